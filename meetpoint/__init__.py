@@ -1,0 +1,1 @@
+"""Meetpoint: carrier access billing."""

@@ -1,0 +1,1 @@
+"""From call files to issued bills and what is owed on them."""

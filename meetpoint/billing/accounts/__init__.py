@@ -1,0 +1,1 @@
+"""Who is billed, and the network that carries their calls."""

@@ -1,0 +1,117 @@
+from datetime import date
+from typing import Any
+
+from django import forms
+from django.contrib import admin
+from django.db.models import QuerySet
+from django.http import HttpRequest
+
+from meetpoint.billing.accounts import freezing, records
+from meetpoint.billing.accounts.models import Backdating, ContractRate, Customer, Factor, Office, TrunkGroup
+from meetpoint.common.blocks import Block, Facts, Note
+from meetpoint.common.money import plain
+from meetpoint.common.pages import ReadOnlyPage, ReasonForm, figure_column, step
+from meetpoint.common.record_pages import RecordPage
+from meetpoint.tariffs.admin import BaseRatePage
+
+
+class SinceForm(ReasonForm):
+    since = forms.DateField(help_text="The billed period that holds this day, and all later ones.")
+    field_order = ["since"]
+
+
+def percent_column(name: str) -> Any:
+    return figure_column(name, show=lambda percent: f"{plain(percent)}%")
+
+
+@admin.register(Customer)
+class CustomerPage(RecordPage):
+    resource_classes = [records.CustomerFile]
+    list_display = ["name", "contact", "phone"]
+    search_fields = ["name"]
+
+
+class NetworkPage(RecordPage):
+    actions_detail = ["backdate"]
+
+    def blocks(self, request: HttpRequest, row: Any) -> list[Block]:
+        return [Note("A change applies to periods not yet billed. After saving it, a manager can back-date it.")]
+
+    @step(
+        "Back-date",
+        explain="Gives periods already billed the set-up that is saved now. The next bills show the difference.",
+        form=SinceForm,
+        permission="accounts.rerate",
+    )
+    def backdate(self, request: Any, row: Office | TrunkGroup, since: date, reason: str) -> str:
+        count = freezing.backdate(row, since=since, reason=reason, by=request.user)
+        return f"Billed periods to be trued up on the next bills: {count}."
+
+
+@admin.register(Office)
+class OfficePage(NetworkPage):
+    resource_classes = [records.OfficeFile]
+    list_display = ["clli", "name", "tariff", "territory", "lata", "time_zone", "v", "h"]
+    list_filter = ["tariff"]
+    list_select_related = ["tariff"]
+    search_fields = ["clli", "name"]
+
+
+@admin.register(TrunkGroup)
+class TrunkGroupPage(NetworkPage):
+    resource_classes = [records.TrunkGroupFile]
+    list_display = [
+        "code",
+        "office",
+        "used_by",
+        "routing",
+        "service",
+        "carries",
+        "miles",
+        percent_column("billing_percent"),
+    ]
+    list_filter = ["office__tariff", "routing", "service", "carries"]
+    list_select_related = ["office", "far_office", "account"]
+    search_fields = ["code", "office__clli", "account__ban"]
+    autocomplete_fields = ["office", "far_office", "account"]
+
+    @admin.display(description="Account", ordering="account__ban")
+    def used_by(self, trunk_group: TrunkGroup) -> object:
+        return trunk_group.account or "Shared"
+
+
+@admin.register(Factor)
+class FactorPage(RecordPage):
+    resource_classes = [records.FactorFile]
+    list_display = ["kind", "owner", "trunk_group", percent_column("percent"), "source", "received", "takes_effect"]
+    list_filter = ["kind", "source"]
+    search_fields = ["account__ban", "account__customer__name", "trunk_group__code"]
+    autocomplete_fields = ["account", "trunk_group"]
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[Factor]:
+        factors = super().get_queryset(request).select_related("account__tariff", "tariff", "trunk_group")
+        return factors.prefetch_related("account__factors", "account__tariff__revisions", "tariff__revisions")
+
+    @admin.display(description="For")
+    def owner(self, factor: Factor) -> object:
+        return factor.account or factor.tariff
+
+    def blocks(self, request: HttpRequest, factor: Factor) -> list[Block]:
+        correcting = "Editing it corrects it: any period billed with it is trued up. For a new report, add a factor."
+        return [Facts("", {"Takes effect": factor.takes_effect}), Note(correcting)]
+
+
+@admin.register(ContractRate)
+class ContractRatePage(BaseRatePage):
+    resource_classes = [records.ContractRateFile]
+    list_display = ["account", *BaseRatePage.list_display]
+    list_select_related = ["tariff", "account"]
+    search_fields = ["account__ban", "element"]
+    autocomplete_fields = ["account"]
+
+
+@admin.register(Backdating)
+class BackdatingPage(ReadOnlyPage):
+    list_display = ["subject", "since", "reason", "ordered_by", "ordered_at"]
+    list_display_links = None
+    list_select_related = ["ordered_by"]

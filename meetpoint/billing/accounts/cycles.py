@@ -1,0 +1,34 @@
+"""An account's bill dates and periods."""
+
+from dataclasses import dataclass
+from datetime import date
+
+from meetpoint.billing.accounts.models import Account
+from meetpoint.common.calendars import DAY, add_months, day_of_month
+
+
+@dataclass(frozen=True)
+class Cycle:
+    """One bill's date and the days that it covers. `end` is the cut-off."""
+
+    start: date
+    end: date
+    bill_date: date
+
+    def is_over(self, today: date) -> bool:
+        return self.end < today
+
+
+def cycle_from(account: Account, start: date, *, dated_after: date = date.min) -> Cycle:
+    """The first bill whose cut-off is on or after `start`."""
+    month = start.replace(day=1)
+    while True:
+        bill_date = day_of_month(month, account.bill_day)
+        cut_off = account.tariff.terms_on(bill_date).cut_off.of(bill_date)
+        if cut_off >= start and bill_date > dated_after:
+            return Cycle(start, cut_off, bill_date)
+        month = add_months(month, 1)
+
+
+def cycle_after(account: Account, cycle: Cycle) -> Cycle:
+    return cycle_from(account, cycle.end + DAY, dated_after=cycle.bill_date)

@@ -1,0 +1,16 @@
+from meetpoint.billing.accounts.models.customers import Account, ContractRate, Customer
+from meetpoint.billing.accounts.models.factors import Factor
+from meetpoint.billing.accounts.models.network import Office, TrunkGroup
+from meetpoint.billing.accounts.models.periods import Backdating, BilledPeriod, PeriodRoute
+
+__all__ = [
+    "Account",
+    "Backdating",
+    "BilledPeriod",
+    "ContractRate",
+    "Customer",
+    "Factor",
+    "Office",
+    "PeriodRoute",
+    "TrunkGroup",
+]

@@ -1,0 +1,107 @@
+from collections.abc import Iterable
+from datetime import date
+
+from django.core.exceptions import ValidationError
+from django.core.validators import MaxValueValidator, MinValueValidator, RegexValidator
+from django.db import models
+from simple_history.models import HistoricalRecords
+
+from meetpoint.common.fields import MoneyField
+from meetpoint.tariffs.models import BaseRate, Tariff
+
+
+class Customer(models.Model):
+    """A carrier that is billed, on one account or several."""
+
+    code_field = "name"
+
+    name = models.CharField(max_length=200, unique=True)
+    contact = models.CharField(max_length=200, blank=True)
+    phone = models.CharField(max_length=30, blank=True)
+    notes = models.TextField(blank=True)
+    history = HistoricalRecords()
+
+    class Meta:
+        ordering = ["name"]
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class Account(models.Model):
+    code_field = "ban"
+
+    ban = models.CharField("BAN", max_length=40, unique=True, help_text="The billing account number.")
+    customer = models.ForeignKey(Customer, models.PROTECT, related_name="accounts")
+    tariff = models.ForeignKey(Tariff, models.PROTECT, related_name="accounts")
+    interstate_tariff = models.ForeignKey(
+        Tariff, models.PROTECT, related_name="+", help_text="A change applies to periods not yet billed."
+    )
+    bill_day = models.PositiveSmallIntegerField(
+        validators=[MinValueValidator(1), MaxValueValidator(31)], help_text="A shorter month uses its last day."
+    )
+    opened = models.DateField()
+    closed = models.DateField(null=True, blank=True, help_text="The last day of service.")
+    cic = models.CharField(
+        "CIC",
+        max_length=4,
+        blank=True,
+        validators=[RegexValidator(r"\A[0-9]{4}\Z", "a CIC is four digits")],
+        help_text="Picks this account's calls out of a shared trunk group.",
+    )
+    acna = models.CharField(
+        "ACNA", max_length=3, blank=True, validators=[RegexValidator(r"\A[0-9A-Z]{3}\Z", "an ACNA is three capitals")]
+    )
+    email = models.EmailField(blank=True)
+    address = models.TextField(blank=True, max_length=500)
+    estimated_monthly = MoneyField(null=True, blank=True, validators=[MinValueValidator(0)])
+    tax_exempt = models.BooleanField(default=False)
+    auto_issue = models.BooleanField(
+        "issue automatically", default=False, help_text="The schedule issues its bills instead of drafting them."
+    )
+    history = HistoricalRecords()
+
+    class Meta:
+        ordering = ["ban"]
+
+    def __str__(self) -> str:
+        return self.ban
+
+    def is_open_on(self, day: date) -> bool:
+        return self.opened <= day <= (self.closed or date.max)
+
+    def clean(self) -> None:
+        if self.tariff_id and self.tariff.is_interstate:
+            raise ValidationError({"tariff": f"{self.tariff.code} is an interstate tariff; name a state one"})
+        if self.interstate_tariff_id and not self.interstate_tariff.is_interstate:
+            raise ValidationError({"interstate_tariff": f"{self.interstate_tariff} is not an interstate tariff"})
+        if self.opened and self.closed and self.closed < self.opened:
+            raise ValidationError({"closed": f"the account cannot close before it opens on {self.opened}"})
+        if self.pk and self.tariff_id:
+            self._check_change(Account.objects.get(pk=self.pk))
+
+    def _check_change(self, stored: "Account") -> None:
+        for field in ("tariff", "opened"):
+            if getattr(self, field) != getattr(stored, field) and self.billed_periods.exists():
+                raise ValidationError({field: "cannot change once the account has been billed; open a new account"})
+
+
+class ContractRate(BaseRate):
+    """A rate agreed with one account. It beats the tariff's rate for the same element."""
+
+    is_contract = True
+
+    account = models.ForeignKey(Account, models.PROTECT, related_name="contract_rates")
+    history = HistoricalRecords()
+
+    def __str__(self) -> str:
+        return f"{super().__str__()} for {self.account}"
+
+    def rivals(self) -> Iterable[BaseRate]:
+        same_element = ContractRate.objects.filter(account=self.account_id, tariff=self.tariff, element=self.element)
+        return same_element.exclude(pk=self.pk)
+
+    def clean(self) -> None:
+        if self.account_id and self.tariff_id not in (None, self.account.tariff_id, self.account.interstate_tariff_id):
+            raise ValidationError({"tariff": f"account {self.account} is not billed under {self.tariff.code}"})
+        super().clean()

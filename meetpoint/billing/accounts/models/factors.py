@@ -1,0 +1,96 @@
+from django.core.exceptions import ValidationError
+from django.core.validators import MaxValueValidator, MinValueValidator
+from django.db import models
+from django.db.models.functions import Coalesce
+from simple_history.models import HistoricalRecords
+
+from meetpoint.billing.accounts.models.customers import Account
+from meetpoint.billing.accounts.models.network import TrunkGroup
+from meetpoint.common.fields import FixedPointField, choices
+from meetpoint.common.money import plain
+from meetpoint.tariffs.models import Tariff
+from meetpoint.tariffs.terms.usage import FactorTiming, Start
+from meetpoint.tariffs.vocabulary import FactorKind
+
+NEXT_BILL = FactorTiming(applies_to="next_bill", reading="Counts from the next bill.")
+
+
+class Factor(models.Model):
+    """A percent that divides minutes which call detail cannot."""
+
+    class Source(models.TextChoices):
+        REPORT = "report"
+        ORDER = "order", "Service order"
+
+    kind = models.CharField(max_length=16, choices=choices(FactorKind))
+    percent = FixedPointField(validators=[MinValueValidator(0), MaxValueValidator(100)])
+    received = models.DateField()
+    source = models.CharField(
+        max_length=6,
+        choices=Source,
+        default="report",
+        help_text="An order's factor applies from the start, so periods already billed are trued up.",
+    )
+    account = models.ForeignKey(Account, models.PROTECT, null=True, blank=True, related_name="factors")
+    trunk_group = models.ForeignKey(
+        TrunkGroup, models.PROTECT, null=True, blank=True, related_name="factors", help_text="Blank: all of them."
+    )
+    tariff = models.ForeignKey(
+        Tariff, models.PROTECT, null=True, blank=True, related_name="factors", help_text="For PVU-B only."
+    )
+    history = HistoricalRecords()
+
+    class Meta:
+        ordering = ["-received", "-id"]
+        constraints = [
+            models.UniqueConstraint(
+                "kind",
+                "received",
+                *(
+                    Coalesce(owner, 0, output_field=models.BigIntegerField())
+                    for owner in ("account", "trunk_group", "tariff")
+                ),
+                name="one_factor_a_day",
+                violation_error_message="A factor of this kind is already on file for that day.",
+            )
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.get_kind_display()} {plain(self.percent)}% for {self.account or self.tariff}, {self.received}"
+
+    def timing(self, tariff: Tariff) -> FactorTiming:
+        terms = tariff.terms_on(self.received).factors
+        if FactorKind(self.kind).is_piu:
+            return terms.piu
+        return terms.pvu_a if self.kind == FactorKind.PVU_A else NEXT_BILL
+
+    def start(self, tariff: Tariff, others: list["Factor"]) -> Start:
+        """When it takes effect. `others` are the same account's factors."""
+        if self.source == self.Source.ORDER:
+            return Start()
+        is_first = not any(other.kind == self.kind and other.received < self.received for other in others)
+        calendar = tariff.terms_on(self.received).calendar.business_days
+        return self.timing(tariff).start(self.received, is_first=is_first, calendar=calendar)
+
+    @property
+    def takes_effect(self) -> str:
+        tariff = self.account.tariff if self.account else self.tariff
+        assert tariff is not None
+        start = self.start(tariff, list(self.account.factors.all()) if self.account else [])
+        is_late = self.source == self.Source.REPORT and self.timing(tariff).is_late(self.received)
+        return f"{start} (reported late)" if is_late else str(start)
+
+    def clean(self) -> None:
+        if self.kind.startswith("piu") and self.percent is not None and self.percent % 1:
+            raise ValidationError({"percent": "a PIU is a whole number, such as 40 for 40%"})
+        if self.kind == FactorKind.PVU_B:
+            if self.account or self.trunk_group:
+                raise ValidationError({"account": "PVU-B is the carrier's own: name a tariff and no account"})
+            if not self.tariff or self.tariff.is_interstate:
+                raise ValidationError({"tariff": "PVU-B needs the state tariff that it applies under"})
+        elif not self.account:
+            raise ValidationError({"account": "this kind of factor needs an account"})
+        elif self.tariff:
+            raise ValidationError({"tariff": "only PVU-B names a tariff"})
+        elif not self.pk and self.trunk_group and self.trunk_group.account not in (None, self.account):
+            raise ValidationError({"trunk_group": f"{self.trunk_group} belongs to {self.trunk_group.account}"})

@@ -1,0 +1,124 @@
+from decimal import Decimal
+from functools import cache
+from zoneinfo import available_timezones
+
+from django.core.exceptions import ValidationError
+from django.core.validators import MaxValueValidator, MinValueValidator
+from django.db import models
+from simple_history.models import HistoricalRecords
+
+from meetpoint.billing.accounts.models.customers import Account
+from meetpoint.billing.accounts.routes import Route, airline_miles
+from meetpoint.common.fields import FixedPointField, choices
+from meetpoint.tariffs.models import Tariff
+from meetpoint.tariffs.vocabulary import Carries, Party, Routing, Switching
+
+_time_zones = cache(available_timezones)
+
+
+def check_time_zone(name: str) -> None:
+    # Names such as EST never change for summer, which a clerk who types one rarely intends.
+    if name != "UTC" and ("/" not in name or name not in _time_zones()):
+        raise ValidationError(f"{name!r} is not a time zone like America/Denver")
+
+
+class Office(models.Model):
+    code_field = "clli"
+
+    clli = models.CharField("CLLI", max_length=20, unique=True)
+    name = models.CharField(max_length=100, blank=True)
+    tariff = models.ForeignKey(Tariff, models.PROTECT, related_name="offices")
+    time_zone = models.CharField(max_length=40, validators=[check_time_zone], help_text="Such as America/Denver.")
+    territory = models.CharField(max_length=40, blank=True, help_text="As the tariff's rates name it, such as qwest.")
+    lata = models.CharField("LATA", max_length=5, blank=True)
+    v = models.PositiveSmallIntegerField(null=True, blank=True, validators=[MaxValueValidator(32767)])
+    h = models.PositiveSmallIntegerField(null=True, blank=True, validators=[MaxValueValidator(32767)])
+    history = HistoricalRecords()
+
+    class Meta:
+        ordering = ["clli"]
+
+    def __str__(self) -> str:
+        return self.clli
+
+    @property
+    def point(self) -> tuple[int, int] | None:
+        return None if self.v is None or self.h is None else (self.v, self.h)
+
+    def trunk_groups_at_either_end(self) -> models.QuerySet["TrunkGroup"]:
+        return TrunkGroup.objects.filter(models.Q(office=self) | models.Q(far_office=self))
+
+    def clean(self) -> None:
+        self.territory = self.territory.lower()
+        if self.tariff_id and self.tariff.is_interstate:
+            raise ValidationError({"tariff": f"{self.tariff.code} is an interstate tariff; name a state one"})
+        if (self.v is None) != (self.h is None):
+            raise ValidationError({"h" if self.h is None else "v": "give both V and H, or neither"})
+        if self.pk and not self.point and self.trunk_groups_at_either_end().filter(far_office__isnull=False).exists():
+            raise ValidationError({"v": "a trunk group's miles are measured from this office, so it needs V and H"})
+
+
+class TrunkGroup(models.Model):
+    code_field = "code"
+
+    code = models.CharField("trunk group", max_length=60, unique=True, help_text="As call records name it.")
+    office = models.ForeignKey(Office, models.PROTECT, related_name="trunk_groups")
+    account = models.ForeignKey(
+        Account,
+        models.PROTECT,
+        null=True,
+        blank=True,
+        related_name="trunk_groups",
+        help_text="Blank for a shared trunk group, where each call's CIC picks the account.",
+    )
+    routing = models.CharField(max_length=6, choices=choices(Routing))
+    service = models.CharField(max_length=12, choices=choices(Switching), default="end_office")
+    party = models.CharField(max_length=12, choices=choices(Party), default="third_party")
+    carries = models.CharField(max_length=8, choices=choices(Carries), default="access")
+    far_office = models.ForeignKey(
+        Office, models.PROTECT, null=True, blank=True, related_name="+", help_text="The other end, for mileage."
+    )
+    billing_percent = FixedPointField(
+        default=Decimal(100),
+        validators=[MinValueValidator(0), MaxValueValidator(100)],
+        help_text="This carrier's share of a route that it meets another carrier on.",
+    )
+    terminations = models.PositiveSmallIntegerField(default=1, validators=[MaxValueValidator(99)])
+    history = HistoricalRecords()
+
+    class Meta:
+        ordering = ["code"]
+
+    def __str__(self) -> str:
+        return self.code
+
+    @property
+    def miles(self) -> int:
+        near, far = self.office.point, self.far_office.point if self.far_office else None
+        return airline_miles(near, far) if near and far else 0
+
+    def route(self, account: Account) -> Route:
+        return Route(
+            trunk_group=self.code,
+            office=self.office.clli,
+            time_zone=self.office.time_zone,
+            territory=self.office.territory,
+            routing=self.routing,
+            service=self.service,
+            party=self.party,
+            carries=self.carries,
+            miles=self.miles,
+            billing_percent=self.billing_percent,
+            terminations=self.terminations,
+            cic="" if self.account_id else account.cic,
+        )
+
+    def clean(self) -> None:
+        if not self.office_id:
+            return
+        if self.account and self.account.tariff_id != self.office.tariff_id:
+            cause = f"{self.account} is under {self.account.tariff}, but {self.office} is under {self.office.tariff}"
+            raise ValidationError({"account": cause})
+        for office in (self.office, self.far_office) if self.far_office else ():
+            if not office.point:
+                raise ValidationError({"far_office": f"miles cannot be measured, because {office} has no V and H"})

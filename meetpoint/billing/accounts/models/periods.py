@@ -1,0 +1,67 @@
+from django.conf import settings
+from django.db import models
+from pydantic import TypeAdapter
+
+from meetpoint.billing.accounts.models.customers import Account
+from meetpoint.billing.accounts.models.network import TrunkGroup
+from meetpoint.billing.accounts.routes import Route
+from meetpoint.tariffs.models import Tariff
+
+ROUTE_JSON = TypeAdapter(Route)
+
+
+class BilledPeriod(models.Model):
+    """Days that an issued bill covers, and the set-up that they keep whatever is edited later."""
+
+    account = models.ForeignKey(Account, models.PROTECT, related_name="billed_periods")
+    start = models.DateField()
+    end = models.DateField()
+    bill_date = models.DateField()
+    interstate_tariff = models.ForeignKey(Tariff, models.PROTECT, related_name="+")
+    needs_rating = models.BooleanField(default=False, help_text="A manager asked for it to be rated again.")
+
+    class Meta:
+        ordering = ["start"]
+        default_permissions = ("view",)
+        permissions = [("rerate", "Can have billed periods rated again")]
+        constraints = [models.UniqueConstraint("account", "start", name="one_period_from_a_day")]
+
+    def __str__(self) -> str:
+        return f"{self.start} to {self.end}"
+
+
+class PeriodRoute(models.Model):
+    """A trunk group as it stood when the period was billed. Where two accounts' rows overlap, the older wins."""
+
+    period = models.ForeignKey(BilledPeriod, models.PROTECT, related_name="routes")
+    trunk_group = models.ForeignKey(TrunkGroup, models.PROTECT, related_name="+")
+    details = models.JSONField()
+
+    class Meta:
+        default_permissions = ()
+        constraints = [models.UniqueConstraint("period", "trunk_group", name="one_route_a_period")]
+
+    def __str__(self) -> str:
+        return f"{self.trunk_group}, {self.period}"
+
+    @property
+    def route(self) -> Route:
+        return ROUTE_JSON.validate_python(self.details)
+
+
+class Backdating(models.Model):
+    """A manager's order that billed periods take today's set-up."""
+
+    subject = models.CharField(max_length=100)
+    since = models.DateField()
+    reason = models.TextField()
+    ordered_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+")
+    ordered_at = models.DateTimeField(auto_now_add=True)
+
+    class Meta:
+        ordering = ["-id"]
+        default_permissions = ("view",)
+        verbose_name = "re-rating order"
+
+    def __str__(self) -> str:
+        return f"{self.subject} since {self.since}"

@@ -1,0 +1,94 @@
+import re
+
+from meetpoint.billing.accounts.models import Account, ContractRate, Customer, Factor, Office, TrunkGroup
+from meetpoint.common.records import RecordFile, Values
+from meetpoint.tariffs.models import RATE_KEY
+from meetpoint.tariffs.records import BaseRateFile
+from meetpoint.tariffs.vocabulary import FactorKind
+
+
+class CustomerFile(RecordFile):
+    name = "customers"
+    columns = ("customer", "contact", "phone", "notes")
+    key = ("customer",)
+    attributes = {"customer": "name"}
+
+    class Meta:
+        model = Customer
+
+
+class OfficeFile(RecordFile):
+    name = "offices"
+    columns = ("office", "tariff", "time_zone", "territory", "v", "h", "lata", "name")
+    key = ("office",)
+    attributes = {"office": "clli"}
+    read_territory = staticmethod(str.lower)
+
+    class Meta:
+        model = Office
+
+
+class AccountFile(RecordFile):
+    name = "accounts"
+    columns = (
+        *("account", "customer", "tariff", "interstate_tariff", "bill_day", "opened"),
+        *("cic", "acna", "email", "address", "estimated_monthly", "closed", "tax_exempt", "auto_issue"),
+    )
+    key = ("account",)
+    attributes = {"account": "ban"}
+    read_acna = staticmethod(str.upper)
+
+    class Meta:
+        model = Account
+
+    def read_customer(self, name: str) -> Customer:
+        if len(name) > (longest := Customer._meta.get_field("name").max_length or 0):
+            raise ValueError(f"a name has at most {longest} characters")
+        return Customer.objects.get_or_create(name=name)[0]
+
+    def read_cic(self, text: str) -> str:
+        """Spreadsheets drop the leading zero and may add a decimal."""
+        digits = re.fullmatch(r"([0-9]{1,4})(\.0+)?", text)
+        return digits[1].zfill(4) if digits else text
+
+
+class TrunkGroupFile(RecordFile):
+    name = "trunk_groups"
+    columns = (
+        *("trunk_group", "office", "routing", "account", "service"),
+        *("far_office", "billing_percent", "terminations", "party", "carries"),
+    )
+    key = ("trunk_group",)
+    attributes = {"trunk_group": "code"}
+    worked_out = ("miles",)
+
+    class Meta:
+        model = TrunkGroup
+
+
+class FactorFile(RecordFile):
+    name = "factors"
+    columns = ("kind", "percent", "received", "account", "trunk_group", "tariff", "source")
+    key = ("kind", "received", "account", "trunk_group", "tariff")
+    worked_out = ("takes_effect",)
+
+    class Meta:
+        model = Factor
+
+    def complete(self, values: Values) -> None:
+        if values["kind"] == FactorKind.PVU_B:
+            return
+        if values["trunk_group"] and not values["account"]:
+            values["account"] = values["trunk_group"].account
+        if values["account"] and values["tariff"] == values["account"].tariff:
+            values["tariff"] = None
+
+
+class ContractRateFile(BaseRateFile):
+    key = (*RATE_KEY, "account")
+
+    class Meta:
+        model = ContractRate
+
+    def takes(self, row: dict[str, str]) -> bool:
+        return bool(row.get("account"))

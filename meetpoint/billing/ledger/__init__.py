@@ -1,0 +1,1 @@
+"""The books: invoices and the entries behind every balance."""

@@ -1,0 +1,159 @@
+from dataclasses import fields
+from functools import reduce
+from operator import add
+
+from django.conf import settings
+from django.db import models
+
+from meetpoint.billing.accounts.models import Account
+from meetpoint.billing.rating.lines import Kind, Line
+from meetpoint.common.fields import FixedPointField, MoneyField, choices
+from meetpoint.common.guards import Guard
+from meetpoint.tariffs.models import Carrier
+
+LINE_FIELDS = tuple(field.name for field in fields(Line))
+
+
+class InvoiceCounter(models.Model):
+    """The last number that a carrier issued. It moves only inside the transaction that issues, so there are no gaps."""
+
+    carrier = models.OneToOneField(Carrier, models.PROTECT, primary_key=True, related_name="+")
+    last = models.PositiveIntegerField(default=0)
+
+    class Meta:
+        default_permissions = ()
+
+    def __str__(self) -> str:
+        return f"{self.carrier}: {self.last}"
+
+
+class InvoiceQuerySet(models.QuerySet["Invoice"]):
+    def issued(self) -> "InvoiceQuerySet":
+        return self.filter(status=Invoice.Status.ISSUED)
+
+    def drafts(self) -> "InvoiceQuerySet":
+        return self.filter(status=Invoice.Status.DRAFT)
+
+
+class Invoice(models.Model):
+    class Status(models.TextChoices):
+        DRAFT = "draft"
+        ISSUED = "issued"
+
+    guard = Guard("{row}.status = 'issued'")
+
+    account = models.ForeignKey(Account, models.PROTECT, related_name="invoices")
+    carrier = models.ForeignKey(Carrier, models.PROTECT, related_name="invoices")
+    status = models.CharField(max_length=6, choices=Status, default=Status.DRAFT)
+    sequence = models.PositiveIntegerField(null=True)
+    number = models.CharField(max_length=40, blank=True, db_index=True)
+    bill_date = models.DateField()
+    period_start = models.DateField()
+    cut_off = models.DateField()
+    sent = models.DateField(help_text="As of issue. For a draft, the day it was made.")
+    due_date = models.DateField()
+
+    previous_balance = MoneyField()
+    payments = MoneyField()
+    usage = MoneyField()
+    recurring = MoneyField()
+    one_time = MoneyField()
+    late = MoneyField()
+    credits = MoneyField()
+    taxes = MoneyField()
+    new_charges = MoneyField()
+    balance_due = MoneyField()
+
+    parties = models.JSONField(help_text="Both parties' details, as printed.")
+    warnings = models.JSONField(default=list, help_text="For the clerk; not printed.")
+    content_digest = models.CharField(max_length=64, help_text="Tells whether a draft is still the one reviewed.")
+    usage_through = models.BigIntegerField(help_text="The last batch of calls that it takes in.")
+    prices_digest = models.CharField(max_length=64, help_text="Of the rates and factors on file when it was made.")
+    pdf = models.CharField(max_length=70, blank=True)
+    csv = models.CharField(max_length=70, blank=True)
+    issued_at = models.DateTimeField(null=True)
+    issued_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+")
+
+    objects = InvoiceQuerySet.as_manager()
+
+    class Meta:
+        ordering = ["-bill_date", "-id"]
+        indexes = [models.Index(fields=["-bill_date", "-id"]), models.Index(fields=["status"])]
+        default_permissions = ("view",)
+        permissions = [("issue_invoice", "Can run and issue bills")]
+        constraints = [
+            models.UniqueConstraint("account", "bill_date", name="one_invoice_an_account_and_date"),
+            models.UniqueConstraint("carrier", "sequence", name="one_invoice_a_number"),
+            models.CheckConstraint(
+                name="only_issued_invoices_are_numbered",
+                condition=models.Q(status="draft", sequence=None) | models.Q(status="issued", sequence__isnull=False),
+            ),
+            models.CheckConstraint(
+                name="new_charges_add_up",
+                condition=models.Q(new_charges=reduce(add, (models.F(kind.value) for kind in Kind))),
+            ),
+            models.CheckConstraint(
+                name="balance_due_adds_up",
+                condition=models.Q(
+                    balance_due=models.F("previous_balance") - models.F("payments") + models.F("new_charges")
+                ),
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return self.number or f"Draft for {self.account}, {self.bill_date}"
+
+    @property
+    def is_draft(self) -> bool:
+        return self.status == self.Status.DRAFT
+
+
+class InvoiceLine(models.Model):
+    """A stored `Line`, which explains the fields."""
+
+    guard = Guard(
+        "EXISTS (SELECT 1 FROM ledger_invoice WHERE id = {row}.invoice_id AND status = 'issued')", also_inserts=True
+    )
+
+    invoice = models.ForeignKey(Invoice, models.PROTECT, related_name="lines")
+    number = models.PositiveIntegerField()
+    kind = models.CharField(max_length=10, choices=choices(Kind))
+    key = models.TextField()
+    amount = MoneyField()
+    quantity = FixedPointField()
+    element = models.CharField(max_length=40, blank=True)
+    unit = models.CharField(max_length=20, blank=True)
+    rate = models.CharField(max_length=30, blank=True)
+    description = models.TextField(blank=True)
+    jurisdiction = models.CharField(max_length=16, blank=True)
+    tariff = models.CharField(max_length=40, blank=True)
+    section = models.TextField(blank=True)
+    period_start = models.DateField(null=True)
+    first_day = models.DateField(null=True)
+    last_day = models.DateField(null=True)
+    office = models.CharField(max_length=20, blank=True)
+    direction = models.CharField(max_length=12, blank=True)
+    traffic = models.CharField(max_length=5, blank=True)
+    routing = models.CharField(max_length=6, blank=True)
+    service = models.CharField(max_length=12, blank=True)
+    party = models.CharField(max_length=12, blank=True)
+    miles = models.PositiveIntegerField(null=True)
+    billing_percent = FixedPointField(null=True)
+    terminations = models.PositiveSmallIntegerField(null=True)
+    is_true_up = models.BooleanField(default=False)
+    working = models.JSONField(default=dict)
+
+    class Meta:
+        ordering = ["invoice_id", "number"]
+        default_permissions = ("view",)
+        constraints = [models.UniqueConstraint("invoice", "number", name="one_line_a_number")]
+
+    def __str__(self) -> str:
+        return f"{self.invoice}, line {self.number}"
+
+    @classmethod
+    def of(cls, line: Line, *, invoice: Invoice, number: int) -> "InvoiceLine":
+        return cls(invoice=invoice, number=number, **{name: getattr(line, name) for name in LINE_FIELDS})
+
+    def as_line(self) -> Line:
+        return Line(**{name: getattr(self, name) for name in LINE_FIELDS} | {"kind": Kind(self.kind)})

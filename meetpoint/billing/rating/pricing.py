@@ -1,0 +1,111 @@
+"""Rating: a period's basis and usage in, its lines out."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import asdict, astuple, replace
+from fractions import Fraction
+
+from meetpoint.billing.rating.basis import Basis, Usage
+from meetpoint.billing.rating.groups import Group, gather
+from meetpoint.billing.rating.jurisdiction import Jurisdictions
+from meetpoint.billing.rating.lines import Kind, Line, line_key
+from meetpoint.billing.rating.quantities import Quantity, quantities
+from meetpoint.common.errors import Refusal
+from meetpoint.common.money import plain, round_half_up, share
+from meetpoint.tariffs.rates import Price, winning_prices
+from meetpoint.tariffs.vocabulary import MINUTE_UNITS, QUERY_UNITS, Jurisdiction, Unit
+
+AT_INTERSTATE_RATES = (Jurisdiction.INTERSTATE, Jurisdiction.INTRASTATE_VOIP)
+# A quantity needs a rate in one of these units. The other query counts are features of these same queries.
+COVERED_BY = {
+    Unit.MINUTE: MINUTE_UNITS,
+    Unit.QUERY_BASIC: (Unit.QUERY, Unit.QUERY_BASIC),
+    Unit.QUERY_VERTICAL: (Unit.QUERY, Unit.QUERY_VERTICAL),
+}
+NAMES = {Unit.MINUTE: "minutes", Unit.QUERY_BASIC: "basic queries", Unit.QUERY_VERTICAL: "queries with features"}
+
+
+class MissingRates(Refusal):
+    pass
+
+
+def rate_period(basis: Basis, period: Sequence[Usage]) -> list[Line]:
+    jurisdictions, price_list = Jurisdictions(basis, period), PriceList(basis)
+    lines: list[Line] = []
+    missing = []
+    for group, usages in gather(basis, period).items():
+        for quantity in quantities(usages, jurisdictions):
+            tariff, prices = price_list.for_quantity(group, quantity)
+            if not _is_covered(quantity, prices):
+                what = f"{plain(quantity.amount)} {quantity.jurisdiction} {NAMES[quantity.unit]}"
+                missing.append(f"No rate in {tariff} for {what} at {group}.")
+            lines += _lines(basis, group, quantity, prices)
+    if missing:
+        raise MissingRates("\n".join(missing))
+    return lines
+
+
+class PriceList:
+    def __init__(self, basis: Basis) -> None:
+        self.basis = basis
+        self._prices = defaultdict(list)
+        for price in basis.prices:
+            self._prices[price.tariff, price.unit in QUERY_UNITS].append(price)
+
+    def for_quantity(self, group: Group, quantity: Quantity) -> tuple[str, list[Price]]:
+        """The tariff that must price the quantity, and the winning rate of each element."""
+        own, interstate = self.basis.tariff, self.basis.interstate_tariff
+
+        def winners(tariff: str) -> dict[str, Price]:
+            candidates = self._prices[tariff, quantity.unit in QUERY_UNITS]
+            return winning_prices(candidates, group.circumstances, group.first_day)
+
+        if quantity.jurisdiction == Jurisdiction.INTRAMTA:
+            assert self.basis.terms.wireless
+            return own, [Price(own, "access", Unit.MINUTE, "0", section=self.basis.terms.wireless.citation)]
+        if quantity.jurisdiction in AT_INTERSTATE_RATES:
+            return interstate, list(winners(interstate).values())
+        filed = winners(own)
+        mirror = next((price for price in filed.values() if price.is_mirror), None)
+        if mirror is None:
+            return own, list(filed.values())
+        borrowed = {
+            element: replace(price, section=f"{price.section} via {own} {mirror.section}".strip())
+            for element, price in winners(interstate).items()
+        }
+        stated = {element: price for element, price in filed.items() if not price.is_mirror}
+        # With nothing to borrow the mirror is unmet, whatever other elements have figures of their own.
+        return interstate, list((borrowed | stated).values()) if borrowed else []
+
+
+def _is_covered(quantity: Quantity, prices: list[Price]) -> bool:
+    if quantity.jurisdiction == Jurisdiction.LOCAL:
+        return bool(prices) or quantity.unit == Unit.CALL
+    return quantity.unit not in COVERED_BY or any(price.unit in COVERED_BY[quantity.unit] for price in prices)
+
+
+def _lines(basis: Basis, group: Group, quantity: Quantity, prices: list[Price]) -> Iterator[Line]:
+    multipliers = {
+        Unit.MINUTE_MILE: group.miles * share(group.billing_percent),
+        Unit.MINUTE_TERMINATION: Fraction(group.terminations),
+    }
+    units = MINUTE_UNITS if quantity.unit == Unit.MINUTE else (quantity.unit,)
+    for price in sorted(prices, key=lambda price: price.element):
+        if price.unit not in units or (price.unit == Unit.MINUTE_MILE and not group.miles):
+            continue
+        identity = (quantity.jurisdiction, price.tariff, price.element, price.unit, price.dollars)
+        yield Line(
+            kind=Kind.USAGE,
+            key=line_key(*astuple(group), *identity),
+            period_start=basis.start,
+            **{name: value for name, value in asdict(group).items() if name != "territory"},
+            jurisdiction=quantity.jurisdiction,
+            element=price.element,
+            unit=price.unit,
+            quantity=quantity.amount,
+            rate=price.rate,
+            amount=round_half_up(Fraction(quantity.amount) * Fraction(price.dollars) * multipliers.get(price.unit, 1)),
+            tariff=price.tariff,
+            section=price.section or ("Contract" if price.is_contract else ""),
+            working=quantity.working | {"territory": group.territory, "is_contract_rate": price.is_contract},
+        )

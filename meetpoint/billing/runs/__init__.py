@@ -1,0 +1,1 @@
+"""The bill run, its documents and its proof."""

@@ -1,0 +1,116 @@
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+from django import forms
+from django.contrib import admin, messages
+from django.http import HttpRequest, HttpResponseBase
+from django.shortcuts import redirect
+
+from meetpoint.billing.accounts.models import Account
+from meetpoint.billing.ledger.models import Invoice, InvoiceLine
+from meetpoint.billing.runs import billing
+from meetpoint.billing.runs.documents import document
+from meetpoint.billing.runs.evidence import calls_behind
+from meetpoint.billing.runs.layout import detail, face, factors, working
+from meetpoint.billing.runs.models import BillRun
+from meetpoint.billing.runs.running import hand_to_workers, plan_run
+from meetpoint.common import clock
+from meetpoint.common.admin import follow
+from meetpoint.common.blocks import Block, Facts, Note
+from meetpoint.common.money import dollars
+from meetpoint.common.pages import ReadOnlyPage, StepForm, button, download, figure_column, link_to, step, url_of
+
+VIEW, ISSUE = "ledger.view_invoice", "ledger.issue_invoice"
+
+
+class IssueForm(StepForm):
+    digest = forms.CharField(widget=forms.HiddenInput)
+
+    def prepare(self) -> None:
+        self.initial["digest"] = self.row.content_digest
+
+    def preview(self) -> Iterable[Block]:
+        invoice = self.row
+        amounts = {"Current charges": dollars(invoice.new_charges), "Balance due": dollars(invoice.balance_due)}
+        yield Facts(
+            "", {"Account": f"{invoice.account}, {invoice.account.customer}", "Bill date": invoice.bill_date} | amounts
+        )
+        yield from (Note(warning, "warning") for warning in invoice.warnings)
+
+
+@admin.register(Invoice)
+class InvoicePage(ReadOnlyPage):
+    list_display = [
+        *("title", "account", "customer", "bill_date", "due_date"),
+        *(figure_column("new_charges"), figure_column("balance_due")),
+    ]
+    list_filter = ["status", "account__tariff"]
+    list_select_related = ["account__customer"]
+    search_fields = ["number", "account__ban", "account__customer__name"]
+    actions_detail = ["issue", "remake", "pdf", "csv"]
+
+    @admin.display(description="Invoice", ordering="number")
+    def title(self, invoice: Invoice) -> str:
+        return invoice.number or "Draft"
+
+    @admin.display(ordering="account__customer__name")
+    def customer(self, invoice: Invoice) -> object:
+        return invoice.account.customer
+
+    @step(
+        "Issue",
+        explain="The bill gets its number and counts as sent today. An issued bill never changes.",
+        form=IssueForm,
+        permission=ISSUE,
+        when=lambda invoice: invoice.is_draft,
+        primary=True,
+    )
+    def issue(self, request: Any, draft: Invoice, digest: str) -> HttpResponseBase | str:
+        try:
+            return f"Issued as {billing.issue_reviewed(draft, digest=digest, today=clock.today(), by=request.user)}."
+        except billing.DraftChanged as change:
+            messages.warning(request, str(change))
+            return redirect(url_of(draft))
+
+    @step(
+        "Remake",
+        explain="Makes the draft again from the calls, rates and factors that are on file now.",
+        permission=ISSUE,
+        when=lambda invoice: invoice.is_draft,
+    )
+    def remake(self, request: Any, draft: Invoice) -> HttpResponseBase:
+        accounts = Account.objects.filter(pk=draft.account_id)
+        return follow(
+            hand_to_workers(plan_run(accounts, today=clock.today(), mode=BillRun.Mode.DRAFT, by=request.user))
+        )
+
+    @button("PDF", permission=VIEW)
+    def pdf(self, request: HttpRequest, invoice: Invoice) -> HttpResponseBase:
+        return download(*document(invoice, "pdf"))
+
+    @button("CSV", permission=VIEW)
+    def csv(self, request: HttpRequest, invoice: Invoice) -> HttpResponseBase:
+        return download(*document(invoice, "csv"))
+
+    def blocks(self, request: HttpRequest, invoice: Invoice) -> Iterator[Block]:
+        lines = list(invoice.lines.all())
+        yield from (Note(warning, "warning") for warning in invoice.warnings)
+        yield from (block for block in face.blocks(invoice, lines) if not isinstance(block, Note))
+        yield from detail.blocks(lines, link_to)
+        yield from factors.blocks(lines)
+
+
+@admin.register(InvoiceLine)
+class InvoiceLinePage(ReadOnlyPage):
+    list_display = ["__str__", "kind", "office", "jurisdiction", "element", figure_column("amount")]
+    list_select_related = ["invoice__account"]
+    search_fields = ["invoice__number"]
+    actions_detail = ["calls"]
+
+    @button("Download the calls", permission="usage.view_usagefile", when=lambda line: "calls" in line.working)
+    def calls(self, request: HttpRequest, line: InvoiceLine) -> HttpResponseBase:
+        return download(f"{line.invoice.number or 'draft'}-line-{line.number}-calls.csv", calls_behind(line))
+
+    def blocks(self, request: HttpRequest, line: InvoiceLine) -> Iterator[Block]:
+        yield Facts("", {"Invoice": link_to(line.invoice), "Account": link_to(line.invoice.account)})
+        yield from working.blocks(line)

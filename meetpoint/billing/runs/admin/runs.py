@@ -1,0 +1,108 @@
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+from django import forms
+from django.contrib import admin
+from django.db.models import Count, Q, QuerySet
+from django.http import HttpRequest, HttpResponseBase
+
+from meetpoint.billing.accounts.models import Account
+from meetpoint.billing.runs.models import BillRun, HeldBill, PeriodRating, RunItem
+from meetpoint.billing.runs.running import due_accounts, hand_to_workers, plan_run
+from meetpoint.common import clock
+from meetpoint.common.admin import follow
+from meetpoint.common.blocks import Block, Facts, Figure, Grid, Note
+from meetpoint.common.models import Job
+from meetpoint.common.money import dollars
+from meetpoint.common.pages import ReadOnlyPage, StepForm, count_column, figure_column, link_to, step
+
+COUNTED = (RunItem.Outcome.DRAFTED, RunItem.Outcome.ISSUED, RunItem.Outcome.HELD)
+
+
+class RunForm(StepForm):
+    account = forms.ModelChoiceField(Account.objects.all(), required=False, empty_label="All accounts")
+    issue = forms.BooleanField(required=False, label="Issue at once, without review")
+
+    def preview(self) -> Iterable[Block]:
+        today = clock.today()
+        return [Facts("", {f"Accounts with a bill due by {today}": len(due_accounts(Account.objects.all(), today))})]
+
+
+@admin.register(BillRun)
+class BillRunPage(ReadOnlyPage):
+    list_display = ["__str__", "day", "mode", "started_by", *(count_column(outcome.value) for outcome in COUNTED)]
+    list_select_related = ["started_by"]
+    actions_list = ["start"]
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[BillRun]:
+        counts = {outcome.value: Count("items", filter=Q(items__outcome=outcome)) for outcome in COUNTED}
+        return super().get_queryset(request).annotate(**counts)
+
+    @step(
+        "Run bills",
+        explain="Retries held calls, then drafts the next bill of each account whose cut-off day is over.",
+        form=RunForm,
+        permission="ledger.issue_invoice",
+        primary=True,
+    )
+    def start(self, request: Any, account: Account | None, issue: bool) -> HttpResponseBase:
+        accounts = Account.objects.filter(pk=account.pk) if account else Account.objects.all()
+        mode = BillRun.Mode.ISSUE if issue else BillRun.Mode.DRAFT
+        return follow(hand_to_workers(plan_run(accounts, today=clock.today(), mode=mode, by=request.user)))
+
+    def is_busy(self, run: BillRun) -> bool:
+        return bool(run.job) and not _failure(run) and run.items.filter(outcome=RunItem.Outcome.WAITING).exists()
+
+    def blocks(self, request: HttpRequest, run: BillRun) -> Iterator[Block]:
+        if failure := _failure(run):
+            yield Note(failure, "error")
+        yield Facts("", {"Day": run.day, "Mode": run.get_mode_display(), "Started by": run.started_by})
+        items = list(run.items.select_related("account__customer").prefetch_related("invoices"))
+        yield Grid(
+            "Held bills", ["Account", "Reason"], ([link_to(item.account), item.reason] for item in items if item.reason)
+        )
+        yield Grid(
+            "Bills",
+            ["Account", "Customer", "Bill", "Bill date", Figure("Current charges"), Figure("Balance due")],
+            (row for item in items for row in _bill_rows(item)),
+            when_empty="No account has a bill due.",
+        )
+
+
+def _failure(run: BillRun) -> str:
+    return run.job.log if run.job and run.job.status == Job.Status.FAILED else ""
+
+
+def _bill_rows(item: RunItem) -> Iterator[list[object]]:
+    account = [link_to(item.account), item.account.customer]
+    for invoice in reversed(item.invoices.all()):
+        amounts = dollars(invoice.new_charges), dollars(invoice.balance_due)
+        yield [*account, link_to(invoice, invoice.number or "Review draft"), invoice.bill_date, *amounts]
+    if not item.invoices.all():
+        yield [*account, item.get_outcome_display(), "", "", ""]
+
+
+@admin.register(HeldBill)
+class HeldBillPage(ReadOnlyPage):
+    list_display = ["account", "bill_date", "reason"]
+    list_select_related = ["account"]
+
+    def blocks(self, request: HttpRequest, held: HeldBill) -> Iterator[Block]:
+        yield Note(held.reason, "error")
+        yield Facts(
+            "", {"Account": link_to(held.account), "Tariff": link_to(held.account.tariff), "Bill date": held.bill_date}
+        )
+        yield Note("Mend the cause, then run the bills again. The schedule also tries once a day.")
+
+
+@admin.register(PeriodRating)
+class BarredUnderchargePage(ReadOnlyPage):
+    list_display = ["account", "period", figure_column("barred", "Not billed"), "invoice"]
+    list_display_links = None
+    list_select_related = ["invoice__account", "period"]
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[PeriodRating]:
+        return super().get_queryset(request).filter(barred__isnull=False)
+
+    def account(self, rating: PeriodRating) -> Account:
+        return rating.invoice.account

@@ -1,0 +1,87 @@
+"""Billing one account. Whatever goes wrong holds that account, and no other."""
+
+import logging
+from dataclasses import dataclass, field
+from datetime import date
+
+from meetpoint.billing.accounts.models import Account
+from meetpoint.billing.ledger.models import Invoice
+from meetpoint.billing.runs.composing import compose, last_issued, next_cycle
+from meetpoint.billing.runs.issuing import discard_draft, issue, save_draft
+from meetpoint.billing.runs.models import HeldBill, QuietDate
+from meetpoint.billing.usage.retrying import retry_calls
+from meetpoint.common.errors import Refusal
+from meetpoint.common.locks import locked
+from meetpoint.common.permissions import Actor, require
+
+logger = logging.getLogger(__name__)
+
+
+class DraftChanged(Refusal):
+    pass
+
+
+@dataclass
+class Billed:
+    invoices: list[Invoice] = field(default_factory=list)
+    held: HeldBill | None = None
+
+
+def bill_account(account: Account, *, today: date, issuing: bool, by: Actor = None) -> Billed:
+    """Issue every bill that is due, oldest first, or draft the next one."""
+    require(by, "ledger.issue_invoice", "run bills")
+    billed = Billed()
+    try:
+        while invoice := _next_bill(account, today=today, issuing=issuing, by=by):
+            billed.invoices.append(invoice)
+            if invoice.is_draft:
+                break
+    except Refusal as refusal:
+        billed.held = _hold(account, str(refusal))
+    except Exception as error:
+        logger.exception("The bill of account %s failed", account)
+        billed.held = _hold(account, f"Unexpected {type(error).__name__}: {error}")
+    return billed
+
+
+def issue_reviewed(draft: Invoice, *, digest: str, today: date, by: Actor) -> Invoice:
+    """Issue a draft only if it is still the one that was reviewed. Otherwise it is remade, for another look."""
+    require(by, "ledger.issue_invoice", "issue bills")
+    retry_calls(by=by)
+    with locked(draft.account) as account:
+        if issued := account.invoices.issued().filter(pk=draft.pk).first():
+            return issued
+        previous = last_issued(account)
+        cycle = next_cycle(account, previous)
+        if not cycle.is_over(today):
+            raise Refusal(f"The next bill of {account} cannot be made until {cycle.end} is over.")
+        bill = compose(account, cycle, previous)
+        invoice = save_draft(bill, today=today)
+        if bill.digest == digest:
+            issue(bill, invoice, by=by)
+            return invoice
+    raise DraftChanged("The calls or set-up behind this draft have changed, so it was remade. Review it again.")
+
+
+def _next_bill(account: Account, *, today: date, issuing: bool, by: Actor) -> Invoice | None:
+    with locked(account) as account:
+        HeldBill.objects.filter(account=account).delete()
+        previous = last_issued(account)
+        while (cycle := next_cycle(account, previous)).is_over(today):
+            bill = compose(account, cycle, previous)
+            if bill.is_needless:
+                QuietDate.objects.update_or_create(account=account, defaults={"bill_date": cycle.bill_date})
+                continue
+            invoice = save_draft(bill, today=today)
+            if issuing:
+                issue(bill, invoice, by=by)
+            return invoice
+        discard_draft(account)
+        return None
+
+
+def _hold(account: Account, reason: str) -> HeldBill:
+    with locked(account) as account:
+        discard_draft(account)
+        details = {"bill_date": next_cycle(account, last_issued(account)).bill_date, "reason": reason}
+        return HeldBill.objects.update_or_create(account=account, defaults=details)[0]

@@ -1,0 +1,111 @@
+"""Working out an account's next bill. Nothing here writes to the database."""
+
+import hashlib
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+from typing import Any
+
+from meetpoint.billing.accounts.cycles import Cycle, cycle_from
+from meetpoint.billing.accounts.models import Account, BilledPeriod
+from meetpoint.billing.ledger.models import Invoice
+from meetpoint.billing.rating.lines import Kind, Line
+from meetpoint.billing.runs.facts import RatingFacts, latest_batch
+from meetpoint.billing.runs.models import QuietDate
+from meetpoint.billing.runs.usage_charges import Rated, rate_usage
+from meetpoint.common.calendars import DAY
+from meetpoint.common.money import ZERO, dollars, total
+
+
+@dataclass(frozen=True)
+class Bill:
+    account: Account
+    cycle: Cycle
+    previous: Invoice | None
+    facts: RatingFacts
+    usage_through: int
+    rated: list[Rated]
+    lines: list[Line]
+    payments: Decimal = ZERO
+
+    @property
+    def totals(self) -> dict[str, Decimal]:
+        kinds = {kind.value: total(line.amount for line in self.lines if line.kind == kind) for kind in Kind}
+        previous_balance, new_charges = self.previous.balance_due if self.previous else ZERO, total(kinds.values())
+        return kinds | {
+            "previous_balance": previous_balance,
+            "payments": self.payments,
+            "new_charges": new_charges,
+            "balance_due": previous_balance - self.payments + new_charges,
+        }
+
+    @property
+    def digest(self) -> str:
+        return hashlib.sha256(repr((self.cycle, self.totals, self.lines, self.parties)).encode()).hexdigest()
+
+    @property
+    def is_needless(self) -> bool:
+        """After its final bill, an account is billed only while something changes or is owed."""
+        closed, previous = self.account.closed, self.previous
+        has_news = self.lines or self.payments or any(rated.barred for rated in self.rated)
+        return bool(closed and previous and previous.cut_off >= closed and previous.balance_due <= 0 and not has_news)
+
+    @property
+    def parties(self) -> dict[str, Any]:
+        account, carrier = self.account, self.account.tariff.issuer
+        tariffs = [account.tariff, *(rated.period.interstate_tariff for rated in self.rated)]
+        return {
+            "carrier": {
+                name: getattr(carrier, name) for name in ("name", "ocn", "remittance_address", "email", "phone")
+            },
+            "customer": {"name": account.customer.name}
+            | {name: getattr(account, name) for name in ("ban", "cic", "acna", "address")},
+            "tariffs": [
+                {"code": tariff.code, "name": tariff.name, "is_made_up": tariff.is_made_up}
+                for tariff in dict.fromkeys(tariffs)
+            ],
+            "is_sample": carrier.is_sample,
+            "is_final": bool(account.closed and self.cycle.start <= account.closed <= self.cycle.end),
+        }
+
+    def warnings(self) -> Iterator[str]:
+        carrier = self.account.tariff.issuer
+        if not (carrier.ocn and carrier.remittance_address):
+            yield f"{carrier} needs an OCN and a remittance address. Enter them under Carriers."
+        for tariff in self.parties["tariffs"]:
+            if tariff["is_made_up"] and any(line.tariff == tariff["code"] for line in self.lines):
+                yield f"Some lines are priced from {tariff['code']}, whose rates are made up."
+        for rated in self.rated:
+            if rated.barred:
+                yield f"An undercharge of {dollars(rated.barred)} for {rated.period} is too old to bill."
+
+
+def last_issued(account: Account) -> Invoice | None:
+    return account.invoices.issued().first()
+
+
+def cycle_following(account: Account, *, cut_off: date | None, bill_date: date | None, quiet: date | None) -> Cycle:
+    """The next bill, given the last one's dates and the last date passed over."""
+    start = cut_off + DAY if cut_off else account.opened
+    return cycle_from(account, start, dated_after=max(bill_date or date.min, quiet or date.min))
+
+
+def next_cycle(account: Account, previous: Invoice | None) -> Cycle:
+    quiet = QuietDate.objects.filter(account=account).values_list("bill_date", flat=True).first() if previous else None
+    if previous is None:
+        return cycle_following(account, cut_off=None, bill_date=None, quiet=None)
+    return cycle_following(account, cut_off=previous.cut_off, bill_date=previous.bill_date, quiet=quiet)
+
+
+def compose(account: Account, cycle: Cycle, previous: Invoice | None) -> Bill:
+    facts, through = RatingFacts(account), latest_batch()
+    period = BilledPeriod(
+        account=account,
+        start=cycle.start,
+        end=cycle.end,
+        bill_date=cycle.bill_date,
+        interstate_tariff=account.interstate_tariff,
+    )
+    rated = rate_usage(facts, period, previous, through=through)
+    return Bill(account, cycle, previous, facts, through, rated, [line for each in rated for line in each.lines])

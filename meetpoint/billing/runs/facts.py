@@ -1,0 +1,99 @@
+"""Fetching from the database what rating needs."""
+
+import hashlib
+from collections.abc import Iterable
+from datetime import date
+from functools import cached_property
+
+from django.db.models import Max, Q
+
+from meetpoint.billing.accounts.freezing import current_trunk_groups
+from meetpoint.billing.accounts.models import Account, BilledPeriod, Factor
+from meetpoint.billing.accounts.routes import Route
+from meetpoint.billing.rating.basis import COUNTS, Basis, FactorInForce, Usage
+from meetpoint.billing.usage.models import Batch
+from meetpoint.common.errors import Refusal
+from meetpoint.tariffs.models import Rate
+from meetpoint.tariffs.rates import Price
+from meetpoint.tariffs.terms.usage import Start
+from meetpoint.tariffs.vocabulary import Direction, FactorKind, Traffic, Unit
+
+
+def latest_batch() -> int:
+    return Batch.objects.aggregate(last=Max("pk"))["last"] or 0
+
+
+def usage_between(account: Account, first_day: date, last_day: date, *, through: int) -> list[Usage]:
+    rows = account.daily_totals.filter(day__range=(first_day, last_day), batch__lte=through)
+    sums: dict[tuple[object, ...], Usage] = {}
+    for code, day, direction, traffic, *counts in rows.values_list(
+        "trunk_group__code", "day", "direction", "traffic", *COUNTS
+    ):
+        usage, key = Usage(code, day, Direction(direction), Traffic(traffic), *counts), (code, day, direction, traffic)
+        sums[key] = sums[key] + usage if key in sums else usage
+    return [sums[key] for key in sorted(sums) if sums[key].calls]
+
+
+class RatingFacts:
+    """One account's rates, factors and routes, read once for all of its periods."""
+
+    def __init__(self, account: Account) -> None:
+        self.account = account
+        billed_under = account.billed_periods.values("interstate_tariff")
+        tariffs = Q(tariff__in=[account.tariff_id, account.interstate_tariff_id]) | Q(tariff__in=billed_under)
+        self.prices = [
+            rate.as_price(rate.tariff.code)
+            for rates in (Rate.objects, account.contract_rates)
+            for rate in rates.filter(tariffs).exclude(unit=Unit.EACH).select_related("tariff").order_by("pk")
+        ]
+        own_or_carriers = Factor.objects.filter(Q(account=account) | Q(tariff=account.tariff_id))
+        factors = list(own_or_carriers.select_related("trunk_group").order_by("received", "pk"))
+        self.factors: list[tuple[Start, FactorInForce]] = [
+            (factor.start(account.tariff, factors), _in_force(factor)) for factor in factors
+        ]
+
+    @property
+    def digest(self) -> str:
+        """While this stays the same, no billed period's rates or factors have changed."""
+        return hashlib.sha256(repr((self.prices, self.factors)).encode()).hexdigest()
+
+    @cached_property
+    def current_routes(self) -> dict[str, Route]:
+        return {group.code: group.route(self.account) for group in current_trunk_groups(self.account)}
+
+    def factors_for(self, *, start: date, bill_date: date) -> tuple[FactorInForce, ...]:
+        """The last received of each kind and trunk group, among those in force."""
+        latest = {
+            (factor.kind, factor.trunk_group): factor
+            for begins, factor in self.factors
+            if begins.covers(bill_date=bill_date, period_start=start)
+        }
+        return tuple(latest[key] for key in sorted(latest))
+
+    def prices_for(self, period: BilledPeriod) -> tuple[Price, ...]:
+        tariffs = (self.account.tariff.code, period.interstate_tariff.code)
+        return tuple(price for price in self.prices if price.tariff in tariffs and price.effective <= period.end)
+
+    def routes_for(self, period: BilledPeriod) -> dict[str, Route]:
+        frozen = [row.route for row in period.routes.all()] if period.pk else []
+        return self.current_routes | {route.trunk_group: route for route in frozen}
+
+    def basis(self, period: BilledPeriod, usage: Iterable[Usage]) -> Basis:
+        routes, used = self.routes_for(period), sorted({each.trunk_group for each in usage})
+        if strays := [code for code in used if code not in routes]:
+            raise Refusal(f"Trunk group {strays[0]} changed during the bill run. Run it again.")
+        return Basis(
+            start=period.start,
+            end=period.end,
+            tariff=self.account.tariff.code,
+            interstate_tariff=period.interstate_tariff.code,
+            terms=self.account.tariff.terms_on(period.bill_date).usage,
+            routes={code: routes[code] for code in used},
+            factors=self.factors_for(start=period.start, bill_date=period.bill_date),
+            prices=self.prices_for(period),
+        )
+
+
+def _in_force(factor: Factor) -> FactorInForce:
+    trunk_group = factor.trunk_group.code if factor.trunk_group else ""
+    return FactorInForce(FactorKind(factor.kind), factor.percent, factor.received, factor.source, trunk_group)

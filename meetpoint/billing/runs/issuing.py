@@ -1,0 +1,72 @@
+"""Storing a bill as a draft, and issuing it. The caller holds the account's lock."""
+
+from datetime import date
+
+from django.utils import timezone
+
+from meetpoint.billing.accounts.cycles import cycle_after
+from meetpoint.billing.accounts.freezing import freeze
+from meetpoint.billing.accounts.models import Account
+from meetpoint.billing.ledger.models import Entry, Invoice, InvoiceCounter, InvoiceLine
+from meetpoint.billing.ledger.posting import invoice_entries
+from meetpoint.billing.runs.composing import Bill
+from meetpoint.billing.runs.documents import invoice_csv, invoice_pdf
+from meetpoint.billing.runs.models import BASIS_JSON, PeriodRating
+from meetpoint.common.locks import locked
+from meetpoint.common.permissions import Actor
+from meetpoint.common.storage import keep_document
+
+
+def discard_draft(account: Account) -> None:
+    InvoiceLine.objects.filter(invoice__in=account.invoices.drafts()).delete()
+    account.invoices.drafts().delete()
+
+
+def save_draft(bill: Bill, *, today: date) -> Invoice:
+    """An account has one draft at most. Remaking it keeps its page."""
+    account, cycle = bill.account, bill.cycle
+    terms, next_bill_date = account.tariff.terms_on(cycle.bill_date), cycle_after(account, cycle).bill_date
+    draft = account.invoices.drafts().values_list("pk", flat=True).first()
+    invoice = Invoice(
+        pk=draft,
+        account=account,
+        carrier=account.tariff.issuer,
+        bill_date=cycle.bill_date,
+        period_start=cycle.start,
+        cut_off=cycle.end,
+        sent=today,
+        due_date=terms.due(bill_date=cycle.bill_date, next_bill_date=next_bill_date, sent=today),
+        parties=bill.parties,
+        warnings=list(bill.warnings()),
+        content_digest=bill.digest,
+        usage_through=bill.usage_through,
+        prices_digest=bill.facts.digest,
+        **bill.totals,
+    )
+    invoice.save()
+    invoice.lines.all().delete()
+    InvoiceLine.objects.bulk_create(
+        InvoiceLine.of(line, invoice=invoice, number=number) for number, line in enumerate(bill.lines, 1)
+    )
+    return invoice
+
+
+def issue(bill: Bill, invoice: Invoice, *, by: Actor) -> None:
+    """Number the draft just saved from this bill, fix its documents, and post it."""
+    for rated in bill.rated:
+        period = rated.period
+        period.needs_rating = False
+        period.save()
+        freeze(period, bill.facts.current_routes.values())
+        basis = BASIS_JSON.dump_python(rated.basis, mode="json")
+        PeriodRating.objects.create(invoice=invoice, period=period, stored_basis=basis, barred=rated.barred)
+    lines = list(invoice.lines.all())
+    with locked(InvoiceCounter.objects.get_or_create(carrier=invoice.carrier)[0]) as counter:
+        counter.last += 1
+        counter.save()
+    invoice.sequence, invoice.number = counter.last, f"{invoice.carrier.code.upper()}-{counter.last:06d}"
+    invoice.status, invoice.issued_at, invoice.issued_by = Invoice.Status.ISSUED, timezone.now(), by
+    invoice.pdf = keep_document(invoice_pdf(invoice, lines), ".pdf")
+    invoice.csv = keep_document(invoice_csv(invoice, lines), ".csv")
+    invoice.save()
+    Entry.objects.bulk_create(invoice_entries(invoice, lines))

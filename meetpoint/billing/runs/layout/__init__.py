@@ -1,0 +1,1 @@
+"""What a bill shows, as blocks that both the PDF and the admin draw."""

@@ -1,0 +1,36 @@
+"""One line, explained from its calls to its amount."""
+
+from collections.abc import Iterator
+from decimal import Decimal
+
+from meetpoint.billing.ledger.models import InvoiceLine
+from meetpoint.billing.runs.layout import factors
+from meetpoint.billing.runs.layout.detail import citation, element_name, group_title, unit_name
+from meetpoint.common.blocks import Block, Facts, Grid
+from meetpoint.common.money import dollars, grouped
+from meetpoint.tariffs.vocabulary import MINUTE_UNITS, Jurisdiction
+
+
+def blocks(line: InvoiceLine) -> Iterator[Block]:
+    working, true_up = line.working, line.working.get("true_up")
+    quantity = Decimal(true_up["due_quantity"]) if true_up else line.quantity
+    amount = Decimal(true_up["due_amount"]) if true_up else line.amount
+    steps: dict[str, object] = {"Office": line.office, "Group": group_title(line)}
+    if "whole" in working:
+        steps["Calls"] = f"{working['calls']:,} on {', '.join(working['trunk_groups'])}"
+        if line.unit in MINUTE_UNITS:
+            steps["Seconds"] = grouped(Decimal(working["seconds"]))
+            steps["Minutes"] = f"{working['whole']:,}, rounded up once"
+        else:
+            steps[unit_name(line).capitalize()] = f"{working['whole']:,}"
+        parts = working.get("parts", {}).items()
+        steps["Divided as"] = " + ".join(f"{grouped(Decimal(n))} {Jurisdiction(name).label}" for name, n in parts)
+    contract = " (contract)" if working.get("is_contract_rate") else ""
+    steps["Rate"] = f"${line.rate} for {element_name(line).lower()}, {citation(line)}{contract}"
+    steps["Due"] = f"{grouped(quantity)} {unit_name(line)} x ${line.rate} = {dollars(amount)}"
+    if true_up:
+        billed = Decimal(true_up["billed_quantity"]), Decimal(true_up["billed_amount"])
+        steps["Billed before"] = f"{grouped(billed[0])} for {dollars(billed[1])}"
+        steps["This line"] = f"{grouped(line.quantity)} for {dollars(line.amount)}"
+    yield Facts(f"{Jurisdiction(line.jurisdiction).label} {element_name(line).lower()}: {dollars(line.amount)}", steps)
+    yield Grid("Factors used", factors.COLUMNS, factors.portion_rows(line), note=factors.METHOD)

@@ -1,0 +1,113 @@
+from django.conf import settings
+from django.db import models
+from pydantic import TypeAdapter
+
+from meetpoint.billing.accounts.models import Account, BilledPeriod
+from meetpoint.billing.ledger.models import Invoice
+from meetpoint.billing.rating.basis import Basis
+from meetpoint.common.fields import MoneyField
+from meetpoint.common.guards import APPEND_ONLY
+from meetpoint.common.models import Job
+
+BASIS_JSON = TypeAdapter(Basis)
+
+
+class BillRun(models.Model):
+    class Mode(models.TextChoices):
+        DRAFT = "draft", "Drafts"
+        ISSUE = "issue", "Issue"
+        SCHEDULED = "scheduled", "Scheduled"
+
+    day = models.DateField(db_index=True)
+    mode = models.CharField(max_length=10, choices=Mode)
+    started_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+")
+    started_at = models.DateTimeField(auto_now_add=True)
+    job = models.ForeignKey(Job, models.PROTECT, null=True, related_name="+")
+
+    class Meta:
+        ordering = ["-id"]
+        default_permissions = ("view",)
+
+    def __str__(self) -> str:
+        return f"Bill run {self.pk}"
+
+    def issues(self, account: Account) -> bool:
+        return self.mode == self.Mode.ISSUE or (self.mode == self.Mode.SCHEDULED and account.auto_issue)
+
+
+class RunItem(models.Model):
+    """What a run did for one account."""
+
+    class Outcome(models.TextChoices):
+        WAITING = "waiting"
+        DRAFTED = "drafted"
+        ISSUED = "issued"
+        HELD = "held"
+        NOTHING = "nothing", "Nothing to bill"
+
+    run = models.ForeignKey(BillRun, models.PROTECT, related_name="items")
+    account = models.ForeignKey(Account, models.PROTECT, related_name="+")
+    outcome = models.CharField(max_length=10, choices=Outcome, default=Outcome.WAITING)
+    reason = models.TextField(blank=True)
+    invoices = models.ManyToManyField(Invoice, related_name="+")
+
+    class Meta:
+        ordering = ["id"]
+        default_permissions = ()
+        constraints = [models.UniqueConstraint("run", "account", name="one_item_an_account")]
+
+    def __str__(self) -> str:
+        return f"{self.run}: {self.account}"
+
+
+class HeldBill(models.Model):
+    """Why an account's next bill cannot be made. It goes when the bill is."""
+
+    account = models.OneToOneField(Account, models.PROTECT, related_name="held_bill")
+    bill_date = models.DateField()
+    reason = models.TextField()
+
+    class Meta:
+        ordering = ["bill_date"]
+        default_permissions = ("view",)
+
+    def __str__(self) -> str:
+        return f"{self.account}, {self.bill_date}"
+
+
+class QuietDate(models.Model):
+    """The last bill date on which a closed account had nothing to bill."""
+
+    account = models.OneToOneField(Account, models.PROTECT, related_name="quiet_date")
+    bill_date = models.DateField()
+
+    class Meta:
+        default_permissions = ()
+
+    def __str__(self) -> str:
+        return f"{self.account}, {self.bill_date}"
+
+
+class PeriodRating(models.Model):
+    """The basis on which an invoice rated a period, its own or an earlier one."""
+
+    guard = APPEND_ONLY
+
+    invoice = models.ForeignKey(Invoice, models.PROTECT, related_name="ratings")
+    period = models.ForeignKey(BilledPeriod, models.PROTECT, related_name="ratings")
+    stored_basis = models.JSONField()
+    barred = MoneyField(null=True, help_text="An undercharge that was too old to bill.")
+
+    class Meta:
+        ordering = ["id"]
+        default_permissions = ("view",)
+        verbose_name = "undercharge too old to bill"
+        verbose_name_plural = "undercharges too old to bill"
+        constraints = [models.UniqueConstraint("invoice", "period", name="one_rating_an_invoice_and_period")]
+
+    def __str__(self) -> str:
+        return f"{self.period} on {self.invoice}"
+
+    @property
+    def basis(self) -> Basis:
+        return BASIS_JSON.validate_python(self.stored_basis)

@@ -1,0 +1,113 @@
+"""Bill runs: choosing the accounts, and billing them here or through workers."""
+
+from collections.abc import Iterable
+from datetime import date
+
+from django.db import transaction
+from django.db.models import Exists, F, OuterRef, QuerySet, Subquery
+
+from meetpoint.billing.accounts.cycles import Cycle
+from meetpoint.billing.accounts.models import Account
+from meetpoint.billing.ledger.models import Invoice
+from meetpoint.billing.runs.billing import bill_account
+from meetpoint.billing.runs.composing import cycle_following
+from meetpoint.billing.runs.models import BillRun, HeldBill, RunItem
+from meetpoint.billing.usage.retrying import retry_calls
+from meetpoint.common.jobs import enqueue
+from meetpoint.common.locks import exclusively, locked
+from meetpoint.common.models import Job
+from meetpoint.common.pages import url_of
+from meetpoint.common.permissions import Actor, require
+
+
+def next_cycles(accounts: QuerySet[Account]) -> dict[Account, Cycle]:
+    """Each account's next bill, in a fixed number of queries."""
+    last = Invoice.objects.issued().filter(account=OuterRef("pk"))[:1]
+    dated = accounts.prefetch_related("tariff__revisions").annotate(
+        cut_off=Subquery(last.values("cut_off")),
+        bill_date=Subquery(last.values("bill_date")),
+        quiet=F("quiet_date__bill_date"),
+    )
+    return {a: cycle_following(a, cut_off=a.cut_off, bill_date=a.bill_date, quiet=a.quiet) for a in dated}
+
+
+def due_accounts(accounts: QuerySet[Account], today: date) -> list[Account]:
+    """Oldest bill first."""
+    cycles = next_cycles(accounts)
+    return sorted((a for a in cycles if cycles[a].is_over(today)), key=lambda a: (cycles[a].bill_date, a.ban))
+
+
+@transaction.atomic
+def plan_run(accounts: QuerySet[Account], *, today: date, mode: BillRun.Mode, by: Actor = None) -> BillRun:
+    require(by, "ledger.issue_invoice", "run bills")
+    # An account with a draft or a hold is visited even if an edit has put its bill off, so that they are cleared.
+    unfinished = accounts.filter(
+        Exists(Invoice.objects.drafts().filter(account=OuterRef("pk")))
+        | Exists(HeldBill.objects.filter(account=OuterRef("pk")))
+    )
+    return _create_run(dict.fromkeys([*due_accounts(accounts, today), *unfinished]), today=today, mode=mode, by=by)
+
+
+def _create_run(accounts: Iterable[Account], *, today: date, mode: BillRun.Mode, by: Actor) -> BillRun:
+    run = BillRun.objects.create(day=today, mode=mode, started_by=by)
+    RunItem.objects.bulk_create(RunItem(run=run, account=account) for account in accounts)
+    return run
+
+
+def work(item: RunItem) -> None:
+    run = item.run
+    billed = bill_account(item.account, today=run.day, issuing=run.issues(item.account), by=run.started_by)
+    if billed.held:
+        item.outcome, item.reason = RunItem.Outcome.HELD, f"The bill of {billed.held.bill_date}: {billed.held.reason}"
+    elif billed.invoices:
+        item.outcome = RunItem.Outcome.DRAFTED if billed.invoices[-1].is_draft else RunItem.Outcome.ISSUED
+    else:
+        item.outcome = RunItem.Outcome.NOTHING
+    with locked(item.account):
+        # Another run may have discarded the draft since.
+        item.invoices.set(Invoice.objects.filter(pk__in=[invoice.pk for invoice in billed.invoices]))
+        item.save()
+
+
+def run_here(run: BillRun) -> None:
+    retry_calls()
+    for item in run.items.select_related("run", "account"):
+        work(item)
+
+
+def hand_to_workers(run: BillRun) -> Job:
+    with transaction.atomic():
+        run.job = enqueue(start_run, title=str(run), by=run.started_by, run=run.pk)
+        run.save()
+    return run.job
+
+
+def start_run(job: Job, *, run: int) -> str:
+    """Retry held calls, then queue a job for each account."""
+    retry_calls(by=job.started_by)
+    items = RunItem.objects.filter(run=run, outcome=RunItem.Outcome.WAITING).select_related("run", "account")
+    with transaction.atomic():
+        for item in items:
+            enqueue(work_item, title=str(item), by=job.started_by, item=item.pk)
+    job.link = url_of(BillRun(pk=run))
+    return f"Accounts queued: {len(items)}."
+
+
+def work_item(job: Job, *, item: int) -> str:
+    found = RunItem.objects.select_related("run", "account").get(pk=item)
+    work(found)
+    job.link = url_of(found.run)
+    return found.reason or found.get_outcome_display()
+
+
+def start_scheduled_run(today: date) -> BillRun | None:
+    """Bill what is due by today. Each account is tried once a day, and a draft under review is left alone."""
+    with exclusively("schedule"):
+        tried = RunItem.objects.filter(run__mode=BillRun.Mode.SCHEDULED, run__day=today).values("account")
+        under_review = Invoice.objects.drafts().filter(account__auto_issue=False).values("account")
+        accounts = due_accounts(Account.objects.exclude(pk__in=tried).exclude(pk__in=under_review), today)
+        if not accounts:
+            return None
+        run = _create_run(accounts, today=today, mode=BillRun.Mode.SCHEDULED, by=None)
+        hand_to_workers(run)
+        return run

@@ -1,0 +1,1 @@
+"""Call files, the call store and daily totals."""

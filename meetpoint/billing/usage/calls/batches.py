@@ -1,0 +1,112 @@
+"""Deciding what becomes of a file's calls, and recording how that changes the daily totals.
+
+Every function here runs under the store's lock.
+"""
+
+from collections import Counter
+from collections.abc import Iterator
+from datetime import date
+from functools import partial
+
+import polars as pl
+from django.db.models import Q, QuerySet
+
+from meetpoint.billing.accounts.models import TrunkGroup
+from meetpoint.billing.usage.calls import duplicates, placing, store, totals
+from meetpoint.billing.usage.models import MEASURES, OUTCOMES, Batch, DailyTotal, HeldCalls, UsageFile
+from meetpoint.billing.usage.placement import Network, setup_digest
+from meetpoint.common.calendars import DAY
+from meetpoint.common.permissions import Actor
+
+LONG_CALL_MS = 12 * 3_600_000
+MOST_REASONS = 200
+
+
+def place_file(file: UsageFile, *, cause: Batch.Cause, by: Actor = None) -> None:
+    """Work out every call's outcome afresh, from the present set-up and the files imported before this one."""
+    file.setup_digest = setup_digest()
+    network = Network(file.first_day or date.max - DAY, file.last_day or date.min + DAY)
+    batch = Batch.objects.create(file=file, cause=cause, made_by=by)
+
+    def parts() -> Iterator[pl.DataFrame]:
+        for part in range(file.parts):
+            yield placing.with_local_start(store.read(file, store.calls_path(file, part)), network)
+
+    earlier = store.standing_batches(neighbours(file).filter(pk__lt=file.pk))
+    sources = [partial(store.read_parts, other, duplicates.COLUMNS) for other in earlier if other.file.parts]
+    repeated = duplicates.duplicate_rows(parts, sources).implode()
+    tally = Tally()
+    for part, calls in enumerate(parts()):
+        calls = placing.with_outcome(calls.with_columns(is_duplicate=pl.col("row").is_in(repeated)), network)
+        store.write(calls.select(store.OUTCOME_COLUMNS), store.outcomes_path(batch, part))
+        tally.add(calls)
+    post_totals(batch, totals.net(tally.totals))
+    tally.record(file)
+    file.placement_digest = network.digest(file.trunk_groups, sorted(tally.days))
+    file.save()
+
+
+def neighbours(file: UsageFile) -> QuerySet[UsageFile]:
+    """The files that could hold the same calls. The margin allows for time zones."""
+    if file.first_day and file.last_day:
+        near = Q(first_day__lte=file.last_day + 2 * DAY, last_day__gte=file.first_day - 2 * DAY)
+    else:
+        near = Q(first_day=None)
+    return UsageFile.objects.filter(near, is_withdrawn=False).exclude(pk=file.pk)
+
+
+def posted_totals(rows: QuerySet[DailyTotal]) -> pl.DataFrame:
+    values = rows.values_list("account", "trunk_group__code", "day", "direction", "traffic", *MEASURES)
+    return totals.net([pl.DataFrame(list(values), totals.SCHEMA, orient="row")])
+
+
+def post_totals(batch: Batch, wanted: pl.DataFrame) -> None:
+    """Add the rows that bring the file's totals to what is wanted."""
+    posted = posted_totals(DailyTotal.objects.filter(batch__file=batch.file))
+    ids = dict(TrunkGroup.objects.values_list("code", "pk"))
+    changes = totals.net([wanted, totals.negated(posted)]).sort(totals.KEY).iter_rows(named=True)
+    DailyTotal.objects.bulk_create(
+        (
+            DailyTotal(batch=batch, account_id=row.pop("account"), trunk_group_id=ids[row.pop("trunk_group")], **row)
+            for row in changes
+        ),
+        batch_size=2000,
+    )
+
+
+class Tally:
+    """What the database keeps about a file, gathered part by part."""
+
+    def __init__(self) -> None:
+        self.outcomes: Counter[str] = Counter()
+        self.long_calls = 0
+        self.trunk_groups: set[str] = set()
+        self.days: set[date] = set()
+        self.totals: list[pl.DataFrame] = []
+        self.held: list[pl.DataFrame] = []
+
+    def add(self, calls: pl.DataFrame) -> None:
+        self.outcomes.update(dict(calls["outcome"].value_counts().iter_rows()))
+        self.long_calls += int(((calls["ms"] > LONG_CALL_MS) & (calls["outcome"] == "accepted")).sum())
+        readable = calls.select("trunk_group", "day", "problem").filter(pl.col("problem").is_null())
+        self.trunk_groups.update(readable["trunk_group"].unique())
+        self.days.update(readable["day"].unique())
+        self.totals.append(totals.daily_totals(calls))
+        held = calls.select("outcome", "reason", "ms", "row").filter(outcome="held")
+        self.held.append(_by_reason(held.select("reason", calls=1, milliseconds="ms", first_row="row")))
+
+    def record(self, file: UsageFile) -> None:
+        for outcome in OUTCOMES:
+            setattr(file, outcome, self.outcomes[outcome])
+        file.read, file.long_calls = self.outcomes.total(), self.long_calls
+        file.trunk_groups, file.days = sorted(self.trunk_groups), [day.isoformat() for day in sorted(self.days)]
+        file.held_calls.all().delete()
+        if file.held:
+            reasons = _by_reason(pl.concat(self.held)).sort("calls", descending=True)
+            is_listed = pl.int_range(pl.len()) < MOST_REASONS
+            reasons = reasons.with_columns(reason=pl.when(is_listed).then("reason").otherwise(pl.lit("other reasons")))
+            HeldCalls.objects.bulk_create(HeldCalls(file=file, **row) for row in _by_reason(reasons).to_dicts())
+
+
+def _by_reason(held: pl.DataFrame) -> pl.DataFrame:
+    return held.group_by("reason").agg(pl.col("calls", "milliseconds").cast(pl.Int64).sum(), pl.col("first_row").min())

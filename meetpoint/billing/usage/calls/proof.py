@@ -1,0 +1,40 @@
+"""Proving the database's counts and totals from the call store."""
+
+import hashlib
+from collections import Counter
+from collections.abc import Iterator
+
+from meetpoint.billing.usage.calls import store, totals
+from meetpoint.billing.usage.calls.batches import posted_totals
+from meetpoint.billing.usage.models import OUTCOMES, Batch, DailyTotal, UsageFile
+
+
+def store_faults() -> Iterator[str]:
+    for file in UsageFile.objects.order_by("pk"):
+        try:
+            with store.open_original(file) as original:
+                if hashlib.file_digest(original, "sha256").hexdigest() != file.sha256:
+                    yield f"{file}: the stored original has been altered"
+            yield from _batch_faults(file)
+        except store.DamagedStore as damage:
+            yield str(damage)
+
+
+def _batch_faults(file: UsageFile) -> Iterator[str]:
+    """After each batch, the file's daily totals must equal the calls that the batch accepted."""
+    counts: Counter[str] = Counter()
+    for batch in file.batches.all():
+        from_calls, counts = [], Counter()
+        if batch.cause == Batch.Cause.WITHDRAWAL:
+            counts["not_billable"] = file.read
+        else:
+            for calls in store.read_parts(batch, totals.COLUMNS):
+                from_calls.append(totals.daily_totals(calls))
+                counts.update(dict(calls["outcome"].value_counts().iter_rows()))
+        posted = posted_totals(DailyTotal.objects.filter(batch__file=file, batch__lte=batch.pk))
+        wrong = totals.net([*from_calls, totals.negated(posted)]).sort("day", "trunk_group")
+        for row in wrong.head(3).iter_rows(named=True):
+            yield f"{file}: the daily totals of {row['trunk_group']} on {row['day']} differ from its calls"
+    for outcome in OUTCOMES:
+        if counts[outcome] != getattr(file, outcome):
+            yield f"{file}: {getattr(file, outcome)} calls count as {outcome}, but the store has {counts[outcome]}"

@@ -1,0 +1,145 @@
+from django.conf import settings
+from django.db import models
+
+from meetpoint.billing.accounts.models import Account, TrunkGroup
+from meetpoint.common.guards import APPEND_ONLY
+
+OUTCOMES = ("accepted", "duplicate", "held", "not_billable")
+MEASURES = (
+    *("calls", "interstate_ms", "intrastate_ms", "undetermined_ms"),
+    *("queries", "vertical_queries", "pots_queries", "handling_queries"),
+)
+
+
+class AreaCode(models.Model):
+    FOREIGN = "foreign"
+    TOLL_FREE = "toll_free"
+
+    code = models.CharField(primary_key=True, max_length=3)
+    place = models.CharField(max_length=10, help_text="A state or territory, foreign, or toll_free.")
+
+    class Meta:
+        ordering = ["code"]
+        default_permissions = ("view", "change")
+
+    def __str__(self) -> str:
+        return self.code
+
+
+class UsageFile(models.Model):
+    """One imported file, with its counts as they stand now. Its calls are in the call store."""
+
+    name = models.CharField("file", max_length=255)
+    sha256 = models.CharField("SHA-256", max_length=64)
+    layout = models.CharField(max_length=60)
+    folder = models.CharField(max_length=32, unique=True)
+    parts = models.PositiveIntegerField()
+    imported_at = models.DateTimeField(auto_now_add=True)
+    imported_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+")
+    first_day = models.DateField(null=True)
+    last_day = models.DateField(null=True)
+    read = models.BigIntegerField(default=0)
+    accepted = models.BigIntegerField(default=0)
+    duplicate = models.BigIntegerField(default=0)
+    held = models.BigIntegerField(default=0)
+    not_billable = models.BigIntegerField(default=0)
+    long_calls = models.BigIntegerField(default=0, help_text="Billed, but long enough to deserve a look.")
+    is_withdrawn = models.BooleanField("withdrawn", default=False)
+    # What decides whether a change of set-up can have moved any of its calls.
+    trunk_groups = models.JSONField(default=list)
+    days = models.JSONField(default=list)
+    placement_digest = models.CharField(max_length=64)
+    setup_digest = models.CharField(max_length=64)
+
+    class Meta:
+        ordering = ["-id"]
+        verbose_name = "call file"
+        default_permissions = ("view", "add")
+        permissions = [("withdraw_usagefile", "Can withdraw a call file")]
+        constraints = [
+            models.UniqueConstraint("name", "sha256", condition=models.Q(is_withdrawn=False), name="one_import_a_file"),
+            models.CheckConstraint(
+                name="every_row_is_counted",
+                condition=models.Q(
+                    read=models.F("accepted") + models.F("duplicate") + models.F("held") + models.F("not_billable")
+                ),
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return self.name
+
+    @property
+    def counts(self) -> str:
+        return f"{self.read:,} read: " + ", ".join(f"{getattr(self, o):,} {o.replace('_', ' ')}" for o in OUTCOMES)
+
+
+class Batch(models.Model):
+    """One change to what a file contributes. Batches commit in id order, so an id names a state of the whole store."""
+
+    class Cause(models.TextChoices):
+        IMPORT = "import"
+        RETRY = "retry"
+        WITHDRAWAL = "withdrawal"
+
+    guard = APPEND_ONLY
+
+    file = models.ForeignKey(UsageFile, models.PROTECT, related_name="batches")
+    cause = models.CharField(max_length=10, choices=Cause)
+    note = models.TextField(blank=True)
+    made_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+")
+    made_at = models.DateTimeField(auto_now_add=True)
+
+    class Meta:
+        ordering = ["id"]
+        default_permissions = ()
+
+    def __str__(self) -> str:
+        return f"{self.get_cause_display()} of {self.file}"
+
+
+class DailyTotal(models.Model):
+    """What a batch adds to a day's accepted calls. A batch that takes calls away has negative figures."""
+
+    guard = APPEND_ONLY
+
+    batch = models.ForeignKey(Batch, models.PROTECT, related_name="totals")
+    account = models.ForeignKey(Account, models.PROTECT, related_name="daily_totals", db_index=False)
+    trunk_group = models.ForeignKey(TrunkGroup, models.PROTECT, related_name="+")
+    day = models.DateField()
+    direction = models.CharField(max_length=12)
+    traffic = models.CharField(max_length=5)
+    calls = models.BigIntegerField()
+    interstate_ms = models.BigIntegerField()
+    intrastate_ms = models.BigIntegerField()
+    undetermined_ms = models.BigIntegerField()
+    queries = models.BigIntegerField()
+    vertical_queries = models.BigIntegerField()
+    pots_queries = models.BigIntegerField()
+    handling_queries = models.BigIntegerField()
+
+    class Meta:
+        default_permissions = ()
+        indexes = [models.Index(fields=["account", "day"]), models.Index(fields=["account", "batch"])]
+
+    def __str__(self) -> str:
+        return f"{self.trunk_group} on {self.day}"
+
+
+class HeldCalls(models.Model):
+    """A file's held rows that share one reason."""
+
+    file = models.ForeignKey(UsageFile, models.PROTECT, related_name="held_calls")
+    reason = models.TextField()
+    calls = models.BigIntegerField()
+    milliseconds = models.BigIntegerField()
+    first_row = models.BigIntegerField()
+
+    class Meta:
+        ordering = ["-calls", "first_row"]
+        default_permissions = ("view",)
+        verbose_name = verbose_name_plural = "held calls"
+
+    def __str__(self) -> str:
+        more = f" and {self.calls - 1:,} more" if self.calls > 1 else ""
+        return f"{self.file}, row {self.first_row}{more}: {self.reason}"

@@ -1,0 +1,1 @@
+"""From the text of a call file to typed calls, a block of rows at a time."""

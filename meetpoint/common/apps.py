@@ -1,0 +1,24 @@
+from typing import Any
+
+from django.apps import AppConfig
+from django.db.models.signals import post_migrate, pre_migrate
+
+from meetpoint.common.guards import lay_guards, lift_guards
+
+
+def _before_migrating(plan: list[Any], **_: Any) -> None:
+    if plan:
+        lift_guards()
+
+
+def _after_migrating(**_: Any) -> None:
+    lay_guards()
+
+
+class CommonConfig(AppConfig):
+    name = "meetpoint.common"
+    verbose_name = "System"
+
+    def ready(self) -> None:
+        pre_migrate.connect(_before_migrating, sender=self)
+        post_migrate.connect(_after_migrating, sender=self)

@@ -1,0 +1,43 @@
+from typing import Any
+
+from django.core.management.base import BaseCommand, CommandError
+from django.db import OperationalError, connection
+from django.db.migrations.executor import MigrationExecutor
+
+from meetpoint.common.errors import Refusal
+
+REFUSED = 1
+SOME_BILL_HELD = 3
+
+
+class Command(BaseCommand):
+    """Turns a refusal into a message and exit status 1, with no traceback."""
+
+    requires_system_checks: Any = []
+    needs_setup = True
+
+    def execute(self, *args: Any, **options: Any) -> str | None:
+        try:
+            _connect()
+            if self.needs_setup and pending_migrations():
+                raise Refusal("The database is new or from an older version. Run `setup` first.")
+            return super().execute(*args, **options)
+        except Refusal as refusal:
+            raise CommandError(str(refusal), returncode=REFUSED) from None
+
+    def say(self, text: str) -> None:
+        """Print at once, even into a pipe."""
+        self.stdout.write(text)
+        self.stdout.flush()
+
+
+def _connect() -> None:
+    try:
+        connection.ensure_connection()
+    except OperationalError as error:
+        raise Refusal(f"The database cannot be reached: {error}") from None
+
+
+def pending_migrations() -> bool:
+    executor = MigrationExecutor(connection)
+    return bool(executor.migration_plan(executor.loader.graph.leaf_nodes()))

@@ -1,0 +1,15 @@
+class Refusal(Exception):
+    """A request that was turned down with nothing changed. The message is written for the person who made it."""
+
+    def __init__(self, message: str, *, field: str | None = None) -> None:
+        super().__init__(message)
+        self.field = field
+
+
+class FileRefusal(Refusal):
+    """A refusal that points into a file. A file's first line is row 1."""
+
+    def __init__(self, file: str, cause: str, *, row: int | None = None, column: str | None = None) -> None:
+        place = [file, f"row {row}" if row else "", f"column {column}" if column else ""]
+        super().__init__(f"{', '.join(filter(None, place))}: {cause}")
+        self.cause = cause

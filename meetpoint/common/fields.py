@@ -1,0 +1,59 @@
+"""Model fields that keep decimals exact on every database."""
+
+from collections.abc import Iterable
+from decimal import Decimal, InvalidOperation
+from enum import StrEnum
+from typing import Any
+
+from django import forms
+from django.core.exceptions import ValidationError
+from django.db import models
+
+from meetpoint.common.money import plain
+
+
+class FixedPointField(models.Field):
+    """A Decimal in Python and a whole number of its last place in the database, because SQLite sums floats."""
+
+    places = 4
+    whole_digits = 13
+    empty_strings_allowed = False
+
+    def get_internal_type(self) -> str:
+        return "BigIntegerField"
+
+    def from_db_value(self, value: int | None, *_: Any) -> Decimal | None:
+        return None if value is None else Decimal(plain(Decimal(value).scaleb(-self.places)))
+
+    def to_python(self, value: Any) -> Decimal | None:
+        if value is None:
+            return None
+        try:
+            number = Decimal(str(value))
+        except InvalidOperation:
+            raise ValidationError(f"{value!r} is not a number") from None
+        if not number.is_finite() or abs(number) >= 10**self.whole_digits:
+            raise ValidationError(f"{value} is too large")
+        if number.scaleb(self.places) % 1:
+            raise ValidationError(f"{value} has more than {self.places} decimal places")
+        return number
+
+    def get_prep_value(self, value: Any) -> int | None:
+        number = self.to_python(value)
+        return None if number is None else int(number.scaleb(self.places))
+
+    def formfield(self, *_: Any, **kwargs: Any) -> forms.Field | None:
+        return super().formfield(**{"form_class": forms.DecimalField, "decimal_places": self.places, **kwargs})
+
+
+class MoneyField(FixedPointField):
+    """Dollars in Python, cents in the database."""
+
+    places = 2
+
+    def from_db_value(self, value: int | None, *_: Any) -> Decimal | None:
+        return None if value is None else Decimal(value).scaleb(-self.places)
+
+
+def choices(words: Iterable[StrEnum]) -> list[tuple[str, str]]:
+    return [(word.value, getattr(word, "label", word.value)) for word in words]

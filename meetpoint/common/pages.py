@@ -1,0 +1,206 @@
+"""What every admin page is built from."""
+
+from collections.abc import Callable, Iterable
+from functools import wraps
+from typing import Any
+
+from django import forms
+from django.contrib import admin, messages
+from django.core.exceptions import PermissionDenied
+from django.db import models
+from django.http import HttpRequest, HttpResponse, HttpResponseBase, StreamingHttpResponse
+from django.shortcuts import get_object_or_404, redirect
+from django.template.response import TemplateResponse
+from django.urls import reverse
+from django.utils.html import format_html
+from django.utils.http import content_disposition_header
+from unfold import widgets
+from unfold.admin import ModelAdmin
+from unfold.decorators import action
+from unfold.enums import ActionVariant
+
+from meetpoint.common.blocks import Block, Link
+from meetpoint.common.errors import Refusal
+from meetpoint.common.fields import FixedPointField
+from meetpoint.common.money import dollars
+
+CONTENT_TYPES = {"pdf": "application/pdf", "csv": "text/csv; charset=utf-8", "zip": "application/zip"}
+
+
+def url_of(row: models.Model, view: str = "change") -> str:
+    return reverse(f"admin:{row._meta.app_label}_{row._meta.model_name}_{view}", args=[row.pk])
+
+
+def list_url(model: type[models.Model], view: str = "changelist") -> str:
+    return reverse(f"admin:{model._meta.app_label}_{model._meta.model_name}_{view}")
+
+
+def link_to(row: models.Model | None, text: object = None) -> Link | str:
+    return "" if row is None else Link(row if text is None else text, url_of(row))
+
+
+def download(name: str, content: bytes | Iterable[bytes]) -> HttpResponseBase:
+    kind: Any = HttpResponse if isinstance(content, bytes) else StreamingHttpResponse
+    response = kind(content, content_type=CONTENT_TYPES.get(name.rpartition(".")[2], "application/octet-stream"))
+    response["Content-Disposition"] = content_disposition_header(True, name)
+    return response
+
+
+def figure_column(name: str, title: str = "", show: Callable[[Any], str] = dollars) -> Any:
+    """A list column of money or counts, set flush right."""
+
+    @admin.display(description=title or name.replace("_", " "), ordering=name)
+    def figure(row: models.Model) -> str:
+        value = getattr(row, name)
+        return format_html('<span class="mp-figure">{}</span>', "" if value is None else show(value))
+
+    return figure
+
+
+def count_column(name: str, title: str = "") -> Any:
+    return figure_column(name, title, "{:,}".format)
+
+
+class StepForm(forms.Form):
+    """The questions that a step asks. `row` is the record it acts on, if any."""
+
+    WIDGETS: dict[type, Callable[[], Any]] = {
+        forms.Textarea: lambda: widgets.UnfoldAdminTextareaWidget({"rows": 3}),
+        forms.DateInput: lambda: widgets.UnfoldAdminTextInputWidget({"type": "date"}),
+        forms.NumberInput: lambda: widgets.UnfoldAdminDecimalFieldWidget({"step": "any"}),
+        forms.CheckboxInput: widgets.UnfoldBooleanSwitchWidget,
+        forms.ClearableFileInput: widgets.UnfoldAdminFileFieldWidget,
+        forms.Select: widgets.UnfoldAdminSelectWidget,
+        forms.TextInput: widgets.UnfoldAdminTextInputWidget,
+    }
+
+    def __init__(self, *args: Any, row: Any = None, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.row = row
+        self.prepare()
+        for field in self.fields.values():
+            if styled := self.WIDGETS.get(type(field.widget)):
+                plain, field.widget = field.widget, styled()
+                if isinstance(plain, forms.Select):
+                    field.widget.choices = plain.choices
+
+    def prepare(self) -> None:
+        """Fit the fields to the row."""
+
+    def preview(self) -> Iterable[Block]:
+        """What to show above the questions."""
+        return ()
+
+
+class ReasonForm(StepForm):
+    reason = forms.CharField(widget=forms.Textarea)
+
+
+class FileForm(StepForm):
+    file = forms.FileField()
+
+
+def button(title: str, *, permission: str, when: Callable[[Any], object] | None = None, primary: bool = False) -> Any:
+    """A button on a list or a record's page. The method gets the request and, on a record's page, the record."""
+
+    def decorate(method: Callable[..., HttpResponseBase]) -> Any:
+        @wraps(method)
+        def view(page: "Page", request: HttpRequest, object_id: str | None = None) -> HttpResponseBase:
+            # Unfold can check this too, but then its start-up checks need a migrated database.
+            if not request.user.has_perm(permission):
+                raise PermissionDenied
+            rows = [] if object_id is None else [page.get_row(request, object_id)]
+            try:
+                return method(page, request, *rows)
+            except Refusal as refusal:
+                messages.error(request, str(refusal))
+                return redirect(url_of(rows[0]) if rows else list_url(page.model))
+
+        variant = ActionVariant.PRIMARY if primary else ActionVariant.DEFAULT
+        made = action(description=title, variant=variant)(view)
+        made.permission, made.when = permission, when
+        return made
+
+    return decorate
+
+
+def step(title: str, *, explain: str = "", form: type[StepForm] = StepForm, **options: Any) -> Any:
+    """A button that asks before it acts. The method also gets the answers, and returns a response or a message."""
+
+    def decorate(method: Callable[..., HttpResponseBase | str]) -> Any:
+        @wraps(method)
+        def view(page: "Page", request: HttpRequest, *rows: models.Model) -> HttpResponseBase:
+            row = rows[0] if rows else None
+            back = url_of(row) if row else list_url(page.model)
+            questions = form(*((request.POST, request.FILES) if request.method == "POST" else ()), row=row)
+            if questions.is_valid():
+                try:
+                    result = method(page, request, *rows, **questions.cleaned_data)
+                except Refusal as refusal:
+                    questions.add_error(refusal.field if refusal.field in questions.fields else None, str(refusal))
+                else:
+                    if not isinstance(result, str):
+                        return result
+                    messages.success(request, result)
+                    return redirect(back)
+            context = {"form": questions, "explain": explain, "back": back, "submit": title, "original": row}
+            return page.render(request, title, questions.preview(), **context)
+
+        return button(title, **options)(view)
+
+    return decorate
+
+
+def _allowed(request: HttpRequest, buttons: list[Any]) -> list[Any]:
+    return [each for each in buttons if request.user.has_perm(each.method.permission)]
+
+
+class Page(ModelAdmin):
+    """A model's list and pages. Nothing is deleted in bulk."""
+
+    list_per_page = 50
+    formfield_overrides = {FixedPointField: {"widget": widgets.UnfoldAdminDecimalFieldWidget}}
+    actions = None
+
+    def get_row(self, request: HttpRequest, object_id: str) -> Any:
+        return get_object_or_404(self.get_queryset(request), pk=object_id if object_id.isdecimal() else None)
+
+    def get_actions_list(self, request: HttpRequest) -> list[Any]:
+        return _allowed(request, super().get_actions_list(request))
+
+    def get_actions_detail(self, request: HttpRequest, object_id: str) -> list[Any]:
+        buttons = _allowed(request, super().get_actions_detail(request, object_id))
+        row = self.get_object(request, object_id) if buttons else None
+        return [each for each in buttons if row and (not each.method.when or each.method.when(row))]
+
+    def render(self, request: HttpRequest, title: str, blocks: Iterable[Block], **context: Any) -> TemplateResponse:
+        context = self.admin_site.each_context(request) | {"opts": self.opts, "title": title} | context
+        return TemplateResponse(request, "meetpoint/page.html", context | {"blocks": list(filter(None, blocks))})
+
+
+class ReadOnlyPage(Page):
+    """Records that change only by steps. A record's page is drawn from `blocks`."""
+
+    def blocks(self, request: HttpRequest, row: Any) -> Iterable[Block]:
+        return ()
+
+    def is_busy(self, row: Any) -> bool:
+        """Whether the page should keep reloading."""
+        return False
+
+    def change_view(self, request: HttpRequest, object_id: str, *_: Any, **__: Any) -> HttpResponse:
+        if not self.has_view_permission(request):
+            raise PermissionDenied
+        row = self.get_row(request, object_id)
+        buttons = self._get_actions_navigation(self.actions_detail, self.get_actions_detail(request, object_id), row.pk)
+        context = {"original": row, "actions_detail": buttons, "reloads": self.is_busy(row)}
+        return self.render(request, str(row), self.blocks(request, row), **context)
+
+    def has_add_permission(self, request: HttpRequest) -> bool:
+        return False
+
+    def has_change_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return False
+
+    def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return False

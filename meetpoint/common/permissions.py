@@ -1,0 +1,15 @@
+from django.contrib.auth.models import User
+
+from meetpoint.common.errors import Refusal
+
+# The person acting. None is the operator: a command on the server, or the schedule.
+Actor = User | None
+
+
+class NotAllowed(Refusal):
+    pass
+
+
+def require(actor: Actor, permission: str, doing: str) -> None:
+    if actor is not None and not actor.has_perm(permission):
+        raise NotAllowed(f"Your role may not {doing}. Ask a manager.")

@@ -1,0 +1,28 @@
+from datetime import date, datetime
+
+from django import template
+from django.template.defaultfilters import linebreaksbr
+from django.utils import timezone
+from django.utils.html import format_html
+
+from meetpoint.common.blocks import Grid, Link, Row
+
+register = template.Library()
+
+
+@register.filter
+def shown(value: object) -> str:
+    match value:
+        case Link():
+            return format_html('<a href="{}">{}</a>', value.url, shown(value.text))
+        case datetime():
+            return f"{timezone.localtime(value) if value.tzinfo else value:%Y-%m-%d %H:%M}"
+        case date():
+            return format_html('<span class="mp-date">{}</span>', value.isoformat())
+    return linebreaksbr("" if value is None else str(value))
+
+
+@register.filter
+def beside(row: Row, grid: Grid) -> list[tuple[object, bool]]:
+    """Each cell, with whether its column holds figures."""
+    return [(cell, grid.is_figure(column)) for column, cell in enumerate(row.cells)]

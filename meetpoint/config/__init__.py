@@ -1,0 +1,1 @@
+"""Settings, roles, the schedule, and the pages and commands that span apps."""

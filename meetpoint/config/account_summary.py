@@ -1,0 +1,53 @@
+"""What an account's page shows above its form."""
+
+from collections.abc import Iterator
+from datetime import date
+
+from meetpoint.billing.accounts.freezing import current_trunk_groups
+from meetpoint.billing.accounts.models import Account
+from meetpoint.billing.runs.composing import last_issued, next_cycle
+from meetpoint.billing.runs.models import HeldBill
+from meetpoint.common.blocks import Block, Facts, Figure, Grid, Note, SideBySide
+from meetpoint.common.money import dollars, plain
+from meetpoint.common.pages import link_to
+
+RECENT = 6
+
+
+def blocks(account: Account, today: date) -> Iterator[Block]:
+    for held in HeldBill.objects.filter(account=account):
+        yield Note(f"The bill of {held.bill_date} is held. {held.reason}", "error")
+    cycle = next_cycle(account, last_issued(account))
+    yield Facts(account.customer.name, {"Next bill": f"{cycle.bill_date}, for {cycle.start} to {cycle.end}"})
+    yield Grid(
+        "Latest bills",
+        ["Invoice", "Bill date", "Due", Figure("Current charges"), Figure("Balance due")],
+        (
+            [link_to(i, i.number or "Draft"), i.bill_date, i.due_date, dollars(i.new_charges), dollars(i.balance_due)]
+            for i in account.invoices.all()[:RECENT]
+        ),
+    )
+    trunk_groups = (
+        [link_to(group), group.office, group.get_routing_display(), "Dedicated" if group.account_id else "Shared"]
+        for group in current_trunk_groups(account)
+    )
+    factors = (
+        [
+            link_to(factor, factor.get_kind_display()),
+            factor.trunk_group,
+            f"{plain(factor.percent)}%",
+            factor.takes_effect,
+        ]
+        for factor in Account.objects.prefetch_related("factors__trunk_group").get(pk=account.pk).factors.all()
+    )
+    yield SideBySide(
+        [
+            Grid("Trunk groups", ["Trunk group", "Office", "Routing", "Use"], trunk_groups, when_empty="None yet."),
+            Grid(
+                "Factors",
+                ["Factor", "Trunk group", Figure("Percent"), "Takes effect"],
+                factors,
+                when_empty="None, so the tariff's defaults apply.",
+            ),
+        ]
+    )

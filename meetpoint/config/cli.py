@@ -1,0 +1,16 @@
+"""The `meetpoint` command, and `manage.py`."""
+
+import os
+import sys
+
+from django.core.management import execute_from_command_line
+
+
+def main() -> None:
+    os.environ.setdefault("DJANGO_SETTINGS_MODULE", "meetpoint.config.settings")
+    if sys.argv[1:2] == ["demo"]:
+        # Settings are read before any command runs, and the demo must not reach a real installation's servers.
+        os.environ.update(REDIS_URL="", EMAIL_URL="")
+        if not os.environ.get("MEETPOINT_HOME"):
+            os.environ.update(MEETPOINT_HOME="demo-data", DATABASE_URL="")
+    execute_from_command_line()

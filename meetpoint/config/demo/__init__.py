@@ -1,0 +1,1 @@
+"""A sample company, played through the real importer and bill run."""

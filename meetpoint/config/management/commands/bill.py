@@ -1,0 +1,34 @@
+from argparse import ArgumentParser
+from typing import Any
+
+from django.core.management import CommandError
+
+from meetpoint.billing.accounts.models import Account
+from meetpoint.billing.runs.models import BillRun
+from meetpoint.billing.runs.running import plan_run, run_here
+from meetpoint.common import clock, commands
+from meetpoint.common.errors import Refusal
+from meetpoint.config.terminal import print_invoices
+
+
+class Command(commands.Command):
+    help = "Draft each account's next bill or, with --issue, issue every bill that is due."
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("--issue", action="store_true")
+        parser.add_argument("--account", help="bill only this account")
+
+    def handle(self, issue: bool, account: str | None, **_: Any) -> None:
+        accounts = Account.objects.all() if account is None else Account.objects.filter(ban=account)
+        if account is not None and not accounts.exists():
+            raise Refusal(f"There is no account {account!r}.")
+        run = plan_run(accounts, today=clock.today(), mode=BillRun.Mode.ISSUE if issue else BillRun.Mode.DRAFT)
+        run_here(run)
+        items = run.items.select_related("account").prefetch_related("invoices")
+        invoices = [invoice for item in items for invoice in reversed(item.invoices.all())]
+        print_invoices(self.stdout, invoices)
+        self.stdout.write(f"Bills {'issued' if issue else 'drafted'}: {len(invoices)}.")
+        for warning in dict.fromkeys(warning for invoice in invoices for warning in invoice.warnings):
+            self.stderr.write(f"Warning: {warning}")
+        if held := [f"{item.account} is held. {item.reason}" for item in items if item.reason]:
+            raise CommandError("\n".join(held), returncode=commands.SOME_BILL_HELD)

@@ -1,0 +1,34 @@
+from argparse import ArgumentParser
+from datetime import date
+from typing import Any
+
+from meetpoint.billing.ledger.models import Invoice
+from meetpoint.common import clock, commands
+from meetpoint.config.demo import story
+from meetpoint.config.demo.folder import claim_folder
+from meetpoint.config.installing import install
+from meetpoint.config.serving import serve
+from meetpoint.config.terminal import print_invoices
+
+
+class Command(commands.Command):
+    help = "Set up a sample company, bill it, print the bills and the logins, and serve the site."
+    needs_setup = False
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("--no-serve", action="store_true")
+        parser.add_argument("--port", type=int, default=8000)
+
+    def handle(self, no_serve: bool, port: int, **_: Any) -> None:
+        marker = claim_folder(clock.today().isoformat())
+        install()
+        if not marker.is_complete:
+            story.play(date.fromisoformat(marker.today), marker.passwords, self.say)
+            marker.is_complete = True
+            marker.save()
+        print_invoices(self.stdout, Invoice.objects.order_by("account__ban", "bill_date"))
+        self.say("These bills are samples: the companies, the calls and the interstate rates are made up.")
+        for name, password in marker.passwords.items():
+            self.say(f"Log in as {name} with the password {password}")
+        if not no_serve:
+            serve(port=port, say=self.say)

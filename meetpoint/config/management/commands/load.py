@@ -1,0 +1,16 @@
+from argparse import ArgumentParser
+from pathlib import Path
+from typing import Any
+
+from meetpoint.common import commands
+from meetpoint.config.loading import load_files
+
+
+class Command(commands.Command):
+    help = "Load record files, tariff files or NANPA's area code report, known by name. All or nothing."
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("files", nargs="+", type=Path, metavar="FILE")
+
+    def handle(self, files: list[Path], **_: Any) -> None:
+        self.stdout.write("\n".join(load_files(files)))

@@ -1,0 +1,15 @@
+from typing import Any
+
+from django.conf import settings
+
+from meetpoint.common import commands
+from meetpoint.config.installing import install
+
+
+class Command(commands.Command):
+    help = "Create or upgrade the database, roles, area codes and tariffs. Safe to repeat."
+    needs_setup = False
+
+    def handle(self, **_: Any) -> None:
+        install()
+        self.stdout.write(f"Meetpoint is set up in {settings.HOME}. `createsuperuser` makes the first login.")

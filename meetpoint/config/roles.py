@@ -1,0 +1,31 @@
+"""Who may do what. `setup` adds these permissions to the groups and takes none away."""
+
+from django.contrib.auth.models import Group, Permission
+
+APPS = ("common", "tariffs", "accounts", "usage", "ledger", "runs")
+
+
+def _editing(*models: str) -> list[str]:
+    return [f"{verb}_{model}" for model in models for verb in ("add", "change")]
+
+
+CLERK = [
+    *_editing("customer", "account", "office", "trunkgroup", "factor"),
+    *("add_usagefile", "issue_invoice"),
+]
+MANAGER = [
+    *CLERK,
+    *_editing("carrier", "tariff", "rate", "contractrate"),
+    *(f"delete_{model}" for model in ("customer", "account", "office", "trunkgroup", "factor", "rate", "contractrate")),
+    *("withdraw_usagefile", "change_areacode", "rerate"),
+]
+ROLES = {"Auditor": [], "Clerk": CLERK, "Manager": MANAGER}
+
+
+def install_roles() -> None:
+    ours = {
+        permission.codename: permission for permission in Permission.objects.filter(content_type__app_label__in=APPS)
+    }
+    viewing = [name for name in ours if name.startswith("view_")]
+    for role, names in ROLES.items():
+        Group.objects.get_or_create(name=role)[0].permissions.add(*(ours[name] for name in viewing + names))

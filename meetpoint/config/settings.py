@@ -1,0 +1,119 @@
+import os
+from pathlib import Path
+from typing import Any
+
+import environ
+from django.templatetags.static import static
+from tzlocal import get_localzone_name
+
+from meetpoint.config.data_folder import open_home, secret_key
+from meetpoint.config.navigation import NAVIGATION
+
+env = environ.Env()
+PACKAGE = Path(__file__).resolve().parent.parent
+HOME = open_home()
+
+SECRET_KEY = secret_key(HOME)
+DEBUG = False
+ALLOWED_HOSTS = env.list("MEETPOINT_HOSTS", default=["localhost", "127.0.0.1", "[::1]"])
+
+SQLITE = {
+    "ENGINE": "django.db.backends.sqlite3",
+    "NAME": HOME / "meetpoint.sqlite3",
+    # Writers queue for the lock at BEGIN, where waiting cannot deadlock. Readers never wait.
+    "OPTIONS": {"transaction_mode": "IMMEDIATE", "timeout": 600, "init_command": "PRAGMA journal_mode=WAL"},
+}
+DATABASES: dict[str, Any] = {"default": env.db() if os.environ.get("DATABASE_URL") else SQLITE}
+DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
+
+REDIS_URL = os.environ.get("REDIS_URL", "")
+JOB_SENDER = "meetpoint.config.celery.send_job" if REDIS_URL else ""
+TICK_SECONDS = 60
+
+INSTALLED_APPS = [
+    "meetpoint.config",
+    "meetpoint.common",
+    "meetpoint.tariffs",
+    "meetpoint.billing.accounts",
+    "meetpoint.billing.usage",
+    "meetpoint.billing.ledger",
+    "meetpoint.billing.runs",
+    "unfold",
+    "unfold.contrib.forms",
+    "unfold.contrib.import_export",
+    "unfold.contrib.simple_history",
+    "import_export",
+    "simple_history",
+    "django.contrib.admin",
+    "django.contrib.auth",
+    "django.contrib.contenttypes",
+    "django.contrib.sessions",
+    "django.contrib.messages",
+    "django.contrib.staticfiles",
+]
+MIDDLEWARE = [
+    "django.middleware.security.SecurityMiddleware",
+    "whitenoise.middleware.WhiteNoiseMiddleware",
+    "django.contrib.sessions.middleware.SessionMiddleware",
+    "django.middleware.common.CommonMiddleware",
+    "django.middleware.csrf.CsrfViewMiddleware",
+    "django.contrib.auth.middleware.AuthenticationMiddleware",
+    "django.contrib.messages.middleware.MessageMiddleware",
+    "django.middleware.clickjacking.XFrameOptionsMiddleware",
+    "simple_history.middleware.HistoryRequestMiddleware",
+    "meetpoint.config.banner.date_banner",
+]
+ROOT_URLCONF = "meetpoint.config.urls"
+TEMPLATES = [
+    {
+        "BACKEND": "django.template.backends.django.DjangoTemplates",
+        "DIRS": [PACKAGE / "templates"],
+        "APP_DIRS": True,
+        "OPTIONS": {
+            "context_processors": [
+                "django.template.context_processors.request",
+                "django.contrib.auth.context_processors.auth",
+                "django.contrib.messages.context_processors.messages",
+            ]
+        },
+    }
+]
+STATIC_URL = "/static/"
+STATICFILES_DIRS = [PACKAGE / "static"]
+WHITENOISE_USE_FINDERS = True
+
+AUTH_PASSWORD_VALIDATORS = [
+    {"NAME": f"django.contrib.auth.password_validation.{name}Validator"} for name in ("MinimumLength", "CommonPassword")
+]
+LOGIN_REDIRECT_URL = "/admin/"
+
+TIME_ZONE = os.environ.get("MEETPOINT_TIME_ZONE") or get_localzone_name() or "UTC"
+USE_I18N = False
+FORMAT_MODULE_PATH = "meetpoint.config.formats"
+
+LOGGING = {
+    "version": 1,
+    "disable_existing_loggers": False,
+    "formatters": {"plain": {"format": "{asctime} {levelname} {name}: {message}", "style": "{"}},
+    "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "plain"}},
+    "root": {"handlers": ["stderr"], "level": "WARNING"},
+    "loggers": {"waitress.queue": {"level": "ERROR"}, "django.request": {"level": "ERROR"}},
+}
+
+SIMPLE_HISTORY_REVERT_DISABLED = True
+
+BLUES = "f0f6fc dfecf9 c0d9f2 93bde7 5f9bd8 3a7dc4 2563a8 1e5089 1b4372 12355b 0c223c"
+UNFOLD = {
+    "SITE_TITLE": "Meetpoint",
+    "SITE_HEADER": "Meetpoint",
+    "SITE_SYMBOL": "swap_calls",
+    "SITE_URL": None,
+    "DASHBOARD_CALLBACK": "meetpoint.config.home.dashboard",
+    "STYLES": [lambda _: static("meetpoint/site.css")],
+    "COLORS": {
+        "primary": {
+            str(shade): f"#{code}" for shade, code in zip((50, *range(100, 1000, 100), 950), BLUES.split(), strict=True)
+        }
+    },
+    "SIDEBAR": {"navigation": NAVIGATION},
+}

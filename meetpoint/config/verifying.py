@@ -1,0 +1,28 @@
+"""Proving the books again from their sources."""
+
+from collections.abc import Iterator
+
+from meetpoint.billing.accounts.models import Account
+from meetpoint.billing.ledger import proof as ledger
+from meetpoint.billing.runs.proof import usage_faults
+from meetpoint.billing.usage.models import UsageFile
+from meetpoint.common.guards import missing_guards
+from meetpoint.common.locks import snapshot
+
+
+def faults() -> list[str]:
+    with snapshot():
+        return list(_faults())
+
+
+def _faults() -> Iterator[str]:
+    for name in missing_guards():
+        yield f"The database trigger {name} is missing. Run `setup`."
+    if UsageFile.objects.exists():
+        from meetpoint.billing.usage.calls.proof import store_faults
+
+        yield from store_faults()
+    yield from ledger.numbering_faults()
+    for account in Account.objects.all():
+        yield from ledger.invoice_faults(account)
+        yield from usage_faults(account)

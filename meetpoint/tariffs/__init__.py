@@ -1,0 +1,1 @@
+"""Carriers, their tariffs, and dated terms and rates."""

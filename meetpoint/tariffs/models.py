@@ -1,0 +1,178 @@
+from collections.abc import Iterable
+from dataclasses import fields
+from datetime import date
+from functools import cached_property, lru_cache
+from typing import Any
+
+from django.core.exceptions import ValidationError
+from django.core.validators import RegexValidator
+from django.db import models
+from simple_history.models import HistoricalRecords
+
+from meetpoint.common.fields import choices
+from meetpoint.tariffs.rates import MIRROR, Conditions, Price, check_figure
+from meetpoint.tariffs.terms import Terms
+from meetpoint.tariffs.vocabulary import Direction, Party, Routing, Switching, Traffic, Unit
+
+CONDITIONS = tuple(field.name for field in fields(Conditions))
+RATE_KEY = ("tariff", "element", "unit", "effective", *CONDITIONS)
+lower_case_word = RegexValidator(r"\A[a-z0-9_-]+\Z", "use lower-case letters, digits, - and _")
+four_characters = RegexValidator(r"\A[0-9A-Z]{4}\Z", "an OCN is four digits or capital letters")
+
+
+class Carrier(models.Model):
+    """The company that issues bills."""
+
+    code_field = "code"
+
+    code = models.CharField(max_length=20, unique=True, validators=[lower_case_word])
+    name = models.CharField(max_length=200)
+    ocn = models.CharField("OCN", max_length=4, blank=True, validators=[four_characters])
+    remittance_address = models.TextField(blank=True, help_text="Where customers send payment.")
+    email = models.EmailField(blank=True, help_text="For questions about bills.")
+    phone = models.CharField(max_length=30, blank=True)
+    is_sample = models.BooleanField(default=False, editable=False)
+    history = HistoricalRecords()
+
+    class Meta:
+        ordering = ["name"]
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class Tariff(models.Model):
+    """A state tariff has terms and rates. An interstate tariff lends only its rates."""
+
+    code_field = "code"
+
+    code = models.CharField(max_length=40, unique=True, validators=[lower_case_word])
+    name = models.CharField(max_length=200)
+    state = models.CharField(max_length=2, blank=True, help_text="Blank for an interstate tariff.")
+    carrier = models.ForeignKey(Carrier, models.PROTECT, null=True, blank=True, related_name="tariffs")
+    is_made_up = models.BooleanField("made up", default=False, help_text="Its rates are examples, not a filing.")
+    history = HistoricalRecords()
+
+    class Meta:
+        ordering = ["code"]
+        constraints = [
+            models.CheckConstraint(
+                name="state_tariff_has_a_carrier",
+                condition=models.Q(state="") | models.Q(carrier__isnull=False),
+                violation_error_message="A state tariff needs the carrier that issues its bills.",
+            )
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.code} (made-up rates)" if self.is_made_up else self.code
+
+    @property
+    def is_interstate(self) -> bool:
+        return not self.state
+
+    @property
+    def issuer(self) -> Carrier:
+        assert self.carrier is not None, "only state tariffs issue bills"
+        return self.carrier
+
+    @cached_property
+    def _revisions(self) -> list["TermsRevision"]:
+        return sorted(self.revisions.all(), key=lambda revision: revision.effective or date.min)
+
+    def terms_on(self, day: date) -> Terms:
+        in_force = [revision for revision in self._revisions if (revision.effective or date.min) <= day]
+        return _parse_terms(in_force[-1].text)
+
+
+@lru_cache(maxsize=64)
+def _parse_terms(text: str) -> Terms:
+    return Terms.model_validate_json(text)
+
+
+class TermsRevision(models.Model):
+    """A tariff's whole terms from one date. The first revision has no date."""
+
+    tariff = models.ForeignKey(Tariff, models.PROTECT, related_name="revisions")
+    effective = models.DateField(null=True, blank=True)
+    text = models.TextField(help_text="The terms as JSON.")
+    history = HistoricalRecords()
+
+    class Meta:
+        default_permissions = ("view",)
+        constraints = [models.UniqueConstraint("tariff", "effective", name="one_revision_a_day")]
+
+    def __str__(self) -> str:
+        return f"{self.tariff} from {self.effective or 'the start'}"
+
+
+class BaseRate(models.Model):
+    """The columns and checks that tariff rates and contract rates share."""
+
+    is_contract = False
+
+    tariff = models.ForeignKey(Tariff, models.PROTECT, related_name="%(class)ss")
+    element = models.CharField(max_length=40, validators=[lower_case_word])
+    unit = models.CharField(max_length=20, choices=choices(Unit))
+    rate = models.CharField(max_length=20, help_text=f"Dollars, or “{MIRROR}” to charge the interstate rates.")
+    effective = models.DateField(
+        null=True,
+        blank=True,
+        help_text="Blank: from the start. To revise a rate, add one with a later date. Editing a rate corrects it: "
+        "periods already billed are trued up on the next bill.",
+    )
+    direction = models.CharField(max_length=12, blank=True, choices=choices(Direction))
+    traffic = models.CharField(max_length=5, blank=True, choices=choices(Traffic))
+    routing = models.CharField(max_length=6, blank=True, choices=choices(Routing))
+    service = models.CharField(max_length=12, blank=True, choices=choices(Switching))
+    territory = models.CharField(max_length=40, blank=True)
+    party = models.CharField(max_length=12, blank=True, choices=choices(Party))
+    over_miles = models.PositiveIntegerField(null=True, blank=True)
+    up_to_miles = models.PositiveIntegerField(null=True, blank=True)
+    section = models.CharField(max_length=60, blank=True)
+
+    class Meta:
+        abstract = True
+        ordering = ["tariff__code", "id"]
+
+    def __str__(self) -> str:
+        return " ".join(filter(None, [self.tariff.code, self.element, str(self.conditions), f"at {self.rate}"]))
+
+    @property
+    def conditions(self) -> Conditions:
+        return Conditions(**{name: getattr(self, name) for name in CONDITIONS})
+
+    def as_price(self, tariff: str) -> Price:
+        effective = self.effective or date.min
+        return Price(
+            tariff, self.element, Unit(self.unit), self.rate, effective, self.conditions, self.section, self.is_contract
+        )
+
+    def rivals(self) -> Iterable["BaseRate"]:
+        """The other rates that this one could tie with."""
+        same_element: Any = type(self)._default_manager.filter(tariff=self.tariff, element=self.element)
+        return same_element.exclude(pk=self.pk)
+
+    def clean(self) -> None:
+        self.territory = self.territory.lower()
+        if not (self.tariff_id and self.rate and self.unit in list(Unit)):
+            return
+        try:
+            self.rate = check_figure(self.rate)
+        except ValueError as error:
+            raise ValidationError({"rate": str(error)}) from None
+        if self.rate == MIRROR and (self.tariff.is_interstate or self.unit == Unit.EACH or self.traffic == "local"):
+            raise ValidationError({"rate": "only a state tariff's access minutes and queries can mirror interstate"})
+        if self.over_miles is not None and self.up_to_miles is not None and self.over_miles >= self.up_to_miles:
+            raise ValidationError({"up_to_miles": "must be more than over_miles"})
+        if self.unit == Unit.CALL and self.traffic != Traffic.LOCAL:
+            raise ValidationError({"traffic": "a rate per call is for local calls, so traffic must be local"})
+        if self.unit == Unit.EACH and self.conditions.count:
+            raise ValidationError({"unit": "a one-time charge takes no conditions"})
+        for rival in self.rivals():
+            if self.as_price("").ties_with(rival.as_price("")):
+                cause = f"ties with the rate {rival}: both could price one call. Give one of them more conditions."
+                raise ValidationError({"element": cause})
+
+
+class Rate(BaseRate):
+    history = HistoricalRecords()

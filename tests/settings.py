@@ -1,0 +1,15 @@
+import atexit
+import os
+import shutil
+import tempfile
+
+# The real data folder is never touched, and jobs wait in the database until a test runs them.
+os.environ["MEETPOINT_HOME"] = tempfile.mkdtemp(prefix="meetpoint-test-")
+atexit.register(shutil.rmtree, os.environ["MEETPOINT_HOME"], ignore_errors=True)
+os.environ["DATABASE_URL"] = os.environ.get("TEST_DATABASE_URL", "")
+for name in ("REDIS_URL", "EMAIL_URL", "MEETPOINT_TODAY"):
+    os.environ.pop(name, None)
+
+from meetpoint.config.settings import *  # noqa: E402, F403
+
+PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
