@@ -1,6 +1,7 @@
 """Record files: one description of each serves the `load` command and the admin's import and export."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any, ClassVar
 
 from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
@@ -65,7 +66,9 @@ class RecordFile(resources.ModelResource):
     def load(self, table: Table) -> Result:
         """Store every row, or refuse with the faults. The caller's transaction undoes the rest."""
         rows = {number: row for number, row in table.rows.items() if self.takes(row)}
-        result = self.import_data(as_dataset(Table(table.name, table.header_row, table.columns, rows)))
+        if not rows and not self.takes({}):
+            return Result()
+        result = self.import_data(as_dataset(replace(table, rows=rows)))
         for error in result.base_errors + [error for row in result.error_rows for error in row.errors]:
             raise error.error
         faults = [

@@ -1,0 +1,35 @@
+from pypdf import PdfReader
+
+from tests.company import CALL_COLUMNS, as_csv, call
+
+
+def test_a_clerk_takes_a_call_file_to_an_issued_pdf(installation, browse):
+    installation.open_account()
+    installation.on("2026-02-01")
+    calls = installation.write("january.csv", as_csv([call(seconds=30000), call(trunk_group="T9")], CALL_COLUMNS))
+
+    def story(page, log_in):
+        log_in("clerk")
+        page.get_by_role("link", name="Call files").click()
+        page.get_by_role("link", name="Upload calls").click()
+        page.locator("[type=file]").set_input_files(calls)
+        page.get_by_role("button", name="Upload calls").click()
+        page.get_by_text("there is no trunk group T9").wait_for()
+
+        page.get_by_role("link", name="Bill runs").click()
+        page.get_by_role("link", name="Run bills").click()
+        page.get_by_role("button", name="Run bills").click()
+        page.get_by_role("link", name="Review draft").click()
+        page.get_by_role("link", name="Access", exact=True).click()
+        page.get_by_text("500 minutes x $0.0167861 = $8.39").wait_for()
+        page.go_back()
+
+        page.get_by_role("link", name="Issue", exact=True).click()
+        page.get_by_role("button", name="Issue").click()
+        page.get_by_text("Issued as ZAYO-000001").wait_for()
+        with page.expect_download() as download:
+            page.get_by_role("link", name="PDF").click()
+        assert download.value.suggested_filename == "ZAYO-000001.pdf"
+        assert "$8.39 by 2026-03-03" in PdfReader(download.value.path()).pages[0].extract_text()
+
+    browse(story)

@@ -1,0 +1,89 @@
+"""Real processes: exit statuses, races, Celery on Redis, and the demo."""
+
+import shutil
+import subprocess
+
+import pytest
+from pypdf import PdfReader
+
+from tests.company import CALL_COLUMNS, as_csv, call
+from tests.installation import REDIS, Installation, wait_for
+
+
+def test_exit_statuses_come_with_a_message_and_no_traceback(installation):
+    installation.open_account(territory="nowhere")
+    installation.import_calls(call())
+    installation.on("2026-02-01")
+    for arguments, status, words in [
+        (["bill", "--account", "A9"], 1, "no account 'A9'"),
+        (["export", "nonsense"], 2, "invalid choice"),
+        (["bill"], 3, "A1 is held"),
+    ]:
+        done = installation.attempt(*arguments)
+        assert (done.returncode, words in done.stderr, "Traceback" in done.stderr) == (status, True, False)
+
+
+def test_a_new_folder_asks_for_setup(tmp_path):
+    fresh = Installation(tmp_path)
+    fresh.env["DATABASE_URL"] = ""
+    assert "Run `setup` first" in fresh.attempt("bill").stderr
+    assert (fresh.home / "secret-key").stat().st_mode & 0o077 == 0
+
+
+def test_racing_imports_and_bill_runs_count_each_call_and_bill_once(installation):
+    for ban in ("A1", "A2"):
+        installation.open_account(ban)
+    text = as_csv([call(), call(trunk_group="T2")], CALL_COLUMNS)
+    imports = [
+        installation.start("import_usage", installation.write(name, text)) for name in ("a.csv", "a.csv", "b.csv")
+    ]
+    assert [process.wait() for process in imports] == [0] * 3
+    installation.on("2026-03-01")
+    runs = [installation.start("bill", "--issue", stdout=subprocess.DEVNULL) for _ in range(6)]
+    assert [process.wait() for process in runs] == [0] * 6
+    assert installation.counts() == ["2 2 0 0 0", "2 0 2 0 0"]
+    invoices = installation.export("invoices")
+    assert sorted(row["number"] for row in invoices) == [f"ZAYO-00000{n}" for n in (1, 2, 3, 4)]
+    assert [row["usage"] for row in invoices] == ["1.68", "0.00"] * 2
+    installation.run("verify")
+
+
+@pytest.mark.parametrize("broker", ["none", "redis"])
+def test_the_schedule_catches_up_by_itself(installation, broker):
+    if broker == "redis" and not REDIS:
+        pytest.skip("TEST_REDIS_URL is not set")
+    installation.open_account("A1")
+    installation.open_account("A2", auto_issue="yes")
+    installation.import_calls(call(trunk_group="T2"))
+    installation.on("2026-03-05")
+    if broker == "redis":
+        installation.env["REDIS_URL"] = REDIS
+        installation.celery("worker", "--concurrency=2")
+        installation.celery("beat")
+    else:
+        installation.serve()
+    wait_for(lambda: len(installation.export("invoices")) == 3)
+    assert installation.columns("invoices", "account status usage") == [
+        "A1 draft 0.00",
+        "A2 issued 1.68",
+        "A2 issued 0.00",
+    ]
+
+
+def test_the_demo_refuses_a_folder_with_real_data(installation):
+    installation.open_account()
+    done = installation.attempt("demo", "--no-serve")
+    assert (done.returncode, "holds real data" in done.stderr) == (1, True)
+    assert installation.columns("accounts", "account") == ["A1"]
+
+
+def test_the_demo_bills_samples_under_every_tariff_and_can_be_repeated(installation):
+    installation.on("2026-09-20")
+    first = installation.run("demo", "--no-serve")
+    assert first.endswith(installation.run("demo", "--no-serve"))
+    assert "Log in as manager with the password" in first
+    assert sum(int(row["accepted"]) for row in installation.export("usage_files")) > 200_000
+    assert {"zayo-mt", "zayo-or", "crc-nh", "fusion-md", "onvoy-mt"} < set(installation.columns("lines", "tariff"))
+    assert "SAMPLE" in PdfReader(next(installation.home.glob("documents/*/*.pdf"))).pages[0].extract_text()
+    installation.env["MEETPOINT_HOME"] = shutil.move(installation.home, installation.folder / "moved").as_posix()
+    installation.run("verify")

@@ -1,0 +1,70 @@
+"""`verify` must be able to fail, and the database must refuse what would make it."""
+
+import pytest
+from django.db import DatabaseError, transaction
+from django.db.models import F
+
+from meetpoint.billing.ledger.models import Entry, Invoice, InvoiceCounter, InvoiceLine
+from meetpoint.billing.runs.models import PeriodRating
+from meetpoint.billing.usage.models import DailyTotal, UsageFile
+from meetpoint.common.guards import lift_guards
+from tests.company import call, refused, tampering
+
+
+@pytest.fixture
+def billed(zayo):
+    zayo.import_calls(call(), name="january.csv")
+    zayo.bill("2026-02-01")
+    return zayo
+
+
+def add_a_line():
+    line = InvoiceLine.objects.get()
+    line.pk, line.number = None, 2
+    line.save()
+
+
+CHANGES = {
+    "usage is 1.68, but its lines come to 2.68": lambda: InvoiceLine.objects.update(amount=F("amount") + 100),
+    "differs from its calls by 1": lambda: InvoiceLine.objects.update(quantity=99),
+    "lines come to 3.36": add_a_line,
+    "ledger entries differ": lambda: Entry.objects.all().delete(),
+    "a first bill has a previous balance": lambda: Invoice.objects.update(previous_balance=1, balance_due="2.68"),
+    "daily totals of T1 on 2026-01-05 differ": lambda: DailyTotal.objects.update(intrastate_ms=5_999_999),
+    "nothing records how": lambda: PeriodRating.objects.all().delete(),
+}
+
+
+@pytest.mark.parametrize("finding", CHANGES)
+def test_a_finished_row_cannot_change_and_tampering_is_found(billed, finding):
+    with pytest.raises(DatabaseError, match="never changes"), transaction.atomic():
+        CHANGES[finding]()
+    with tampering():
+        CHANGES[finding]()
+    with refused(finding):
+        billed.run("verify")
+
+
+def test_wrong_counts_and_gaps_are_found(billed):
+    UsageFile.objects.update(accepted=0, held=1)
+    InvoiceCounter.objects.update(last=2)
+    with refused("january.csv: 0 calls count as accepted", "counter stands at 2"):
+        billed.run("verify")
+
+
+def test_missing_triggers_are_found(billed):
+    with tampering():
+        lift_guards()
+        with refused("guard_ledger_entry_update is missing"):
+            billed.run("verify")
+
+
+@pytest.mark.parametrize("pattern", ["calls/*/original", "calls/*/calls-0.*", "calls/*/batch-*", "documents/*/*.pdf"])
+def test_a_damaged_or_missing_file_is_found(billed, settings, pattern):
+    [path] = settings.HOME.glob(pattern)
+    path.write_bytes(path.read_bytes()[:-9])
+    with refused("Differences found: 1"):
+        billed.run("verify")
+    path.unlink()
+    with refused("missing"):
+        billed.run("verify")

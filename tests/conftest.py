@@ -1,0 +1,65 @@
+import pytest
+from django.contrib.auth.models import Group, User
+from hypothesis import HealthCheck, settings
+
+from meetpoint.config.installing import install
+from tests.company import Company
+from tests.installation import Installation
+
+settings.register_profile(
+    "seeded", derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def django_db_setup(django_db_setup, django_db_blocker):
+    with django_db_blocker.unblock():
+        install()
+
+
+@pytest.fixture
+def company(db, tmp_path, monkeypatch, settings):
+    """A freshly set-up installation, driven through its commands in this process."""
+    settings.HOME = tmp_path / "home"
+    return Company(tmp_path, monkeypatch)
+
+
+@pytest.fixture
+def zayo(company):
+    """Account A1 under Zayo Montana from 2026-01-01, billed on the 1st, with direct trunk group T1."""
+    company.open_account()
+    return company
+
+
+@pytest.fixture
+def installation(tmp_path):
+    """A separate installation, driven through real processes."""
+    with Installation(tmp_path) as made:
+        yield made
+
+
+def _user(role, name=None):
+    user = User.objects.create_user(name or role.lower(), is_staff=True)
+    user.groups.add(Group.objects.get(name=role))
+    return user
+
+
+@pytest.fixture
+def clerk(db):
+    return _user("Clerk")
+
+
+@pytest.fixture
+def manager(db):
+    return _user("Manager")
+
+
+@pytest.fixture
+def other_manager(db):
+    return _user("Manager", "second-manager")
+
+
+@pytest.fixture
+def auditor(db):
+    return _user("Auditor")
