@@ -11,6 +11,7 @@ from textwrap import dedent
 import pytest
 from django.core.management import CommandError, call_command
 from django.db import connection, transaction
+from pypdf import PdfReader
 
 from meetpoint.billing.accounts.models import Account
 from meetpoint.common.guards import lay_guards, lift_guards
@@ -44,6 +45,10 @@ def as_csv(rows, columns=None):
 
 def rows_of(text):
     return list(csv.DictReader(io.StringIO(text)))
+
+
+def pages(pdf):
+    return [" ".join(page.extract_text().split()) for page in PdfReader(io.BytesIO(pdf)).pages]
 
 
 class Driver:
@@ -89,6 +94,15 @@ class Driver:
         usual = {"tariff": "zayo-mt", "element": "access", "unit": "minute", "effective": "2013-03-12"}
         conditions = {"direction": "originating", "routing": "direct", "territory": "qwest"}
         self.load(rates=usual | conditions | {"rate": rate} | columns)
+
+    def charge(self, amount, day="2026-01-15", **columns):
+        usual = {"reference": f"C{next(self._file_numbers)}", "account": "A1", "element": "special_construction"}
+        self.load(charges=usual | {"date": day, "rate": amount} | columns)
+
+    def pay(self, amount, day, reference="P1", **columns):
+        """Moves today on to the last date given."""
+        self.on(max(day, columns.get("returned", day)))
+        self.load(payments={"account": "A1", "reference": reference, "date": day, "amount": amount} | columns)
 
     def import_calls(self, *calls, name=None):
         name = name or f"calls-{next(self._file_numbers)}.csv"

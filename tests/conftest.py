@@ -1,13 +1,19 @@
 import pytest
 from django.contrib.auth.models import Group, User
-from hypothesis import HealthCheck, settings
+from hypothesis import HealthCheck, Phase, settings
 
 from meetpoint.config.installing import install
 from tests.company import Company
 from tests.installation import Installation
 
+# No shrinking: an example is a whole bill run, and a failure would take many minutes to report.
 settings.register_profile(
-    "seeded", derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck)
+    "seeded",
+    phases=[Phase.explicit, Phase.generate],
+    derandomize=True,
+    database=None,
+    deadline=None,
+    suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
 
@@ -30,6 +36,14 @@ def zayo(company):
     """Account A1 under Zayo Montana from 2026-01-01, billed on the 1st, with direct trunk group T1."""
     company.open_account()
     return company
+
+
+@pytest.fixture
+def owing(zayo):
+    """A1 has a bill of $1,000, dated and sent 2026-02-01 and due 2026-03-03."""
+    zayo.charge(1000)
+    zayo.bill("2026-02-01")
+    return zayo
 
 
 @pytest.fixture

@@ -8,10 +8,10 @@ from functools import cache
 
 DAY = timedelta(days=1)
 
-# Our names for the federal holidays, and words that the `holidays` package uses for each.
+# Our names for the federal holidays, and how the `holidays` package's title for each starts.
 HOLIDAY_NAMES = {
     "new_year": "New Year's Day",
-    "king": "Martin Luther King",
+    "king": "Birthday of Martin Luther King",
     "washington": "Washington's Birthday",
     "memorial": "Memorial Day",
     "juneteenth": "Juneteenth",
@@ -47,7 +47,8 @@ def _observed(year: int, names: tuple[str, ...]) -> frozenset[date]:
     from holidays.countries.united_states import UnitedStates  # Slow to import, and most commands never need it.
 
     federal = UnitedStates(years=year, categories=("government",), language="en_US")
-    return frozenset(day for day, title in federal.items() if any(HOLIDAY_NAMES[name] in title for name in names))
+    wanted = tuple(HOLIDAY_NAMES[name] for name in names)
+    return frozenset(day for day, title in federal.items() if title.startswith(wanted))
 
 
 @dataclass(frozen=True)

@@ -2,12 +2,15 @@
 
 import re
 from collections.abc import Iterable
-from datetime import date, datetime
+from datetime import UTC, date, datetime
 from decimal import Decimal
+
+from django.utils.timezone import make_aware
 
 from meetpoint.common.tables import column_name
 
 NUMBER = re.compile(r"-?(([0-9]{1,3}(,[0-9]{3})+|[0-9]+)(\.[0-9]*)?|\.[0-9]+)")
+TIME_LAYOUTS = (None, *(f"%m/%d/%Y{time}" for time in ("", " %H:%M", " %H:%M:%S", " %I:%M %p", " %I:%M:%S %p")))
 YEARS = range(1970, 2200)
 
 
@@ -51,3 +54,15 @@ def read_choice(text: str, words: Iterable[str]) -> str:
     if column_name(text) not in options:
         raise ValueError(f"{text!r} is not one of {', '.join(options.values())}")
     return options[column_name(text)]
+
+
+def read_time(text: str) -> datetime:
+    """A time with no offset is on the carrier's clock, and a bare date is its midnight."""
+    for layout in TIME_LAYOUTS:
+        try:
+            moment = datetime.strptime(text, layout) if layout else datetime.fromisoformat(text)
+        except ValueError:
+            continue
+        if moment.year in YEARS:
+            return (moment if moment.tzinfo else make_aware(moment)).astimezone(UTC).replace(microsecond=0)
+    raise ValueError(f"{text!r} is not a date and time like 2026-01-31 23:59")

@@ -1,3 +1,6 @@
+from datetime import date
+
+
 class Refusal(Exception):
     """A request that was turned down with nothing changed. The message is written for the person who made it."""
 
@@ -13,3 +16,8 @@ class FileRefusal(Refusal):
         place = [file, f"row {row}" if row else "", f"column {column}" if column else ""]
         super().__init__(f"{', '.join(filter(None, place))}: {cause}")
         self.cause = cause
+
+
+def refuse_if_ahead(day: date, today: date, *, field: str) -> None:
+    if day > today:
+        raise Refusal(f"{day} is after today, {today}", field=field)

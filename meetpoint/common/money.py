@@ -33,3 +33,8 @@ def grouped(number: Decimal | int) -> str:
 
 def dollars(amount: Decimal) -> str:
     return f"{'-' if amount < 0 else ''}${abs(amount):,.2f}"
+
+
+def price_text(rate: Decimal) -> str:
+    """In full, and with cents at least."""
+    return plain(rate) if rate * 100 % 1 else f"{rate:.2f}"

@@ -4,7 +4,6 @@ from collections.abc import Callable, Iterable
 from functools import wraps
 from typing import Any
 
-from django import forms
 from django.contrib import admin, messages
 from django.core.exceptions import PermissionDenied
 from django.db import models
@@ -22,7 +21,8 @@ from unfold.enums import ActionVariant
 from meetpoint.common.blocks import Block, Link
 from meetpoint.common.errors import Refusal
 from meetpoint.common.fields import FixedPointField
-from meetpoint.common.money import dollars
+from meetpoint.common.forms import StepForm
+from meetpoint.common.money import dollars, plain
 
 CONTENT_TYPES = {"pdf": "application/pdf", "csv": "text/csv; charset=utf-8", "zip": "application/zip"}
 
@@ -37,6 +37,11 @@ def list_url(model: type[models.Model], view: str = "changelist") -> str:
 
 def link_to(row: models.Model | None, text: object = None) -> Link | str:
     return "" if row is None else Link(row if text is None else text, url_of(row))
+
+
+def render_page(request: HttpRequest, title: str, blocks: Iterable[Block], **context: Any) -> TemplateResponse:
+    context = admin.site.each_context(request) | {"title": title, "blocks": list(filter(None, blocks))} | context
+    return TemplateResponse(request, "meetpoint/page.html", context)
 
 
 def download(name: str, content: bytes | Iterable[bytes]) -> HttpResponseBase:
@@ -61,43 +66,8 @@ def count_column(name: str, title: str = "") -> Any:
     return figure_column(name, title, "{:,}".format)
 
 
-class StepForm(forms.Form):
-    """The questions that a step asks. `row` is the record it acts on, if any."""
-
-    WIDGETS: dict[type, Callable[[], Any]] = {
-        forms.Textarea: lambda: widgets.UnfoldAdminTextareaWidget({"rows": 3}),
-        forms.DateInput: lambda: widgets.UnfoldAdminTextInputWidget({"type": "date"}),
-        forms.NumberInput: lambda: widgets.UnfoldAdminDecimalFieldWidget({"step": "any"}),
-        forms.CheckboxInput: widgets.UnfoldBooleanSwitchWidget,
-        forms.ClearableFileInput: widgets.UnfoldAdminFileFieldWidget,
-        forms.Select: widgets.UnfoldAdminSelectWidget,
-        forms.TextInput: widgets.UnfoldAdminTextInputWidget,
-    }
-
-    def __init__(self, *args: Any, row: Any = None, **kwargs: Any) -> None:
-        super().__init__(*args, **kwargs)
-        self.row = row
-        self.prepare()
-        for field in self.fields.values():
-            if styled := self.WIDGETS.get(type(field.widget)):
-                plain, field.widget = field.widget, styled()
-                if isinstance(plain, forms.Select):
-                    field.widget.choices = plain.choices
-
-    def prepare(self) -> None:
-        """Fit the fields to the row."""
-
-    def preview(self) -> Iterable[Block]:
-        """What to show above the questions."""
-        return ()
-
-
-class ReasonForm(StepForm):
-    reason = forms.CharField(widget=forms.Textarea)
-
-
-class FileForm(StepForm):
-    file = forms.FileField()
+def percent_column(name: str) -> Any:
+    return figure_column(name, show=lambda percent: f"{plain(percent)}%")
 
 
 def button(title: str, *, permission: str, when: Callable[[Any], object] | None = None, primary: bool = False) -> Any:
@@ -132,7 +102,8 @@ def step(title: str, *, explain: str = "", form: type[StepForm] = StepForm, **op
         def view(page: "Page", request: HttpRequest, *rows: models.Model) -> HttpResponseBase:
             row = rows[0] if rows else None
             back = url_of(row) if row else list_url(page.model)
-            questions = form(*((request.POST, request.FILES) if request.method == "POST" else ()), row=row)
+            answers = (request.POST, request.FILES) if request.method == "POST" else ()
+            questions = form(*answers, row=row, initial=request.GET.dict())
             if questions.is_valid():
                 try:
                     result = method(page, request, *rows, **questions.cleaned_data)
@@ -144,7 +115,7 @@ def step(title: str, *, explain: str = "", form: type[StepForm] = StepForm, **op
                     messages.success(request, result)
                     return redirect(back)
             context = {"form": questions, "explain": explain, "back": back, "submit": title, "original": row}
-            return page.render(request, title, questions.preview(), **context)
+            return render_page(request, title, questions.preview(), opts=page.opts, **context)
 
         return button(title, **options)(view)
 
@@ -173,10 +144,6 @@ class Page(ModelAdmin):
         row = self.get_object(request, object_id) if buttons else None
         return [each for each in buttons if row and (not each.method.when or each.method.when(row))]
 
-    def render(self, request: HttpRequest, title: str, blocks: Iterable[Block], **context: Any) -> TemplateResponse:
-        context = self.admin_site.each_context(request) | {"opts": self.opts, "title": title} | context
-        return TemplateResponse(request, "meetpoint/page.html", context | {"blocks": list(filter(None, blocks))})
-
 
 class ReadOnlyPage(Page):
     """Records that change only by steps. A record's page is drawn from `blocks`."""
@@ -194,7 +161,7 @@ class ReadOnlyPage(Page):
         row = self.get_row(request, object_id)
         buttons = self._get_actions_navigation(self.actions_detail, self.get_actions_detail(request, object_id), row.pk)
         context = {"original": row, "actions_detail": buttons, "reloads": self.is_busy(row)}
-        return self.render(request, str(row), self.blocks(request, row), **context)
+        return render_page(request, str(row), self.blocks(request, row), opts=self.opts, **context)
 
     def has_add_permission(self, request: HttpRequest) -> bool:
         return False

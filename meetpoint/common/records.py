@@ -1,5 +1,6 @@
 """Record files: one description of each serves the `load` command and the admin's import and export."""
 
+from abc import abstractmethod
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, ClassVar
@@ -10,7 +11,7 @@ from import_export import fields, resources, widgets
 from import_export.results import Result, RowResult
 from tablib import Dataset
 
-from meetpoint.common import cells
+from meetpoint.common import cells, clock
 from meetpoint.common.errors import FileRefusal, Refusal
 from meetpoint.common.fields import FixedPointField
 from meetpoint.common.permissions import Actor
@@ -131,11 +132,14 @@ class RecordFile(resources.ModelResource):
     def get_instance(self, instance_loader: Any, row: Any) -> models.Model | None:
         return self.model.objects.filter(**{self.attribute(name): self.values[name] for name in self.key}).first()
 
-    def import_instance(self, instance: models.Model, row: Any, **_: Any) -> None:
+    def check_is_whole(self, instance: models.Model) -> None:
         if instance._state.adding:
             lacking = [name for name in self.columns if name not in self.values and self._is_required(name)]
             if lacking:
                 raise ValidationError(dict.fromkeys(lacking, "a new record needs this column"))
+
+    def import_instance(self, instance: models.Model, row: Any, **_: Any) -> None:
+        self.check_is_whole(instance)
         for column, value in self.values.items():
             setattr(instance, self.attribute(column), value)
 
@@ -165,6 +169,49 @@ class RecordFile(resources.ModelResource):
         return field is not None and not field.blank and not field.has_default()
 
 
+class EventFile(RecordFile):
+    """For records that are never edited. A row is handed to domain functions, which add what is new or refuse."""
+
+    def __init__(self, **kwargs: Any) -> None:
+        super().__init__(**kwargs)
+        self.today = clock.today()
+
+    @abstractmethod
+    def apply(self, stored: Any, values: Values) -> models.Model:
+        """`values` has every column: from the file, or else as stored, or else its default."""
+
+    def stored_value(self, row: models.Model, column: str) -> Any:
+        reader = getattr(self, f"dehydrate_{column}", None)
+        return reader(row) if reader else getattr(row, self.attribute(column))
+
+    def differs(self, row: models.Model, *columns: str) -> bool:
+        return any(self.values[name] != self.stored_value(row, name) for name in columns if name in self.values)
+
+    def import_instance(self, instance: models.Model, row: Any, **_: Any) -> None:
+        self.check_is_whole(instance)
+
+    def skip_row(self, instance: Any, original: Any, row: Any, import_validation_errors: Any = None) -> bool:
+        return not instance._state.adding and not self.differs(instance, *self.columns)
+
+    def validate_instance(self, instance: Any, import_validation_errors: Any = None, **_: Any) -> None:
+        faults = dict(import_validation_errors or {})
+        for column, value in self.values.items():
+            try:
+                if field := self._field(column):
+                    field.run_validators(value)
+            except ValidationError as error:
+                faults[column] = error
+        if faults:
+            raise ValidationError(faults)
+
+    def do_instance_save(self, instance: models.Model, is_create: bool) -> None:
+        rest = [column for column in self.columns if column not in self.values]
+        values = {name: self.read(name, "") if is_create else self.stored_value(instance, name) for name in rest}
+        instance.pk = self.apply(None if is_create else instance, values | self.values).pk
+        instance._state.adding = False
+        instance.refresh_from_db()
+
+
 def _reader_for(field: Any) -> Callable[[str], Any]:
     if field.choices:
         return lambda text: cells.read_choice(text, dict(field.choices))
@@ -174,6 +221,7 @@ def _reader_for(field: Any) -> Callable[[str], Any]:
         FixedPointField: lambda text: _within_limits(field, cells.read_number(text)),
         models.BooleanField: cells.read_yes_or_no,
         models.IntegerField: cells.read_whole_number,
+        models.DateTimeField: cells.read_time,
         models.DateField: cells.read_date,
     }
     return next((reader for kind, reader in readers.items() if isinstance(field, kind)), str)

@@ -43,7 +43,7 @@ def check_header(file: str, row: int, columns: Sequence[str], known: Collection[
     for column, count in Counter(columns).items():
         if column in known and count > 1:
             raise FileRefusal(file, "the header has this column twice", row=row, column=column)
-        if column not in known and (meant := get_close_matches(column, set(known) - set(columns), 1, cutoff=0.85)):
+        if column not in known and (meant := get_close_matches(column, set(known) - set(columns), 1, cutoff=0.9)):
             raise FileRefusal(file, f"unknown column; did you mean {meant[0]}?", row=row, column=column)
 
 

@@ -4,20 +4,28 @@ from collections.abc import Iterator
 from datetime import date
 from typing import Any
 
+from django import forms
 from django.contrib import admin
 from django.contrib.auth import admin as auth_admin
 from django.contrib.auth.models import Group, User
-from django.http import HttpRequest
+from django.http import HttpRequest, HttpResponseBase
 from unfold.admin import ModelAdmin
 from unfold.forms import AdminPasswordChangeForm, UserChangeForm, UserCreationForm
 
 from meetpoint.billing.accounts.admin import SinceForm
+from meetpoint.billing.accounts.closing import close_account
 from meetpoint.billing.accounts.freezing import rate_again
 from meetpoint.billing.accounts.models import Account
 from meetpoint.billing.accounts.records import AccountFile
+from meetpoint.billing.ledger import payments
+from meetpoint.billing.ledger.models import Payment
+from meetpoint.billing.ledger.standing import standing_of
+from meetpoint.billing.ledger.statements import statement_pdf
 from meetpoint.common import clock
 from meetpoint.common.blocks import Block
-from meetpoint.common.pages import step
+from meetpoint.common.calendars import add_months
+from meetpoint.common.forms import AmountField, DayField, StepForm
+from meetpoint.common.pages import download, step
 from meetpoint.common.record_pages import RecordPage
 from meetpoint.config import account_summary
 
@@ -36,6 +44,25 @@ class GroupPage(auth_admin.GroupAdmin, ModelAdmin):
     pass
 
 
+class StatementForm(StepForm):
+    first_day = DayField(initial=lambda: add_months(clock.today(), -12))
+    last_day = DayField()
+
+
+class RefundForm(StepForm):
+    reference = forms.CharField(max_length=60, help_text="The check or transfer number.")
+    amount = AmountField()
+    method = forms.ChoiceField(choices=Payment.Method.choices)
+    note = forms.CharField(widget=forms.Textarea, label="Reason")
+
+    def prepare(self) -> None:
+        self.initial["amount"] = standing_of(self.row).allocation(clock.today()).unapplied
+
+
+class ClosingForm(StepForm):
+    last_day = DayField(label="Last day of service")
+
+
 @admin.register(Account)
 class AccountPage(RecordPage):
     resource_classes = [AccountFile]
@@ -44,10 +71,35 @@ class AccountPage(RecordPage):
     list_select_related = ["customer", "tariff"]
     search_fields = ["ban", "customer__name", "cic", "acna"]
     autocomplete_fields = ["customer"]
-    actions_detail = ["rate_again"]
+    actions_detail = ["statement", "refund", "close", "rate_again"]
 
     def blocks(self, request: HttpRequest, account: Account) -> Iterator[Block]:
         return account_summary.blocks(account, clock.today())
+
+    @step("Statement", form=StatementForm, permission="ledger.view_entry")
+    def statement(self, request: HttpRequest, account: Account, first_day: date, last_day: date) -> HttpResponseBase:
+        return download(f"statement-{last_day}.pdf", statement_pdf(account, first_day=first_day, last_day=last_day))
+
+    @step(
+        "Refund",
+        explain="Records that a credit balance was paid back today. The next bill shows it.",
+        form=RefundForm,
+        permission="ledger.refund",
+    )
+    def refund(self, request: Any, account: Account, **answers: Any) -> str:
+        return f"{payments.refund(account, today=clock.today(), by=request.user, **answers)} is recorded."
+
+    @step(
+        "Close",
+        explain="Calls and services stop after this day. The next bill is the final one, and credits any deposit "
+        "with its interest. The home page then lists the account if a refund is due.",
+        form=ClosingForm,
+        permission="accounts.change_account",
+        when=lambda account: not account.closed,
+    )
+    def close(self, request: Any, account: Account, last_day: date) -> str:
+        close_account(account, last_day=last_day, by=request.user)
+        return f"{account} closes at the end of {last_day}."
 
     @step(
         "Rate again",

@@ -6,9 +6,11 @@ from typing import Any
 
 from django.db.models import Sum
 from django.http import HttpRequest
+from django.urls import reverse
 
 from meetpoint.billing.accounts.models import Account, Office, TrunkGroup
-from meetpoint.billing.ledger.models import Invoice
+from meetpoint.billing.ledger.models import Adjustment, Invoice
+from meetpoint.billing.ledger.reports import ageing
 from meetpoint.billing.runs.models import BillRun, HeldBill
 from meetpoint.billing.runs.running import due_accounts
 from meetpoint.billing.usage.models import UsageFile
@@ -16,6 +18,8 @@ from meetpoint.common import clock
 from meetpoint.common.blocks import Block, Figure, Grid, Link, Note
 from meetpoint.common.money import dollars
 from meetpoint.common.pages import link_to, list_url
+from meetpoint.deposits.models import Deposit
+from meetpoint.deposits.reviews import due_back
 from meetpoint.tariffs.models import Carrier, Tariff
 
 
@@ -54,6 +58,11 @@ def _work(today: date) -> Iterator[tuple[str, int, str]]:
     yield "Drafts to review", drafts.count(), f"{list_url(Invoice)}?status__exact=draft"
     yield "Held bills", HeldBill.objects.count(), list_url(HeldBill)
     yield "Held calls", UsageFile.objects.aggregate(calls=Sum("held"))["calls"], f"{list_url(UsageFile)}?held__gt=0"
+    waiting = Adjustment.objects.filter(status=Adjustment.Status.WAITING)
+    yield "Adjustments to approve", waiting.count(), f"{list_url(Adjustment)}?status__exact=waiting"
+    closed = ageing(Account.objects.filter(closed__lte=today), today)
+    yield "Closed accounts due a refund", sum(row["unapplied"] > 0 for row in closed.values()), reverse("ageing")
+    yield "Deposits due back", len(list(due_back(today))), list_url(Deposit, "review")
 
 
 def _first_steps() -> Grid:

@@ -8,10 +8,12 @@ from pathlib import Path
 from django.db import transaction
 
 from meetpoint.billing.accounts import records as accounts
+from meetpoint.billing.ledger import records as ledger
 from meetpoint.billing.usage.area_codes import load_report
 from meetpoint.common.errors import FileRefusal
 from meetpoint.common.records import RecordFile
 from meetpoint.common.tables import column_name, read_table
+from meetpoint.deposits.records import DepositFile
 from meetpoint.tariffs import records as tariffs
 from meetpoint.tariffs.tariff_files import load_tariff
 
@@ -25,6 +27,12 @@ RECORD_FILES: list[type[RecordFile]] = [
     accounts.TrunkGroupFile,
     accounts.FactorFile,
     accounts.ContractRateFile,
+    tariffs.TaxFile,
+    accounts.ServiceFile,
+    accounts.OutageFile,
+    ledger.ChargeFile,
+    ledger.PaymentFile,
+    DepositFile,
 ]
 TARIFF, AREA_CODES = "tariff", "npa_report"
 RECORD_NAMES = list(dict.fromkeys(kind.name for kind in RECORD_FILES))
@@ -34,7 +42,7 @@ RECORD_NAMES = list(dict.fromkeys(kind.name for kind in RECORD_FILES))
 def load_files(paths: list[Path]) -> list[str]:
     """All or nothing. Returns a line about each file."""
     files = [(_kind_of(path), path.name, _content(path)) for path in paths]
-    said = [f"{name}: tariff {load_tariff(name, content)} loaded" for kind, name, content in files if kind == TARIFF]
+    said = [load_tariff(name, content) for kind, name, content in files if kind == TARIFF]
     for kind, name, content in files:
         if kind == AREA_CODES:
             said.append(f"{name}: {load_report(name, content)} area codes added or moved")

@@ -15,6 +15,10 @@ def _page(title: str, icon: str, model: str) -> dict[str, Any]:
     }
 
 
+def _report(title: str, icon: str, name: str) -> dict[str, Any]:
+    return _page(title, icon, "ledger.entry") | {"link": reverse_lazy(name)}
+
+
 def _section(title: str, *items: dict[str, Any], folded: bool = False) -> dict[str, Any]:
     return {"title": title, "items": list(items), "collapsible": folded}
 
@@ -29,14 +33,28 @@ NAVIGATION = [
         _page("Held bills", "pause_circle", "runs.heldbill"),
     ),
     _section(
+        "Money",
+        _page("Payments", "payments", "ledger.payment"),
+        _page("Adjustments", "tune", "ledger.adjustment"),
+        _page("Deposits", "savings", "deposits.deposit"),
+        _report("Ageing", "hourglass_bottom", "ageing"),
+    ),
+    _section(
         "Accounts",
         _page("Accounts", "account_box", "accounts.account"),
         _page("Factors", "percent", "accounts.factor"),
+        _page("Services", "lan", "accounts.service"),
+        _page("Outages", "power_off", "accounts.outage"),
+        _page("One-time charges", "sell", "ledger.charge"),
+        _page("Estimates", "query_stats", "usage.estimate"),
+        folded=True,
     ),
     _section(
         "Books",
         _page("Ledger", "menu_book", "ledger.entry"),
-        _page("Too old to bill", "history_toggle_off", "runs.periodrating"),
+        _report("Balances and journal", "account_balance", "books"),
+        _page("Payment batches", "stacks", "ledger.paymentbatch"),
+        _page("Too old to bill", "history_toggle_off", "runs.undercharge"),
         _page("Re-rating orders", "replay", "accounts.backdating"),
         folded=True,
     ),
@@ -49,6 +67,7 @@ NAVIGATION = [
         _page("Tariffs", "gavel", "tariffs.tariff"),
         _page("Rates", "attach_money", "tariffs.rate"),
         _page("Contract rates", "handshake", "accounts.contractrate"),
+        _page("Taxes", "receipt", "tariffs.tax"),
         _page("Area codes", "map", "usage.areacode"),
         _page("Jobs", "settings", "common.job"),
         _page("Users", "group", "auth.user"),

@@ -2,7 +2,7 @@
 
 from django.contrib.auth.models import Group, Permission
 
-APPS = ("common", "tariffs", "accounts", "usage", "ledger", "runs")
+APPS = ("common", "tariffs", "accounts", "usage", "ledger", "runs", "deposits")
 
 
 def _editing(*models: str) -> list[str]:
@@ -10,14 +10,14 @@ def _editing(*models: str) -> list[str]:
 
 
 CLERK = [
-    *_editing("customer", "account", "office", "trunkgroup", "factor"),
-    *("add_usagefile", "issue_invoice"),
+    *_editing("customer", "account", "office", "trunkgroup", "factor", "service", "outage", "charge"),
+    *("add_usagefile", "add_estimate", "issue_invoice", "add_payment", "add_adjustment", "add_deposit"),
 ]
 MANAGER = [
     *CLERK,
-    *_editing("carrier", "tariff", "rate", "contractrate"),
+    *_editing("carrier", "tariff", "rate", "contractrate", "tax"),
     *(f"delete_{model}" for model in ("customer", "account", "office", "trunkgroup", "factor", "rate", "contractrate")),
-    *("withdraw_usagefile", "change_areacode", "rerate"),
+    *("withdraw_usagefile", "change_areacode", "rerate", "approve_adjustment", "refund", "release_deposit"),
 ]
 ROLES = {"Auditor": [], "Clerk": CLERK, "Manager": MANAGER}
 

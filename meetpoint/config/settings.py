@@ -38,6 +38,7 @@ INSTALLED_APPS = [
     "meetpoint.billing.usage",
     "meetpoint.billing.ledger",
     "meetpoint.billing.runs",
+    "meetpoint.deposits",
     "unfold",
     "unfold.contrib.forms",
     "unfold.contrib.import_export",

@@ -4,6 +4,8 @@ from django.http import HttpRequest, JsonResponse
 from django.urls import path
 from django.views.generic import RedirectView
 
+from meetpoint.config import reports
+
 
 def health(request: HttpRequest) -> JsonResponse:
     try:
@@ -16,6 +18,8 @@ def health(request: HttpRequest) -> JsonResponse:
 
 urlpatterns = [
     path("", RedirectView.as_view(pattern_name="admin:index")),
+    path("admin/ageing/", reports.ageing, name="ageing"),
+    path("admin/books/", reports.books, name="books"),
     path("admin/", admin.site.urls),
     path("healthz", health),
 ]

@@ -8,6 +8,7 @@ from meetpoint.billing.runs.proof import usage_faults
 from meetpoint.billing.usage.models import UsageFile
 from meetpoint.common.guards import missing_guards
 from meetpoint.common.locks import snapshot
+from meetpoint.deposits.proof import deposit_faults
 
 
 def faults() -> list[str]:
@@ -25,4 +26,6 @@ def _faults() -> Iterator[str]:
     yield from ledger.numbering_faults()
     for account in Account.objects.all():
         yield from ledger.invoice_faults(account)
+        yield from ledger.money_faults(account)
         yield from usage_faults(account)
+        yield from deposit_faults(account)

@@ -3,17 +3,17 @@ from typing import Any
 
 from django.contrib import admin
 from django.core.files.uploadedfile import UploadedFile
-from django.http import HttpRequest, HttpResponse
-from django.shortcuts import redirect
+from django.http import HttpRequest
 from simple_history.admin import SimpleHistoryAdmin
 
 from meetpoint.common import clock
 from meetpoint.common.blocks import Block, Figure, Grid, Note
-from meetpoint.common.pages import FileForm, figure_column, link_to, step, url_of
+from meetpoint.common.forms import FileForm
+from meetpoint.common.pages import figure_column, link_to, percent_column, step
 from meetpoint.common.record_pages import RecordPage, ShowsBlocks
 from meetpoint.tariffs.describing import term_rows
-from meetpoint.tariffs.models import Carrier, Rate, Tariff
-from meetpoint.tariffs.records import CarrierFile, RateFile
+from meetpoint.tariffs.models import Carrier, Rate, Tariff, Tax
+from meetpoint.tariffs.records import CarrierFile, RateFile, TaxFile
 from meetpoint.tariffs.tariff_files import load_tariff
 
 
@@ -42,8 +42,8 @@ class TariffPage(SimpleHistoryAdmin, ShowsBlocks):
         permission="tariffs.add_tariff",
         primary=True,
     )
-    def load_file(self, request: Any, file: UploadedFile) -> HttpResponse:
-        return redirect(url_of(load_tariff(file.name or "", file.read(), by=request.user)))
+    def load_file(self, request: Any, file: UploadedFile) -> str:
+        return load_tariff(file.name or "", file.read(), by=request.user)
 
     def blocks(self, request: HttpRequest, tariff: Tariff) -> Iterator[Block]:
         if tariff.is_made_up:
@@ -73,3 +73,10 @@ class BaseRatePage(RecordPage):
 @admin.register(Rate)
 class RatePage(BaseRatePage):
     resource_classes = [RateFile]
+
+
+@admin.register(Tax)
+class TaxPage(RecordPage):
+    resource_classes = [TaxFile]
+    list_display = ["name", "tariff", percent_column("percent"), "effective"]
+    list_select_related = ["tariff"]

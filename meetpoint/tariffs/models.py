@@ -5,11 +5,11 @@ from functools import cached_property, lru_cache
 from typing import Any
 
 from django.core.exceptions import ValidationError
-from django.core.validators import RegexValidator
+from django.core.validators import MaxValueValidator, MinValueValidator, RegexValidator
 from django.db import models
 from simple_history.models import HistoricalRecords
 
-from meetpoint.common.fields import choices
+from meetpoint.common.fields import FixedPointField, choices
 from meetpoint.tariffs.rates import MIRROR, Conditions, Price, check_figure
 from meetpoint.tariffs.terms import Terms
 from meetpoint.tariffs.vocabulary import Direction, Party, Routing, Switching, Traffic, Unit
@@ -176,3 +176,21 @@ class BaseRate(models.Model):
 
 class Rate(BaseRate):
     history = HistoricalRecords()
+
+
+class Tax(models.Model):
+    """A percent of each bill's usage, recurring and one-time charges. A later row with the same name replaces it."""
+
+    name = models.CharField(max_length=100)
+    tariff = models.ForeignKey(Tariff, models.PROTECT, related_name="taxes", limit_choices_to=~models.Q(state=""))
+    percent = FixedPointField(validators=[MinValueValidator(0), MaxValueValidator(100)], help_text="0 ends the tax.")
+    effective = models.DateField()
+    history = HistoricalRecords()
+
+    class Meta:
+        ordering = ["name", "-effective"]
+        verbose_name_plural = "taxes"
+        constraints = [models.UniqueConstraint("name", "tariff", "effective", name="one_tax_rate_a_day")]
+
+    def __str__(self) -> str:
+        return f"{self.name} from {self.effective}"

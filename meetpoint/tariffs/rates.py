@@ -54,19 +54,23 @@ class Conditions:
     def count(self) -> int:
         return sum(value not in ("", None) for value in astuple(self))
 
+    @property
+    def fewest_miles(self) -> int:
+        """No band holds a route of 0 miles."""
+        return 0 if self.over_miles is None and self.up_to_miles is None else (self.over_miles or 0) + 1
+
     def match(self, facts: Circumstances) -> bool:
         return (
             (self.traffic == Traffic.LOCAL) == (facts.traffic == Traffic.LOCAL)
             and all(getattr(self, name) in ("", getattr(facts, name)) for name in WORD_CONDITIONS)
-            and (self.over_miles is None or self.over_miles < facts.miles)
+            and facts.miles >= self.fewest_miles
             and (self.up_to_miles is None or facts.miles <= self.up_to_miles)
         )
 
     def overlap(self, other: "Conditions") -> bool:
         """Whether any one call could match both."""
         words = {name: getattr(self, name) or getattr(other, name) for name in WORD_CONDITIONS}
-        fewest_miles = max(-1 if side.over_miles is None else side.over_miles for side in (self, other)) + 1
-        witness = Circumstances(**words, miles=fewest_miles)
+        witness = Circumstances(**words, miles=max(self.fewest_miles, other.fewest_miles))
         return self.match(witness) and other.match(witness)
 
     def __str__(self) -> str:
@@ -88,6 +92,11 @@ class Price:
     conditions: Conditions = Conditions()
     section: str = ""
     is_contract: bool = False
+
+    @classmethod
+    def individual(cls, element: str, rate: str) -> "Price":
+        """For a one-time charge that is priced case by case."""
+        return cls("", element, Unit.EACH, rate)
 
     @property
     def is_mirror(self) -> bool:

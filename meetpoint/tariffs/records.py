@@ -2,7 +2,7 @@ from typing import Any
 
 from meetpoint.common.errors import Refusal
 from meetpoint.common.records import RecordFile
-from meetpoint.tariffs.models import CONDITIONS, RATE_KEY, Carrier, Rate
+from meetpoint.tariffs.models import CONDITIONS, RATE_KEY, Carrier, Rate, Tax
 from meetpoint.tariffs.rates import check_figure
 
 
@@ -39,3 +39,12 @@ class RateFile(BaseRateFile):
         if not self.takes(row):
             raise Refusal("a rate for one account is imported under Contract rates", field="account")
         super().before_import_row(row, **kwargs)
+
+
+class TaxFile(RecordFile):
+    name = "taxes"
+    columns = ("name", "tariff", "percent", "effective")
+    key = ("name", "tariff", "effective")
+
+    class Meta:
+        model = Tax

@@ -68,6 +68,8 @@ class Filing(Strict):
             raise ValueError("a state tariff needs [carrier] and [terms]")
         if not self.state and (self.terms or self.revisions):
             raise ValueError("a tariff with terms needs a state; an interstate tariff has only rates")
+        if len({revision.effective for revision in self.revisions}) < len(self.revisions):
+            raise ValueError("two revisions have the same date")
         return self
 
 
@@ -80,8 +82,8 @@ def install_shipped_tariffs() -> None:
 
 
 @transaction.atomic
-def load_tariff(name: str, content: bytes, *, by: Actor = None) -> Tariff:
-    """Add the tariff, or update its terms and the rates that the file names. Nothing is removed."""
+def load_tariff(name: str, content: bytes, *, by: Actor = None) -> str:
+    """Add the tariff, or update its terms and the rates that the file names. Nothing is removed. Says what it did."""
     require(by, "tariffs.add_tariff", "load tariffs")
     try:
         tree = tomllib.loads(content.decode("utf-8-sig"), parse_float=Decimal)
@@ -97,8 +99,9 @@ def load_tariff(name: str, content: bytes, *, by: Actor = None) -> Tariff:
             where = f"revision of {effective}: terms" if effective else "terms"
             text = _validated(name, Terms, terms, where).model_dump_json()
             _store(name, where, TermsRevision, {"tariff": tariff, "effective": effective}, {"text": text})
-    _store_rates(name, filing, tariff)
-    return tariff
+    others = tariff.rates.exclude(pk__in=_store_rates(name, filing, tariff))
+    kept = (f"Still in force, though not in the file: {rate} from {rate.effective or 'the start'}" for rate in others)
+    return "\n".join([f"{name}: tariff {tariff} loaded", *kept])
 
 
 def _store_tariff(name: str, filing: Filing) -> Tariff:
@@ -109,14 +112,17 @@ def _store_tariff(name: str, filing: Filing) -> Tariff:
         raise FileRefusal(name, f"state: {filing.code} is already installed with another state")
     carrier = None
     if filing.carrier:
+        namesake = Carrier.objects.filter(code=filing.carrier.code).exclude(name=filing.carrier.name).first()
+        if namesake and namesake.tariffs.exclude(code=filing.code).exists():
+            raise FileRefusal(name, f"carrier: the code {namesake.code} belongs to {namesake}")
         details = filing.carrier.model_dump(exclude_unset=True)
         carrier = _store(name, "carrier", Carrier, {"code": details.pop("code")}, details)
     values = {"name": filing.name, "state": filing.state, "carrier": carrier, "is_made_up": filing.made_up}
     return _store(name, "tariff", Tariff, {"code": filing.code}, values)
 
 
-def _store_rates(name: str, filing: Filing, tariff: Tariff) -> None:
-    seen = set()
+def _store_rates(name: str, filing: Filing, tariff: Tariff) -> set[int]:
+    seen: set[int] = set()
     for number, filed in enumerate(filing.rates, 1):
         where = f"rate {number} ({filed.element})"
         if not (filed.section or filing.made_up):
@@ -131,6 +137,7 @@ def _store_rates(name: str, filing: Filing, tariff: Tariff) -> None:
         if rate.pk in seen:
             raise FileRefusal(name, f"{where}: an earlier rate has the same conditions and date")
         seen.add(rate.pk)
+    return seen
 
 
 def _store(name: str, where: str, model: type[models.Model], key: Tree, values: Tree) -> Any:

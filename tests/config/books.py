@@ -1,8 +1,12 @@
 """Books with one of everything, for tests that visit every page."""
 
 from datetime import date
+from decimal import Decimal
 
 from meetpoint.billing.accounts.freezing import rate_again
+from meetpoint.billing.accounts.models import TrunkGroup
+from meetpoint.billing.ledger import adjustments, payments
+from meetpoint.billing.usage import estimates
 from meetpoint.billing.usage.jobs import retry
 from meetpoint.common import jobs
 from tests.company import TOLL_FREE, call, incoming, refused
@@ -24,6 +28,24 @@ def fill_books(company, manager):
     company.rate("0.03", account="A1")
     rate_again(company.account(), since=date(2026, 1, 1), reason="Check", by=manager)
     company.on("2026-03-01")
+    _fill_receivables(company, manager)
     company.run("bill", "--account", "A1")
     jobs.enqueue(retry, title="Retry")
     jobs.run_queued()
+
+
+def _fill_receivables(company, manager):
+    account, today, day = company.account(), date(2026, 3, 1), date(2026, 2, 10)
+    company.charge(100)
+    company.load(
+        accounts={"account": "A1", "estimated_monthly": 100},
+        services={"service": "S1", "account": "A1", "monthly": 300, "start": "2026-01-01"},
+        outages="service,start,end,reported\nS1,2026-01-05 01:00,2026-01-05 12:00,2026-01-05",
+        taxes={"name": "Excise", "tariff": "zayo-mt", "percent": 3, "effective": "2026-01-01"},
+        deposits={"reference": "D1", "account": "A1", "kind": "deposit", "amount": 50, "received": "2026-01-01"},
+    )
+    receipt = payments.Receipt(account, "P1", day, Decimal(1))
+    payments.receive_batch("B1", [receipt], day=day, control_total=Decimal(1), today=today, by=manager)
+    adjustments.propose(account, kind="credit", amount=Decimal(1), reason="Why", invoice=None, token="t", by=manager)
+    proposal = estimates.propose(account, TrunkGroup.objects.get(code="T1"), day, day)
+    estimates.enter(proposal, minutes=None, reason="Lost", today=today, by=manager)

@@ -22,7 +22,8 @@ def test_every_page_opens_for_every_role_and_every_button_checks_it(company, cli
     fill_books(company, manager)
     for user in (auditor, clerk, manager):
         client.force_login(user)
-        assert client.get("/admin/").status_code == 200
+        for url in ("", "ageing/", "books/", "books/?download=journal", "ageing/?last=never"):
+            assert client.get(f"/admin/{url}").status_code == 200
         for model, page in PAGES.items():
             listing = client.get(list_url(model))
             assert listing.status_code == 200, model

@@ -71,3 +71,14 @@ def test_setup_keeps_an_operators_correction(company):
 def test_rates_are_kept_as_filed(company):
     filed = company.columns("rates", "rate section", tariff="zayo-or", territory="frontier", routing="tandem")
     assert filed == ["0.0209620 4.1.3", "0.0012676 4.1.3"]
+
+
+def test_a_rate_that_a_file_has_dropped_is_named(company):
+    company.run("load", str(SIXTH))
+    said = company.run(
+        "load",
+        company.write(
+            "sixth.toml", SIXTH.read_text().replace("over_miles = 0", "over_miles = 0, effective = 2026-01-20")
+        ),
+    )
+    assert "not in the file: mixed-id transport over 0 miles at 0.0001" in said

@@ -18,6 +18,7 @@ D = date.fromisoformat
         ("onvoy-mt", "2026-04-25", "2026-05-25", "2026-04-26", "2026-05-26"),  # A Monday holiday.
         ("onvoy-mt", "2026-11-25", "2026-12-25", "2026-11-26", "2026-12-24"),  # A Friday holiday.
         ("onvoy-mt", "2026-10-12", "2026-11-12", "2026-10-13", "2026-11-11"),  # Veterans Day is not Onvoy's.
+        ("onvoy-mt", "2026-05-20", "2026-06-20", "2026-05-21", "2026-06-19"),  # Nor is Juneteenth.
         ("onvoy-mt", "2027-12-02", "2028-01-02", "2027-12-03", "2027-12-30"),  # New Year's, observed on the 31st.
         ("onvoy-mt", "2026-02-01", "2026-03-01", "2026-02-16", "2026-03-09"),  # Sent late, and then a Sunday.
     ],

@@ -9,8 +9,8 @@ from django.http import HttpRequest
 from meetpoint.billing.accounts import freezing, records
 from meetpoint.billing.accounts.models import Backdating, ContractRate, Customer, Factor, Office, TrunkGroup
 from meetpoint.common.blocks import Block, Facts, Note
-from meetpoint.common.money import plain
-from meetpoint.common.pages import ReadOnlyPage, ReasonForm, figure_column, step
+from meetpoint.common.forms import ReasonForm
+from meetpoint.common.pages import ReadOnlyPage, percent_column, step
 from meetpoint.common.record_pages import RecordPage
 from meetpoint.tariffs.admin import BaseRatePage
 
@@ -18,10 +18,6 @@ from meetpoint.tariffs.admin import BaseRatePage
 class SinceForm(ReasonForm):
     since = forms.DateField(help_text="The billed period that holds this day, and all later ones.")
     field_order = ["since"]
-
-
-def percent_column(name: str) -> Any:
-    return figure_column(name, show=lambda percent: f"{plain(percent)}%")
 
 
 @admin.register(Customer)

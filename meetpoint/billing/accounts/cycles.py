@@ -32,3 +32,11 @@ def cycle_from(account: Account, start: date, *, dated_after: date = date.min) -
 
 def cycle_after(account: Account, cycle: Cycle) -> Cycle:
     return cycle_from(account, cycle.end + DAY, dated_after=cycle.bill_date)
+
+
+def is_whole_month(cycle: Cycle, bill_day: int) -> bool:
+    """Whether it runs from one bill day to the next. The bill day may have been another when it was billed."""
+    cut_off_to_bill = cycle.bill_date - cycle.end
+    earlier_bill = cycle.start - DAY + cut_off_to_bill
+    day = bill_day if day_of_month(cycle.bill_date, bill_day) == cycle.bill_date else cycle.bill_date.day
+    return day_of_month(add_months(cycle.bill_date, -1), day) == earlier_bill

@@ -39,7 +39,8 @@ def freeze(period: BilledPeriod, routes: Iterable[Route]) -> None:
 
 def _shares_its_cic(period: BilledPeriod) -> bool:
     account = period.account
-    namesakes = Account.objects.filter(tariff=account.tariff_id, cic=account.cic, opened__lte=period.end)
+    last_day = min(period.end, account.closed or period.end)
+    namesakes = Account.objects.filter(tariff=account.tariff_id, cic=account.cic, opened__lte=last_day)
     return namesakes.exclude(pk=account.pk).exclude(closed__lt=period.start).exists()
 
 

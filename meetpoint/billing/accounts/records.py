@@ -1,6 +1,15 @@
 import re
 
-from meetpoint.billing.accounts.models import Account, ContractRate, Customer, Factor, Office, TrunkGroup
+from meetpoint.billing.accounts.models import (
+    Account,
+    ContractRate,
+    Customer,
+    Factor,
+    Office,
+    Outage,
+    Service,
+    TrunkGroup,
+)
 from meetpoint.common.records import RecordFile, Values
 from meetpoint.tariffs.models import RATE_KEY
 from meetpoint.tariffs.records import BaseRateFile
@@ -92,3 +101,22 @@ class ContractRateFile(BaseRateFile):
 
     def takes(self, row: dict[str, str]) -> bool:
         return bool(row.get("account"))
+
+
+class ServiceFile(RecordFile):
+    name = "services"
+    columns = ("service", "account", "monthly", "start", "end", "description", "term_months")
+    key = ("service",)
+    attributes = {"service": "code"}
+
+    class Meta:
+        model = Service
+
+
+class OutageFile(RecordFile):
+    name = "outages"
+    columns = ("service", "start", "end", "reported", "kind", "cause")
+    key = ("service", "start")
+
+    class Meta:
+        model = Outage

@@ -1,13 +1,19 @@
-"""Proving invoices against their lines, and the ledger against the invoices."""
+"""Proving invoices against their lines, and the ledger against invoices and payments."""
 
+from collections import defaultdict
 from collections.abc import Iterator
+from datetime import date
+from decimal import Decimal
 from itertools import pairwise
 
 from django.db.models import Count, Max
 
 from meetpoint.billing.accounts.models import Account
+from meetpoint.billing.ledger.books import Book
 from meetpoint.billing.ledger.models import Entry, Invoice, InvoiceCounter
-from meetpoint.billing.ledger.posting import invoice_entries
+from meetpoint.billing.ledger.posting import UNAPPLIED, invoice_entries, payment_entry, unapplied_entries
+from meetpoint.billing.ledger.reports import aged, balances
+from meetpoint.billing.ledger.standing import standing_of
 from meetpoint.billing.rating.lines import Kind
 from meetpoint.common.calendars import DAY
 from meetpoint.common.money import total
@@ -43,6 +49,31 @@ def invoice_faults(account: Account) -> Iterator[str]:
                 read_document(document)
             except DamagedDocument as damage:
                 yield f"{invoice}: {damage}"
+
+
+def money_faults(account: Account) -> Iterator[str]:
+    """Each payment against its entry and its bill, and the whole against the open items."""
+    entries = defaultdict(list)
+    for entry in account.entries.all():
+        entries[entry.source].append(movement(entry))
+    shown: dict[int, Decimal] = defaultdict(Decimal)
+    for payment in account.payments.select_related("billed"):
+        if entries.pop(f"payment:{payment.pk}", []) != [movement(payment_entry(payment))]:
+            yield f"{account}: the ledger differs from {payment}"
+        if hasattr(payment, "billed"):
+            shown[payment.billed.invoice_id] += payment.amount
+    for invoice in account.invoices.issued():
+        entries.pop(f"invoice:{invoice.pk}", None)
+        if shown[invoice.pk] != invoice.payments:
+            yield f"{invoice}: it shows payments of {invoice.payments}, but they come to {shown[invoice.pk]:.2f}"
+    for source in entries:
+        if not source.startswith((UNAPPLIED, "deposit:")):
+            yield f"{account}: the ledger has an entry for {source}, which does not exist"
+    for entry in unapplied_entries(account.pk):
+        yield f"{account}: unapplied cash is out by {entry.amount} on {entry.effective}"
+    in_books, in_items = balances(account.entries.all(), date.max), aged(standing_of(account).allocation(), date.min)
+    if (in_books[Book.RECEIVABLES], -in_books[Book.UNAPPLIED_CASH]) != (in_items["receivable"], in_items["unapplied"]):
+        yield f"{account}: receivables are {in_books[Book.RECEIVABLES]}, but open bills are {in_items['receivable']}"
 
 
 def movement(entry: Entry) -> tuple[object, ...]:

@@ -73,6 +73,7 @@ class Basis:
     routes: dict[str, Route]
     factors: tuple[FactorInForce, ...]
     prices: tuple[Price, ...]
+    estimates: tuple[Usage, ...] = ()
 
     def factor(self, kind: str, trunk_group: str = "") -> FactorInForce | None:
         """A trunk group's own factor beats the account's, and then the last received wins."""

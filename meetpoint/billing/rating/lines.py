@@ -45,6 +45,9 @@ class Line:
     billing_percent: Decimal | None = None
     terminations: int | None = None
     is_true_up: bool = False
+    is_estimate: bool = False
+    book: str = ""  # Where the ledger takes it, if not to its jurisdiction's revenue.
+    corrects: date | None = None  # The date of the bill whose principal it changes, if not its own.
     working: dict[str, Any] = field(default_factory=dict, compare=False)
 
 

@@ -30,6 +30,12 @@ class MissingRates(Refusal):
 
 
 def rate_period(basis: Basis, period: Sequence[Usage]) -> list[Line]:
+    """Estimates are rated apart, so that they change no line of real calls and can be taken back whole."""
+    estimated = [replace(line, key=f"estimate|{line.key}", is_estimate=True) for line in _rate(basis, basis.estimates)]
+    return _rate(basis, period) + estimated
+
+
+def _rate(basis: Basis, period: Sequence[Usage]) -> list[Line]:
     jurisdictions, price_list = Jurisdictions(basis, period), PriceList(basis)
     lines: list[Line] = []
     missing = []

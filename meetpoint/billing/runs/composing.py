@@ -9,8 +9,10 @@ from typing import Any
 
 from meetpoint.billing.accounts.cycles import Cycle, cycle_from
 from meetpoint.billing.accounts.models import Account, BilledPeriod
-from meetpoint.billing.ledger.models import Invoice
-from meetpoint.billing.rating.lines import Kind, Line
+from meetpoint.billing.ledger.models import Invoice, Payment
+from meetpoint.billing.ledger.standing import standing_of
+from meetpoint.billing.rating.lines import Kind, Line, line_key
+from meetpoint.billing.runs.assembling import Assembly, Barred
 from meetpoint.billing.runs.facts import RatingFacts, latest_batch
 from meetpoint.billing.runs.models import QuietDate
 from meetpoint.billing.runs.usage_charges import Rated, rate_usage
@@ -27,28 +29,32 @@ class Bill:
     usage_through: int
     rated: list[Rated]
     lines: list[Line]
-    payments: Decimal = ZERO
+    payments: list[Payment]
+    barred: list[Barred]
 
     @property
     def totals(self) -> dict[str, Decimal]:
         kinds = {kind.value: total(line.amount for line in self.lines if line.kind == kind) for kind in Kind}
         previous_balance, new_charges = self.previous.balance_due if self.previous else ZERO, total(kinds.values())
+        payments = total(payment.amount for payment in self.payments)
         return kinds | {
             "previous_balance": previous_balance,
-            "payments": self.payments,
+            "payments": payments,
             "new_charges": new_charges,
-            "balance_due": previous_balance - self.payments + new_charges,
+            "balance_due": previous_balance - payments + new_charges,
         }
 
     @property
     def digest(self) -> str:
-        return hashlib.sha256(repr((self.cycle, self.totals, self.lines, self.parties)).encode()).hexdigest()
+        return hashlib.sha256(
+            repr((self.cycle, self.totals, self.lines, self.payments, self.parties)).encode()
+        ).hexdigest()
 
     @property
     def is_needless(self) -> bool:
         """After its final bill, an account is billed only while something changes or is owed."""
         closed, previous = self.account.closed, self.previous
-        has_news = self.lines or self.payments or any(rated.barred for rated in self.rated)
+        has_news = self.lines or self.payments or self.barred
         return bool(closed and previous and previous.cut_off >= closed and previous.balance_due <= 0 and not has_news)
 
     @property
@@ -76,9 +82,8 @@ class Bill:
         for tariff in self.parties["tariffs"]:
             if tariff["is_made_up"] and any(line.tariff == tariff["code"] for line in self.lines):
                 yield f"Some lines are priced from {tariff['code']}, whose rates are made up."
-        for rated in self.rated:
-            if rated.barred:
-                yield f"An undercharge of {dollars(rated.barred)} for {rated.period} is too old to bill."
+        for barred in self.barred:
+            yield f"An undercharge of {dollars(barred.amount)} is too old to bill: {barred.description}."
 
 
 def last_issued(account: Account) -> Invoice | None:
@@ -87,6 +92,8 @@ def last_issued(account: Account) -> Invoice | None:
 
 def cycle_following(account: Account, *, cut_off: date | None, bill_date: date | None, quiet: date | None) -> Cycle:
     """The next bill, given the last one's dates and the last date passed over."""
+    if not (account.closed and cut_off and account.closed <= cut_off):
+        quiet = None  # It has been reopened, and is owed those bills after all.
     start = cut_off + DAY if cut_off else account.opened
     return cycle_from(account, start, dated_after=max(bill_date or date.min, quiet or date.min))
 
@@ -108,4 +115,13 @@ def compose(account: Account, cycle: Cycle, previous: Invoice | None) -> Bill:
         interstate_tariff=account.interstate_tariff,
     )
     rated = rate_usage(facts, period, previous, through=through)
-    return Bill(account, cycle, previous, facts, through, rated, [line for each in rated for line in each.lines])
+    assembly = Assembly(facts, cycle, standing_of(account), [line for each in rated for line in each.lines])
+    payments = list(account.payments.filter(billed=None, date__lte=cycle.end).order_by("date", "pk"))
+    barred = assembly.barred + [
+        Barred(line_key("usage", each.period.start), each.period.start, f"Usage of {each.period}", each.barred)
+        for each in rated
+        if each.barred
+    ]
+    listed = set(account.undercharges.values_list("key", "amount")) if barred else set()
+    news = [each for each in barred if (each.key, each.amount) not in listed]
+    return Bill(account, cycle, previous, facts, through, rated, assembly.with_tariff(), payments, news)

@@ -11,7 +11,7 @@ from meetpoint.common.tables import csv_bytes
 LINE_COLUMNS = (
     *("kind", "period_start", "office", "direction", "traffic", "routing", "jurisdiction", "element"),
     *("quantity", "miles", "rate", "amount", "section", "tariff", "unit", "description", "first_day", "last_day"),
-    *("service", "party", "billing_percent", "terminations", "is_true_up"),
+    *("service", "party", "billing_percent", "terminations", "is_true_up", "is_estimate", "corrects"),
 )
 COLUMNS = ("account", "bill_date", "number", "status", "line", *LINE_COLUMNS, "calls", "seconds", "factors")
 

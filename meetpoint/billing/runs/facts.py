@@ -1,7 +1,7 @@
 """Fetching from the database what rating needs."""
 
 import hashlib
-from collections.abc import Iterable
+from collections.abc import Iterator, Sequence
 from datetime import date
 from functools import cached_property
 
@@ -12,6 +12,7 @@ from meetpoint.billing.accounts.models import Account, BilledPeriod, Factor
 from meetpoint.billing.accounts.routes import Route
 from meetpoint.billing.rating.basis import COUNTS, Basis, FactorInForce, Usage
 from meetpoint.billing.usage.models import Batch
+from meetpoint.common.calendars import days_through
 from meetpoint.common.errors import Refusal
 from meetpoint.tariffs.models import Rate
 from meetpoint.tariffs.rates import Price
@@ -78,8 +79,21 @@ class RatingFacts:
         frozen = [row.route for row in period.routes.all()] if period.pk else []
         return self.current_routes | {route.trunk_group: route for route in frozen}
 
-    def basis(self, period: BilledPeriod, usage: Iterable[Usage]) -> Basis:
-        routes, used = self.routes_for(period), sorted({each.trunk_group for each in usage})
+    def estimates_for(self, period: BilledPeriod, usage: Sequence[Usage]) -> Iterator[Usage]:
+        """For the days that still have no real calls."""
+        recorded = {(each.trunk_group, each.day) for each in usage}
+        estimates = self.account.estimates.filter(first_day__lte=period.end, last_day__gte=period.start)
+        for estimate in estimates.filter(is_cancelled=False).select_related("trunk_group"):
+            code = estimate.trunk_group.code
+            for day in days_through(max(estimate.first_day, period.start), min(estimate.last_day, period.end)):
+                for row in estimate.a_day if (code, day) not in recorded and self.account.is_open_on(day) else ():
+                    counts = {name: row[name] for name in COUNTS}
+                    yield Usage(code, day, Direction(row["direction"]), Traffic(row["traffic"]), **counts)
+
+    def basis(self, period: BilledPeriod, usage: Sequence[Usage]) -> Basis:
+        routes = self.routes_for(period)
+        estimates = tuple(each for each in self.estimates_for(period, usage) if each.trunk_group in routes)
+        used = sorted({each.trunk_group for each in (*usage, *estimates)})
         if strays := [code for code in used if code not in routes]:
             raise Refusal(f"Trunk group {strays[0]} changed during the bill run. Run it again.")
         return Basis(
@@ -91,6 +105,7 @@ class RatingFacts:
             routes={code: routes[code] for code in used},
             factors=self.factors_for(start=period.start, bill_date=period.bill_date),
             prices=self.prices_for(period),
+            estimates=estimates,
         )
 
 

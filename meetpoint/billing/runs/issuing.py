@@ -1,5 +1,6 @@
 """Storing a bill as a draft, and issuing it. The caller holds the account's lock."""
 
+from dataclasses import asdict
 from datetime import date
 
 from django.utils import timezone
@@ -7,8 +8,8 @@ from django.utils import timezone
 from meetpoint.billing.accounts.cycles import cycle_after
 from meetpoint.billing.accounts.freezing import freeze
 from meetpoint.billing.accounts.models import Account
-from meetpoint.billing.ledger.models import Entry, Invoice, InvoiceCounter, InvoiceLine
-from meetpoint.billing.ledger.posting import invoice_entries
+from meetpoint.billing.ledger.models import BilledPayment, Invoice, InvoiceCounter, InvoiceLine
+from meetpoint.billing.ledger.posting import invoice_entries, post
 from meetpoint.billing.runs.composing import Bill
 from meetpoint.billing.runs.documents import invoice_csv, invoice_pdf
 from meetpoint.billing.runs.models import BASIS_JSON, PeriodRating
@@ -36,6 +37,7 @@ def save_draft(bill: Bill, *, today: date) -> Invoice:
         cut_off=cycle.end,
         sent=today,
         due_date=terms.due(bill_date=cycle.bill_date, next_bill_date=next_bill_date, sent=today),
+        payments_shown=[[str(each.date), str(each), f"{each.amount:.2f}"] for each in bill.payments],
         parties=bill.parties,
         warnings=list(bill.warnings()),
         content_digest=bill.digest,
@@ -69,4 +71,7 @@ def issue(bill: Bill, invoice: Invoice, *, by: Actor) -> None:
     invoice.pdf = keep_document(invoice_pdf(invoice, lines), ".pdf")
     invoice.csv = keep_document(invoice_csv(invoice, lines), ".csv")
     invoice.save()
-    Entry.objects.bulk_create(invoice_entries(invoice, lines))
+    BilledPayment.objects.bulk_create(BilledPayment(payment=payment, invoice=invoice) for payment in bill.payments)
+    for barred in bill.barred:
+        bill.account.undercharges.update_or_create(key=barred.key, defaults=asdict(barred) | {"invoice": invoice})
+    post(invoice.account_id, invoice_entries(invoice, lines))

@@ -100,9 +100,7 @@ class PeriodRating(models.Model):
 
     class Meta:
         ordering = ["id"]
-        default_permissions = ("view",)
-        verbose_name = "undercharge too old to bill"
-        verbose_name_plural = "undercharges too old to bill"
+        default_permissions = ()
         constraints = [models.UniqueConstraint("invoice", "period", name="one_rating_an_invoice_and_period")]
 
     def __str__(self) -> str:
@@ -111,3 +109,24 @@ class PeriodRating(models.Model):
     @property
     def basis(self) -> Basis:
         return BASIS_JSON.validate_python(self.stored_basis)
+
+
+class Undercharge(models.Model):
+    """What a bill left out because it was past the back-billing limit."""
+
+    invoice = models.ForeignKey(Invoice, models.PROTECT, related_name="undercharges")
+    account = models.ForeignKey(Account, models.PROTECT, related_name="undercharges")
+    key = models.TextField()
+    period_start = models.DateField()
+    description = models.TextField()
+    amount = MoneyField()
+
+    class Meta:
+        ordering = ["-id"]
+        default_permissions = ("view",)
+        verbose_name = "undercharge too old to bill"
+        verbose_name_plural = "undercharges too old to bill"
+        constraints = [models.UniqueConstraint("account", "key", name="one_undercharge_a_key")]
+
+    def __str__(self) -> str:
+        return self.description

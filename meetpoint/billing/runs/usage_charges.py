@@ -11,7 +11,7 @@ from meetpoint.billing.accounts.models import BilledPeriod
 from meetpoint.billing.ledger.models import Invoice, InvoiceLine
 from meetpoint.billing.rating.basis import Basis
 from meetpoint.billing.rating.lines import Kind, Line, difference
-from meetpoint.billing.rating.pricing import rate_period
+from meetpoint.billing.rating.pricing import MissingRates, rate_period
 from meetpoint.billing.runs.facts import RatingFacts, usage_between
 from meetpoint.billing.runs.models import PeriodRating
 from meetpoint.common.calendars import add_months
@@ -45,13 +45,18 @@ def _rate(facts: RatingFacts, period: BilledPeriod, through: int) -> Rated:
 
 
 def _true_up(facts: RatingFacts, period: BilledPeriod, through: int, bill_date: date) -> Rated:
-    due = _rate(facts, period, through)
+    try:
+        due = _rate(facts, period, through)
+    except MissingRates as missing:
+        hint = "That period keeps the set-up it was billed with. If the set-up was wrong, a manager can back-date it."
+        raise MissingRates(f"{missing}\n{hint}") from None
     lines = [replace(line, is_true_up=True) for line in difference(due.lines, billed_usage(period))]
     undercharge = total(line.amount for line in lines)
     limit = facts.account.tariff.terms_on(bill_date).back_billing.months
     if undercharge > 0 and add_months(period.bill_date, limit) < bill_date:
         return replace(due, lines=[], barred=undercharge)
-    return replace(due, lines=lines)
+    corrects = period.bill_date if undercharge < 0 else None
+    return replace(due, lines=[replace(line, corrects=corrects) for line in lines])
 
 
 def _changed_periods(facts: RatingFacts, previous: Invoice, through: int) -> list[BilledPeriod]:

@@ -2,17 +2,22 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+from django import forms
 from django.contrib import admin
 from django.core.files.uploadedfile import UploadedFile
 from django.http import FileResponse, HttpRequest, HttpResponseBase
 
-from meetpoint.billing.usage import jobs
+from meetpoint.billing.accounts.models import Account, TrunkGroup
+from meetpoint.billing.usage import estimates, jobs
 from meetpoint.billing.usage.area_codes import load_report
-from meetpoint.billing.usage.models import OUTCOMES, AreaCode, UsageFile
+from meetpoint.billing.usage.models import OUTCOMES, AreaCode, Estimate, UsageFile
+from meetpoint.common import clock
 from meetpoint.common.admin import follow
 from meetpoint.common.blocks import Block, Facts, Figure, Grid, Note, SideBySide, total_row
+from meetpoint.common.errors import Refusal
+from meetpoint.common.forms import AmountField, FileForm, ReasonForm, StepForm
 from meetpoint.common.jobs import enqueue
-from meetpoint.common.pages import FileForm, ReadOnlyPage, ReasonForm, button, count_column, download, step
+from meetpoint.common.pages import ReadOnlyPage, button, count_column, download, link_to, step
 from meetpoint.common.storage import keep_upload
 
 VIEW = "usage.view_usagefile"
@@ -83,6 +88,7 @@ class UsageFilePage(ReadOnlyPage):
         facts = {
             "Calls dated": f"{file.first_day} to {file.last_day}" if file.first_day else "",
             "Layout": file.layout,
+            "Columns ignored": ", ".join(file.ignored_columns),
             "SHA-256": file.sha256,
         }
         yield SideBySide(
@@ -123,3 +129,65 @@ class AreaCodePage(ReadOnlyPage):
     )
     def load(self, request: Any, file: UploadedFile) -> str:
         return f"Area codes added or moved: {load_report(file.name or '', file.read(), by=request.user)}."
+
+
+class GapForm(StepForm):
+    account = forms.ModelChoiceField(Account.objects.all())
+    trunk_group = forms.ModelChoiceField(TrunkGroup.objects.all())
+    first_day = forms.DateField(label="First day lost")
+    last_day = forms.DateField(label="Last day lost")
+    minutes = AmountField(required=False, label="Minutes a day", help_text="Leave it blank to have it proposed.")
+    reason = forms.CharField(widget=forms.Textarea, label="What happened")
+
+    def clean(self) -> dict[str, Any]:
+        answers = self.cleaned_data
+        if self.errors:
+            return answers
+        try:
+            estimate = estimates.propose(*map(answers.pop, ("account", "trunk_group", "first_day", "last_day")))
+        except Refusal as refusal:
+            raise forms.ValidationError({refusal.field or "__all__": str(refusal)}) from None
+        if answers["minutes"] is None:
+            proposed = estimates.minutes_a_day(estimate)
+            self.data = {**{name: self.data[name] for name in self.data}, "minutes": proposed}
+            raise forms.ValidationError(f"We propose {proposed} minutes a day, {estimate.basis}. Confirm or change it.")
+        return answers | {"estimate": estimate}
+
+
+@admin.register(Estimate)
+class EstimatePage(ReadOnlyPage):
+    list_display = ["__str__", "account", "reason", "is_cancelled"]
+    list_select_related = ["trunk_group", "account"]
+    actions_list = ["enter"]
+    actions_detail = ["cancel"]
+
+    @step(
+        "Estimate lost usage",
+        explain="For days that a trunk group failed to record. The bill marks the usage as estimated, and takes it "
+        "back for any day whose real calls turn up.",
+        form=GapForm,
+        permission="usage.add_estimate",
+        primary=True,
+    )
+    def enter(self, request: Any, estimate: Estimate, **answers: Any) -> str:
+        return f"Estimated: {estimates.enter(estimate, today=clock.today(), by=request.user, **answers)}."
+
+    @step(
+        "Cancel",
+        explain="If it has been billed, the next bill takes it back.",
+        permission="usage.add_estimate",
+        when=lambda estimate: not estimate.is_cancelled,
+    )
+    def cancel(self, request: Any, estimate: Estimate) -> str:
+        estimates.cancel(estimate, by=request.user)
+        return "The estimate is cancelled."
+
+    def blocks(self, request: HttpRequest, estimate: Estimate) -> Iterator[Block]:
+        facts = {
+            "Account": link_to(estimate.account),
+            "Minutes a day": f"{estimates.minutes_a_day(estimate)}: {estimate.basis}",
+            "What happened": estimate.reason,
+            "Entered by": estimate.entered_by,
+            "Status": "Cancelled" if estimate.is_cancelled else "",
+        }
+        yield Facts("", facts)

@@ -44,6 +44,7 @@ class UsageFile(models.Model):
     held = models.BigIntegerField(default=0)
     not_billable = models.BigIntegerField(default=0)
     long_calls = models.BigIntegerField(default=0, help_text="Billed, but long enough to deserve a look.")
+    ignored_columns = models.JSONField(default=list)
     is_withdrawn = models.BooleanField("withdrawn", default=False)
     # What decides whether a change of set-up can have moved any of its calls.
     trunk_groups = models.JSONField(default=list)
@@ -143,3 +144,24 @@ class HeldCalls(models.Model):
     def __str__(self) -> str:
         more = f" and {self.calls - 1:,} more" if self.calls > 1 else ""
         return f"{self.file}, row {self.first_row}{more}: {self.reason}"
+
+
+class Estimate(models.Model):
+    """Usage assumed for days that a trunk group failed to record. It lapses for any day whose real calls turn up."""
+
+    account = models.ForeignKey(Account, models.PROTECT, related_name="estimates")
+    trunk_group = models.ForeignKey(TrunkGroup, models.PROTECT, related_name="+")
+    first_day = models.DateField()
+    last_day = models.DateField()
+    a_day = models.JSONField(help_text="One day's totals, by direction and traffic.")
+    basis = models.TextField()
+    reason = models.TextField()
+    is_cancelled = models.BooleanField("cancelled", default=False)
+    entered_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+")
+
+    class Meta:
+        ordering = ["-first_day"]
+        default_permissions = ("view", "add")
+
+    def __str__(self) -> str:
+        return f"{self.trunk_group}, {self.first_day} to {self.last_day}"

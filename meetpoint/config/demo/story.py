@@ -12,7 +12,7 @@ from meetpoint.billing.runs.models import BillRun
 from meetpoint.billing.runs.running import plan_run, run_here
 from meetpoint.billing.usage.calls.importing import import_files
 from meetpoint.common.calendars import DAY, add_months, days_through
-from meetpoint.config.demo import calls, company
+from meetpoint.config.demo import calls, company, money
 from meetpoint.config.loading import load_files
 from meetpoint.tariffs.models import Carrier, Tariff
 
@@ -23,12 +23,14 @@ RUN_DAYS = (2, 16)
 def play(today: date, passwords: dict[str, str], say: Callable[[str], None]) -> None:
     opened = add_months(today.replace(day=2), -MONTHS)
     _found_company(passwords)
-    load(company.records(opened))
+    load(company.records(opened) | money.records(opened))
     run_days = [day for day in days_through(opened + 2 * DAY, today) if day.day in RUN_DAYS]
     for first_day, run_day in zip([opened, *run_days], run_days, strict=False):
         say(_import_calls(first_day, run_day - DAY, opened=opened, is_last=run_day == run_days[-1]))
+        money.catch_up(opened, run_day)
         mode = BillRun.Mode.DRAFT if run_day == run_days[-1] else BillRun.Mode.ISSUE
         run_here(plan_run(Account.objects.all(), today=run_day, mode=mode))
+    money.catch_up(opened, today)
 
 
 def load(records: dict[str, str]) -> None:
@@ -57,7 +59,9 @@ def _import_calls(first_day: date, last_day: date, *, opened: date, is_last: boo
     for traffic in (*calls.TRAFFIC, *([calls.UNKNOWN] if is_last else [])):
         lag = 2 * DAY if traffic.trunk_group == "MHT-301" else 0 * DAY
         since = max(first_day - lag, opened)
-        rows += (row for day in days_through(since, last_day - lag) for row in calls.calls_on(day, traffic))
+        lost = set(days_through(*money.lost_days(opened))) if traffic.trunk_group == money.LOST_TRUNK_GROUP else set()
+        days = (day for day in days_through(since, last_day - lag) if day not in lost)
+        rows += (row for day in days for row in calls.calls_on(day, traffic))
     rows += rows[1:4]  # Switches do repeat records.
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, f"calls-{last_day}.csv")

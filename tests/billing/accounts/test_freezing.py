@@ -44,7 +44,7 @@ def test_a_new_time_zone_leaves_billed_days_where_they_were(zayo):
     zayo.load(offices={"office": "OFFICE-A1", "time_zone": "America/New_York"})
     assert march(zayo, "account") == {}
     zayo.bill("2026-04-01")
-    assert zayo.sums("quantity", "period_start") == {"2026-01-01": "100", "2026-03-01": "100"}
+    assert zayo.sums("quantity", "period_start", kind="usage") == {"2026-01-01": "100", "2026-03-01": "100"}
 
 
 def test_a_back_dated_territory_is_trued_up(billed, manager):
@@ -81,3 +81,12 @@ def test_a_billed_account_keeps_its_tariff_and_opening_day(billed):
     for change in ({"tariff": "zayo-or"}, {"opened": "2025-12-01"}):
         with refused("cannot change once the account has been billed"):
             billed.load(accounts={"account": "A1"} | change)
+
+
+def test_a_shared_trunk_group_is_frozen_for_an_account_whose_cic_passed_to_a_successor(company):
+    company.open_account(cic="0288", closed="2026-01-15", trunk_group={"account": ""})
+    company.open_account("A2", cic="0288", opened="2026-01-16")
+    company.import_calls(call(cic="0288"))
+    company.bill("2026-02-01")
+    company.load(trunk_groups={"trunk_group": "T1", "account": "A2", "routing": "tandem"})
+    assert march(company, "account") == {}

@@ -84,7 +84,7 @@ def test_a_corrected_rate_reverses_and_rebills_once(zayo):
     zayo.bill("2026-02-01")
     zayo.rate("0.01")
     zayo.bill("2026-04-01")
-    assert zayo.columns("lines", "bill_date period_start quantity amount")[1:] == [
+    assert zayo.columns("lines", "bill_date period_start quantity amount", kind="usage")[1:] == [
         "2026-03-01 2026-01-01 -100 -1.68",
         "2026-03-01 2026-01-01 100 1.00",
     ]
@@ -149,3 +149,11 @@ def test_the_schedule_catches_up_and_repeats_nothing(zayo):
         "A2 2026-03-01 issued",
     ]
     assert [item.account.ban for item in start_scheduled_run(date(2026, 3, 10)).items.all()] == ["A3"]
+
+
+def test_a_reopened_account_gets_the_bills_that_were_passed_over(company):
+    company.open_account(closed="2026-01-20")
+    company.bill("2026-04-01")
+    company.load(accounts={"account": "A1", "closed": ""})
+    company.bill("2026-04-02")
+    assert company.columns("invoices", "bill_date") == ["2026-02-01", "2026-03-01", "2026-04-01"]

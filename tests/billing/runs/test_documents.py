@@ -1,16 +1,10 @@
-import io
 from decimal import Decimal
 
 import pytest
-from pypdf import PdfReader
 
 from meetpoint.billing.runs.documents import document, invoice_pdf
 from meetpoint.billing.runs.evidence import calls_behind
-from tests.company import OUT_OF_STATE, call, rows_of
-
-
-def pages(content):
-    return [" ".join(page.extract_text().split()) for page in PdfReader(io.BytesIO(content)).pages]
+from tests.company import OUT_OF_STATE, call, pages, rows_of
 
 
 @pytest.fixture

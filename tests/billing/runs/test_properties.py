@@ -37,7 +37,7 @@ def usage_billed(company, arrivals):
         for invoice in company.export("invoices"):
             assert Decimal(invoice["new_charges"]) == Decimal(by_bill.get(invoice["bill_date"], 0))
         by = "period_start first_day direction traffic jurisdiction element"
-        return company.sums("amount", by), company.sums("quantity", by)
+        return company.sums("amount", by, kind="usage"), company.sums("quantity", by, kind="usage")
 
 
 @pytest.mark.parametrize("tariff", ["zayo-mt", "crc-nh", "onvoy-mt"])

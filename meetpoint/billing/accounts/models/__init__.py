@@ -2,6 +2,7 @@ from meetpoint.billing.accounts.models.customers import Account, ContractRate, C
 from meetpoint.billing.accounts.models.factors import Factor
 from meetpoint.billing.accounts.models.network import Office, TrunkGroup
 from meetpoint.billing.accounts.models.periods import Backdating, BilledPeriod, PeriodRoute
+from meetpoint.billing.accounts.models.services import Outage, Service
 
 __all__ = [
     "Account",
@@ -11,6 +12,8 @@ __all__ = [
     "Customer",
     "Factor",
     "Office",
+    "Outage",
     "PeriodRoute",
+    "Service",
     "TrunkGroup",
 ]

@@ -1,4 +1,21 @@
+from meetpoint.billing.ledger.models.charges import Adjustment, Charge
+from meetpoint.billing.ledger.models.concessions import DateChange, Hold, LateWaiver
 from meetpoint.billing.ledger.models.entries import Entry
 from meetpoint.billing.ledger.models.invoices import Invoice, InvoiceCounter, InvoiceLine
+from meetpoint.billing.ledger.models.payments import BilledPayment, Payment, PaymentBatch, PaymentDirection
 
-__all__ = ["Entry", "Invoice", "InvoiceCounter", "InvoiceLine"]
+__all__ = [
+    "Adjustment",
+    "BilledPayment",
+    "Charge",
+    "DateChange",
+    "Entry",
+    "Hold",
+    "Invoice",
+    "InvoiceCounter",
+    "InvoiceLine",
+    "LateWaiver",
+    "Payment",
+    "PaymentBatch",
+    "PaymentDirection",
+]

@@ -1,6 +1,7 @@
 from dataclasses import fields
 from functools import reduce
 from operator import add
+from typing import TYPE_CHECKING
 
 from django.conf import settings
 from django.db import models
@@ -10,6 +11,9 @@ from meetpoint.billing.rating.lines import Kind, Line
 from meetpoint.common.fields import FixedPointField, MoneyField, choices
 from meetpoint.common.guards import Guard
 from meetpoint.tariffs.models import Carrier
+
+if TYPE_CHECKING:
+    from meetpoint.billing.ledger.models.concessions import DateChange
 
 LINE_FIELDS = tuple(field.name for field in fields(Line))
 
@@ -64,6 +68,7 @@ class Invoice(models.Model):
     new_charges = MoneyField()
     balance_due = MoneyField()
 
+    payments_shown = models.JSONField(default=list, help_text="The date, name and amount of each, as printed.")
     parties = models.JSONField(help_text="Both parties' details, as printed.")
     warnings = models.JSONField(default=list, help_text="For the clerk; not printed.")
     content_digest = models.CharField(max_length=64, help_text="Tells whether a draft is still the one reviewed.")
@@ -107,6 +112,12 @@ class Invoice(models.Model):
     def is_draft(self) -> bool:
         return self.status == self.Status.DRAFT
 
+    @property
+    def dates(self) -> "Invoice | DateChange":
+        """Whatever holds `sent` and `due_date` as they stand now."""
+        changes = list(self.date_changes.all())
+        return changes[-1] if changes else self
+
 
 class InvoiceLine(models.Model):
     """A stored `Line`, which explains the fields."""
@@ -141,6 +152,9 @@ class InvoiceLine(models.Model):
     billing_percent = FixedPointField(null=True)
     terminations = models.PositiveSmallIntegerField(null=True)
     is_true_up = models.BooleanField(default=False)
+    is_estimate = models.BooleanField(default=False)
+    book = models.CharField(max_length=20, blank=True)
+    corrects = models.DateField(null=True)
     working = models.JSONField(default=dict)
 
     class Meta:

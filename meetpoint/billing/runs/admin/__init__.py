@@ -1,3 +1,3 @@
-from meetpoint.billing.runs.admin import invoices, runs
+from meetpoint.billing.runs.admin import invoices, runs, services
 
-__all__ = ["invoices", "runs"]
+__all__ = ["invoices", "runs", "services"]

@@ -1,24 +1,29 @@
 from collections.abc import Iterable, Iterator
+from datetime import date
 from typing import Any
 
 from django import forms
 from django.contrib import admin, messages
+from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponseBase
 from django.shortcuts import redirect
 
 from meetpoint.billing.accounts.models import Account
+from meetpoint.billing.ledger import adjustments
+from meetpoint.billing.ledger.admin.applications import settlement_blocks
 from meetpoint.billing.ledger.models import Invoice, InvoiceLine
 from meetpoint.billing.runs import billing
 from meetpoint.billing.runs.documents import document
-from meetpoint.billing.runs.evidence import calls_behind
+from meetpoint.billing.runs.evidence import calls_behind, has_calls
 from meetpoint.billing.runs.layout import detail, face, factors, working
 from meetpoint.billing.runs.models import BillRun
 from meetpoint.billing.runs.running import hand_to_workers, plan_run
 from meetpoint.common import clock
 from meetpoint.common.admin import follow
 from meetpoint.common.blocks import Block, Facts, Note
+from meetpoint.common.forms import ReasonForm, StepForm
 from meetpoint.common.money import dollars
-from meetpoint.common.pages import ReadOnlyPage, StepForm, button, download, figure_column, link_to, step, url_of
+from meetpoint.common.pages import ReadOnlyPage, button, download, figure_column, link_to, step, url_of
 
 VIEW, ISSUE = "ledger.view_invoice", "ledger.issue_invoice"
 
@@ -38,20 +43,32 @@ class IssueForm(StepForm):
         yield from (Note(warning, "warning") for warning in invoice.warnings)
 
 
+class ExtensionForm(StepForm):
+    received = forms.DateField(label="Day the customer received it")
+    proof = forms.CharField(widget=forms.Textarea)
+
+
 @admin.register(Invoice)
 class InvoicePage(ReadOnlyPage):
     list_display = [
-        *("title", "account", "customer", "bill_date", "due_date"),
+        *("title", "account", "customer", "bill_date", "due"),
         *(figure_column("new_charges"), figure_column("balance_due")),
     ]
     list_filter = ["status", "account__tariff"]
     list_select_related = ["account__customer"]
     search_fields = ["number", "account__ban", "account__customer__name"]
-    actions_detail = ["issue", "remake", "pdf", "csv"]
+    actions_detail = ["issue", "remake", "extend", "pdf", "csv"]
 
     @admin.display(description="Invoice", ordering="number")
     def title(self, invoice: Invoice) -> str:
         return invoice.number or "Draft"
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[Invoice]:
+        return super().get_queryset(request).prefetch_related("date_changes")
+
+    @admin.display(ordering="due_date")
+    def due(self, invoice: Invoice) -> date:
+        return invoice.dates.due_date
 
     @admin.display(ordering="account__customer__name")
     def customer(self, invoice: Invoice) -> object:
@@ -84,6 +101,17 @@ class InvoicePage(ReadOnlyPage):
             hand_to_workers(plan_run(accounts, today=clock.today(), mode=BillRun.Mode.DRAFT, by=request.user))
         )
 
+    @step(
+        "Extend due date",
+        explain="For a customer that asks, and proves that the bill arrived too close to its due date.",
+        form=ExtensionForm,
+        permission=adjustments.APPROVE,
+        when=lambda bill: not bill.is_draft and bill.account.tariff.terms_on(bill.bill_date).due_date_extension,
+    )
+    def extend(self, request: Any, invoice: Invoice, received: date, proof: str) -> str:
+        due = adjustments.extend_due_date(invoice, received=received, proof=proof, today=clock.today(), by=request.user)
+        return f"{invoice} is now due {due}."
+
     @button("PDF", permission=VIEW)
     def pdf(self, request: HttpRequest, invoice: Invoice) -> HttpResponseBase:
         return download(*document(invoice, "pdf"))
@@ -95,7 +123,11 @@ class InvoicePage(ReadOnlyPage):
     def blocks(self, request: HttpRequest, invoice: Invoice) -> Iterator[Block]:
         lines = list(invoice.lines.all())
         yield from (Note(warning, "warning") for warning in invoice.warnings)
+        for change in invoice.date_changes.all():
+            yield Note(f"Now counted as sent {change.sent} and due {change.due_date}. {change.reason}", "warning")
         yield from (block for block in face.blocks(invoice, lines) if not isinstance(block, Note))
+        if not invoice.is_draft:
+            yield from settlement_blocks(invoice)
         yield from detail.blocks(lines, link_to)
         yield from factors.blocks(lines)
 
@@ -105,11 +137,22 @@ class InvoiceLinePage(ReadOnlyPage):
     list_display = ["__str__", "kind", "office", "jurisdiction", "element", figure_column("amount")]
     list_select_related = ["invoice__account"]
     search_fields = ["invoice__number"]
-    actions_detail = ["calls"]
+    actions_detail = ["calls", "waive"]
 
-    @button("Download the calls", permission="usage.view_usagefile", when=lambda line: "calls" in line.working)
+    @button("Download the calls", permission="usage.view_usagefile", when=has_calls)
     def calls(self, request: HttpRequest, line: InvoiceLine) -> HttpResponseBase:
         return download(f"{line.invoice.number or 'draft'}-line-{line.number}-calls.csv", calls_behind(line))
+
+    @step(
+        "Waive",
+        explain="Forgives this late charge. If it has been issued, the next bill takes it back; remake a draft.",
+        form=ReasonForm,
+        permission=adjustments.APPROVE,
+        when=lambda line: line.kind == "late" and line.amount > 0,
+    )
+    def waive(self, request: Any, line: InvoiceLine, reason: str) -> str:
+        adjustments.waive(line, reason=reason, by=request.user)
+        return "The late charge is waived."
 
     def blocks(self, request: HttpRequest, line: InvoiceLine) -> Iterator[Block]:
         yield Facts("", {"Invoice": link_to(line.invoice), "Account": link_to(line.invoice.account)})

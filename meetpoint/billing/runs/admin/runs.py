@@ -7,14 +7,15 @@ from django.db.models import Count, Q, QuerySet
 from django.http import HttpRequest, HttpResponseBase
 
 from meetpoint.billing.accounts.models import Account
-from meetpoint.billing.runs.models import BillRun, HeldBill, PeriodRating, RunItem
+from meetpoint.billing.runs.models import BillRun, HeldBill, RunItem, Undercharge
 from meetpoint.billing.runs.running import due_accounts, hand_to_workers, plan_run
 from meetpoint.common import clock
 from meetpoint.common.admin import follow
 from meetpoint.common.blocks import Block, Facts, Figure, Grid, Note
+from meetpoint.common.forms import StepForm
 from meetpoint.common.models import Job
 from meetpoint.common.money import dollars
-from meetpoint.common.pages import ReadOnlyPage, StepForm, count_column, figure_column, link_to, step
+from meetpoint.common.pages import ReadOnlyPage, count_column, figure_column, link_to, step
 
 COUNTED = (RunItem.Outcome.DRAFTED, RunItem.Outcome.ISSUED, RunItem.Outcome.HELD)
 
@@ -95,14 +96,8 @@ class HeldBillPage(ReadOnlyPage):
         yield Note("Mend the cause, then run the bills again. The schedule also tries once a day.")
 
 
-@admin.register(PeriodRating)
-class BarredUnderchargePage(ReadOnlyPage):
-    list_display = ["account", "period", figure_column("barred", "Not billed"), "invoice"]
+@admin.register(Undercharge)
+class UnderchargePage(ReadOnlyPage):
+    list_display = ["account", "period_start", "description", figure_column("amount", "Not billed"), "invoice"]
     list_display_links = None
-    list_select_related = ["invoice__account", "period"]
-
-    def get_queryset(self, request: HttpRequest) -> QuerySet[PeriodRating]:
-        return super().get_queryset(request).filter(barred__isnull=False)
-
-    def account(self, rating: PeriodRating) -> Account:
-        return rating.invoice.account
+    list_select_related = ["invoice", "account"]

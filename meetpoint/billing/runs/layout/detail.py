@@ -11,28 +11,70 @@ from meetpoint.common.blocks import Block, Figure, Grid, Row, heading, total_row
 from meetpoint.common.money import dollars, grouped, plain, total
 from meetpoint.tariffs.vocabulary import MINUTE_UNITS, Jurisdiction, Traffic, Unit
 
+PRICE_COLUMNS = (Figure("Rate"), Figure("Amount"), "Tariff section")
+TITLES = {
+    Kind.USAGE: "Usage already credited",
+    Kind.RECURRING: "Recurring charges",
+    Kind.ONE_TIME: "One-time charges",
+    Kind.LATE: "Late charges",
+    Kind.CREDITS: "Credits",
+    Kind.TAXES: "Taxes",
+}
+TRUE_UP = "Each line is what is due for the period, less what was billed for it before."
+ESTIMATE = "Our records of these days were lost, so they are estimated. The real calls replace them if they turn up."
+
 # How a line's name is shown: the admin makes it a link.
 Naming = Callable[[InvoiceLine, str], object]
 
 
 def blocks(lines: Sequence[InvoiceLine], naming: Naming = lambda _, name: name) -> Iterator[Block]:
-    usage = [line for line in lines if line.kind == Kind.USAGE and line.office]
-    for (period_start, is_true_up, office), some in bunched(usage, lambda n: (n.period_start, n.is_true_up, n.office)):
+    usage = [line for line in lines if line.office]
+    for title, some in bunched(usage, _usage_title):
+        notes = [TRUE_UP if some[0].is_true_up else "", ESTIMATE if some[0].is_estimate else ""]
         yield Grid(
-            f"Adjusted usage at {office}, period from {period_start}" if is_true_up else f"Usage at {office}",
-            [
-                Figure("Line"),
-                "Jurisdiction",
-                "Element",
-                Figure("Quantity"),
-                "Unit",
-                Figure("Rate"),
-                Figure("Amount"),
-                "Tariff section",
-            ],
+            title,
+            [Figure("Line"), "Jurisdiction", "Element", Figure("Quantity"), "Unit", *PRICE_COLUMNS],
             [*_usage_rows(some, naming), total_row("", "Total", "", "", "", "", _sum(some), "")],
-            note="Each line is what is due for the period, less what was billed for it before." if is_true_up else "",
+            note=" ".join(notes).strip(),
         )
+    for kind, some in bunched((line for line in lines if not line.office), lambda line: line.kind):
+        yield Grid(
+            TITLES[kind],
+            [Figure("Line"), "Description", "Jurisdiction", Figure("Quantity"), *PRICE_COLUMNS],
+            [*(_other_row(line, naming) for line in some), total_row("", "Total", "", "", "", _sum(some), "")],
+        )
+
+
+def _usage_title(line: InvoiceLine) -> str:
+    what = "estimated usage" if line.is_estimate else "usage"
+    if line.is_true_up:
+        return f"Adjusted {what} at {line.office}, period from {line.period_start}"
+    return f"{what.capitalize()} at {line.office}"
+
+
+def described(line: InvoiceLine) -> str:
+    """A line other than usage, in words."""
+    text = line.description
+    if line.first_day:
+        text += f", {line.first_day}" if line.first_day == line.last_day else f", {line.first_day} to {line.last_day}"
+    if true_up := line.working.get("true_up"):
+        due, billed = (Decimal(true_up[name]) for name in ("due_amount", "billed_amount"))
+        return f"{text}. Now {dollars(due)}, less {dollars(billed)} billed before" if due else f"Taken back: {text}"
+    return text
+
+
+def _other_row(line: InvoiceLine, naming: Naming) -> list[object]:
+    piu = Decimal(line.working.get("piu", 0))
+    percent = f" {plain(piu if line.jurisdiction == Jurisdiction.INTERSTATE else 100 - piu)}%" if piu else ""
+    return [
+        line.number,
+        naming(line, described(line)),
+        f"{Jurisdiction(line.jurisdiction).label}{percent}" if line.jurisdiction else "",
+        (f"{line.quantity:,.2f}" if line.unit == "dollar" else grouped(line.quantity)) if line.rate else "",
+        line.rate,
+        dollars(line.amount),
+        line.section,
+    ]
 
 
 def bunched(lines: Iterable[InvoiceLine], key: Callable[[InvoiceLine], Any]) -> Iterable[tuple[Any, list[InvoiceLine]]]:
@@ -50,6 +92,7 @@ def group_title(line: InvoiceLine) -> str:
     words.append(f"{line.miles} miles" if line.miles else "")
     words.append(f"{plain(line.billing_percent or 0)}% ours" if line.billing_percent != 100 else "")
     words.append(f"{line.terminations} terminations" if line.terminations != 1 else "")
+    words.append("estimated" if line.is_estimate else "")
     return f"{', '.join(filter(None, words))}: {line.first_day} to {line.last_day}"
 
 

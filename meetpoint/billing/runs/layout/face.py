@@ -36,6 +36,8 @@ def blocks(invoice: Invoice, lines: Sequence[InvoiceLine]) -> Iterator[Block]:
     yield SideBySide([Facts("Billed to", billed_to), Facts("This bill", about)])
     yield SideBySide([_balance(invoice), _remittance(invoice)])
     yield _by_jurisdiction(lines)
+    paid = ([day, name, dollars(Decimal(amount))] for day, name, amount in invoice.payments_shown)
+    yield Grid("Payments", ["Date", "Payment", Figure("Amount")], paid)
     yield Facts("Tariffs", {tariff["code"]: tariff["name"] for tariff in tariffs})
 
 
@@ -71,7 +73,8 @@ def _by_jurisdiction(lines: Sequence[InvoiceLine]) -> Grid:
     amounts: dict[str, dict[str, Decimal]] = defaultdict(lambda: defaultdict(Decimal))
     for line in lines:
         is_earlier = line.kind == Kind.USAGE and line.is_true_up
-        amounts["Usage, earlier periods" if is_earlier else Kind(line.kind).label][line.jurisdiction] += line.amount
+        title = "Usage, estimated" if line.is_estimate else Kind(line.kind).label
+        amounts["Usage, earlier periods" if is_earlier else title][line.jurisdiction] += line.amount
     titles = {each.value: each.label for each in Jurisdiction} | {"": "Other"}
     shown = [each for each in titles if any(each in row for row in amounts.values())]
     rows = [

@@ -5,13 +5,27 @@ from decimal import Decimal
 
 from meetpoint.billing.ledger.models import InvoiceLine
 from meetpoint.billing.runs.layout import factors
-from meetpoint.billing.runs.layout.detail import citation, element_name, group_title, unit_name
+from meetpoint.billing.runs.layout.detail import citation, described, element_name, group_title, unit_name
 from meetpoint.common.blocks import Block, Facts, Grid
 from meetpoint.common.money import dollars, grouped
 from meetpoint.tariffs.vocabulary import MINUTE_UNITS, Jurisdiction
 
 
 def blocks(line: InvoiceLine) -> Iterator[Block]:
+    if line.office:
+        yield from _usage(line)
+        return
+    facts = {
+        "For": described(line),
+        "Jurisdiction": Jurisdiction(line.jurisdiction).label if line.jurisdiction else "",
+        "Apportioned by": line.working.get("piu_origin"),
+        "Quantity and rate": f"{grouped(line.quantity)} x {line.rate}" if line.rate else "",
+        "Tariff section": citation(line),
+    }
+    yield Facts(f"{element_name(line)}: {dollars(line.amount)}", facts)
+
+
+def _usage(line: InvoiceLine) -> Iterator[Block]:
     working, true_up = line.working, line.working.get("true_up")
     quantity = Decimal(true_up["due_quantity"]) if true_up else line.quantity
     amount = Decimal(true_up["due_amount"]) if true_up else line.amount

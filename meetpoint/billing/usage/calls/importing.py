@@ -65,7 +65,7 @@ def _read_in(file: UsageFile, path: Path, progress: Progress) -> None:
         file.sha256 = hashlib.file_digest(original, "sha256").hexdigest()
         os.fsync(original.fileno())
     file.parts, places, days = 0, stored_places(), []
-    for cells in LAYOUTS[file.layout](store.original_path(file), file.name, progress):
+    for cells in LAYOUTS[file.layout](store.original_path(file), file.name, progress, file.ignored_columns):
         if not cells.is_empty():
             calls = parse(cells, places)
             store.write(calls, store.calls_path(file, file.parts))

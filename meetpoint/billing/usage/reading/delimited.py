@@ -17,7 +17,9 @@ LONGEST_LINE = 100_000
 UNIT_SEPARATOR = "\x1f"
 
 
-def read_standard(path: Path, name: str, progress: Callable[[float], None]) -> Iterator[pl.DataFrame]:
+def read_standard(
+    path: Path, name: str, progress: Callable[[float], None], ignored: list[str]
+) -> Iterator[pl.DataFrame]:
     """Blocks of text cells, with each row's number, its line, and a problem if it has the wrong shape."""
     with path.open("rb") as raw:
         text = io.TextIOWrapper(raw, encoding=encoding_of(raw.peek(4)), errors="replace")
@@ -26,6 +28,7 @@ def read_standard(path: Path, name: str, progress: Callable[[float], None]) -> I
             header, row = text.readline(LONGEST_LINE), row + 1
         separator = separator_of(header)
         columns = _columns(name, row, header, separator)
+        ignored += [column for column in columns if column not in REQUIRED + OPTIONAL]
         while block := text.read(BLOCK_CHARACTERS):
             rest = text.readline(LONGEST_LINE)
             lines = pl.Series("line", [(block + rest).removesuffix("\n")]).str.split("\n").explode().to_frame()
@@ -44,6 +47,8 @@ def _columns(name: str, row: int, header: str, separator: str) -> list[str]:
         raise FileRefusal(name, "this is not a text file; save it as CSV")
     cells = pl.select(_unquoted(pl.lit(header.rstrip("\n")), separator).str.split(UNIT_SEPARATOR)).item()
     columns = [column_name(cell) for cell in cells]
+    while columns and not columns[-1]:
+        columns.pop()
     check_header(name, row, columns, REQUIRED + OPTIONAL)
     if lacking := [column for column in REQUIRED if column not in columns]:
         cause = f"the header lacks this column. The standard layout has {', '.join(REQUIRED)}"

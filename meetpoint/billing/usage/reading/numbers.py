@@ -4,9 +4,10 @@ import polars as pl
 
 from meetpoint.billing.usage.models import AreaCode
 
+PUNCTUATION = r"""[\s().,'"=\-\x{2010}-\x{2015}]"""
 TEN_DIGITS = r"^[2-9][0-9]{9}$"
 # A spreadsheet has kept the first few digits and lost the rest.
-MANGLED = r"^[0-9](\.[0-9]+)?[eE]\+?[0-9]+$"
+MANGLED = r"^[0-9](\.[0-9]+[eE]\+?|[eE]\+)[0-9]+$"
 
 
 def normalised(numbers: pl.Series) -> pl.Series:
@@ -17,8 +18,8 @@ def normalised(numbers: pl.Series) -> pl.Series:
     text = pl.col("text")
     digits = (
         pl.coalesce(text.str.extract(r"(?i)(?:sips?|tel):([^@;>]+)"), text.str.replace(r"[@;].*", ""))
-        .str.replace(r"^([0-9]{10,})\.0+$", "${1}")
-        .str.replace_all(r"[ ().\-]", "")
+        .str.replace(r"^([0-9,]{10,})\.0+$", "${1}")
+        .str.replace_all(PUNCTUATION, "")
         .str.replace(r"^101[0-9]{4}([0-9]{10,})$", "${1}")
         .str.replace(r"^011([0-9]{8,})$", "+${1}")
         .str.replace(r"^(?:\+1|[01])([2-9][0-9]{9})$", "${1}")
@@ -38,7 +39,8 @@ def place_of_number(number: pl.Expr, places: dict[str, str]) -> pl.Expr:
 
 def place_of_jip(jip: pl.Expr, places: dict[str, str]) -> pl.Expr:
     """A JIP is an area code and an exchange; some switches write a whole routing number."""
-    return pl.when(jip.str.contains(r"^[0-9]{6}([0-9]{4})?(\.0+)?$")).then(_place_of_area_code(jip, places))
+    jip = jip.str.replace(r"\.0{1,2}$", "").str.replace_all(PUNCTUATION, "")
+    return pl.when(jip.str.contains(r"^[0-9]{6}([0-9]{4})?$")).then(_place_of_area_code(jip, places))
 
 
 def _place_of_area_code(digits: pl.Expr, places: dict[str, str]) -> pl.Expr:

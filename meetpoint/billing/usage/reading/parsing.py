@@ -45,7 +45,7 @@ def _problem() -> pl.Expr:
         "column query: not none, basic, pots, handling or pots+handling": pl.col("query").is_null(),
         **{
             f"column {column}: a spreadsheet has rounded the number": pl.col(column).str.contains(numbers.MANGLED)
-            for column in NUMBERS
+            for column in (*NUMBERS, "call_id")
         },
     }
     return pl.coalesce("problem", *(pl.when(fails).then(pl.lit(cause)) for cause, fails in checks.items()))

@@ -22,6 +22,8 @@ class Command(commands.Command):
                 self.stdout.write(f"{file}: imported before, so nothing changed")
                 continue
             self.stdout.write(f"{file}: {file.counts}")
+            if file.ignored_columns:
+                self.stderr.write(f"{file}: columns ignored: {', '.join(file.ignored_columns)}")
             for held in file.held_calls.all()[:REASONS_SHOWN]:
                 self.stderr.write(f"Held: {held}")
             if file.long_calls:

@@ -1,0 +1,17 @@
+from datetime import date
+
+from meetpoint.billing.accounts.models import Account
+from meetpoint.common.errors import Refusal
+from meetpoint.common.locks import locked
+from meetpoint.common.permissions import Actor, require
+
+
+def close_account(account: Account, *, last_day: date, by: Actor) -> None:
+    """The rest follows from the date: calls after it are held, services end, and deposits are released."""
+    require(by, "accounts.change_account", "close accounts")
+    if last_day < account.opened:
+        raise Refusal(f"The account did not open until {account.opened}.", field="last_day")
+    with locked(account) as account:
+        if account.closed != last_day:
+            account.closed = last_day
+            account.save()

@@ -1,0 +1,87 @@
+from datetime import date
+
+from django.core.exceptions import ValidationError
+from django.core.validators import MaxValueValidator, MinValueValidator
+from django.db import models
+from django.utils.timezone import localdate, localtime
+from simple_history.models import HistoricalRecords
+
+from meetpoint.billing.accounts.models.customers import Account
+from meetpoint.common.calendars import DAY, add_months
+from meetpoint.common.fields import MoneyField, choices
+from meetpoint.tariffs.vocabulary import OutageCause
+
+
+class Service(models.Model):
+    """A circuit or facility with a monthly charge."""
+
+    code_field = "code"
+
+    code = models.CharField("service", max_length=60, unique=True)
+    account = models.ForeignKey(Account, models.PROTECT, related_name="services")
+    description = models.CharField(max_length=200, blank=True)
+    monthly = MoneyField(
+        validators=[MinValueValidator(0)],
+        help_text="Editing it corrects every month billed. For a new price, end this service and add another.",
+    )
+    start = models.DateField()
+    end = models.DateField(null=True, blank=True, help_text="The last day served.")
+    term_months = models.PositiveSmallIntegerField(null=True, blank=True, validators=[MaxValueValidator(600)])
+    history = HistoricalRecords()
+
+    class Meta:
+        ordering = ["code"]
+
+    def __str__(self) -> str:
+        return self.code
+
+    @property
+    def last_day(self) -> date:
+        """A service ends with its account."""
+        return min(self.end or date.max, self.account.closed or date.max)
+
+    @property
+    def term_end(self) -> date | None:
+        return add_months(self.start, self.term_months) - DAY if self.term_months else None
+
+    def clean(self) -> None:
+        if self.start and self.end and self.end < self.start:
+            raise ValidationError({"end": f"the service cannot end before it starts on {self.start}"})
+        if self.pk and Service.objects.filter(pk=self.pk).exclude(account=self.account_id).exists():
+            raise ValidationError({"account": "a service stays with its account; end it and add another"})
+
+
+class Outage(models.Model):
+    class Kind(models.TextChoices):
+        OUTAGE = "outage"
+        SURRENDER = "surrender", "Surrendered at our request"
+
+    service = models.ForeignKey(Service, models.PROTECT, related_name="outages")
+    start = models.DateTimeField()
+    end = models.DateTimeField()
+    reported = models.DateTimeField(help_text="When the customer told us, or we found it.")
+    kind = models.CharField(max_length=10, choices=Kind, default="outage")
+    cause = models.CharField(max_length=20, choices=choices(OutageCause), default="carrier")
+    history = HistoricalRecords()
+
+    class Meta:
+        ordering = ["-start"]
+        constraints = [models.UniqueConstraint("service", "start", name="one_outage_at_a_time")]
+
+    def __str__(self) -> str:
+        return f"{self.service} from {localtime(self.start):%Y-%m-%d %H:%M}"
+
+    def clean(self) -> None:
+        if not (self.service_id and self.start and self.end and self.reported):
+            return
+        service, first_day = self.service, localdate(self.start)
+        if self.end <= self.start:
+            raise ValidationError({"end": "must be after the start"})
+        if localdate(self.reported) < first_day and self.kind == self.Kind.OUTAGE:
+            raise ValidationError({"reported": "an outage cannot be reported before the day it starts"})
+        if first_day < service.start or localdate(self.end) > service.last_day:
+            raise ValidationError({"start": f"{service} was not in service for all of that time"})
+        if self.kind == self.Kind.SURRENDER and not service.account.tariff.terms_on(first_day).surrender:
+            raise ValidationError({"kind": f"{service.account.tariff} has no credit for a surrendered service"})
+        if clash := service.outages.filter(start__lt=self.end, end__gt=self.start).exclude(pk=self.pk).first():
+            raise ValidationError({"start": f"overlaps the outage of {clash}"})

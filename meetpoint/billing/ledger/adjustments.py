@@ -1,0 +1,111 @@
+"""A manager's exceptions: adjustments, write-offs, waived late charges and extended due dates."""
+
+from datetime import date
+from decimal import Decimal
+
+from meetpoint.billing.accounts.models import Account
+from meetpoint.billing.ledger.books import Book
+from meetpoint.billing.ledger.models import Adjustment, DateChange, Invoice, InvoiceLine, LateWaiver
+from meetpoint.billing.ledger.standing import standing_of
+from meetpoint.billing.rating.lines import Kind, Line, line_key
+from meetpoint.common.calendars import DAY
+from meetpoint.common.errors import Refusal, refuse_if_ahead
+from meetpoint.common.locks import locked
+from meetpoint.common.money import ZERO, dollars, total
+from meetpoint.common.permissions import Actor, require
+
+APPROVE = "ledger.approve_adjustment"
+
+
+def propose(
+    account: Account, *, kind: str, amount: Decimal, reason: str, invoice: Invoice | None, token: str, by: Actor
+) -> Adjustment:
+    require(by, "ledger.add_adjustment", "propose adjustments")
+    if amount <= 0:
+        raise Refusal("Give an amount above zero.", field="amount")
+    if invoice and (invoice.account != account or invoice.is_draft or kind == Adjustment.Kind.DEBIT):
+        raise Refusal(f"Only a credit or write-off names a bill, and it must be one of {account}.", field="invoice")
+    details = {"kind": kind, "amount": amount, "reason": reason, "invoice": invoice, "requested_by": by}
+    with locked(account):
+        adjustment, is_new = Adjustment.objects.get_or_create(token=token, defaults={"account": account, **details})
+        if is_new:
+            _check_size(adjustment)
+        return adjustment
+
+
+def decide(adjustment: Adjustment, *, approve: bool, verdict: str = "", today: date, by: Actor) -> None:
+    require(by, APPROVE, "approve adjustments")
+    status = Adjustment.Status.APPROVED if approve else Adjustment.Status.REJECTED
+    with locked(adjustment.account):
+        adjustment.refresh_from_db()
+        if adjustment.status == status:
+            return
+        if adjustment.status != Adjustment.Status.WAITING:
+            raise Refusal(f"It was already {adjustment.status} by {adjustment.decided_by}.")
+        if approve:
+            _check_size(adjustment)
+        adjustment.status, adjustment.decided, adjustment.decided_by, adjustment.verdict = status, today, by, verdict
+        adjustment.save()
+
+
+def _check_size(adjustment: Adjustment) -> None:
+    account, invoice = adjustment.account, adjustment.invoice
+    approved = account.adjustments.filter(status=Adjustment.Status.APPROVED).exclude(kind=Adjustment.Kind.DEBIT)
+    if invoice:
+        left = invoice.new_charges - total(each.amount for each in approved.filter(invoice=invoice))
+        left -= total(hold.granted for hold in invoice.holds.all())
+        if adjustment.amount > left:
+            raise Refusal(f"Only {dollars(max(left, ZERO))} of {invoice} is left to credit.", field="amount")
+    if adjustment.kind == Adjustment.Kind.WRITE_OFF:
+        billed = InvoiceLine.objects.filter(invoice__in=account.invoices.issued()).values_list("key", flat=True)
+        carried = set(billed.filter(key__startswith="adjustment|"))
+        waiting = total(each.amount for each in approved if adjustment_line(each).key not in carried)
+        owed = standing_of(account).allocation().balance - waiting
+        if adjustment.amount > owed:
+            raise Refusal(f"Only {dollars(max(owed, ZERO))} is owed and not yet written off.", field="amount")
+
+
+def adjustment_line(adjustment: Adjustment) -> Line:
+    is_debit, invoice = adjustment.kind == Adjustment.Kind.DEBIT, adjustment.invoice
+    return Line(
+        kind=Kind.ONE_TIME if is_debit else Kind.CREDITS,
+        key=line_key("adjustment", adjustment.pk),
+        element=adjustment.kind,
+        description=f"{adjustment.get_kind_display()}{f' on {invoice}' if invoice else ''}: {adjustment.reason}",
+        amount=adjustment.amount if is_debit else -adjustment.amount,
+        book=Book.BAD_DEBT if adjustment.kind == Adjustment.Kind.WRITE_OFF else Book.ALLOWANCES,
+        corrects=invoice.bill_date if invoice else None,
+    )
+
+
+def waive(line: InvoiceLine, *, reason: str, by: Actor) -> None:
+    """Forgive one late charge. If it has been billed, the next bill takes it back."""
+    require(by, APPROVE, "waive late charges")
+    if line.kind != Kind.LATE or "mark" not in line.working:
+        raise Refusal("This line is not a late charge.")
+    with locked(line.invoice.account) as account:
+        invoice = account.invoices.get(bill_date=line.working["bill_date"])
+        LateWaiver.objects.get_or_create(
+            invoice=invoice, mark=line.working["mark"], defaults={"reason": reason, "made_by": by}
+        )
+
+
+def extend_due_date(invoice: Invoice, *, received: date, proof: str, today: date, by: Actor) -> date:
+    """Give a customer who can prove late receipt the days that it was short (Onvoy 2.IV.A(2)(b))."""
+    require(by, APPROVE, "extend due dates")
+    refuse_if_ahead(received, today, field="received")
+    terms = invoice.account.tariff.terms_on(invoice.bill_date)
+    if invoice.is_draft or terms.due_date_extension is None:
+        raise Refusal(f"{invoice.account.tariff} has no such extension for this bill.")
+    with locked(invoice.account):
+        dates = Invoice.objects.get(pk=invoice.pk).dates
+        if received < dates.sent:
+            raise Refusal(f"The bill was not sent until {dates.sent}.", field="received")
+        days = terms.due_date_extension.days_from_receipt
+        due = terms.due_date.moved(received + DAY * days, terms.calendar.business_days)
+        if due > dates.due_date:
+            reason = f"Received {received}: {proof}"
+            DateChange.objects.create(invoice=invoice, sent=dates.sent, due_date=due, reason=reason, made_by=by)
+        elif due < dates.due_date or isinstance(dates, Invoice):
+            raise Refusal(f"The due date of {dates.due_date} already allows the {days} days.", field="received")
+        return due

@@ -1,0 +1,115 @@
+from collections.abc import Iterable
+from datetime import date
+from decimal import Decimal
+from typing import Any
+
+from django import forms
+
+from meetpoint.billing.accounts.models import Account
+from meetpoint.billing.ledger.admin.applications import application_grid
+from meetpoint.billing.ledger.models import Invoice, Payment
+from meetpoint.billing.ledger.payments import Receipt
+from meetpoint.common import cells
+from meetpoint.common.blocks import Block
+from meetpoint.common.errors import FileRefusal, Refusal
+from meetpoint.common.forms import AmountField, DayField, ReasonForm, StepForm
+from meetpoint.common.money import dollars
+from meetpoint.common.tables import read_table
+
+BATCH_ROWS = 15
+BILLS_OFFERED = 24
+BATCH_COLUMNS = ("reference", "paying", "amount")
+
+
+def receipt_for(paying: str, reference: str, amount: Decimal | None, day: date, method: str) -> Receipt:
+    """`paying` is an invoice's number, or else an account's."""
+    if not (paying and reference and amount):
+        raise Refusal("a reference, an invoice or account, and an amount are all needed")
+    if len(reference) > 60 or amount < 0 or amount * 100 % 1:
+        raise Refusal("a reference has up to 60 characters, and an amount is dollars and cents above zero")
+    if invoice := Invoice.objects.issued().filter(number=paying.upper()).first():
+        return Receipt(invoice.account, reference, day, amount, method, {invoice: amount})
+    if account := Account.objects.filter(ban=paying).first():
+        return Receipt(account, reference, day, amount, method)
+    raise Refusal(f"there is no invoice or account {paying!r}")
+
+
+class PaymentForm(StepForm):
+    paying = forms.CharField(label="Invoice or account", help_text="An account's payment goes to its oldest bills.")
+    reference = forms.CharField(max_length=60, help_text="The check or transfer number.")
+    amount = AmountField()
+    date = DayField(label="Received")
+    method = forms.ChoiceField(choices=Payment.Method.choices, initial="ach")
+
+
+class BatchForm(StepForm):
+    reference = forms.CharField(max_length=60, label="Batch", help_text="Such as the deposit slip's number.")
+    date = DayField(label="Received")
+    method = forms.ChoiceField(choices=Payment.Method.choices)
+    control_total = AmountField()
+    file = forms.FileField(required=False, help_text=f"For a long batch: a file of {', '.join(BATCH_COLUMNS)}.")
+
+    def prepare(self) -> None:
+        for row in range(1, BATCH_ROWS + 1):
+            self.fields[f"reference__{row}"] = forms.CharField(required=False, max_length=60, label="Reference")
+            self.fields[f"paying__{row}"] = forms.CharField(required=False, label="Invoice or account")
+            self.fields[f"amount__{row}"] = AmountField(required=False, label="Amount")
+
+    def clean(self) -> dict[str, Any]:
+        if self.errors:
+            return self.cleaned_data
+        rows, file, receipts = self.take_grid(), self.cleaned_data.pop("file"), []
+        common = {"day": self.cleaned_data["date"], "method": self.cleaned_data["method"]}
+        for number, row in rows.items():
+            try:
+                receipts.append(receipt_for(**row, **common))
+            except Refusal as refusal:
+                self.add_error(f"paying__{number}", str(refusal))
+        try:
+            receipts += _read_batch(file.name, file.read(), common) if file else []
+        except Refusal as refusal:
+            self.add_error("file", str(refusal))
+        return self.cleaned_data | {"receipts": receipts}
+
+
+def _read_batch(name: str, content: bytes, common: dict[str, Any]) -> Iterable[Receipt]:
+    table = read_table(name, content, header_has=BATCH_COLUMNS)
+    for column in BATCH_COLUMNS:
+        if column not in table.columns:
+            raise FileRefusal(name, "the header lacks this column", row=table.header_row, column=column)
+    for number, row in table.rows.items():
+        try:
+            yield receipt_for(row["paying"], row["reference"], cells.read_number(row["amount"]), **common)
+        except (Refusal, ValueError) as fault:
+            raise FileRefusal(name, str(fault), row=number) from None
+
+
+class ReallocationForm(ReasonForm):
+    def prepare(self) -> None:
+        named, bills = self.row.named_bills, self.row.account.invoices.issued().filter(bill_date__lte=self.row.date)
+        self.bills = {
+            f"bill_{bill.pk}": bill
+            for index, bill in enumerate(bills)
+            if index < BILLS_OFFERED or bill.bill_date.isoformat() in named
+        }
+        for name, bill in self.bills.items():
+            label = f"{bill}, {bill.bill_date}, {dollars(bill.new_charges)}"
+            self.fields[name] = AmountField(required=False, label=label, initial=named.get(bill.bill_date.isoformat()))
+        self.order_fields([*self.bills, "reason"])
+
+    def preview(self) -> Iterable[Block]:
+        return [application_grid(self.row)]
+
+    def clean(self) -> dict[str, Any]:
+        amounts = {bill: self.cleaned_data.pop(name, None) for name, bill in self.bills.items()}
+        return self.cleaned_data | {"bills": {bill: amount for bill, amount in amounts.items() if amount}}
+
+
+class ReturnForm(ReasonForm):
+    returned = DayField()
+    field_order = ["returned"]
+
+
+class MoveForm(ReasonForm):
+    account = forms.ModelChoiceField(Account.objects.all())
+    field_order = ["account"]

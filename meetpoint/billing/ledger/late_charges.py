@@ -1,0 +1,54 @@
+"""Late charges: a percent of each bill's unpaid principal at each of the tariff's marks. Never on late charges."""
+
+from collections.abc import Callable, Collection, Iterator
+from datetime import date
+from fractions import Fraction
+from itertools import count
+
+from meetpoint.billing.ledger.allocation import Allocation, Debt
+from meetpoint.billing.ledger.books import Book
+from meetpoint.billing.rating.lines import Kind, Line, line_key
+from meetpoint.common.calendars import add_months
+from meetpoint.common.money import dollars, plain, round_half_up, share
+from meetpoint.tariffs.terms import Terms
+from meetpoint.tariffs.terms.receivables import LateCharge
+
+
+def late_key(bill_date: date, mark: date) -> str:
+    return line_key("late", bill_date, mark)
+
+
+def late_lines(
+    allocation: Allocation, *, cut_off: date, terms_on: Callable[[date], Terms], waived: Collection[str]
+) -> Iterator[Line]:
+    """Every late charge that is due by the cut-off, billed yet or not."""
+    for debt in allocation.debts.values():
+        rule = terms_on(debt.bill_date).late_charge
+        if rule is None or debt.due_date > cut_off:
+            continue
+        for mark in _marks(debt, rule, allocation):
+            base = allocation.unpaid_principal(debt.bill_date, at_end_of=mark)
+            if mark > cut_off or not base:
+                break
+            amount = round_half_up(Fraction(base) * share(rule.percent))
+            what = f"{dollars(base)} unpaid on {debt.number} at the end of {mark}"
+            if amount and late_key(debt.bill_date, mark) not in waived:
+                yield Line(
+                    kind=Kind.LATE,
+                    key=late_key(debt.bill_date, mark),
+                    element="late_charge",
+                    unit="dollar",
+                    description=f"{plain(rule.percent)}% of {what}",
+                    quantity=base,
+                    rate=plain(rule.percent / 100),
+                    amount=amount,
+                    section=rule.citation,
+                    book=Book.LATE_CHARGES,
+                    working={"bill_date": debt.bill_date.isoformat(), "mark": mark.isoformat()},
+                )
+
+
+def _marks(debt: Debt, rule: LateCharge, allocation: Allocation) -> Iterator[date]:
+    if rule.marks == "later_bill_dates":
+        return (day for day in allocation.debts if day > debt.bill_date and day >= debt.due_date)
+    return (add_months(debt.due_date, months) for months in count())

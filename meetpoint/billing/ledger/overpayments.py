@@ -1,0 +1,46 @@
+"""Interest on what was paid beyond a bill's corrected principal (Zayo 2.6.7)."""
+
+from collections.abc import Iterator
+from datetime import date
+from decimal import Decimal
+from fractions import Fraction
+
+from meetpoint.billing.ledger.allocation import Allocation, Part
+from meetpoint.billing.ledger.books import Book
+from meetpoint.billing.rating.lines import Kind, Line, line_key
+from meetpoint.common.money import ZERO, dollars, plain, round_half_up, share, total
+from meetpoint.tariffs.terms.receivables import OverpaymentInterest
+
+
+def interest_lines(
+    before: Allocation,
+    corrections: dict[date, Decimal],
+    *,
+    credited_on: date,
+    rule: OverpaymentInterest,
+    deposit_percent: Decimal,
+) -> Iterator[Line]:
+    """`before` is the allocation without the corrections, which are amounts by the date of the bill they correct."""
+    daily = max(share(rule.percent_per_30_days) / 30, share(deposit_percent) / 365)
+    for bill_date, correction in corrections.items():
+        debt = before.debts[bill_date]
+        paid = [each for each in before.applied_to(bill_date) if each.part != Part.LATE]
+        overpaid = min(total(each.amount for each in paid) - max(debt.principal + correction, ZERO), -correction)
+        interest, working = Fraction(0), []
+        for each in sorted(paid, key=lambda each: each.money.day, reverse=True):
+            amount, days = min(each.amount, overpaid), (credited_on - each.money.day).days
+            overpaid -= amount
+            if amount > 0 and each.money.payment_id and days > rule.free_days:
+                interest += Fraction(amount) * daily * days
+                working.append(f"{dollars(amount)} for {days} days")
+        if round_half_up(interest):
+            yield Line(
+                kind=Kind.CREDITS,
+                key=line_key("interest", bill_date, credited_on),
+                element="overpayment_interest",
+                description=f"Interest on the overpayment of {debt.number}: {' and '.join(working)}, "
+                f"at {plain(round_half_up(daily * 3000, 4))}% for 30 days",
+                amount=-round_half_up(interest),
+                section=rule.citation,
+                book=Book.INTEREST,
+            )

@@ -1,0 +1,171 @@
+"""Taking, undoing, redirecting and refunding payments. Doing any of them twice does it once."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from datetime import date
+from decimal import Decimal
+
+from django.db import transaction
+
+from meetpoint.billing.accounts.models import Account
+from meetpoint.billing.ledger.models import Invoice, Payment, PaymentBatch, PaymentDirection
+from meetpoint.billing.ledger.posting import payment_entry, post
+from meetpoint.billing.ledger.standing import standing_of
+from meetpoint.common.errors import Refusal, refuse_if_ahead
+from meetpoint.common.locks import exclusively, locked
+from meetpoint.common.money import dollars, total
+from meetpoint.common.permissions import Actor, require
+
+ENTER = "ledger.add_payment"
+
+
+@dataclass(frozen=True)
+class Receipt:
+    account: Account
+    reference: str
+    day: date
+    amount: Decimal
+    method: str = Payment.Method.ACH
+    bills: Mapping[Invoice, Decimal] = field(default_factory=dict)
+
+
+def find_payment(account: Account, reference: str) -> Payment | None:
+    return account.payments.filter(kind=Payment.Kind.PAYMENT, reference=reference).order_by("attempt").last()
+
+
+def is_void(payment: Payment) -> bool:
+    return payment.undone_by is not None and payment.undone_by.kind == Payment.Kind.VOID
+
+
+def receive(receipt: Receipt, *, today: date, by: Actor, batch: PaymentBatch | None = None) -> Payment:
+    require(by, ENTER, "enter payments")
+    refuse_if_ahead(receipt.day, today, field="date")
+    if receipt.amount <= 0:
+        raise Refusal("a payment is more than zero; money paid back is a refund", field="amount")
+    with locked(receipt.account) as account:
+        earlier = find_payment(account, receipt.reference)
+        if earlier and not is_void(earlier):
+            given = {"amount": receipt.amount, "date": receipt.day, "method": receipt.method}
+            for name, value in given.items():
+                if getattr(earlier, name) != value:
+                    cause = f"{earlier} is on file with {name} {getattr(earlier, name)}. If that is wrong, void it."
+                    raise Refusal(cause, field=name)
+            return earlier
+        payment = enter(
+            account,
+            reference=receipt.reference,
+            attempt=earlier.attempt + 1 if earlier else 1,
+            date=receipt.day,
+            amount=receipt.amount,
+            method=receipt.method,
+            batch=batch,
+            entered_by=by,
+        )
+        direct(payment, receipt.bills, by=by)
+        return payment
+
+
+def enter(account: Account, **details: object) -> Payment:
+    """Store and post a movement of money. The caller holds the account's lock."""
+    payment = Payment.objects.create(account=account, **details)
+    post(account.pk, [payment_entry(payment)])
+    return payment
+
+
+def receive_batch(
+    reference: str, receipts: Sequence[Receipt], *, day: date, control_total: Decimal, today: date, by: Actor
+) -> PaymentBatch:
+    """All or none. Receipts with one account and reference are one payment, spread over their bills."""
+    require(by, ENTER, "enter payments")
+    if (added := total(receipt.amount for receipt in receipts)) != control_total or not receipts:
+        cause = f"The payments come to {dollars(added)}, which is {dollars(abs(added - control_total))} from this."
+        raise Refusal(cause if receipts else "The batch has no payments.", field="control_total")
+    with exclusively("payment batches"):
+        batch, is_new = PaymentBatch.objects.get_or_create(
+            reference=reference, defaults={"date": day, "control_total": control_total}
+        )
+        for receipt in _merged(receipts):
+            payment = receive(receipt, today=today, by=by, batch=batch if is_new else None)
+            if payment.batch != batch or batch.control_total != control_total:
+                raise Refusal(
+                    f"{payment} of {payment.account} is already on file." if is_new else f"Batch {batch} exists."
+                )
+        return batch
+
+
+def _merged(receipts: Sequence[Receipt]) -> list[Receipt]:
+    parts = defaultdict(list)
+    for receipt in receipts:
+        parts[receipt.account.ban, receipt.reference, receipt.day, receipt.method].append(receipt)
+    merged = []
+    for _, same in sorted(parts.items()):
+        bills: dict[Invoice, Decimal] = defaultdict(Decimal)
+        for invoice, amount in (named for part in same for named in part.bills.items()):
+            bills[invoice] += amount
+        merged.append(replace(same[0], amount=total(part.amount for part in same), bills=bills))
+    return merged
+
+
+def direct(payment: Payment, bills: Mapping[Invoice, Decimal], *, by: Actor, reason: str = "") -> None:
+    """Say which bills a payment is for. The rest of it goes to the oldest."""
+    require(by, ENTER, "reallocate payments")
+    for invoice, amount in bills.items():
+        if invoice.account_id != payment.account_id or invoice.is_draft:
+            raise Refusal(f"{invoice} is not an issued bill of {payment.account}", field="bill_date")
+        if invoice.bill_date > payment.date:
+            raise Refusal(f"{invoice} is dated after the payment", field="bill_date")
+        if amount <= 0:
+            raise Refusal(f"The amount for {invoice} must be more than zero.")
+    if total(bills.values()) > payment.amount:
+        raise Refusal(f"The bills come to more than the payment of {dollars(payment.amount)}.")
+    named = {invoice.bill_date.isoformat(): f"{amount:.2f}" for invoice, amount in bills.items()}
+    with locked(payment.account):
+        if named != Payment.objects.get(pk=payment.pk).named_bills:
+            PaymentDirection.objects.create(payment=payment, bills=named, reason=reason, made_by=by)
+
+
+def undo(payment: Payment, *, kind: Payment.Kind, day: date, note: str = "", today: date, by: Actor) -> Payment:
+    """The bank returned it, or it was entered in error. Either way it counts as never made."""
+    require(by, ENTER, "return or void payments")
+    refuse_if_ahead(day, today, field="returned")
+    if payment.kind != Payment.Kind.PAYMENT:
+        raise Refusal(f"{payment} is not a customer's payment.")
+    if day < payment.date:
+        raise Refusal(f"the payment was not made until {payment.date}", field="returned")
+    with locked(payment.account) as account:
+        if earlier := Payment.objects.filter(reverses=payment).first():
+            if (earlier.kind, earlier.date) != (kind, day):
+                raise Refusal(f"{earlier} is already on file, dated {earlier.date}", field="returned")
+            return earlier
+        same = {name: getattr(payment, name) for name in ("reference", "attempt", "method")}
+        return enter(
+            account, kind=kind, date=day, amount=-payment.amount, reverses=payment, note=note, entered_by=by, **same
+        )
+
+
+@transaction.atomic
+def move(payment: Payment, to: Account, *, reason: str, today: date, by: Actor) -> Payment:
+    """Void a payment on the wrong account and enter it on the right one, both as of its own date."""
+    if to == payment.account:
+        raise Refusal("The payment is already on that account.", field="account")
+    undo(payment, kind=Payment.Kind.VOID, day=payment.date, note=f"Moved to {to}: {reason}", today=today, by=by)
+    if (there := find_payment(to, payment.reference)) and not is_void(there):
+        raise Refusal(f"{to} already has {there}.", field="account")
+    return receive(Receipt(to, payment.reference, payment.date, payment.amount, payment.method), today=today, by=by)
+
+
+def refund(
+    account: Account, *, reference: str, amount: Decimal, method: str, note: str, today: date, by: Actor
+) -> Payment:
+    require(by, "ledger.refund", "make refunds")
+    with locked(account) as account:
+        if earlier := account.payments.filter(kind=Payment.Kind.REFUND, reference=reference).first():
+            if earlier.amount != -amount:
+                raise Refusal(f"{earlier} is already on file, for {dollars(-earlier.amount)}.", field="reference")
+            return earlier
+        credit = standing_of(account).allocation(today).unapplied
+        if not 0 < amount <= credit:
+            raise Refusal(f"The account's credit balance is {dollars(credit)}.", field="amount")
+        details = {"reference": reference, "method": method, "note": note, "entered_by": by}
+        return enter(account, kind=Payment.Kind.REFUND, date=today, amount=-amount, **details)

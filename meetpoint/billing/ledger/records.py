@@ -1,0 +1,70 @@
+from datetime import date
+from typing import Any
+
+from django.db.models import QuerySet
+
+from meetpoint.billing.accounts.models import Account
+from meetpoint.billing.ledger import payments
+from meetpoint.billing.ledger.models import Charge, Invoice, Payment
+from meetpoint.common import cells
+from meetpoint.common.errors import Refusal
+from meetpoint.common.records import EventFile, RecordFile, Values
+
+
+class ChargeFile(RecordFile):
+    name = "charges"
+    columns = ("reference", "account", "date", "element", "quantity", "rate", "description", "cancelled")
+    key = ("reference",)
+    attributes = {"cancelled": "is_cancelled"}
+    read_element = staticmethod(str.lower)
+
+    class Meta:
+        model = Charge
+
+
+def issued_bill(account: Account, bill_date: date) -> Invoice:
+    if invoice := account.invoices.issued().filter(bill_date=bill_date).first():
+        return invoice
+    raise Refusal(f"{account} has no issued bill dated {bill_date}", field="bill_date")
+
+
+class PaymentFile(EventFile):
+    name = "payments"
+    columns = ("account", "reference", "date", "amount", "bill_date", "method", "returned")
+    key = ("account", "reference")
+    read_bill_date = read_returned = staticmethod(cells.read_date)
+
+    class Meta:
+        model = Payment
+
+    def filter_export(self, queryset: QuerySet[Payment], **_: Any) -> QuerySet[Payment]:
+        standing = queryset.filter(kind=Payment.Kind.PAYMENT).exclude(reversal__kind=Payment.Kind.VOID)
+        return standing.select_related("account", "reversal").prefetch_related("directions")
+
+    def get_instance(self, instance_loader: Any, row: Any) -> Payment | None:
+        payment = payments.find_payment(self.values["account"], self.values["reference"])
+        # Loading the file again does not bring back a payment that was voided, but a corrected row replaces it.
+        if payment and payments.is_void(payment) and self.differs(payment, "date", "amount", "method"):
+            return None
+        return payment
+
+    def dehydrate_bill_date(self, payment: Payment) -> date | None:
+        named = payment.named_bills if payment.pk else {}
+        return date.fromisoformat(next(iter(named))) if len(named) == 1 else None
+
+    def dehydrate_returned(self, payment: Payment) -> date | None:
+        undone = payment.undone_by
+        return undone.date if undone and undone.kind == Payment.Kind.RETURN else None
+
+    def apply(self, stored: Payment | None, values: Values) -> Payment:
+        account, amount = values["account"], values["amount"]
+        bills = {issued_bill(account, values["bill_date"]): amount} if values["bill_date"] else {}
+        receipt = payments.Receipt(account, values["reference"], values["date"], amount, values["method"], bills)
+        payment = payments.receive(receipt, today=self.today, by=self.by)
+        if stored and self.differs(stored, "bill_date"):
+            payments.direct(payment, bills, by=self.by, reason="Changed in a payments file")
+        if values["returned"]:
+            payments.undo(payment, kind=Payment.Kind.RETURN, day=values["returned"], today=self.today, by=self.by)
+        elif payment.undone_by:
+            raise Refusal(f"it was returned on {payment.undone_by.date}; a new try is a new payment", field="returned")
+        return payment

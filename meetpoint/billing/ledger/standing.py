@@ -1,0 +1,111 @@
+"""An account's bills, money and disputes, gathered for allocation."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from datetime import date
+from decimal import Decimal
+from typing import NamedTuple
+
+from django.db.models import Q
+
+from meetpoint.billing.accounts.models import Account
+from meetpoint.billing.ledger.allocation import Allocation, Debt, Money
+from meetpoint.billing.ledger.models import DateChange, Hold, Invoice, InvoiceLine, Payment, PaymentDirection
+from meetpoint.billing.rating.lines import Kind, Line
+from meetpoint.common.money import ZERO, total
+
+
+class Moving(NamedTuple):
+    """A line that is not principal of the bill it is on: a late charge, or a correction to an earlier bill."""
+
+    key: str
+    amount: Decimal
+    corrects: date | None
+
+
+@dataclass
+class BillOnFile:
+    id: int | None
+    bill_date: date
+    due_date: date
+    number: str
+    new_charges: Decimal
+    moving: list[Moving] = field(default_factory=list)
+
+    @classmethod
+    def in_the_making(cls, bill_date: date, lines: Sequence[Line]) -> "BillOnFile":
+        moving = [Moving(n.key, n.amount, n.corrects) for n in lines if n.kind == Kind.LATE or n.corrects]
+        return cls(None, bill_date, date.max, "", total(line.amount for line in lines), moving)
+
+
+@dataclass
+class Standing:
+    """All that is on file for one account. It can be allocated as of any day."""
+
+    bills: list[BillOnFile] = field(default_factory=list)
+    payments: list[Payment] = field(default_factory=list)
+    directions: dict[int, dict[date, Decimal]] = field(default_factory=dict)
+    holds: dict[int, list[Hold]] = field(default_factory=lambda: defaultdict(list))
+
+    def allocation(self, day: date = date.max, *, adding: BillOnFile | None = None) -> Allocation:
+        """As things stood at the end of the day. `adding` is a bill being made, whatever its date."""
+        bills = [bill for bill in self.bills if bill.bill_date <= day] + ([adding] if adding else [])
+        return Allocation(self._debts(bills, day), self._money(day))
+
+    def _debts(self, bills: list[BillOnFile], day: date) -> Iterable[Debt]:
+        principal = {bill.bill_date: bill.new_charges - total(line.amount for line in bill.moving) for bill in bills}
+        late: dict[date, Decimal] = defaultdict(Decimal)
+        first_billed: dict[str, date] = {}
+        for bill in bills:
+            for key, amount, corrects in bill.moving:
+                first_billed.setdefault(key, bill.bill_date)
+                if corrects:
+                    principal[corrects] += amount
+                else:
+                    # A late charge that is taken back comes off the bill that charged it.
+                    late[first_billed[key] if amount < 0 else bill.bill_date] += amount
+        for bill in bills:
+            holds = self.holds[bill.id] if bill.id else []
+            disputed = total(hold.held_on(day, is_credited=hold.grant_key in first_billed) for hold in holds)
+            on = bill.bill_date
+            yield Debt(on, bill.due_date, bill.number, principal[on], late.get(on, ZERO), disputed)
+
+    def _money(self, day: date) -> list[Money]:
+        """A payment that has come back counts as never made."""
+        dated = [payment for payment in self.payments if payment.date <= day]
+        undone = {payment.reverses_id for payment in dated}
+        return [
+            Money(payment.date, payment.amount, payment.pk, self.directions.get(payment.pk, {}))
+            for payment in dated
+            if payment.pk not in undone and not payment.reverses_id
+        ]
+
+
+def standings(accounts: Iterable[Account]) -> dict[int, Standing]:
+    """By account id, in a fixed number of queries."""
+    found = {account.pk: Standing() for account in accounts}
+    invoices, bills = Invoice.objects.issued().filter(account__in=found).order_by("bill_date"), {}
+    for account, *facts in invoices.values_list("account", "pk", "bill_date", "due_date", "number", "new_charges"):
+        bills[facts[0]] = BillOnFile(*facts)
+        found[account].bills.append(bills[facts[0]])
+    # A bill issued since that query is not in `bills`, and is left for next time.
+    moving = InvoiceLine.objects.filter(Q(kind=Kind.LATE) | Q(corrects__isnull=False), invoice__in=invoices)
+    for invoice, key, amount, corrects in moving.values_list("invoice", "key", "amount", "corrects"):
+        if invoice in bills:
+            bills[invoice].moving.append(Moving(key, amount, corrects))
+    for invoice, due_date in DateChange.objects.filter(invoice__account__in=found).values_list("invoice", "due_date"):
+        if invoice in bills:
+            bills[invoice].due_date = due_date
+    for hold in Hold.objects.filter(invoice__account__in=found).select_related("invoice"):
+        found[hold.invoice.account_id].holds[hold.invoice_id].append(hold)
+    for payment in Payment.objects.filter(account__in=found).order_by("date", "pk"):
+        found[payment.account_id].payments.append(payment)
+    directions = PaymentDirection.objects.filter(payment__account__in=found)
+    for account, payment_id, named in directions.values_list("payment__account", "payment", "bills"):
+        found[account].directions[payment_id] = {date.fromisoformat(on): Decimal(most) for on, most in named.items()}
+    return found
+
+
+def standing_of(account: Account) -> Standing:
+    return standings([account])[account.pk]

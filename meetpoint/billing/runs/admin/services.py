@@ -1,0 +1,58 @@
+"""Services and outages. Their pages are here because they show what billing makes of them."""
+
+from collections.abc import Iterator
+
+from django.contrib import admin
+from django.db.models import QuerySet
+from django.http import HttpRequest
+
+from meetpoint.billing.accounts.models import Outage, Service
+from meetpoint.billing.accounts.records import OutageFile, ServiceFile
+from meetpoint.billing.runs.other_charges import assess_outages, cancellation_right
+from meetpoint.common import clock
+from meetpoint.common.blocks import Block, Facts, Grid, Note
+from meetpoint.common.pages import figure_column, link_to
+from meetpoint.common.record_pages import RecordPage
+
+
+@admin.register(Service)
+class ServicePage(RecordPage):
+    resource_classes = [ServiceFile]
+    list_display = ["code", "account", "description", figure_column("monthly"), "start", "end", "flag"]
+    search_fields = ["code", "account__ban", "description"]
+    autocomplete_fields = ["account"]
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[Service]:
+        services = super().get_queryset(request).select_related("account__tariff")
+        return services.prefetch_related("outages", "account__tariff__revisions")
+
+    @admin.display(description="")
+    def flag(self, service: Service) -> str:
+        return "Customer may cancel" if cancellation_right(service, clock.today()) else ""
+
+    def blocks(self, request: HttpRequest, service: Service) -> Iterator[Block]:
+        if right := cancellation_right(service, clock.today()):
+            yield Note(f"The customer may cancel this circuit without liability, after {right}.", "warning")
+        outages = {outage.start.timestamp(): outage for outage in service.outages.all()}
+        yield Grid(
+            "Outages",
+            ["Start", "End", "Credit"],
+            (
+                [link_to(outages[each.outage.start.timestamp()], each.outage.start), each.outage.end, each.verdict]
+                for each in assess_outages(service, clock.today())
+            ),
+        )
+
+
+@admin.register(Outage)
+class OutagePage(RecordPage):
+    resource_classes = [OutageFile]
+    list_display = ["service", "start", "end", "kind", "cause"]
+    list_select_related = ["service"]
+    search_fields = ["service__code", "service__account__ban"]
+    autocomplete_fields = ["service"]
+
+    def blocks(self, request: HttpRequest, outage: Outage) -> Iterator[Block]:
+        for earned in assess_outages(outage.service, clock.today()):
+            if earned.outage.start.timestamp() == outage.start.timestamp():
+                yield Facts("", {"Service": link_to(outage.service), "Credit": earned.verdict})

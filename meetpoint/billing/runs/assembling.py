@@ -1,0 +1,139 @@
+"""Putting a bill's lines together, in the order in which they depend on each other."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+from datetime import date
+from decimal import Decimal
+
+from meetpoint.billing.accounts.cycles import Cycle
+from meetpoint.billing.ledger import extensions, grants
+from meetpoint.billing.ledger.late_charges import late_key, late_lines
+from meetpoint.billing.ledger.models import InvoiceLine, LateWaiver
+from meetpoint.billing.ledger.overpayments import interest_lines
+from meetpoint.billing.ledger.standing import BillOnFile, Standing
+from meetpoint.billing.rating.apportioning import apportion
+from meetpoint.billing.rating.jurisdiction import describe
+from meetpoint.billing.rating.lines import Kind, Line, difference
+from meetpoint.billing.runs import other_charges
+from meetpoint.billing.runs.facts import RatingFacts
+from meetpoint.common.calendars import add_months
+from meetpoint.common.money import ZERO
+
+# These are worked out from one bill's own lines, once, and never trued up.
+ONCE_ONLY = ("tax", "overpayment_interest")
+MOST_ROUNDS = 10
+
+
+@dataclass(frozen=True)
+class Barred:
+    """An undercharge that is too old to bill."""
+
+    key: str
+    period_start: date
+    description: str
+    amount: Decimal
+
+
+class Assembly:
+    """Adds everything else to a bill's usage lines."""
+
+    def __init__(self, facts: RatingFacts, cycle: Cycle, standing: Standing, usage: list[Line]) -> None:
+        self.account, self.facts, self.cycle, self.standing = facts.account, facts, cycle, standing
+        self.terms = self.account.tariff.terms_on(cycle.bill_date)
+        self.cycles = [Cycle(*row) for row in self.account.billed_periods.values_list("start", "end", "bill_date")]
+        self.cycles.append(cycle)
+        self.issued_lines = InvoiceLine.objects.filter(invoice__in=self.account.invoices.issued())
+        earlier = self.issued_lines.filter(office="").exclude(
+            element__in=ONCE_ONLY, kind__in=[Kind.TAXES, Kind.CREDITS]
+        )
+        self.billed = [line.as_line() for line in earlier]
+        self.grants = sorted(
+            (h for holds in standing.holds.values() for h in holds if h.granted and h.is_decided_by(cycle.end)),
+            key=lambda hold: (hold.resolved, hold.pk),
+        )
+        self.barred: list[Barred] = []
+        self.lines = list(usage)
+        self.lines += self._charges_and_credits()
+        self.lines += self._offsets()
+        self.lines += self._overpayment_interest()
+        self.lines += other_charges.tax_lines(self.account, cycle, self.lines)
+        self.lines += self._late_charges()
+        self.lines.sort(key=lambda line: list(Kind).index(line.kind))
+
+    def _charges_and_credits(self) -> Iterator[Line]:
+        account, cut_off = self.account, self.cycle.end
+        due = [
+            *other_charges.service_lines(account, self.cycles),
+            *other_charges.one_time_lines(account, self.cycles, self.standing.payments),
+            *other_charges.adjustment_lines(account, cut_off),
+            *(grants.grant_line(hold, self.terms.disputes.section) for hold in self.grants),
+            *(line for source in extensions.credit_sources for line in source(account, cut_off)),
+        ]
+        billed = [line for line in self.billed if line.kind != Kind.LATE and line.element != grants.OFFSET]
+        shares = {line.key: line.working for line in billed if "piu" in line.working}
+        bill_dates = {cycle.start: cycle.bill_date for cycle in self.cycles}
+        for line in difference(due, billed):
+            belongs_to = bill_dates.get(line.period_start or date.max, self.cycle.bill_date)
+            if line.amount > 0 and add_months(belongs_to, self.terms.back_billing.months) < self.cycle.bill_date:
+                self.barred.append(Barred(line.key, line.period_start or belongs_to, line.description, line.amount))
+            elif line.book:
+                yield line
+            elif earlier := shares.get(line.key):
+                yield from apportion(line, piu=Decimal(earlier["piu"]), origin=earlier["piu_origin"])
+            else:
+                yield from self._apportioned(line)
+
+    def _apportioned(self, line: Line) -> Iterator[Line]:
+        in_force = self.facts.factors_for(start=self.cycle.start, bill_date=self.cycle.bill_date)
+        found = [
+            f for kind in self.terms.apportioning.sources for f in in_force if f.kind == kind and not f.trunk_group
+        ]
+        return apportion(line, piu=found[0].percent if found else ZERO, origin=describe(found[0]) if found else "")
+
+    def _offsets(self) -> list[Line]:
+        if not self.grants:
+            return []
+        since = self.issued_lines.filter(is_true_up=True, invoice__cut_off__gte=self.grants[0].resolved)
+        true_ups = [(line.invoice.cut_off, line.as_line()) for line in since.select_related("invoice")]
+        true_ups += [(self.cycle.end, line) for line in self.lines if line.is_true_up]
+        scopes = defaultdict(set)
+        for line in self.issued_lines.filter(invoice__in=[hold.invoice_id for hold in self.grants]):
+            scopes[line.invoice_id].add(grants.scope_of(line.as_line()))
+        corrections = [(day, line) for day, line in true_ups if line.element != grants.OFFSET]
+        due = grants.offset_lines(self.grants, corrections, scopes, self.terms.disputes.section)
+        return difference(due, [line for line in self.billed if line.element == grants.OFFSET])
+
+    def _overpayment_interest(self) -> Iterable[Line]:
+        corrections: dict[date, Decimal] = defaultdict(Decimal)
+        for line in self.lines:
+            if line.corrects and not line.key.startswith("adjustment|"):
+                corrections[line.corrects] += line.amount
+        if not (corrections and self.terms.overpayment_interest):
+            return []
+        return interest_lines(
+            self.standing.allocation(self.cycle.end),
+            corrections,
+            credited_on=self.cycle.bill_date,
+            rule=self.terms.overpayment_interest,
+            deposit_percent=max((rate(self.account) for rate in extensions.deposit_rates), default=ZERO),
+        )
+
+    def _late_charges(self) -> list[Line]:
+        """Taking back a late charge that was paid frees money, which can lower another. So repeat until settled."""
+        waivers = LateWaiver.objects.filter(invoice__account=self.account).values_list("invoice__bill_date", "mark")
+        waived = {late_key(*waiver) for waiver in waivers}
+        billed, lines = [line for line in self.billed if line.kind == Kind.LATE], list[Line]()
+        for _ in range(MOST_ROUNDS):
+            this_bill = BillOnFile.in_the_making(self.cycle.bill_date, self.lines + lines)
+            allocation = self.standing.allocation(self.cycle.end, adding=this_bill)
+            due = late_lines(allocation, cut_off=self.cycle.end, terms_on=self.account.tariff.terms_on, waived=waived)
+            before, lines = lines, [line for line in difference(due, billed) if line.amount]
+            if lines == before or all(line.amount > 0 for line in lines):
+                break
+        return lines
+
+    def with_tariff(self) -> list[Line]:
+        """The lines, with each section given the tariff that it is in."""
+        code = self.account.tariff.code
+        return [replace(line, tariff=code) if line.section and not line.tariff else line for line in self.lines]

@@ -1,0 +1,126 @@
+"""Everything on a bill but usage. Each function gives all that is due by the cut-off; the bill takes the difference."""
+
+from collections.abc import Iterator, Sequence
+from datetime import date
+from decimal import Decimal
+from fractions import Fraction
+
+from django.utils.timezone import localtime
+
+from meetpoint.billing.accounts.cycles import Cycle, cycle_after, is_whole_month
+from meetpoint.billing.accounts.models import Account, Outage, Service
+from meetpoint.billing.ledger.adjustments import adjustment_line
+from meetpoint.billing.ledger.books import Book
+from meetpoint.billing.ledger.models import Adjustment, Payment
+from meetpoint.billing.ledger.one_time_rates import OneTimeRates
+from meetpoint.billing.rating import outages
+from meetpoint.billing.rating.lines import Kind, Line, line_key
+from meetpoint.billing.rating.pricing import MissingRates
+from meetpoint.billing.rating.recurring import Period, Rental, recurring_lines
+from meetpoint.common.money import dollars, plain, price_text, round_half_up, share, total
+from meetpoint.tariffs.rates import Price
+
+TAXED = (Kind.USAGE, Kind.RECURRING, Kind.ONE_TIME)
+
+
+def assess_outages(service: Service, day: date) -> list[outages.Earned]:
+    """Those that were over by the end of the day."""
+    interruptions = [
+        outages.Interruption(
+            start=localtime(each.start),
+            end=localtime(each.end),
+            reported=localtime(each.reported),
+            cause=each.cause,
+            is_surrender=each.kind == Outage.Kind.SURRENDER,
+        )
+        for each in service.outages.all()
+    ]
+    return outages.assess(
+        [each for each in interruptions if each.end.date() <= day], service.account.tariff.terms_on(day)
+    )
+
+
+def cancellation_right(service: Service, day: date) -> str:
+    return outages.right_to_cancel(assess_outages(service, day), service.account.tariff.terms_on(day))
+
+
+def service_lines(account: Account, cycles: Sequence[Cycle]) -> Iterator[Line]:
+    """Monthly charges and outage credits. `cycles` are all the account's so far, ending with this bill's."""
+    services = list(account.services.filter(start__lte=cycles[-1].bill_date).prefetch_related("outages"))
+    if not services:
+        return
+    terms = account.tariff.terms_on(cycles[-1].bill_date)
+    periods = [
+        Period(c.start, c.end, is_whole_month(c, account.bill_day)) for c in (*cycles, cycle_after(account, cycles[-1]))
+    ]
+    for service in services:
+        rental = Rental(service.code, service.description, service.monthly, service.start, service.last_day)
+        yield from recurring_lines(rental, periods, terms.recurring)
+        yield from outages.outage_lines(rental, assess_outages(service, cycles[-1].end), periods, terms)
+
+
+def one_time_lines(account: Account, cycles: Sequence[Cycle], payments: Sequence[Payment]) -> Iterator[Line]:
+    cut_off = cycles[-1].end
+    charges = list(account.charges.filter(date__lte=cut_off, is_cancelled=False).order_by("date", "pk"))
+    bounced = [p for p in payments if p.kind == Payment.Kind.RETURN and p.method == "check" and p.date <= cut_off]
+    if not (charges or bounced):
+        return
+    rates = OneTimeRates(account)
+
+    def priced(key: str, day: date, price: Price, quantity: Decimal, description: str) -> Line:
+        return Line(
+            kind=Kind.ONE_TIME,
+            key=key,
+            element=price.element,
+            unit=price.unit,
+            description=description,
+            quantity=quantity,
+            rate=price.rate,
+            amount=round_half_up(Fraction(quantity) * Fraction(price.dollars)),
+            section=price.section or ("Contract" if price.is_contract else "Individually priced"),
+            period_start=next(cycle.start for cycle in cycles if cycle.end >= day),
+            first_day=day,
+            last_day=day,
+        )
+
+    for charge in charges:
+        price = rates.on(charge.date).get(charge.element)
+        if charge.rate is not None and (price is None or price.dollars != charge.rate):
+            price = Price.individual(charge.element, price_text(charge.rate))
+        if price is None:
+            raise MissingRates(f"No rate in {account.tariff} for charge {charge}: {charge.element} on {charge.date}.")
+        name = charge.description or charge.element.replace("_", " ").capitalize()
+        yield priced(charge.key, charge.date, price, charge.quantity, f"{name} ({charge})")
+    for payment in bounced:
+        if price := rates.on(payment.date).get("returned_check"):
+            what = f"Returned check {payment.reference}"
+            yield priced(line_key("returned", payment.pk), payment.date, price, Decimal(1), what)
+
+
+def adjustment_lines(account: Account, cut_off: date) -> Iterator[Line]:
+    approved = account.adjustments.filter(status=Adjustment.Status.APPROVED, decided__lte=cut_off)
+    return map(adjustment_line, approved.select_related("invoice").order_by("pk"))
+
+
+def tax_lines(account: Account, cycle: Cycle, lines: Sequence[Line]) -> Iterator[Line]:
+    """On this bill's own charges, so a credit for an earlier period brings its tax back too."""
+    base = total(line.amount for line in lines if line.kind in TAXED)
+    if account.tax_exempt or not base:
+        return
+    term = account.tariff.terms_on(cycle.bill_date).taxes
+    for tax in {
+        tax.name: tax for tax in account.tariff.taxes.filter(effective__lte=cycle.end).order_by("effective")
+    }.values():
+        if tax.percent:
+            yield Line(
+                kind=Kind.TAXES,
+                key=line_key("tax", tax.name, cycle.bill_date),
+                element="tax",
+                unit="dollar",
+                description=f"{tax.name}: {plain(tax.percent)}% of {dollars(base)}",
+                quantity=base,
+                rate=plain(tax.percent / 100),
+                amount=round_half_up(Fraction(base) * share(tax.percent)),
+                section=term.citation if term else "",
+                book=Book.TAXES,
+            )

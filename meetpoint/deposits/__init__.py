@@ -1,0 +1,1 @@
+"""Deposits and advance payments."""

@@ -1,0 +1,58 @@
+"""The most that a tariff lets the carrier hold."""
+
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+from fractions import Fraction
+
+from meetpoint.billing.accounts.models import Account
+from meetpoint.billing.ledger.one_time_rates import OneTimeRates
+from meetpoint.common.errors import Refusal
+from meetpoint.common.money import ZERO, dollars, round_half_up, total
+from meetpoint.deposits.models import Deposit
+
+BILLS_AVERAGED = 3
+
+
+@dataclass(frozen=True)
+class Cap:
+    amount: Decimal
+    working: str
+    allows_extra: bool
+
+
+def a_month(account: Account) -> Fraction:
+    """The greater of the account's estimate and the average of its last bills."""
+    bills = account.invoices.issued().values_list("new_charges", flat=True)[:BILLS_AVERAGED]
+    average = Fraction(total(bills)) / len(bills) if bills else Fraction(0)
+    return max(average, Fraction(account.estimated_monthly or 0))
+
+
+def cap_for(account: Account, kind: str, day: date) -> Cap:
+    terms, month = account.tariff.terms_on(day), a_month(account)
+    rule = terms.deposit if kind == Deposit.Kind.DEPOSIT else terms.advance
+    if rule is None:
+        raise Refusal(f"{account.tariff} has no provision for {Deposit.Kind(kind).label.lower()}s", field="kind")
+    amount, working = round_half_up(month * rule.months), f"{rule.months} x {dollars(round_half_up(month))} a month"
+    if rule is terms.deposit and terms.deposit.or_minimum_term:
+        in_term = total(s.monthly * (s.term_months or 0) for s in account.services.all() if s.last_day >= day)
+        if in_term > amount:
+            amount, working = in_term, "the charges of its services' minimum terms"
+    if rule is terms.advance and terms.advance.plus_one_time_charges and (one_time := _unbilled_charges(account)):
+        amount, working = amount + one_time, f"{working}, plus {dollars(one_time)} of one-time charges"
+    return Cap(amount, f"{working}, {account.tariff} {rule.citation}", rule.allows_extra)
+
+
+def room_for(account: Account, kind: str, day: date) -> Decimal:
+    others = account.deposits.filter(kind=kind).prefetch_related("events")
+    counted = [each for each in others if each.status_on(day) in ("requested", "held")]
+    return cap_for(account, kind, day).amount - total(each.remainder - each.allowance for each in counted)
+
+
+def _unbilled_charges(account: Account) -> Decimal:
+    rates, amounts = OneTimeRates(account), []
+    for charge in account.charges.filter(is_cancelled=False):
+        price = rates.on(charge.date).get(charge.element)
+        rate = charge.rate if charge.rate is not None else price.dollars if price else ZERO
+        amounts.append(ZERO if charge.billed_on() else round_half_up(charge.quantity * rate))
+    return total(amounts)

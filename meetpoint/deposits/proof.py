@@ -1,0 +1,17 @@
+from collections.abc import Iterator
+
+from meetpoint.billing.accounts.models import Account
+from meetpoint.billing.ledger.models import Payment
+from meetpoint.billing.ledger.proof import movement
+from meetpoint.common.money import total
+from meetpoint.deposits.holding import cash_entries
+
+
+def deposit_faults(account: Account) -> Iterator[str]:
+    deposits = list(account.deposits.prefetch_related("events"))
+    wanted = [movement(entry) for deposit in deposits for entry in cash_entries(deposit)]
+    if sorted(map(movement, account.entries.filter(source__startswith="deposit:"))) != sorted(wanted):
+        yield f"{account}: the ledger differs from its deposits"
+    applied = total(event.amount for deposit in deposits for event in deposit.applications)
+    if applied != total(account.payments.filter(kind=Payment.Kind.DEPOSIT).values_list("amount", flat=True)):
+        yield f"{account}: the deposits applied differ from the payments made with them"

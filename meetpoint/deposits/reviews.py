@@ -1,0 +1,64 @@
+"""Who may be asked for a deposit, and who is due one back."""
+
+from collections.abc import Iterator
+from datetime import date
+from decimal import Decimal
+
+from meetpoint.billing.accounts.models import Account
+from meetpoint.billing.ledger.allocation import Allocation
+from meetpoint.billing.ledger.standing import standings
+from meetpoint.common.calendars import add_months
+from meetpoint.common.money import dollars
+from meetpoint.deposits.caps import room_for
+from meetpoint.deposits.models import Deposit
+
+MONTHS_REVIEWED = 12
+LATE_BILLS_OF_A_LATE_PAYER = 2
+
+
+def bills_paid_late(allocation: Allocation, since: date, today: date) -> int:
+    due = (debt for debt in allocation.debts.values() if since <= debt.due_date < today)
+    return sum(allocation.unpaid_principal(debt.bill_date, at_end_of=debt.due_date) > 0 for debt in due)
+
+
+def late_payers(today: date) -> Iterator[tuple[Account, int, Decimal]]:
+    """Each with its late bills of the past year, and the most that can be asked."""
+    accounts = (
+        Account.objects.exclude(closed__lt=today).select_related("customer").prefetch_related("tariff__revisions")
+    )
+    on_file = standings(accounts)
+    for account in accounts:
+        late = bills_paid_late(on_file[account.pk].allocation(today), add_months(today, -MONTHS_REVIEWED), today)
+        is_askable = late >= LATE_BILLS_OF_A_LATE_PAYER and account.tariff.terms_on(today).deposit
+        if is_askable and (room := room_for(account, Deposit.Kind.DEPOSIT, today)) > 0:
+            yield account, late, room
+
+
+def held_deposits(today: date) -> list[Deposit]:
+    deposits = Deposit.objects.filter(kind=Deposit.Kind.DEPOSIT, received__lte=today)
+    loaded = deposits.prefetch_related("events", "account__tariff__revisions")
+    return [deposit for deposit in loaded if deposit.status_on(today) == "held"]
+
+
+def review_date(deposit: Deposit, today: date) -> date | None:
+    rule = deposit.account.tariff.terms_on(today).deposit
+    months = rule.review_after_prompt_months if rule else None
+    return add_months(deposit.received, months) if months and deposit.received else None
+
+
+def due_back(today: date) -> Iterator[tuple[Deposit, str]]:
+    """Each with the reason."""
+    deposits = held_deposits(today)
+    on_file = standings(deposit.account for deposit in deposits)
+    for deposit in deposits:
+        account, rule = deposit.account, deposit.account.tariff.terms_on(today).deposit
+        if rule is None:
+            yield deposit, "The tariff no longer provides for deposits"
+        elif (
+            (months := rule.review_after_prompt_months)
+            and (review_date(deposit, today) or date.max) <= today
+            and (not bills_paid_late(on_file[account.pk].allocation(today), add_months(today, -months), today))
+        ):
+            yield deposit, f"{months} months of prompt payment ({rule.citation})"
+        elif (room := room_for(account, deposit.kind, today)) < 0:
+            yield deposit, f"{dollars(-room)} more is held than the cap now allows"
