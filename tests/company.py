@@ -104,6 +104,10 @@ class Driver:
         self.on(max(day, columns.get("returned", day)))
         self.load(payments={"account": "A1", "reference": reference, "date": day, "amount": amount} | columns)
 
+    def dispute(self, amount, reference="X1", **columns):
+        usual = {"reference": reference, "account": "A1", "bill_date": "2026-02-01", "received": "2026-02-20"}
+        self.load(disputes=usual | {"amount": amount, "reason": "Wrong"} | columns)
+
     def import_calls(self, *calls, name=None):
         name = name or f"calls-{next(self._file_numbers)}.csv"
         return self.run("import_usage", self.write(name, as_csv(calls, CALL_COLUMNS)))

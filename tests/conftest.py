@@ -4,7 +4,7 @@ from hypothesis import HealthCheck, Phase, settings
 
 from meetpoint.config.installing import install
 from tests.company import Company
-from tests.installation import Installation
+from tests.installation import Installation, MailServer
 
 # No shrinking: an example is a whole bill run, and a failure would take many minutes to report.
 settings.register_profile(
@@ -44,6 +44,17 @@ def owing(zayo):
     zayo.charge(1000)
     zayo.bill("2026-02-01")
     return zayo
+
+
+@pytest.fixture
+def smtp(settings):
+    """A real mail server on this machine, which the product is set to use."""
+    server = MailServer()
+    settings.EMAIL_URL, settings.EMAIL_BACKEND = server.url, "django.core.mail.backends.smtp.EmailBackend"
+    settings.EMAIL_HOST, settings.EMAIL_PORT = "127.0.0.1", server.port
+    server.controller.start()
+    yield server
+    server.controller.stop()
 
 
 @pytest.fixture

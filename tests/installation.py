@@ -1,6 +1,7 @@
 """An installation of its own, with real processes, on PostgreSQL if TEST_DATABASE_URL is set."""
 
 import atexit
+import email.policy
 import os
 import signal
 import socket
@@ -16,6 +17,7 @@ from urllib.parse import urlsplit
 from urllib.request import urlopen
 
 import psycopg
+from aiosmtpd.controller import Controller
 from django.conf import settings
 
 from tests.company import Driver
@@ -76,11 +78,14 @@ class Installation(Driver):
         self.create_database(_template().name)
         return self
 
-    def __exit__(self, *_):
+    def stop(self):
         for process in self.processes:
             if process.poll() is None:
                 os.killpg(process.pid, signal.SIGKILL)
                 process.wait()
+
+    def __exit__(self, *_):
+        self.stop()
         if SERVER:
             _on_server(f"DROP DATABASE {self.name} WITH (FORCE)")
 
@@ -111,7 +116,7 @@ class Installation(Driver):
         """A clerk and a manager, whose passwords are their names."""
         self.python(
             "for name in ('clerk', 'manager'):\n"
-            "    user = User.objects.create_user(name, None, name, is_staff=True)\n"
+            "    user = User.objects.create_user(name, name + '@example.com', name, is_staff=True)\n"
             "    user.groups.add(Group.objects.get(name=name.capitalize()))"
         )
 
@@ -127,3 +132,16 @@ class Installation(Driver):
 
         wait_for(is_up)
         return f"http://127.0.0.1:{port}"
+
+
+class MailServer:
+    def __init__(self):
+        self.port, self.received, self.is_refusing = free_port(), [], False
+        self.url = f"smtp://127.0.0.1:{self.port}"
+        self.controller = Controller(self, hostname="127.0.0.1", port=self.port, ready_timeout=60)
+
+    async def handle_DATA(self, server, session, envelope):
+        if self.is_refusing:
+            return "451 Try again later"
+        self.received.append(email.message_from_bytes(envelope.content, policy=email.policy.default))
+        return "250 OK"

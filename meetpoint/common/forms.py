@@ -44,6 +44,11 @@ class StepForm(forms.Form):
         """What to show above the questions."""
         return ()
 
+    def offer(self, name: str, options: dict[str, str]) -> None:
+        """Set the choices of an optional field."""
+        field: Any = self.fields[name]
+        field.choices = [("", ""), *options.items()]
+
     def single_fields(self) -> list[forms.BoundField]:
         return [field for field in self.visible_fields() if "__" not in field.name]
 
@@ -78,6 +83,10 @@ class DayField(forms.DateField):
 
     def __init__(self, **options: Any) -> None:
         super().__init__(**{"initial": clock.today} | options)
+
+
+class DayForm(StepForm):
+    day = DayField()
 
 
 class FileForm(StepForm):

@@ -1,5 +1,6 @@
 from django.conf import settings
 from django.db import models
+from django.utils import timezone
 
 
 class Lock(models.Model):
@@ -23,7 +24,7 @@ class Job(models.Model):
         DONE = "done"
         FAILED = "failed"
 
-    title = models.CharField(max_length=300)
+    title = models.CharField(max_length=300, db_index=True)
     function = models.CharField(max_length=200)
     arguments = models.JSONField(default=dict)
     status = models.CharField(max_length=10, choices=Status, default=Status.QUEUED, db_index=True)
@@ -48,3 +49,41 @@ class Job(models.Model):
     def report(self, percent: int) -> None:
         self.progress = percent
         self.save(update_fields=["progress"])
+
+
+class Message(models.Model):
+    """An email, from being written until it is sent."""
+
+    class Status(models.TextChoices):
+        QUEUED = "queued"
+        FAILED = "failed", "Failed, to be retried"
+        OUTBOX = "outbox", "In the outbox"
+        SENT = "sent"
+        CANCELLED = "cancelled"
+
+    purpose = models.CharField(max_length=20)
+    about = models.BigIntegerField(help_text="The id of the record that it is about.")
+    occasion = models.CharField(max_length=40, blank=True)
+    sender = models.EmailField(blank=True)
+    to = models.EmailField()
+    subject = models.TextField()
+    body = models.TextField()
+    attachments = models.JSONField(default=list)
+    status = models.CharField(max_length=10, choices=Status, default=Status.QUEUED, db_index=True)
+    tries = models.PositiveIntegerField(default=0)
+    next_try = models.DateTimeField(default=timezone.now)
+    error = models.TextField(blank=True)
+    sent = models.DateField(null=True)
+
+    class Meta:
+        ordering = ["-id"]
+        verbose_name_plural = "mail"
+        default_permissions = ("view", "change")
+        constraints = [
+            models.UniqueConstraint(
+                "purpose", "about", "occasion", condition=~models.Q(status="cancelled"), name="one_message_an_occasion"
+            )
+        ]
+
+    def __str__(self) -> str:
+        return self.subject

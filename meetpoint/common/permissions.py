@@ -1,3 +1,4 @@
+from django.conf import settings
 from django.contrib.auth.models import User
 
 from meetpoint.common.errors import Refusal
@@ -13,3 +14,8 @@ class NotAllowed(Refusal):
 def require(actor: Actor, permission: str, doing: str) -> None:
     if actor is not None and not actor.has_perm(permission):
         raise NotAllowed(f"Your role may not {doing}. Ask a manager.")
+
+
+def require_second_person(actor: Actor, first: Actor, rule: str) -> None:
+    if actor is not None and actor == first and not settings.ONE_PERSON_OFFICE:
+        raise NotAllowed(rule)

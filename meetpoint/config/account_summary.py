@@ -7,6 +7,8 @@ from meetpoint.billing.accounts.freezing import current_trunk_groups
 from meetpoint.billing.accounts.models import Account
 from meetpoint.billing.ledger.standing import standing_of
 from meetpoint.billing.ledger.statements import ageing_grid
+from meetpoint.billing.notices.acting import restriction
+from meetpoint.billing.notices.causes import hold_on
 from meetpoint.billing.runs.composing import last_issued, next_cycle
 from meetpoint.billing.runs.models import HeldBill
 from meetpoint.common.blocks import Block, Facts, Figure, Grid, Note, SideBySide
@@ -19,6 +21,10 @@ RECENT = 6
 def blocks(account: Account, today: date) -> Iterator[Block]:
     for held in HeldBill.objects.filter(account=account):
         yield Note(f"The bill of {held.bill_date} is held. {held.reason}", "error")
+    if action := restriction(account):
+        yield Note(f"{action}: {action.reason}", "error")
+    if hold := hold_on(account, "nonpayment", today):
+        yield Note(f"{hold}: {hold.reason}", "warning")
     cycle = next_cycle(account, last_issued(account))
     allocation = standing_of(account).allocation(today)
     deposits = [each for each in account.deposits.prefetch_related("events") if each.status_on(today) == "held"]

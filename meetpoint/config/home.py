@@ -7,19 +7,24 @@ from typing import Any
 from django.db.models import Sum
 from django.http import HttpRequest
 from django.urls import reverse
+from django.utils import timezone
 
 from meetpoint.billing.accounts.models import Account, Office, TrunkGroup
 from meetpoint.billing.ledger.models import Adjustment, Invoice
 from meetpoint.billing.ledger.reports import ageing
+from meetpoint.billing.notices.models import Notice
 from meetpoint.billing.runs.models import BillRun, HeldBill
 from meetpoint.billing.runs.running import due_accounts
 from meetpoint.billing.usage.models import UsageFile
 from meetpoint.common import clock
 from meetpoint.common.blocks import Block, Figure, Grid, Link, Note
+from meetpoint.common.calendars import DAY
+from meetpoint.common.models import Job, Message
 from meetpoint.common.money import dollars
 from meetpoint.common.pages import link_to, list_url
 from meetpoint.deposits.models import Deposit
 from meetpoint.deposits.reviews import due_back
+from meetpoint.disputes.models import Claim, Rerating
 from meetpoint.tariffs.models import Carrier, Tariff
 
 
@@ -60,6 +65,18 @@ def _work(today: date) -> Iterator[tuple[str, int, str]]:
     yield "Held calls", UsageFile.objects.aggregate(calls=Sum("held"))["calls"], f"{list_url(UsageFile)}?held__gt=0"
     waiting = Adjustment.objects.filter(status=Adjustment.Status.WAITING)
     yield "Adjustments to approve", waiting.count(), f"{list_url(Adjustment)}?status__exact=waiting"
+    live = Claim.objects.filter(stage__in=[Claim.Stage.RECEIVED, Claim.Stage.INVESTIGATED])
+    yield "Claims to investigate", live.count(), list_url(Claim, "overview")
+    recommended = Claim.objects.filter(stage=Claim.Stage.RECOMMENDED)
+    yield "Claims to decide", recommended.count(), f"{list_url(Claim)}?stage__exact=recommended"
+    yield "Re-ratings to approve", Rerating.objects.filter(status="proposed").count(), list_url(Rerating)
+    for what, status in (("Notices to send", Notice.Status.DRAFT), ("Notices to act on", Notice.Status.ACTIONABLE)):
+        yield what, Notice.objects.filter(status=status).count(), f"{list_url(Notice)}?status__exact={status}"
+    for what, state in (("Mail that failed", Message.Status.FAILED), ("Mail in the outbox", Message.Status.OUTBOX)):
+        unsent = Message.objects.filter(status=state).exclude(purpose="agenda", status=Message.Status.OUTBOX)
+        yield what, unsent.count(), f"{list_url(Message)}?status__exact={state}"
+    failed = Job.objects.filter(status=Job.Status.FAILED, started_by=None, queued_at__gte=timezone.now() - 3 * DAY)
+    yield "Scheduled jobs that failed lately", failed.count(), f"{list_url(Job)}?status__exact=failed"
     closed = ageing(Account.objects.filter(closed__lte=today), today)
     yield "Closed accounts due a refund", sum(row["unapplied"] > 0 for row in closed.values()), reverse("ageing")
     yield "Deposits due back", len(list(due_back(today))), list_url(Deposit, "review")

@@ -9,11 +9,13 @@ from django.db import transaction
 
 from meetpoint.billing.accounts import records as accounts
 from meetpoint.billing.ledger import records as ledger
+from meetpoint.billing.notices.records import NoticeFile
 from meetpoint.billing.usage.area_codes import load_report
 from meetpoint.common.errors import FileRefusal
 from meetpoint.common.records import RecordFile
 from meetpoint.common.tables import column_name, read_table
 from meetpoint.deposits.records import DepositFile
+from meetpoint.disputes.records import ClaimFile
 from meetpoint.tariffs import records as tariffs
 from meetpoint.tariffs.tariff_files import load_tariff
 
@@ -33,6 +35,8 @@ RECORD_FILES: list[type[RecordFile]] = [
     ledger.ChargeFile,
     ledger.PaymentFile,
     DepositFile,
+    ClaimFile,
+    NoticeFile,
 ]
 TARIFF, AREA_CODES = "tariff", "npa_report"
 RECORD_NAMES = list(dict.fromkeys(kind.name for kind in RECORD_FILES))

@@ -24,7 +24,11 @@ def _section(title: str, *items: dict[str, Any], folded: bool = False) -> dict[s
 
 
 NAVIGATION = [
-    _section("", {"title": "Home", "icon": "home", "link": reverse_lazy("admin:index")}),
+    _section(
+        "",
+        {"title": "Home", "icon": "home", "link": reverse_lazy("admin:index")},
+        _report("Calendar", "calendar_month", "calendar"),
+    ),
     _section(
         "Billing",
         _page("Call files", "upload_file", "usage.usagefile"),
@@ -40,10 +44,27 @@ NAVIGATION = [
         _report("Ageing", "hourglass_bottom", "ageing"),
     ),
     _section(
+        "Disputes",
+        _page("Claims", "balance", "disputes.claim"),
+        _page("Factor verification", "fact_check", "disputes.verification"),
+        _page("PVU audits", "policy", "accounts.pvuaudit"),
+        _page("Altered signalling", "report", "disputes.rerating"),
+        folded=True,
+    ),
+    _section(
+        "Collections",
+        _page("Notices", "notifications", "notices.notice"),
+        _page("Collection holds", "front_hand", "notices.collectionhold"),
+        _page("Mail", "mail", "common.message"),
+        folded=True,
+    ),
+    _section(
         "Accounts",
         _page("Accounts", "account_box", "accounts.account"),
         _page("Factors", "percent", "accounts.factor"),
         _page("Services", "lan", "accounts.service"),
+        _page("Access orders", "assignment", "orders.order"),
+        _page("Cancellations", "event_busy", "orders.cancellation"),
         _page("Outages", "power_off", "accounts.outage"),
         _page("One-time charges", "sell", "ledger.charge"),
         _page("Estimates", "query_stats", "usage.estimate"),

@@ -3,6 +3,8 @@
 from collections.abc import Callable, Iterable
 from datetime import date
 from functools import wraps
+from itertools import groupby
+from typing import Any
 
 from django.contrib import admin
 from django.core.exceptions import PermissionDenied
@@ -12,11 +14,13 @@ from meetpoint.billing.accounts.models import Account
 from meetpoint.billing.ledger import reports
 from meetpoint.billing.ledger.models import Entry
 from meetpoint.common import clock
-from meetpoint.common.blocks import Block, Figure, Grid, total_row
+from meetpoint.common.blocks import Block, Figure, Grid, Link, heading, total_row
+from meetpoint.common.calendars import DAY
 from meetpoint.common.forms import DayField, StepForm
 from meetpoint.common.money import ZERO, dollars, total
 from meetpoint.common.pages import download, link_to, render_page
 from meetpoint.common.tables import csv_bytes
+from meetpoint.config.agenda import agenda
 from meetpoint.config.exports import EXPORTS, Days
 
 View = Callable[..., HttpResponseBase]
@@ -32,7 +36,7 @@ class SpanForm(StepForm):
 
 
 def report(
-    title: str, form: type[StepForm], downloads: dict[str, str]
+    title: str, form: type[StepForm], downloads: dict[str, str], days_ahead: int = 0
 ) -> Callable[[Callable[[Days], Iterable[Block]]], View]:
     """A page with dates to choose, and buttons for the exports named."""
 
@@ -42,7 +46,7 @@ def report(
             if not request.user.has_perm("ledger.view_entry"):
                 raise PermissionDenied
             today = clock.today()
-            filters = form({"first": today.replace(day=1), "last": today} | request.GET.dict())
+            filters = form({"first": today.replace(day=1), "last": today + DAY * days_ahead} | request.GET.dict())
             context = {"filters": filters, "downloads": downloads.items()}
             if not filters.is_valid():
                 return render_page(request, title, [], **context)
@@ -83,3 +87,18 @@ def books(days: Days) -> Iterable[Block]:
         ["Book", Figure(f"Net debit since {days.first}"), Figure("Debit"), Figure("Credit")],
         [*rows, total_row("Total", "", *(dollars(total(pair[side] for pair in sides.values())) for side in (0, 1)))],
     )
+
+
+class AheadForm(StepForm):
+    last = DayField(label="Up to")
+
+
+@report("Calendar", AheadForm, {}, days_ahead=45)
+def calendar(days: Days) -> Iterable[Block]:
+    today = clock.today()
+    rows: list[Any] = []
+    for title, items in groupby(
+        agenda(today, days.last), lambda item: "Overdue" if item.day < today else f"{item.day:%A, %B %d}"
+    ):
+        rows += [heading(title), *([item.day, link_to(item.account), Link(item.what, item.url)] for item in items)]
+    yield Grid("", ["Day", "Account", "What"], rows, when_empty="Nothing is due.")

@@ -2,7 +2,7 @@
 
 from django.contrib.auth.models import Group, Permission
 
-APPS = ("common", "tariffs", "accounts", "usage", "ledger", "runs", "deposits")
+APPS = ("common", "tariffs", "accounts", "usage", "ledger", "runs", "deposits", "disputes", "notices", "orders")
 
 
 def _editing(*models: str) -> list[str]:
@@ -12,12 +12,22 @@ def _editing(*models: str) -> list[str]:
 CLERK = [
     *_editing("customer", "account", "office", "trunkgroup", "factor", "service", "outage", "charge"),
     *("add_usagefile", "add_estimate", "issue_invoice", "add_payment", "add_adjustment", "add_deposit"),
+    *("add_claim", "add_verification", "add_rerating", "add_notice", "add_order", "add_cancellation", "change_message"),
 ]
 MANAGER = [
     *CLERK,
     *_editing("carrier", "tariff", "rate", "contractrate", "tax"),
     *(f"delete_{model}" for model in ("customer", "account", "office", "trunkgroup", "factor", "rate", "contractrate")),
-    *("withdraw_usagefile", "change_areacode", "rerate", "approve_adjustment", "refund", "release_deposit"),
+    *(
+        "withdraw_usagefile",
+        "change_areacode",
+        "rerate",
+        "approve_adjustment",
+        "refund",
+        "release_deposit",
+        "decide_claim",
+        "act_on_notice",
+    ),
 ]
 ROLES = {"Auditor": [], "Clerk": CLERK, "Manager": MANAGER}
 

@@ -2,15 +2,17 @@
 
 import logging
 import time
-from datetime import timedelta
+from datetime import date, timedelta
 
 from django.conf import settings
 from django.db import close_old_connections
 from django.utils import timezone
 
 from meetpoint.billing.runs.running import start_scheduled_run
-from meetpoint.common import clock, jobs
+from meetpoint.common import clock, jobs, mail
+from meetpoint.common.locks import exclusively
 from meetpoint.common.models import Job
+from meetpoint.config.deadlines import deadlines_job
 
 logger = logging.getLogger(__name__)
 
@@ -19,7 +21,17 @@ STRANDED_AFTER = timedelta(minutes=5)
 
 
 def tick() -> None:
-    start_scheduled_run(clock.today())
+    today = clock.today()
+    start_scheduled_run(today)
+    with exclusively("schedule"):
+        if not Job.objects.filter(title=daily_title(today)).exists():
+            jobs.enqueue(deadlines_job, title=daily_title(today), today=today.isoformat())
+    if mail.waiting():
+        mail.send_soon(today, None)
+
+
+def daily_title(today: date) -> str:
+    return f"Deadlines of {today}"
 
 
 def stranded_jobs() -> list[int]:

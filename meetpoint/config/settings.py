@@ -30,6 +30,15 @@ REDIS_URL = os.environ.get("REDIS_URL", "")
 JOB_SENDER = "meetpoint.config.celery.send_job" if REDIS_URL else ""
 TICK_SECONDS = 60
 
+EMAIL_URL = os.environ.get("EMAIL_URL", "")
+if EMAIL_URL:
+    vars().update(env.email_url())
+EMAIL_TIMEOUT = 30
+DEFAULT_FROM_EMAIL = os.environ.get("MEETPOINT_FROM_EMAIL") or "meetpoint@localhost"
+SITE_URL = (os.environ.get("MEETPOINT_URL") or "http://localhost:8000").rstrip("/")
+
+ONE_PERSON_OFFICE = env.bool("MEETPOINT_ONE_PERSON_OFFICE", default=False)
+
 INSTALLED_APPS = [
     "meetpoint.config",
     "meetpoint.common",
@@ -38,6 +47,9 @@ INSTALLED_APPS = [
     "meetpoint.billing.usage",
     "meetpoint.billing.ledger",
     "meetpoint.billing.runs",
+    "meetpoint.billing.notices",
+    "meetpoint.billing.orders",
+    "meetpoint.disputes",
     "meetpoint.deposits",
     "unfold",
     "unfold.contrib.forms",

@@ -19,6 +19,7 @@ def health(request: HttpRequest) -> JsonResponse:
 urlpatterns = [
     path("", RedirectView.as_view(pattern_name="admin:index")),
     path("admin/ageing/", reports.ageing, name="ageing"),
+    path("admin/calendar/", reports.calendar, name="calendar"),
     path("admin/books/", reports.books, name="books"),
     path("admin/", admin.site.urls),
     path("healthz", health),

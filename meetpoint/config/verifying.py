@@ -9,6 +9,7 @@ from meetpoint.billing.usage.models import UsageFile
 from meetpoint.common.guards import missing_guards
 from meetpoint.common.locks import snapshot
 from meetpoint.deposits.proof import deposit_faults
+from meetpoint.disputes.proof import claim_faults
 
 
 def faults() -> list[str]:
@@ -29,3 +30,4 @@ def _faults() -> Iterator[str]:
         yield from ledger.money_faults(account)
         yield from usage_faults(account)
         yield from deposit_faults(account)
+        yield from claim_faults(account)

@@ -12,7 +12,7 @@ from django.shortcuts import redirect
 from meetpoint.billing.accounts.models import Account
 from meetpoint.common import clock
 from meetpoint.common.blocks import Block, Facts, Figure, Grid, Link
-from meetpoint.common.forms import AmountField, DayField, StepForm
+from meetpoint.common.forms import AmountField, DayForm, StepForm
 from meetpoint.common.money import dollars
 from meetpoint.common.pages import (
     ReadOnlyPage,
@@ -41,10 +41,6 @@ class DepositForm(StepForm):
     received = forms.DateField(required=False, help_text="Leave it blank to request it.")
     allowance = AmountField(initial=0, help_text="Managers only: above the cap, for construction or termination.")
     allowance_reason = forms.CharField(required=False, label="What the allowance is for")
-
-
-class DayForm(StepForm):
-    day = DayField()
 
 
 class ApplyForm(StepForm):

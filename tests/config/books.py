@@ -6,9 +6,13 @@ from decimal import Decimal
 from meetpoint.billing.accounts.freezing import rate_again
 from meetpoint.billing.accounts.models import TrunkGroup
 from meetpoint.billing.ledger import adjustments, payments
+from meetpoint.billing.notices import acting, drafting, sending
+from meetpoint.billing.orders import cancelling, ordering
+from meetpoint.billing.orders.models import Order
 from meetpoint.billing.usage import estimates
 from meetpoint.billing.usage.jobs import retry
 from meetpoint.common import jobs
+from meetpoint.disputes import audits, signalling
 from tests.company import TOLL_FREE, call, incoming, refused
 
 
@@ -29,6 +33,7 @@ def fill_books(company, manager):
     rate_again(company.account(), since=date(2026, 1, 1), reason="Check", by=manager)
     company.on("2026-03-01")
     _fill_receivables(company, manager)
+    _fill_casework(company, manager)
     company.run("bill", "--account", "A1")
     jobs.enqueue(retry, title="Retry")
     jobs.run_queued()
@@ -49,3 +54,23 @@ def _fill_receivables(company, manager):
     adjustments.propose(account, kind="credit", amount=Decimal(1), reason="Why", invoice=None, token="t", by=manager)
     proposal = estimates.propose(account, TrunkGroup.objects.get(code="T1"), day, day)
     estimates.enter(proposal, minutes=None, reason="Lost", today=today, by=manager)
+
+
+def _fill_casework(company, manager):
+    account, acting_today = company.account(), {"today": date(2026, 3, 1), "by": manager}
+    company.dispute(1, lines="2")
+    company.load(accounts={"account": "A1", "email": "ap@example.com"})
+    sending.email(
+        drafting.draft(account, "violation", details="Noise", day=date(2026, 3, 1), by=manager), **acting_today
+    )
+    acting.hold_collection(account, until=date(2026, 4, 1), reason="Plan", **acting_today)
+    order = Order(reference="O1", account=account, description="DS1", monthly=Decimal(1), applied=date(2026, 3, 1))
+    ordering.apply_for(order, wanted=date(2026, 3, 20), **acting_today)
+    cancelling.quote(account.services.get(), received=date(2026, 3, 1), **acting_today)
+    audits.request_verification(account, "piu", **acting_today)
+    company.open_account("A4", "crc-nh")
+    company.factor("pvu_a", 30, account="A4")
+    audits.open_audit(company.account("A4"), **acting_today)
+    company.open_account("A5", "onvoy-mt")
+    company.bill("2026-03-01", "--account", "A5")
+    signalling.propose(company.account("A5"), since=date(2026, 1, 1), reason="Stripped", **acting_today)

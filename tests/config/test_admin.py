@@ -22,7 +22,7 @@ def test_every_page_opens_for_every_role_and_every_button_checks_it(company, cli
     fill_books(company, manager)
     for user in (auditor, clerk, manager):
         client.force_login(user)
-        for url in ("", "ageing/", "books/", "books/?download=journal", "ageing/?last=never"):
+        for url in ("", "calendar/", "ageing/", "books/", "books/?download=journal", "ageing/?last=never"):
             assert client.get(f"/admin/{url}").status_code == 200
         for model, page in PAGES.items():
             listing = client.get(list_url(model))

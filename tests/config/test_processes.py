@@ -49,21 +49,28 @@ def test_racing_imports_and_bill_runs_count_each_call_and_bill_once(installation
 
 
 @pytest.mark.parametrize("broker", ["none", "redis"])
-def test_the_schedule_catches_up_by_itself(installation, broker):
+def test_the_schedule_catches_up_by_itself(installation, broker, smtp):
     if broker == "redis" and not REDIS:
         pytest.skip("TEST_REDIS_URL is not set")
     installation.open_account("A1")
     installation.open_account("A2", auto_issue="yes")
     installation.import_calls(call(trunk_group="T2"))
+    installation.open_account("A3")
+    installation.charge(100, account="A3")
+    installation.bill("2026-02-01", "--account", "A3")
+    installation.add_users()
     installation.on("2026-03-05")
+    installation.env["EMAIL_URL"] = smtp.url
     if broker == "redis":
         installation.env["REDIS_URL"] = REDIS
         installation.celery("worker", "--concurrency=2")
         installation.celery("beat")
     else:
         installation.serve()
-    wait_for(lambda: len(installation.export("invoices")) == 3)
-    assert installation.columns("invoices", "account status usage") == [
+    wait_for(lambda: len(installation.export("invoices")) == 5 and smtp.received)
+    assert installation.columns("notices", "account status amount") == ["A3 draft 100.00"]
+    assert "A3: Send the nonpayment notice" in smtp.received[0].get_content()
+    assert installation.columns("invoices", "account status usage")[:3] == [
         "A1 draft 0.00",
         "A2 issued 1.68",
         "A2 issued 0.00",
@@ -84,6 +91,21 @@ def test_the_demo_bills_samples_under_every_tariff_and_can_be_repeated(installat
     assert "Log in as manager with the password" in first
     assert sum(int(row["accepted"]) for row in installation.export("usage_files")) > 200_000
     assert {"zayo-mt", "zayo-or", "crc-nh", "fusion-md", "onvoy-mt"} < set(installation.columns("lines", "tariff"))
+    assert installation.columns("notices", "account status") == ["MT-1002 sent", "MT-5001 sent", "MT-5002 cured"]
+    assert set(installation.columns("disputes", "status")) == {"open", "partly_granted", "untimely"}
     assert "SAMPLE" in PdfReader(next(installation.home.glob("documents/*/*.pdf"))).pages[0].extract_text()
     installation.env["MEETPOINT_HOME"] = shutil.move(installation.home, installation.folder / "moved").as_posix()
     installation.run("verify")
+
+
+def test_two_managers_deciding_at_once_make_one_decision(installation):
+    installation.open_account()
+    installation.charge(1000)
+    installation.bill("2026-02-01")
+    installation.on("2026-03-01")
+    installation.dispute(400)
+    files = [installation.write("disputes.csv", f"reference,resolved,granted\nX1,2026-02-25,{n}\n") for n in (100, 300)]
+    statuses = [process.wait() for process in [installation.start("load", file) for file in files]]
+    assert sorted(statuses) == [0, 1]
+    installation.bill("2026-03-01")
+    assert installation.columns("invoices", "credits")[-1] == ["-100.00", "-300.00"][statuses.index(0)]

@@ -7,12 +7,16 @@ from django.db.models import QuerySet
 from django.http import HttpRequest
 
 from meetpoint.billing.accounts import freezing, records
-from meetpoint.billing.accounts.models import Backdating, ContractRate, Customer, Factor, Office, TrunkGroup
+from meetpoint.billing.accounts.models import Account, Backdating, ContractRate, Customer, Factor, Office, TrunkGroup
 from meetpoint.common.blocks import Block, Facts, Note
-from meetpoint.common.forms import ReasonForm
+from meetpoint.common.forms import ReasonForm, StepForm
 from meetpoint.common.pages import ReadOnlyPage, percent_column, step
 from meetpoint.common.record_pages import RecordPage
 from meetpoint.tariffs.admin import BaseRatePage
+
+
+class AccountForm(StepForm):
+    account = forms.ModelChoiceField(Account.objects.all())
 
 
 class SinceForm(ReasonForm):

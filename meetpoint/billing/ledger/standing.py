@@ -28,6 +28,7 @@ class Moving(NamedTuple):
 class BillOnFile:
     id: int | None
     bill_date: date
+    sent: date
     due_date: date
     number: str
     new_charges: Decimal
@@ -36,7 +37,7 @@ class BillOnFile:
     @classmethod
     def in_the_making(cls, bill_date: date, lines: Sequence[Line]) -> "BillOnFile":
         moving = [Moving(n.key, n.amount, n.corrects) for n in lines if n.kind == Kind.LATE or n.corrects]
-        return cls(None, bill_date, date.max, "", total(line.amount for line in lines), moving)
+        return cls(None, bill_date, date.max, date.max, "", total(line.amount for line in lines), moving)
 
 
 @dataclass
@@ -86,7 +87,9 @@ def standings(accounts: Iterable[Account]) -> dict[int, Standing]:
     """By account id, in a fixed number of queries."""
     found = {account.pk: Standing() for account in accounts}
     invoices, bills = Invoice.objects.issued().filter(account__in=found).order_by("bill_date"), {}
-    for account, *facts in invoices.values_list("account", "pk", "bill_date", "due_date", "number", "new_charges"):
+    for account, *facts in invoices.values_list(
+        "account", "pk", "bill_date", "sent", "due_date", "number", "new_charges"
+    ):
         bills[facts[0]] = BillOnFile(*facts)
         found[account].bills.append(bills[facts[0]])
     # A bill issued since that query is not in `bills`, and is left for next time.
@@ -94,9 +97,11 @@ def standings(accounts: Iterable[Account]) -> dict[int, Standing]:
     for invoice, key, amount, corrects in moving.values_list("invoice", "key", "amount", "corrects"):
         if invoice in bills:
             bills[invoice].moving.append(Moving(key, amount, corrects))
-    for invoice, due_date in DateChange.objects.filter(invoice__account__in=found).values_list("invoice", "due_date"):
+    for invoice, sent, due_date in DateChange.objects.filter(invoice__account__in=found).values_list(
+        "invoice", "sent", "due_date"
+    ):
         if invoice in bills:
-            bills[invoice].due_date = due_date
+            bills[invoice].sent, bills[invoice].due_date = sent, due_date
     for hold in Hold.objects.filter(invoice__account__in=found).select_related("invoice"):
         found[hold.invoice.account_id].holds[hold.invoice_id].append(hold)
     for payment in Payment.objects.filter(account__in=found).order_by("date", "pk"):

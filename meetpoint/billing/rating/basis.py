@@ -74,6 +74,7 @@ class Basis:
     factors: tuple[FactorInForce, ...]
     prices: tuple[Price, ...]
     estimates: tuple[Usage, ...] = ()
+    highest_rate_under: str = ""  # The section under which every minute takes the highest rate, if one applies.
 
     def factor(self, kind: str, trunk_group: str = "") -> FactorInForce | None:
         """A trunk group's own factor beats the account's, and then the last received wins."""

@@ -13,7 +13,7 @@ from meetpoint.billing.rating.quantities import Quantity, quantities
 from meetpoint.common.errors import Refusal
 from meetpoint.common.money import plain, round_half_up, share
 from meetpoint.tariffs.rates import Price, winning_prices
-from meetpoint.tariffs.vocabulary import MINUTE_UNITS, QUERY_UNITS, Jurisdiction, Unit
+from meetpoint.tariffs.vocabulary import MINUTE_UNITS, QUERY_UNITS, Direction, Jurisdiction, Unit
 
 AT_INTERSTATE_RATES = (Jurisdiction.INTERSTATE, Jurisdiction.INTRASTATE_VOIP)
 # A quantity needs a rate in one of these units. The other query counts are features of these same queries.
@@ -60,6 +60,22 @@ class PriceList:
 
     def for_quantity(self, group: Group, quantity: Quantity) -> tuple[str, list[Price]]:
         """The tariff that must price the quantity, and the winning rate of each element."""
+        tariff, prices = self._as_filed(group, quantity)
+        if not self.basis.highest_rate_under or quantity.unit != Unit.MINUTE or quantity.jurisdiction == "local":
+            return tariff, prices
+        # The highest rate is the dearest that a minute on this route can be, in any direction and jurisdiction.
+        others = (
+            self._as_filed(replace(group, direction=direction), replace(quantity, jurisdiction=jurisdiction))[1]
+            for direction in Direction
+            for jurisdiction in (Jurisdiction.INTRASTATE, Jurisdiction.INTERSTATE)
+        )
+        dearest = max([prices, *others], key=lambda some: sum(_per_unit(price, group) for price in some))
+        if dearest is prices:
+            return tariff, prices
+        why = f"under {self.basis.tariff} {self.basis.highest_rate_under}"
+        return tariff, [replace(price, section=f"{price.section} {why}".strip()) for price in dearest]
+
+    def _as_filed(self, group: Group, quantity: Quantity) -> tuple[str, list[Price]]:
         own, interstate = self.basis.tariff, self.basis.interstate_tariff
 
         def winners(tariff: str) -> dict[str, Price]:
@@ -90,11 +106,15 @@ def _is_covered(quantity: Quantity, prices: list[Price]) -> bool:
     return quantity.unit not in COVERED_BY or any(price.unit in COVERED_BY[quantity.unit] for price in prices)
 
 
-def _lines(basis: Basis, group: Group, quantity: Quantity, prices: list[Price]) -> Iterator[Line]:
+def _per_unit(price: Price, group: Group) -> Fraction:
     multipliers = {
         Unit.MINUTE_MILE: group.miles * share(group.billing_percent),
         Unit.MINUTE_TERMINATION: Fraction(group.terminations),
     }
+    return Fraction(price.dollars) * multipliers.get(price.unit, 1)
+
+
+def _lines(basis: Basis, group: Group, quantity: Quantity, prices: list[Price]) -> Iterator[Line]:
     units = MINUTE_UNITS if quantity.unit == Unit.MINUTE else (quantity.unit,)
     for price in sorted(prices, key=lambda price: price.element):
         if price.unit not in units or (price.unit == Unit.MINUTE_MILE and not group.miles):
@@ -110,7 +130,7 @@ def _lines(basis: Basis, group: Group, quantity: Quantity, prices: list[Price]) 
             unit=price.unit,
             quantity=quantity.amount,
             rate=price.rate,
-            amount=round_half_up(Fraction(quantity.amount) * Fraction(price.dollars) * multipliers.get(price.unit, 1)),
+            amount=round_half_up(Fraction(quantity.amount) * _per_unit(price, group)),
             tariff=price.tariff,
             section=price.section or ("Contract" if price.is_contract else ""),
             working=quantity.working | {"territory": group.territory, "is_contract_rate": price.is_contract},

@@ -1,9 +1,24 @@
-"""The calls behind a line."""
+"""What proves a line: its working, what was on file, and its calls."""
 
-from collections.abc import Iterator
+import zipfile
+from collections.abc import Iterator, Sequence
+from datetime import date
+from tempfile import TemporaryFile
+from typing import IO
 
-from meetpoint.billing.ledger.models import InvoiceLine
+from meetpoint.billing.accounts.letters import letter
+from meetpoint.billing.accounts.models import Account, Factor
+from meetpoint.billing.ledger.models import Invoice, InvoiceLine
+from meetpoint.billing.rating.basis import Basis
+from meetpoint.billing.runs.documents import invoice_csv
+from meetpoint.billing.runs.layout import detail, factors, working
+from meetpoint.common.blocks import Block, Figure, Grid
 from meetpoint.common.errors import Refusal
+from meetpoint.common.money import plain
+from meetpoint.tariffs.describing import term_rows
+
+# Up to this many lines are each explained in full. More are shown as on the bill.
+MOST_EXPLAINED = 5
 
 
 def has_calls(line: InvoiceLine) -> bool:
@@ -14,7 +29,7 @@ def calls_behind(line: InvoiceLine) -> Iterator[bytes]:
     """As CSV, and as the store stood when the bill was made, so that their seconds add up to the line's."""
     from meetpoint.billing.usage.calls.listing import accepted_calls, as_csv
 
-    if not has_calls(line) or not (line.first_day and line.last_day):
+    if not (has_calls(line) and line.first_day and line.last_day):
         raise Refusal("This line has no calls behind it.")
     return as_csv(
         accepted_calls(
@@ -27,3 +42,102 @@ def calls_behind(line: InvoiceLine) -> Iterator[bytes]:
             traffic=line.traffic,
         )
     )
+
+
+def factor_history(account: Account) -> Grid:
+    """Every version of every factor that bears on the account, corrections and deletions too."""
+    versions = Factor.history.filter(account=account) | Factor.history.filter(tariff=account.tariff_id)
+    last = {version.id: version for version in versions.order_by("history_date")}
+    current = {factor.pk: factor for factor in Factor.objects.filter(pk__in=last)}
+    rows = []
+    for version in versions.order_by("kind", "received", "history_date"):
+        factor = current.get(version.id)
+        effect = "Deleted" if factor is None else factor.takes_effect if version == last[version.id] else "Corrected"
+        scope = f" for {factor.trunk_group}" if factor and factor.trunk_group else ""
+        name = version.get_kind_display() + scope
+        if version.history_type != "-":
+            rows.append(
+                [
+                    name,
+                    f"{plain(version.percent)}%",
+                    version.source,
+                    version.received,
+                    version.history_date.date(),
+                    effect,
+                ]
+            )
+    columns = ["Factor", Figure("Percent"), "From", "Received", "Entered", "Takes effect"]
+    return Grid("Factors on file", columns, rows, when_empty="None, so the tariff's defaults apply.")
+
+
+def rates_and_routes(bases: Sequence[Basis], lines: Sequence[InvoiceLine]) -> Iterator[Block]:
+    used = {(line.tariff, line.element, line.rate) for line in lines}
+    prices = dict.fromkeys(p for basis in bases for p in basis.prices if (p.tariff, p.element, p.rate) in used)
+    yield Grid(
+        "Rates used",
+        ["Tariff", "Element", "Applies to", Figure("Rate"), "Since", "Section"],
+        (
+            [
+                p.tariff,
+                p.element,
+                p.conditions,
+                p.rate,
+                p.effective if p.effective > date.min else "The start",
+                p.section,
+            ]
+            for p in prices
+        ),
+    )
+    routes = dict.fromkeys(route for basis in bases for route in basis.routes.values())
+    yield Grid(
+        "Routes used",
+        ["Trunk group", "Office", "Territory", "Routing", Figure("Miles"), Figure("Billing percent")],
+        ([r.trunk_group, r.office, r.territory, r.routing, r.miles, plain(r.billing_percent)] for r in routes),
+    )
+
+
+def evidence_pack(invoice: Invoice, lines: Sequence[InvoiceLine], *, more: Sequence[Block] = ()) -> IO[bytes]:
+    """A zip of the working as a PDF, the lines as CSV, and the calls of each group of lines."""
+    groups = detail.bunched(filter(has_calls, lines), lambda line: (line.office, detail.group_title(line)))
+    call_files = {f"calls-for-line-{group[0].number}.csv": group for _, group in groups}
+    index = Grid(
+        "Calls enclosed",
+        ["File", "Lines", Figure("Calls"), Figure("Seconds")],
+        (
+            [
+                name,
+                ", ".join(str(line.number) for line in group),
+                group[0].working["calls"],
+                group[0].working["seconds"],
+            ]
+            for name, group in call_files.items()
+        ),
+    )
+    body = [*_working(invoice, lines), index, *more]
+    pdf = letter(
+        invoice.account, "Evidence", body, dated=invoice.bill_date, about={"Invoice": invoice.number or "Draft"}
+    )
+    out = TemporaryFile()  # noqa: SIM115 - the caller's response closes it.
+    with zipfile.ZipFile(out, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+        archive.writestr("working.pdf", pdf)
+        archive.writestr("lines.csv", invoice_csv(invoice, lines))
+        for name, group in call_files.items():
+            with archive.open(name, "w", force_zip64=True) as member:
+                member.writelines(calls_behind(group[0]))
+    out.seek(0)
+    return out
+
+
+def _working(invoice: Invoice, lines: Sequence[InvoiceLine]) -> Iterator[Block]:
+    if len(lines) <= MOST_EXPLAINED:
+        yield from (block for line in lines for block in working.blocks(line))
+    else:
+        yield from (*detail.blocks(lines), *factors.blocks(lines))
+    if any(line.office for line in lines):
+        ratings = invoice.ratings.filter(period__start__in={line.period_start for line in lines if line.office})
+        yield factor_history(invoice.account)
+        yield from rates_and_routes([rating.basis for rating in ratings], lines)
+        terms = term_rows(invoice.account.tariff.terms_on(invoice.bill_date).usage)
+        yield Grid(
+            "Tariff sections", ["Term", "Values", "Section", "Our reading"], (row for row in terms if any(row[2:]))
+        )

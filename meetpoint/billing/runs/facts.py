@@ -2,6 +2,7 @@
 
 import hashlib
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from datetime import date
 from functools import cached_property
 
@@ -49,9 +50,11 @@ class RatingFacts:
         ]
         own_or_carriers = Factor.objects.filter(Q(account=account) | Q(tariff=account.tariff_id))
         factors = list(own_or_carriers.select_related("trunk_group").order_by("received", "pk"))
-        self.factors: list[tuple[Start, FactorInForce]] = [
-            (factor.start(account.tariff, factors), _in_force(factor)) for factor in factors
-        ]
+        audits = list(account.pvu_audits.select_related("factor")) if factors else []
+        self.factors: list[tuple[Start, FactorInForce]] = []
+        for factor in factors:
+            pauses = tuple(filter(None, (audit.sets_aside(factor) for audit in audits)))
+            self.factors.append((replace(factor.start(account.tariff, factors), pauses=pauses), _in_force(factor)))
 
     @property
     def digest(self) -> str:
@@ -90,6 +93,10 @@ class RatingFacts:
                     counts = {name: row[name] for name in COUNTS}
                     yield Usage(code, day, Direction(row["direction"]), Traffic(row["traffic"]), **counts)
 
+    def signalling_section(self, period: BilledPeriod) -> str:
+        term = self.account.tariff.terms_on(period.bill_date).factors.altered_signalling
+        return term.citation if term else ""
+
     def basis(self, period: BilledPeriod, usage: Sequence[Usage]) -> Basis:
         routes = self.routes_for(period)
         estimates = tuple(each for each in self.estimates_for(period, usage) if each.trunk_group in routes)
@@ -106,6 +113,7 @@ class RatingFacts:
             factors=self.factors_for(start=period.start, bill_date=period.bill_date),
             prices=self.prices_for(period),
             estimates=estimates,
+            highest_rate_under=self.signalling_section(period) if period.is_at_highest_rate else "",
         )
 
 

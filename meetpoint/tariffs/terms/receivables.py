@@ -87,4 +87,5 @@ class Cancellation(Term):
 class Orders(Term):
     confirm_business_days: Count | None = None
     interval_business_days: Count | None = None
+    expedite_days: Count | None = None
     cancel_after_days: Count | None = None

@@ -52,9 +52,11 @@ class Start:
 
     bills_from: date = date.min
     periods_from: date = date.min
+    pauses: tuple[tuple[date, date], ...] = ()  # Bills dated after the first day, through the second, pass it over.
 
     def covers(self, *, bill_date: date, period_start: date) -> bool:
-        return bill_date >= self.bills_from and period_start >= self.periods_from
+        is_paused = any(after < bill_date <= through for after, through in self.pauses)
+        return bill_date >= self.bills_from and period_start >= self.periods_from and not is_paused
 
     def __str__(self) -> str:
         if self.periods_from > date.min:

@@ -1,5 +1,5 @@
 from meetpoint.billing.accounts.models.customers import Account, ContractRate, Customer
-from meetpoint.billing.accounts.models.factors import Factor
+from meetpoint.billing.accounts.models.factors import Factor, PvuAudit
 from meetpoint.billing.accounts.models.network import Office, TrunkGroup
 from meetpoint.billing.accounts.models.periods import Backdating, BilledPeriod, PeriodRoute
 from meetpoint.billing.accounts.models.services import Outage, Service
@@ -14,6 +14,7 @@ __all__ = [
     "Office",
     "Outage",
     "PeriodRoute",
+    "PvuAudit",
     "Service",
     "TrunkGroup",
 ]

@@ -1,3 +1,5 @@
+from datetime import date
+
 from django.core.exceptions import ValidationError
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
@@ -21,6 +23,7 @@ class Factor(models.Model):
     class Source(models.TextChoices):
         REPORT = "report"
         ORDER = "order", "Service order"
+        AUDIT = "audit"
 
     kind = models.CharField(max_length=16, choices=choices(FactorKind))
     percent = FixedPointField(validators=[MinValueValidator(0), MaxValueValidator(100)])
@@ -60,6 +63,8 @@ class Factor(models.Model):
 
     def timing(self, tariff: Tariff) -> FactorTiming:
         terms = tariff.terms_on(self.received).factors
+        if self.source == self.Source.AUDIT:
+            return NEXT_BILL
         if FactorKind(self.kind).is_piu:
             return terms.piu
         return terms.pvu_a if self.kind == FactorKind.PVU_A else NEXT_BILL
@@ -80,6 +85,12 @@ class Factor(models.Model):
         is_late = self.source == self.Source.REPORT and self.timing(tariff).is_late(self.received)
         return f"{start} (reported late)" if is_late else str(start)
 
+    def _locking_audit(self) -> "PvuAudit | None":
+        if not self.received:
+            return None
+        audits = PvuAudit.objects.filter(account=self.account)
+        return audits.filter(closed__lte=self.received, locked_until__gt=self.received).first()
+
     def clean(self) -> None:
         if self.kind.startswith("piu") and self.percent is not None and self.percent % 1:
             raise ValidationError({"percent": "a PIU is a whole number, such as 40 for 40%"})
@@ -92,5 +103,33 @@ class Factor(models.Model):
             raise ValidationError({"account": "this kind of factor needs an account"})
         elif self.tariff:
             raise ValidationError({"tariff": "only PVU-B names a tariff"})
+        elif not self.pk and self.kind == FactorKind.PVU_A and (audit := self._locking_audit()):
+            raise ValidationError({"received": f"the audit of {audit.closed} fixed the PVU until {audit.locked_until}"})
         elif not self.pk and self.trunk_group and self.trunk_group.account not in (None, self.account):
             raise ValidationError({"trunk_group": f"{self.trunk_group} belongs to {self.trunk_group.account}"})
+
+
+class PvuAudit(models.Model):
+    """While it runs, bills pass over the contested PVU and any reported after it (CRC 4.6(4))."""
+
+    account = models.ForeignKey(Account, models.PROTECT, related_name="pvu_audits")
+    factor = models.ForeignKey(Factor, models.PROTECT, related_name="+")
+    opened = models.DateField()
+    closed = models.DateField(null=True)
+    percent = FixedPointField("audited PVU", null=True)
+    is_upheld = models.BooleanField(default=False)
+    locked_until = models.DateField(null=True)
+
+    class Meta:
+        ordering = ["-opened"]
+        verbose_name = "PVU audit"
+        default_permissions = ("view",)
+
+    def __str__(self) -> str:
+        return f"PVU audit of {self.account}, {self.opened}"
+
+    def sets_aside(self, factor: Factor) -> tuple[date, date] | None:
+        """The bill dates that the factor does not apply to: after the first, through the second."""
+        end = self.closed or date.max
+        is_contested = factor.kind == FactorKind.PVU_A and self.factor.received <= factor.received < end
+        return (self.opened, end) if is_contested and not self.is_upheld else None

@@ -18,6 +18,7 @@ class BilledPeriod(models.Model):
     end = models.DateField()
     bill_date = models.DateField()
     interstate_tariff = models.ForeignKey(Tariff, models.PROTECT, related_name="+")
+    is_at_highest_rate = models.BooleanField(default=False, help_text="For altered signalling.")
     needs_rating = models.BooleanField(default=False, help_text="A manager asked for it to be rated again.")
 
     class Meta:

@@ -5,7 +5,7 @@ from typing import Any
 from django import forms
 from django.contrib import admin, messages
 from django.db.models import QuerySet
-from django.http import HttpRequest, HttpResponseBase
+from django.http import FileResponse, HttpRequest, HttpResponseBase
 from django.shortcuts import redirect
 
 from meetpoint.billing.accounts.models import Account
@@ -14,7 +14,7 @@ from meetpoint.billing.ledger.admin.applications import settlement_blocks
 from meetpoint.billing.ledger.models import Invoice, InvoiceLine
 from meetpoint.billing.runs import billing
 from meetpoint.billing.runs.documents import document
-from meetpoint.billing.runs.evidence import calls_behind, has_calls
+from meetpoint.billing.runs.evidence import calls_behind, evidence_pack, has_calls
 from meetpoint.billing.runs.layout import detail, face, factors, working
 from meetpoint.billing.runs.models import BillRun
 from meetpoint.billing.runs.running import hand_to_workers, plan_run
@@ -137,11 +137,16 @@ class InvoiceLinePage(ReadOnlyPage):
     list_display = ["__str__", "kind", "office", "jurisdiction", "element", figure_column("amount")]
     list_select_related = ["invoice__account"]
     search_fields = ["invoice__number"]
-    actions_detail = ["calls", "waive"]
+    actions_detail = ["evidence", "calls", "waive"]
 
     @button("Download the calls", permission="usage.view_usagefile", when=has_calls)
     def calls(self, request: HttpRequest, line: InvoiceLine) -> HttpResponseBase:
         return download(f"{line.invoice.number or 'draft'}-line-{line.number}-calls.csv", calls_behind(line))
+
+    @button("Evidence pack", permission="usage.view_usagefile")
+    def evidence(self, request: HttpRequest, line: InvoiceLine) -> HttpResponseBase:
+        name = f"{line.invoice.number or 'draft'}-line-{line.number}-evidence.zip"
+        return FileResponse(evidence_pack(line.invoice, [line]), as_attachment=True, filename=name)
 
     @step(
         "Waive",

@@ -100,6 +100,14 @@ def element_name(line: InvoiceLine) -> str:
     return line.element.replace("_", " ").capitalize().replace("Pots", "POTS")
 
 
+def line_name(line: InvoiceLine) -> str:
+    """Enough to tell it from the bill's other lines."""
+    if not line.office:
+        return described(line)
+    what = f"{line.direction} {Traffic(line.traffic).label.lower()}, {line.routing}"
+    return f"{line.office} {what}: {Jurisdiction(line.jurisdiction).label} {element_name(line).lower()}"
+
+
 def unit_name(line: InvoiceLine) -> str:
     match line.unit:
         case Unit.MINUTE_MILE:

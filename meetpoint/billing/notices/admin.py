@@ -1,0 +1,212 @@
+from collections.abc import Iterator
+from datetime import date
+from typing import Any
+
+from django import forms
+from django.contrib import admin
+from django.core.files.uploadedfile import UploadedFile
+from django.http import HttpRequest, HttpResponseBase
+from django.shortcuts import redirect
+
+from meetpoint.billing.accounts.admin import AccountForm
+from meetpoint.billing.accounts.models import Account
+from meetpoint.billing.notices import acting, causes, drafting, letters, sending
+from meetpoint.billing.notices.drafting import ACT, WORK
+from meetpoint.billing.notices.models import CollectionHold, Notice
+from meetpoint.billing.notices.records import NoticeFile
+from meetpoint.common import clock
+from meetpoint.common.admin import mail_grid
+from meetpoint.common.blocks import Block, Facts, Grid, Note
+from meetpoint.common.fields import choices
+from meetpoint.common.forms import AmountField, DayField, DayForm, ReasonForm, StepForm
+from meetpoint.common.pages import ReadOnlyPage, button, download, figure_column, link_to, step, url_of
+from meetpoint.common.record_pages import ImportsRecords
+from meetpoint.common.storage import read_document
+from meetpoint.tariffs.vocabulary import NoticeCause
+
+VIEW = "notices.view_notice"
+
+
+class DraftForm(AccountForm):
+    cause = forms.ChoiceField(choices=choices(NoticeCause), initial="violation")
+    details = forms.CharField(
+        widget=forms.Textarea, required=False, max_length=2000, help_text="Printed in the letter."
+    )
+
+
+class MailedForm(StepForm):
+    sent = DayField(label="Mailed on")
+    tracking = forms.CharField(required=False, max_length=60, label="Tracking number")
+
+
+class DeliveryForm(DayForm):
+    file = forms.FileField(required=False, label="Proof of delivery")
+
+
+class ActionForm(ReasonForm):
+    kind = forms.ChoiceField(label="Action")
+    charges_rest_of_term = forms.BooleanField(required=False, label="On discontinuing, charge the rest of each term")
+    field_order = ["kind", "charges_rest_of_term"]
+
+    def prepare(self) -> None:
+        self.offer(
+            "kind", {kind.value: kind.value.replace("_", " ").capitalize() for kind in acting.allowed_actions(self.row)}
+        )
+        if not self.row.rule.rest_of_term_due:
+            del self.fields["charges_rest_of_term"]
+
+
+class EndingForm(ReasonForm):
+    status = forms.ChoiceField(choices=[("cured", "The cause has been put right"), ("withdrawn", "We withdraw it")])
+    field_order = ["status"]
+
+
+class RestoreForm(ReasonForm):
+    reinstallation = AmountField(initial=0, label="Reinstallation or restoration charge")
+
+
+def is_draft(notice: Notice) -> bool:
+    return notice.status == Notice.Status.DRAFT
+
+
+def restricts(notice: Notice) -> bool:
+    now = acting.restriction(notice.account)
+    return bool(now and now.notice_id == notice.pk)
+
+
+@admin.register(Notice)
+class NoticePage(ImportsRecords, ReadOnlyPage):
+    resource_classes = [NoticeFile]
+    list_display = ["account", "cause", "status", figure_column("amount"), "drafted", "sent", "earliest_action"]
+    list_filter = ["status", "cause"]
+    list_select_related = ["account"]
+    search_fields = ["account__ban", "account__customer__name", "tracking"]
+    actions_list = ["draft"]
+    actions_detail = ["remind", "email", "mailed", "delivered", "act", "restore", "end", "letter", "proof"]
+
+    @step("Draft a notice", form=DraftForm, permission=WORK)
+    def draft(self, request: Any, **answers: Any) -> HttpResponseBase:
+        return redirect(url_of(drafting.draft(day=clock.today(), by=request.user, **answers)))
+
+    @step(
+        "Send a reminder",
+        explain="A courtesy email that lists the overdue bills. It starts no clock.",
+        permission=WORK,
+        when=lambda notice: is_draft(notice) and notice.bills,
+    )
+    def remind(self, request: Any, notice: Notice) -> str:
+        return f"The reminder is on its way to {sending.remind(notice, today=clock.today(), by=request.user).to}."
+
+    @step(
+        "Email",
+        explain="The notice period starts when the mail server takes it, or you confirm it in the outbox.",
+        permission=WORK,
+        when=lambda notice: is_draft(notice) and not notice.rule.certified_mail,
+    )
+    def email(self, request: Any, notice: Notice) -> str:
+        return f"The notice is on its way to {sending.email(notice, today=clock.today(), by=request.user).to}."
+
+    @step(
+        "Mark as mailed",
+        explain="Print the letter on the day you mail it: it names the earliest day of action, counted from then.",
+        form=MailedForm,
+        permission=WORK,
+        when=is_draft,
+    )
+    def mailed(self, request: Any, notice: Notice, sent: date, tracking: str) -> str:
+        sending.mark_mailed(notice, day=sent, tracking=tracking, today=clock.today(), by=request.user)
+        return f"Action is possible from {notice.earliest_action}."
+
+    @step("Record delivery", form=DeliveryForm, permission=WORK, when=lambda notice: notice.sent and not notice.proof)
+    def delivered(self, request: Any, notice: Notice, day: date, file: UploadedFile | None) -> str:
+        proof = (file.name or "", file.read()) if file else None
+        sending.record_delivery(notice, day=day, proof=proof, today=clock.today(), by=request.user)
+        return "The delivery is recorded."
+
+    @step(
+        "Act",
+        explain="This records your decision; someone must still change the switch. Discontinuing closes the account.",
+        form=ActionForm,
+        permission=ACT,
+        when=lambda notice: notice.sent and (notice.is_live or restricts(notice)) and acting.allowed_actions(notice),
+        primary=True,
+    )
+    def act(self, request: Any, notice: Notice, **answers: Any) -> str:
+        return f"{acting.act(notice, today=clock.today(), by=request.user, **answers)}."
+
+    @step(
+        "Restore",
+        explain="A discontinued account reopens. Order its services again.",
+        form=RestoreForm,
+        permission=ACT,
+        when=restricts,
+    )
+    def restore(self, request: Any, notice: Notice, **answers: Any) -> str:
+        return f"{acting.restore(notice.account, today=clock.today(), by=request.user, **answers)}."
+
+    @step("End the notice", form=EndingForm, permission=ACT, when=lambda notice: notice.is_live)
+    def end(self, request: Any, notice: Notice, **answers: Any) -> str:
+        drafting.end(notice, today=clock.today(), by=request.user, **answers)
+        return f"The notice is {notice.status}."
+
+    @button("Letter", permission=VIEW, when=lambda notice: notice.letter or is_draft(notice))
+    def letter(self, request: HttpRequest, notice: Notice) -> HttpResponseBase:
+        pdf = read_document(notice.letter) if notice.letter else letters.notice_pdf(notice, clock.today())
+        return download(f"notice-{notice.pk}.pdf", pdf)
+
+    @button("Proof of delivery", permission=VIEW, when=lambda notice: notice.proof)
+    def proof(self, request: HttpRequest, notice: Notice) -> HttpResponseBase:
+        return download(notice.proof_name, read_document(notice.proof))
+
+    def blocks(self, request: HttpRequest, notice: Notice) -> Iterator[Block]:
+        today, rule = clock.today(), notice.rule
+        if notice.is_live and (objection := causes.objection(notice, today)):
+            yield Note(objection, "warning")
+        how = "by email" if notice.was_emailed else f"by mail {notice.tracking}".strip()
+        facts = {
+            "Account": link_to(notice.account, f"{notice.account}, {notice.account.customer}"),
+            "Status": f"{notice.get_status_display()}{f' on {notice.ended}. {notice.ending}' if notice.ended else ''}",
+            "Details": notice.details,
+            "Notice needed": f"{rule.days} days{', by certified mail' * rule.certified_mail} ({rule.citation})",
+            "Drafted": notice.drafted,
+            "Sent": f"{notice.sent}, {how}" if notice.sent else "",
+            "Delivered": notice.delivered,
+            "Earliest action": notice.earliest_action,
+        }
+        yield Facts("", facts)
+        yield letters.bills_grid(notice, today)
+        yield mail_grid([drafting.NOTICE, drafting.REMINDER], notice.pk)
+        actions = ([each.day, each.get_kind_display(), each.taken_by, each.reason] for each in notice.actions.all())
+        yield Grid("Actions", ["Day", "What", "Who", "Why"], actions)
+
+
+class HoldForm(AccountForm, ReasonForm):
+    until = forms.DateField(label="Last day")
+    field_order = ["account", "until"]
+
+
+@admin.register(CollectionHold)
+class CollectionHoldPage(ReadOnlyPage):
+    list_display = ["account", "start", "until", "reason"]
+    list_select_related = ["account"]
+    actions_list = ["place"]
+    actions_detail = ["lift"]
+
+    @step(
+        "Hold collection",
+        explain="For a bankruptcy, a payment plan or instalments. Bills and late charges go on; notices do not.",
+        form=HoldForm,
+        permission=ACT,
+    )
+    def place(self, request: Any, account: Account, **answers: Any) -> str:
+        return f"{acting.hold_collection(account, today=clock.today(), by=request.user, **answers)}."
+
+    @step("Lift", permission=ACT, when=lambda hold: hold.until >= clock.today())
+    def lift(self, request: Any, hold: CollectionHold) -> str:
+        acting.lift_hold(hold, today=clock.today(), by=request.user)
+        return "The hold is lifted."
+
+    def blocks(self, request: HttpRequest, hold: CollectionHold) -> Iterator[Block]:
+        yield Facts(
+            "", {"Account": link_to(hold.account), "From": hold.start, "Why": hold.reason, "By": hold.placed_by}
+        )

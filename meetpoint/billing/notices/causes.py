@@ -1,0 +1,81 @@
+"""Whether there is cause for a notice, worked out from the facts on a day."""
+
+from collections import defaultdict
+from datetime import date
+from decimal import Decimal
+
+from django.db.models import Sum
+
+from meetpoint.billing.accounts.models import Account
+from meetpoint.billing.ledger.allocation import Part
+from meetpoint.billing.ledger.reports import overdue
+from meetpoint.billing.ledger.standing import standing_of
+from meetpoint.billing.notices.models import CollectionHold, Notice
+from meetpoint.common.money import ZERO, total
+from meetpoint.tariffs.vocabulary import NoticeCause
+
+HELD_CAUSES = (NoticeCause.NONPAYMENT, NoticeCause.INSOLVENCY)
+
+
+class Arrears:
+    """What an account has overdue on a day, and which notices cover it."""
+
+    def __init__(self, account: Account, day: date) -> None:
+        rule = account.tariff.terms_on(day).notices.get(NoticeCause.NONPAYMENT)
+        self.day, self.standing = day, standing_of(account)
+        self.allocation = self.standing.allocation(day)
+        self.overdue = overdue(self.allocation, day, by_days=rule.after_days) if rule else {}
+        uncured = account.notices.filter(cause=NoticeCause.NONPAYMENT).exclude(status=Notice.Status.CURED)
+        self.notices = list(uncured.order_by("pk"))
+
+    def owed_under(self, notice: Notice) -> dict[date, Decimal]:
+        """Where a later notice covers more of the same bill, money cures the earlier notice first."""
+        later = self._covered([other for other in self.notices if other.pk > notice.pk])
+        owed = {day: min(self.overdue.get(day, ZERO) - later[day], most) for day, most in notice.amounts.items()}
+        owed = {day: amount for day, amount in owed.items() if amount > 0}
+        # Money goes to newer principal before late charges, but a customer who paid the sum asked has paid it.
+        only_late_charges = not any(self.allocation.open[day][Part.PRINCIPAL] for day in owed)
+        paid = total(each.amount for each in self.standing.payments if notice.drafted <= each.date <= self.day)
+        return {} if only_late_charges and paid >= total(notice.amounts.values()) else owed
+
+    def without_notice(self) -> dict[date, Decimal]:
+        covered = self._covered([notice for notice in self.notices if self.owed_under(notice)])
+        return {day: amount - covered[day] for day, amount in self.overdue.items() if amount > covered[day]}
+
+    @staticmethod
+    def _covered(notices: list[Notice]) -> dict[date, Decimal]:
+        covered: dict[date, Decimal] = defaultdict(Decimal)
+        for notice in notices:
+            for day, amount in notice.amounts.items():
+                covered[day] += amount
+        return covered
+
+
+def unused_since(account: Account, day: date) -> date | None:
+    """The day of its last call, or its opening, if that is as long ago as the tariff's limit."""
+    rule = account.tariff.terms_on(day).notices.get(NoticeCause.LACK_OF_USE)
+    if rule is None:
+        return None
+    days = account.daily_totals.filter(day__lte=day).values("day").annotate(count=Sum("calls")).filter(count__gt=0)
+    since = days.order_by("-day").values_list("day", flat=True).first() or account.opened
+    return since if (day - since).days > rule.after_days else None
+
+
+def why_it_lapsed(notice: Notice, day: date) -> str:
+    """Blank while the cause stands. Other causes stand until a person says otherwise."""
+    if notice.cause == NoticeCause.NONPAYMENT and not Arrears(notice.account, day).owed_under(notice):
+        return "The amount has been paid or disputed, or is not overdue."
+    if notice.cause == NoticeCause.LACK_OF_USE and not unused_since(notice.account, day):
+        return "The service has been used."
+    return ""
+
+
+def hold_on(account: Account, cause: str, day: date) -> CollectionHold | None:
+    holds = account.collection_holds.filter(start__lte=day, until__gte=day)
+    return holds.first() if cause in HELD_CAUSES else None
+
+
+def objection(notice: Notice, day: date) -> str:
+    """Why the notice must not be sent or acted on that day."""
+    hold = hold_on(notice.account, notice.cause, day)
+    return why_it_lapsed(notice, day) or (f"{hold}: {hold.reason}" if hold else "")

@@ -1,0 +1,115 @@
+from datetime import date
+from decimal import Decimal
+
+from django.conf import settings
+from django.db import models
+from simple_history.models import HistoricalRecords
+
+from meetpoint.billing.accounts.models import Account
+from meetpoint.common.fields import MoneyField, choices
+from meetpoint.common.guards import APPEND_ONLY
+from meetpoint.common.money import ZERO
+from meetpoint.tariffs.terms import receivables
+from meetpoint.tariffs.vocabulary import NoticeCause
+
+
+class Notice(models.Model):
+    class Status(models.TextChoices):
+        DRAFT = "draft"
+        SENT = "sent"
+        ACTIONABLE = "actionable"
+        CURED = "cured"
+        WITHDRAWN = "withdrawn"
+        ENFORCED = "enforced"
+
+    LIVE = (Status.DRAFT, Status.SENT, Status.ACTIONABLE)
+
+    account = models.ForeignKey(Account, models.PROTECT, related_name="notices")
+    cause = models.CharField(max_length=20, choices=choices(NoticeCause))
+    status = models.CharField(max_length=10, choices=Status, default=Status.DRAFT, db_index=True)
+    drafted = models.DateField()
+    amount = MoneyField(default=ZERO, help_text="Overdue when it was drafted.")
+    bills = models.JSONField(default=dict, help_text="The amounts it is for, by bill date.")
+    details = models.TextField(blank=True)
+    sent = models.DateField(null=True)
+    tracking = models.CharField(max_length=60, blank=True)
+    was_emailed = models.BooleanField(default=False)
+    earliest_action = models.DateField(null=True)
+    letter = models.CharField(max_length=70, blank=True)
+    delivered = models.DateField(null=True)
+    proof = models.CharField(max_length=70, blank=True)
+    proof_name = models.CharField(max_length=255, blank=True)
+    ended = models.DateField(null=True)
+    ending = models.TextField(blank=True)
+    history = HistoricalRecords()
+
+    class Meta:
+        ordering = ["-id"]
+        default_permissions = ("view", "add")
+        permissions = [("act_on_notice", "Can withdraw and act on notices, restore service and hold collection")]
+        constraints = [
+            models.UniqueConstraint("account", "cause", condition=models.Q(status="draft"), name="one_draft_a_cause"),
+            models.UniqueConstraint("account", "cause", "sent", name="one_notice_a_cause_and_day"),
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.get_cause_display()} notice to {self.account}"
+
+    @property
+    def rule(self) -> receivables.Notice:
+        return self.account.tariff.terms_on(self.drafted).notices[NoticeCause(self.cause)]
+
+    @property
+    def is_live(self) -> bool:
+        return self.status in self.LIVE
+
+    @property
+    def amounts(self) -> dict[date, Decimal]:
+        return {date.fromisoformat(day): Decimal(amount) for day, amount in self.bills.items()}
+
+    def set_amounts(self, amounts: dict[date, Decimal]) -> None:
+        self.bills = {day.isoformat(): f"{amount:.2f}" for day, amount in sorted(amounts.items())}
+
+
+class Action(models.Model):
+    """What a manager did to an account's service. The latest is how the account stands."""
+
+    class Kind(models.TextChoices):
+        REFUSE_ORDERS = "refuse_orders", "New orders refused"
+        SUSPEND = "suspend", "Suspended"
+        DISCONTINUE = "discontinue", "Discontinued"
+        RESTORE = "restore", "Restored"
+
+    guard = APPEND_ONLY
+
+    account = models.ForeignKey(Account, models.PROTECT, related_name="service_actions")
+    notice = models.ForeignKey(Notice, models.PROTECT, related_name="actions")
+    kind = models.CharField(max_length=15, choices=Kind)
+    day = models.DateField()
+    reason = models.TextField()
+    taken_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+")
+
+    class Meta:
+        ordering = ["id"]
+        default_permissions = ()
+
+    def __str__(self) -> str:
+        return f"{self.get_kind_display()} on {self.day}"
+
+
+class CollectionHold(models.Model):
+    """Days on which no notice of nonpayment or insolvency is drafted, sent or acted on."""
+
+    account = models.ForeignKey(Account, models.PROTECT, related_name="collection_holds")
+    start = models.DateField()
+    until = models.DateField(help_text="Its last day.")
+    reason = models.TextField()
+    placed_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+")
+    history = HistoricalRecords()
+
+    class Meta:
+        ordering = ["-until"]
+        default_permissions = ("view",)
+
+    def __str__(self) -> str:
+        return f"Collection from {self.account} is on hold until {self.until}"

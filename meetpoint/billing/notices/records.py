@@ -1,0 +1,25 @@
+from meetpoint.billing.notices import drafting, sending
+from meetpoint.billing.notices.models import Notice
+from meetpoint.common.errors import refuse_if_ahead
+from meetpoint.common.records import EventFile, Values
+
+
+class NoticeFile(EventFile):
+    """A row marks the waiting draft as sent, or records a new notice."""
+
+    name = "notices"
+    columns = ("account", "cause", "sent", "tracking", "details")
+    key = ("account", "cause", "sent")
+    worked_out = ("status", "amount", "earliest_action")
+
+    class Meta:
+        model = Notice
+
+    def apply(self, stored: Notice | None, values: Values) -> Notice:
+        day = values["sent"]
+        refuse_if_ahead(day, self.today, field="sent")
+        notice = stored or drafting.draft(
+            values["account"], values["cause"], details=values["details"], day=day, by=self.by
+        )
+        sending.mark_mailed(notice, day=day, tracking=values["tracking"], today=self.today, by=self.by)
+        return notice

@@ -1,0 +1,132 @@
+"""Sending a notice, which starts its clock."""
+
+from datetime import date
+
+from meetpoint.billing.notices import causes, letters
+from meetpoint.billing.notices.drafting import NOTICE, REMINDER, WORK
+from meetpoint.billing.notices.models import Notice
+from meetpoint.common import mail
+from meetpoint.common.errors import Refusal, refuse_if_ahead
+from meetpoint.common.locks import locked
+from meetpoint.common.models import Message
+from meetpoint.common.permissions import Actor, require
+from meetpoint.common.storage import keep_document
+from meetpoint.tariffs.vocabulary import NoticeCause
+
+
+def mark_mailed(notice: Notice, *, day: date, tracking: str, today: date, by: Actor) -> None:
+    require(by, WORK, "send notices")
+    refuse_if_ahead(day, today, field="sent")
+    if notice.rule.certified_mail and not tracking:
+        raise Refusal(
+            f"certified mail is required ({notice.rule.citation}), so give its tracking number", field="tracking"
+        )
+    with locked(notice.account):
+        notice.refresh_from_db()
+        if notice.sent != day:
+            _check_draft(notice, day)
+            mail.cancel(NOTICE, notice.pk, "It was mailed instead.")
+            _start_clock(notice, day)
+        notice.tracking = tracking
+        notice.save()
+
+
+def email(notice: Notice, *, today: date, by: Actor) -> Message:
+    """Its clock starts when the mail server takes it, or a clerk confirms it in the outbox."""
+    if notice.rule.certified_mail:
+        raise Refusal(f"This notice must go by certified mail ({notice.rule.citation}).")
+    return _post(notice, NOTICE, "Notice of discontinuance", today, by)
+
+
+def remind(notice: Notice, *, today: date, by: Actor) -> Message:
+    if notice.cause != NoticeCause.NONPAYMENT:
+        raise Refusal("Reminders are for overdue bills.")
+    return _post(notice, REMINDER, "Payment reminder", today, by)
+
+
+def record_delivery(notice: Notice, *, day: date, proof: tuple[str, bytes] | None, today: date, by: Actor) -> None:
+    require(by, WORK, "record deliveries")
+    refuse_if_ahead(day, today, field="day")
+    with locked(notice.account):
+        notice.refresh_from_db()
+        if notice.sent is None or day < notice.sent:
+            raise Refusal("The notice had not been sent by then.", field="day")
+        notice.delivered = day
+        if proof:
+            notice.proof_name, notice.proof = proof[0], keep_document(proof[1], ".bin")
+        notice.save()
+
+
+def objection_to_email(notice_id: int, day: date) -> str:
+    """Also redates the waiting letter, because the day of action that it names counts from the day it goes."""
+    notice = Notice.objects.get(pk=notice_id)
+    if objection := objection_to_reminder(notice_id, day):
+        return objection
+    message = _message(notice)
+    attachments = [["notice.pdf", keep_document(letters.notice_pdf(notice, day), ".pdf")]]
+    if message.status == Message.Status.OUTBOX and message.attachments != attachments:
+        return "The letter in this message is out of date. Cancel the message, and send the notice again."
+    Message.objects.filter(pk=message.pk).update(attachments=attachments)
+    return ""
+
+
+def objection_to_reminder(notice_id: int, day: date) -> str:
+    notice = Notice.objects.get(pk=notice_id)
+    return causes.objection(notice, day) if notice.status == Notice.Status.DRAFT else f"The notice is {notice.status}."
+
+
+def emailed(notice_id: int, day: date) -> None:
+    with locked(Notice.objects.get(pk=notice_id).account):
+        notice = Notice.objects.get(pk=notice_id)
+        if notice.status == Notice.Status.DRAFT:
+            notice.was_emailed = True
+            _start_clock(notice, day)
+
+
+def _message(notice: Notice) -> Message:
+    return Message.objects.exclude(status=Message.Status.CANCELLED).get(purpose=NOTICE, about=notice.pk)
+
+
+def _post(notice: Notice, purpose: str, title: str, today: date, by: Actor) -> Message:
+    require(by, WORK, "send notices")
+    with locked(notice.account) as account:
+        notice.refresh_from_db()
+        _check_draft(notice, today)
+        if not account.email:
+            raise Refusal(f"{account} has no email address. Add one, or mail the letter.")
+        pdf = (letters.notice_pdf if purpose == NOTICE else letters.reminder_pdf)(notice, today)
+        carrier = account.tariff.issuer
+        message = mail.post(
+            purpose,
+            notice.pk,
+            occasion=str(today) if purpose == REMINDER else "",
+            sender=carrier.email,
+            to=account.email,
+            subject=f"{title}: account {account}",
+            body=f"Please read the attached {title.lower()} from {carrier}, about account {account}.\n",
+            attachments=[(f"{purpose}.pdf", keep_document(pdf, ".pdf"))],
+        )
+        mail.send_soon(today, by)
+        return message
+
+
+def _check_draft(notice: Notice, day: date) -> None:
+    if notice.status != Notice.Status.DRAFT:
+        raise Refusal(f"the notice is {notice.status}", field="sent")
+    if objection := causes.objection(notice, day):
+        raise Refusal(objection, field="sent")
+    if notice.account.notices.filter(cause=notice.cause, sent=day).exists():
+        raise Refusal("another notice of this cause was sent that day", field="sent")
+
+
+def _start_clock(notice: Notice, day: date) -> None:
+    notice.letter = keep_document(letters.notice_pdf(notice, day), ".pdf")
+    if notice.bills:
+        notice.set_amounts(causes.Arrears(notice.account, day).owed_under(notice))
+    notice.status, notice.sent, notice.earliest_action = (
+        Notice.Status.SENT,
+        day,
+        letters.first_day_of_action(notice, day),
+    )
+    notice.drafted = min(notice.drafted, day)
+    notice.save()

@@ -1,0 +1,1 @@
+"""Orders that start a service, and cancellations that end one."""

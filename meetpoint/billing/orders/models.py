@@ -1,0 +1,104 @@
+from datetime import date
+
+from django.conf import settings
+from django.db import models
+
+from meetpoint.billing.accounts.models import Account, Service
+from meetpoint.billing.ledger.models import Charge
+from meetpoint.common.calendars import DAY
+from meetpoint.common.fields import MoneyField
+from meetpoint.common.guards import APPEND_ONLY
+from meetpoint.tariffs.terms.receivables import Orders
+
+NO_PROVISION = Orders(reading="The tariff sets no intervals.")
+
+
+class Order(models.Model):
+    class Status(models.TextChoices):
+        APPLIED = "applied", "Applied for"
+        CONFIRMED = "confirmed"
+        COMPLETED = "completed"
+        CANCELLED = "cancelled"
+
+    PENDING = (Status.APPLIED, Status.CONFIRMED)
+
+    reference = models.CharField(max_length=40, unique=True, help_text="It becomes the service's code.")
+    account = models.ForeignKey(Account, models.PROTECT, related_name="orders")
+    description = models.CharField(max_length=200)
+    monthly = MoneyField()
+    term_months = models.PositiveSmallIntegerField(null=True)
+    ds1s = models.PositiveSmallIntegerField(default=0)
+    status = models.CharField(max_length=10, choices=Status, default=Status.APPLIED)
+    applied = models.DateField()
+    original_date = models.DateField()
+    service_date = models.DateField()
+    expedite_charge = models.ForeignKey(Charge, models.PROTECT, null=True, related_name="+")
+    service = models.OneToOneField(Service, models.PROTECT, null=True, related_name="+")
+
+    class Meta:
+        ordering = ["-id"]
+        verbose_name = "access order"
+        default_permissions = ("view", "add")
+
+    def __str__(self) -> str:
+        return f"Order {self.reference}"
+
+    @property
+    def rule(self) -> Orders:
+        return self.account.tariff.terms_on(self.applied).orders or NO_PROVISION
+
+    @property
+    def is_pending(self) -> bool:
+        return self.status in self.PENDING
+
+    @property
+    def confirm_by(self) -> date | None:
+        days = self.rule.confirm_business_days
+        return None if days is None else self.business_days_after(self.applied, days)
+
+    @property
+    def lapses_on(self) -> date | None:
+        days = self.rule.cancel_after_days
+        return None if days is None else self.original_date + DAY * (days + 1)
+
+    def business_days_after(self, day: date, count: int) -> date:
+        return self.account.tariff.terms_on(day).calendar.business_days.add(day, count)
+
+
+class OrderStep(models.Model):
+    guard = APPEND_ONLY
+
+    order = models.ForeignKey(Order, models.PROTECT, related_name="steps")
+    day = models.DateField()
+    text = models.TextField()
+    charges = models.ManyToManyField(Charge, related_name="+")
+    made_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+")
+
+    class Meta:
+        ordering = ["id"]
+        default_permissions = ()
+
+    def __str__(self) -> str:
+        return self.text
+
+
+class Cancellation(models.Model):
+    """A customer's notice to end a service, with what that costs. It is a quote until it is accepted."""
+
+    service = models.ForeignKey(Service, models.PROTECT, related_name="cancellations")
+    received = models.DateField()
+    last_day = models.DateField()
+    working = models.JSONField(help_text="Each part's description and amount.")
+    amount = MoneyField()
+    accepted = models.DateField(null=True)
+    charge = models.ForeignKey(Charge, models.PROTECT, null=True, related_name="+")
+
+    class Meta:
+        ordering = ["-id"]
+        default_permissions = ("view", "add")
+        constraints = [
+            models.UniqueConstraint("service", condition=models.Q(accepted__isnull=False), name="cancelled_only_once")
+        ]
+
+    def __str__(self) -> str:
+        return f"Cancellation of {self.service}"

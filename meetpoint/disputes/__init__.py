@@ -1,0 +1,1 @@
+"""Claims against bills, their evidence and decisions, and audits of factors."""

@@ -1,0 +1,149 @@
+from collections.abc import Iterable
+from typing import Any
+
+from django import forms
+from django.contrib.auth.models import User
+
+from meetpoint.billing.accounts.models.network import check_time_zone
+from meetpoint.billing.ledger.models import Invoice
+from meetpoint.billing.runs.layout.detail import line_name
+from meetpoint.common.blocks import Block
+from meetpoint.common.forms import AmountField, DayField, FileForm, StepForm
+from meetpoint.common.money import ZERO, dollars
+from meetpoint.disputes.admin import claim_blocks
+from meetpoint.disputes.models import Claim
+from meetpoint.disputes.what_if import PIU_SCOPES, Supposition, disputed_ratings
+from meetpoint.tariffs.rates import MIRROR, check_figure
+
+
+class DetailsForm(StepForm):
+    amount = AmountField(label="Amount disputed")
+    withheld = AmountField(label="Amount withheld", initial=0)
+    category = forms.ChoiceField(choices=Claim.Category.choices, label="Kind of claim")
+    reason = forms.CharField(widget=forms.Textarea, max_length=5000, label="The customer's reason")
+    is_formal = forms.BooleanField(required=False, initial=True, label="In writing, with the account and bill date")
+
+
+class IntakeForm(DetailsForm):
+    reference = forms.CharField(max_length=60, label="The customer's reference")
+    invoice = forms.ModelChoiceField(
+        Invoice.objects.issued(),
+        to_field_name="number",
+        widget=forms.TextInput,
+        error_messages={"invalid_choice": "There is no issued invoice with this number."},
+    )
+    received = DayField()
+    file = forms.FileField(required=False, label="Attachment")
+    field_order = ["reference", "invoice", "received"]
+
+
+class AmendForm(DetailsForm):
+    """The details again, and an amount for each line disputed."""
+
+    def prepare(self) -> None:
+        claim = self.row
+        self.initial.update({name: getattr(claim, name) for name in self.fields})
+        named = {item.line_id: item.amount or item.line.amount for item in claim.items.select_related("line")}
+        self.lines = {f"line_{line.number}": line for line in claim.invoice.lines.filter(amount__gt=0)}
+        for name, line in self.lines.items():
+            label = f"Line {line.number}, {dollars(line.amount)}: {line_name(line)}"
+            self.fields[name] = AmountField(required=False, label=label, initial=named.get(line.pk))
+
+    def clean(self) -> dict[str, Any]:
+        amounts = {line: self.cleaned_data.pop(name, None) for name, line in self.lines.items()}
+        return self.cleaned_data | {"items": {line: amount for line, amount in amounts.items() if amount}}
+
+
+class NoteForm(StepForm):
+    assignee = forms.ModelChoiceField(User.objects.filter(is_active=True, is_staff=True), required=False)
+    text = forms.CharField(widget=forms.Textarea, required=False, label="Note")
+    file = forms.FileField(required=False, label="Attachment")
+
+    def prepare(self) -> None:
+        self.initial["assignee"] = self.row.assignee
+
+
+class QuestionForm(StepForm):
+    question = forms.CharField(widget=forms.Textarea, required=False, label="What else we need")
+
+
+class SuppositionForm(StepForm):
+    piu = forms.IntegerField(required=False, min_value=0, max_value=100, label="Claimed PIU")
+    piu_scope = forms.ChoiceField(choices=[(k, v.capitalize()) for k, v in PIU_SCOPES.items()], label="PIU applies to")
+    ignores_call_detail = forms.BooleanField(required=False, label="Even where the tariff uses call detail")
+    pvu = AmountField(required=False, max_value=100, label="Claimed PVU-A")
+    replaced_rate = forms.ChoiceField(required=False, label="Rate disputed")
+    rate = forms.CharField(required=False, label="Claimed rate")
+    trunk_group = forms.ChoiceField(required=False, label="Route disputed")
+    miles = forms.IntegerField(required=False, min_value=0, max_value=9999, label="Claimed miles")
+    billing_percent = AmountField(required=False, max_value=100, label="Claimed billing percent")
+
+    def prepare(self) -> None:
+        rates = self.row.invoice.lines.exclude(office="").order_by().values_list("tariff", "element", "rate").distinct()
+        routes = {code: route for rating in disputed_ratings(self.row) for code, route in rating.basis.routes.items()}
+        self.offer("replaced_rate", {" ".join(rate): " ".join(rate) for rate in sorted(rates)})
+        self.offer("trunk_group", {code: f"{code}, {route.miles} miles" for code, route in routes.items()})
+
+    def preview(self) -> Iterable[Block]:
+        return [claim_blocks.the_claim(self.row)]
+
+    def clean_rate(self) -> str | None:
+        text = self.cleaned_data["rate"]
+        try:
+            if text and check_figure(text) == MIRROR:
+                raise ValueError("Give the rate in dollars.")
+            return check_figure(text) if text else None
+        except ValueError as error:
+            raise forms.ValidationError(str(error)) from None
+
+    def clean(self) -> dict[str, Any]:
+        answers = self.cleaned_data
+        if answers.get("rate") and not answers.get("replaced_rate"):
+            self.add_error("replaced_rate", "Choose the rate that it replaces.")
+        if not answers.get("trunk_group") and {answers.get("miles"), answers.get("billing_percent")} != {None}:
+            self.add_error("trunk_group", "Choose the route.")
+        if self.errors:
+            return answers
+        return {
+            "supposition": Supposition(**answers | {"replaced_rate": tuple(answers["replaced_rate"].split()) or None})
+        }
+
+
+class CompareForm(FileForm):
+    time_zone = forms.CharField(
+        validators=[check_time_zone], help_text="Of the times in their file that have no offset."
+    )
+    start_seconds = forms.IntegerField(
+        initial=60, min_value=0, max_value=7200, label="Starts may differ by, in seconds"
+    )
+    length_seconds = forms.IntegerField(
+        initial=2, min_value=0, max_value=600, label="Lengths may differ by, in seconds"
+    )
+
+    def prepare(self) -> None:
+        zones = (route.time_zone for rating in disputed_ratings(self.row) for route in rating.basis.routes.values())
+        self.initial["time_zone"] = next(zones, "UTC")
+
+
+class RecommendForm(StepForm):
+    amount = AmountField(label="Amount to grant")
+    reasons = forms.CharField(widget=forms.Textarea)
+
+    def prepare(self) -> None:
+        if latest := self.row.analyses.first():
+            self.initial["amount"] = max(min(latest.worth, self.row.amount), ZERO)
+
+    def preview(self) -> Iterable[Block]:
+        return claim_blocks.for_deciding(self.row)
+
+
+class DecideForm(StepForm):
+    granted = AmountField(label="Amount granted", help_text="0 denies the claim.")
+    reasons = forms.CharField(widget=forms.Textarea, help_text="Printed in the letter.")
+    is_compromise = forms.BooleanField(required=False, label="Agreed as a compromise")
+
+    def prepare(self) -> None:
+        self.initial.update(granted=self.row.recommended, reasons=self.row.recommendation)
+
+    def preview(self) -> Iterable[Block]:
+        return claim_blocks.for_deciding(self.row)

@@ -1,0 +1,168 @@
+from collections.abc import Iterator
+from datetime import date
+from typing import Any
+
+from django.contrib import admin
+from django.contrib.auth.models import User
+from django.core.files.uploadedfile import UploadedFile
+from django.db import transaction
+from django.http import FileResponse, Http404, HttpRequest, HttpResponseBase
+from django.shortcuts import redirect
+
+from meetpoint.billing.runs.evidence import evidence_pack
+from meetpoint.common import clock
+from meetpoint.common.admin import follow
+from meetpoint.common.blocks import Block
+from meetpoint.common.forms import DayForm, ReasonForm
+from meetpoint.common.jobs import enqueue
+from meetpoint.common.money import dollars
+from meetpoint.common.pages import ReadOnlyPage, button, download, figure_column, render_page, step, url_of
+from meetpoint.common.record_pages import ImportsRecords
+from meetpoint.common.storage import keep_upload, read_document
+from meetpoint.disputes import intake, jobs, letters, what_if, workflow
+from meetpoint.disputes.admin import claim_blocks, claim_forms
+from meetpoint.disputes.models import Claim
+from meetpoint.disputes.records import ClaimFile
+from meetpoint.disputes.workflow import DECIDE, WORK
+
+VIEW = "disputes.view_claim"
+
+
+def is_live(claim: Claim) -> bool:
+    return claim.is_live
+
+
+@admin.register(Claim)
+class ClaimPage(ImportsRecords, ReadOnlyPage):
+    resource_classes = [ClaimFile]
+    list_display = ["reference", "account", "invoice", "received", "category", figure_column("amount", "Disputed")]
+    list_display += [figure_column("granted"), "standing", "assignee"]
+    list_filter = ["stage", "category", "assignee"]
+    list_select_related = ["account", "invoice", "assignee"]
+    search_fields = ["reference", "account__ban", "account__customer__name", "invoice__number"]
+    actions_list = ["enter", "overview"]
+    actions_detail = [
+        *("decide", "recommend", "analyse", "compare", "admit", "review"),
+        {"title": "More", "items": ["add_note", "amend", "ask", "withdraw", "evidence", "document"]},
+    ]
+
+    @step(
+        "Enter a claim",
+        explain="Name the lines disputed afterwards, with More › Amend.",  # noqa: RUF001
+        form=claim_forms.IntakeForm,
+        permission=WORK,
+        primary=True,
+    )
+    @transaction.atomic
+    def enter(self, request: Any, file: UploadedFile | None, **details: Any) -> HttpResponseBase:
+        claim = intake.take_in(Claim(**details), {}, today=clock.today(), by=request.user)
+        if file:
+            intake.attach(claim, file.name or "", file.read(), today=clock.today(), by=request.user)
+        return redirect(url_of(claim))
+
+    @button("Overview", permission=VIEW)
+    def overview(self, request: HttpRequest) -> HttpResponseBase:
+        return render_page(request, "Disputes", claim_blocks.overview(clock.today()), opts=self.opts)
+
+    @step("Amend", form=claim_forms.AmendForm, permission=WORK, when=lambda claim: not claim.resolved)
+    def amend(self, request: Any, claim: Claim, **answers: Any) -> str:
+        intake.amend(claim, today=clock.today(), by=request.user, **answers)
+        return "The claim is amended."
+
+    @step("Note, attach or assign", form=claim_forms.NoteForm, permission=WORK)
+    @transaction.atomic
+    def add_note(self, request: Any, claim: Claim, assignee: User | None, text: str, file: UploadedFile | None) -> str:
+        if assignee != claim.assignee:
+            workflow.assign(claim, assignee, today=clock.today(), by=request.user)
+        if text:
+            workflow.note(claim, text, day=clock.today(), by=request.user)
+        if file:
+            intake.attach(claim, file.name or "", file.read(), today=clock.today(), by=request.user)
+        return "Saved."
+
+    @step("Ask for information", form=claim_forms.QuestionForm, permission=WORK, when=is_live)
+    def ask(self, request: Any, claim: Claim, question: str) -> str:
+        workflow.ask(claim, question, today=clock.today(), by=request.user)
+        return "The letter is under Documents."
+
+    @step(
+        "Rate again",
+        explain="Fill in only what the customer claims. Nothing on the account changes.",
+        form=claim_forms.SuppositionForm,
+        permission=WORK,
+        when=is_live,
+    )
+    def analyse(self, request: Any, claim: Claim, supposition: what_if.Supposition) -> str:
+        analysis = what_if.analyse(claim, supposition, today=clock.today(), by=request.user)
+        return f"If the customer is right, the claim is worth {dollars(analysis.worth)}."
+
+    @step(
+        "Compare calls",
+        explain="The customer's own file, with the columns start, seconds, calling and called.",
+        form=claim_forms.CompareForm,
+        permission=WORK,
+        when=is_live,
+    )
+    def compare(self, request: Any, claim: Claim, file: UploadedFile, **options: Any) -> HttpResponseBase:
+        options |= {"claim": claim.pk, "name": file.name, "upload": keep_upload(file), "today": str(clock.today())}
+        return follow(enqueue(jobs.compare_upload, title=f"Compare the calls of {claim}", by=request.user, **options))
+
+    @step("Recommend", form=claim_forms.RecommendForm, permission=WORK, when=is_live)
+    def recommend(self, request: Any, claim: Claim, **answers: Any) -> str:
+        workflow.recommend(claim, today=clock.today(), by=request.user, **answers)
+        return "It is waiting for a manager."
+
+    @step(
+        "Decide",
+        explain="A decision cannot be taken back. The next bill credits the grant, and charges for the rest if late.",
+        form=claim_forms.DecideForm,
+        permission=DECIDE,
+        when=is_live,
+        primary=True,
+    )
+    def decide(self, request: Any, claim: Claim, **answers: Any) -> str:
+        workflow.decide(claim, day=clock.today(), today=clock.today(), by=request.user, **answers)
+        return f"{claim.standing}. The letter is under Documents."
+
+    @step("Admit", form=ReasonForm, permission=DECIDE, when=lambda claim: claim.status == "untimely")
+    def admit(self, request: Any, claim: Claim, reason: str) -> str:
+        intake.admit(claim, reason=reason, today=clock.today(), by=request.user)
+        return "The claim now counts as timely."
+
+    @step("Withdrawn by the customer", form=ReasonForm, permission=WORK, when=is_live)
+    def withdraw(self, request: Any, claim: Claim, reason: str) -> str:
+        workflow.withdraw(claim, reason=reason, today=clock.today(), by=request.user)
+        return "Withdrawn."
+
+    @step("In-depth review asked for", form=DayForm, permission=WORK, when=workflow.can_be_reviewed)
+    def review(self, request: Any, claim: Claim, day: date) -> str:
+        workflow.request_review(claim, day=day, today=clock.today(), by=request.user)
+        return "The claim is open for review."
+
+    @button("Evidence pack", permission=VIEW)
+    def evidence(self, request: HttpRequest, claim: Claim) -> HttpResponseBase:
+        lines = [item.line for item in claim.items.select_related("line")] or list(claim.invoice.lines.all())
+        pack = evidence_pack(claim.invoice, lines, more=[letters.analysis_grid(each) for each in claim.analyses.all()])
+        return FileResponse(pack, as_attachment=True, filename=f"claim-{claim.pk}-evidence.zip")
+
+    @button("Document", permission=VIEW, when=lambda _: False)
+    def document(self, request: HttpRequest, claim: Claim) -> HttpResponseBase:
+        """Reached from the links under Documents."""
+        name = request.GET.get("name", "")
+        stored = {each.document: each.name for each in claim.attachments.all()}
+        stored |= {each.document: f"claim-{claim.pk}-calls.zip" for each in claim.analyses.exclude(document="")}
+        if name in stored:
+            return download(stored[name], read_document(name))
+        match name:
+            case "acknowledgement":
+                pdf = letters.acknowledgement(claim)
+            case "request":
+                pdf = letters.request_for_information(claim, clock.today())
+            case "decision" if claim.stage == Claim.Stage.DECIDED:
+                pdf = letters.decision(claim)
+            case _:
+                raise Http404
+        return download(f"claim-{claim.pk}-{name}.pdf", pdf)
+
+    def blocks(self, request: HttpRequest, claim: Claim) -> Iterator[Block]:
+        return claim_blocks.claim_page(claim)

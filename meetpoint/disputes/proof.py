@@ -1,0 +1,15 @@
+from collections.abc import Iterator
+
+from meetpoint.billing.accounts.models import Account
+from meetpoint.billing.ledger.models import Hold
+from meetpoint.common.money import ZERO, total
+
+
+def claim_faults(account: Account) -> Iterator[str]:
+    claims = list(account.claims.select_related("hold"))
+    for claim in claims:
+        if claim.hold and claim.hold.amount != claim.amount:
+            yield f"{claim}: the ledger holds {claim.hold.amount}, but it is for {claim.amount}"
+    in_ledger = total(Hold.objects.filter(invoice__account=account).values_list("granted", flat=True))
+    if in_ledger != (decided := total(claim.granted or ZERO for claim in claims)):
+        yield f"{account}: the ledger has grants of {in_ledger}, but its claims were granted {decided}"
