@@ -82,7 +82,9 @@ def _journal(days: Days) -> Export:
 
 def _records(name: str, days: Days) -> Export:
     """A record file as `load` reads it."""
-    datasets = [reader().export() for reader in RECORD_FILES if reader.name == name]
+    datasets = [
+        reader().export(reader._meta.model.objects.order_by("pk")) for reader in RECORD_FILES if reader.name == name
+    ]
     return datasets[0].headers, (row for dataset in datasets for row in dataset)
 
 

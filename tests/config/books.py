@@ -58,7 +58,7 @@ def _fill_receivables(company, manager):
 
 def _fill_casework(company, manager):
     account, acting_today = company.account(), {"today": date(2026, 3, 1), "by": manager}
-    company.dispute(1, lines="2")
+    company.dispute("0.01", lines="2")
     company.load(accounts={"account": "A1", "email": "ap@example.com"})
     sending.email(
         drafting.draft(account, "violation", details="Noise", day=date(2026, 3, 1), by=manager), **acting_today
