@@ -90,6 +90,8 @@ class MessagePage(ReadOnlyPage):
         return download(f"message-{message.pk}.eml", mail.as_bytes(message))
 
     def blocks(self, request: HttpRequest, message: Message) -> Iterator[Block]:
+        if message.status == Message.Status.OUTBOX and (objection := mail.objection_to(message, clock.today())):
+            yield Note(objection, "error")
         if message.error:
             yield Note(message.error, "error")
         facts = {

@@ -1,8 +1,9 @@
 """The parts of a page or a document, described once and drawn as HTML or PDF."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Literal
+from decimal import Decimal
+from typing import Any, Literal
 
 
 @dataclass(frozen=True)
@@ -78,8 +79,40 @@ class Note:
 
 
 @dataclass(frozen=True)
+class Chart:
+    """Stacked bars, for pages only. Each series has a value for each label."""
+
+    title: str
+    labels: Sequence[str]
+    series: Mapping[str, Sequence[Decimal]]
+    show: Callable[[Decimal], str]
+    kind = "chart"
+
+    @property
+    def legend(self) -> list[str]:
+        return [name for name, values in self.series.items() if any(values)]
+
+    @property
+    def bars(self) -> list[tuple[str, str, list[tuple[str, str]]]]:
+        """Each bar's label and total, and its parts' descriptions and heights in percent."""
+        columns = [{name: self.series[name][x] for name in self.legend} for x in range(len(self.labels))]
+        tallest = max(sum(max(value, Decimal(0)) for value in column.values()) for column in columns) or 1
+        return [
+            (
+                label,
+                self.show(sum(column.values(), Decimal(0))),
+                [
+                    (f"{name}: {self.show(n)}", f"{max(n, Decimal(0)) * 100 / tallest:.1f}")
+                    for name, n in column.items()
+                ],
+            )
+            for label, column in zip(self.labels, columns, strict=True)
+        ]
+
+
+@dataclass(frozen=True)
 class SideBySide:
-    blocks: Sequence["Grid | Facts | Note"]
+    blocks: Sequence[Any]
     kind = "side_by_side"
 
 
@@ -87,4 +120,4 @@ class NewPage:
     kind = "new_page"
 
 
-Block = Grid | Facts | Note | SideBySide | NewPage
+Block = Grid | Facts | Note | Chart | SideBySide | NewPage

@@ -1,6 +1,7 @@
 """Model fields that keep decimals exact on every database."""
 
 from collections.abc import Iterable
+from datetime import date
 from decimal import Decimal, InvalidOperation
 from enum import StrEnum
 from typing import Any
@@ -9,6 +10,7 @@ from django import forms
 from django.core.exceptions import ValidationError
 from django.db import models
 
+from meetpoint.common.cells import YEARS
 from meetpoint.common.money import plain
 
 
@@ -53,6 +55,12 @@ class MoneyField(FixedPointField):
 
     def from_db_value(self, value: int | None, *_: Any) -> Decimal | None:
         return None if value is None else Decimal(value).scaleb(-self.places)
+
+
+def check_year(day: date) -> None:
+    """A slip such as 0226 would otherwise be billed from, month by month."""
+    if day.year not in YEARS:
+        raise ValidationError(f"The year must be from {YEARS[0]} to {YEARS[-1]}.")
 
 
 def choices(words: Iterable[StrEnum]) -> list[tuple[str, str]]:

@@ -9,6 +9,7 @@ from unfold import widgets
 
 from meetpoint.common import clock
 from meetpoint.common.blocks import Block
+from meetpoint.common.fields import check_year
 
 
 class StepForm(forms.Form):
@@ -34,6 +35,8 @@ class StepForm(forms.Form):
                 unstyled, field.widget = field.widget, styled()
                 if isinstance(unstyled, forms.Select):
                     field.widget.choices = unstyled.choices
+            if isinstance(field, forms.DateField):
+                field.validators = [*field.validators, check_year]
             if "__" in name:
                 field.widget.attrs["aria-label"] = f"{field.label} {name.partition('__')[2]}"
 

@@ -89,7 +89,7 @@ def _claim(message: Message) -> bool:
 def _send(message: Message, today: date) -> None:
     row = Message.objects.filter(pk=message.pk)
     try:
-        if objection := _purpose(message).objection(message.about, today):
+        if objection := objection_to(message, today):
             row.update(status=Message.Status.CANCELLED, error=objection)
             return
         message.refresh_from_db()
@@ -113,7 +113,7 @@ def confirm(message: Message, *, day: date, today: date, by: Actor) -> None:
             return
         if message.status != Message.Status.OUTBOX:
             raise Refusal("Only a message in the outbox can be confirmed.")
-        if objection := _purpose(message).objection(message.about, day):
+        if objection := objection_to(message, day):
             raise Refusal(objection)
         _mark_sent(message, day)
 
@@ -129,6 +129,10 @@ def cancel(purpose: str, about: int, why: str, **which: str) -> None:
     for pk in unsent.filter(status=Message.Status.OUTBOX).values_list("pk", flat=True):
         (folder("outbox") / f"{pk}.eml").unlink(missing_ok=True)
     unsent.update(status=Message.Status.CANCELLED, error=why)
+
+
+def objection_to(message: Message, day: date) -> str:
+    return _purpose(message).objection(message.about, day)
 
 
 def as_bytes(message: Message) -> bytes:

@@ -5,6 +5,7 @@ from functools import wraps
 from typing import Any
 
 from django.contrib import admin, messages
+from django.contrib.auth.decorators import permission_required
 from django.core.exceptions import PermissionDenied
 from django.db import models
 from django.http import HttpRequest, HttpResponse, HttpResponseBase, StreamingHttpResponse
@@ -20,7 +21,7 @@ from unfold.enums import ActionVariant
 
 from meetpoint.common.blocks import Block, Link
 from meetpoint.common.errors import Refusal
-from meetpoint.common.fields import FixedPointField
+from meetpoint.common.fields import FixedPointField, check_year
 from meetpoint.common.forms import StepForm
 from meetpoint.common.money import dollars, plain
 
@@ -42,6 +43,15 @@ def link_to(row: models.Model | None, text: object = None) -> Link | str:
 def render_page(request: HttpRequest, title: str, blocks: Iterable[Block], **context: Any) -> TemplateResponse:
     context = admin.site.each_context(request) | {"title": title, "blocks": list(filter(None, blocks))} | context
     return TemplateResponse(request, "meetpoint/page.html", context)
+
+
+def staff_page(permission: str) -> Callable[[Callable[[HttpRequest], HttpResponseBase]], Any]:
+    """An admin page that belongs to no model."""
+
+    def decorate(view: Callable[[HttpRequest], HttpResponseBase]) -> Any:
+        return admin.site.admin_view(permission_required(permission, raise_exception=True)(view))
+
+    return decorate
 
 
 def download(name: str, content: bytes | Iterable[bytes]) -> HttpResponseBase:
@@ -94,7 +104,7 @@ def button(title: str, *, permission: str, when: Callable[[Any], object] | None 
     return decorate
 
 
-def step(title: str, *, explain: str = "", form: type[StepForm] = StepForm, **options: Any) -> Any:
+def step(title: str, *, explain: str = "", submit: str = "", form: type[StepForm] = StepForm, **options: Any) -> Any:
     """A button that asks before it acts. The method also gets the answers, and returns a response or a message."""
 
     def decorate(method: Callable[..., HttpResponseBase | str]) -> Any:
@@ -114,7 +124,7 @@ def step(title: str, *, explain: str = "", form: type[StepForm] = StepForm, **op
                         return result
                     messages.success(request, result)
                     return redirect(back)
-            context = {"form": questions, "explain": explain, "back": back, "submit": title, "original": row}
+            context = {"form": questions, "explain": explain, "back": back, "submit": submit or title, "original": row}
             return render_page(request, title, questions.preview(), opts=page.opts, **context)
 
         return button(title, **options)(view)
@@ -133,11 +143,15 @@ class Page(ModelAdmin):
     formfield_overrides = {FixedPointField: {"widget": widgets.UnfoldAdminDecimalFieldWidget}}
     actions = None
 
+    def formfield_for_dbfield(self, db_field: Any, request: HttpRequest, **kwargs: Any) -> Any:
+        dated = {"validators": [check_year]} if isinstance(db_field, models.DateField) else {}
+        return super().formfield_for_dbfield(db_field, request, **kwargs, **dated)
+
     def get_row(self, request: HttpRequest, object_id: str) -> Any:
         return get_object_or_404(self.get_queryset(request), pk=object_id if object_id.isdecimal() else None)
 
     def get_actions_list(self, request: HttpRequest) -> list[Any]:
-        return _allowed(request, super().get_actions_list(request))
+        return [each for each in _allowed(request, super().get_actions_list(request)) if not each.method.when]
 
     def get_actions_detail(self, request: HttpRequest, object_id: str) -> list[Any]:
         buttons = _allowed(request, super().get_actions_detail(request, object_id))

@@ -24,7 +24,7 @@ from reportlab.platypus import (
     Table,
 )
 
-from meetpoint.common.blocks import Block, Facts, Grid, NewPage, Note, SideBySide
+from meetpoint.common.blocks import Block, Chart, Facts, Grid, NewPage, Note, SideBySide
 
 PAGE_WIDTH, PAGE_HEIGHT = LETTER
 MARGIN, GUTTER, PADDING = 46, 24, 4
@@ -62,7 +62,7 @@ def render(blocks: Iterable[Block], *, issuer: str, title: str, footer: str, sta
     for block in blocks:
         if isinstance(block, NewPage):
             story[-1] = PageBreak()
-        elif block:
+        elif block and not isinstance(block, Chart):
             story += [CondPageBreak(80), *_drawn(block, WIDTH), Spacer(1, 12)]
     out = io.BytesIO()
     frame = Frame(MARGIN, MARGIN + 8, WIDTH, PAGE_HEIGHT - 2 * MARGIN - 8, 0, 0, 0, 0)

@@ -27,7 +27,7 @@ from meetpoint.common.calendars import add_months
 from meetpoint.common.forms import AmountField, DayField, StepForm
 from meetpoint.common.pages import download, step
 from meetpoint.common.record_pages import RecordPage
-from meetpoint.config import account_summary
+from meetpoint.config.pages import account as account_summary
 
 admin.site.unregister([User, Group])
 

@@ -15,6 +15,8 @@ from meetpoint.billing.rating.lines import Kind
 from meetpoint.billing.runs import documents
 from meetpoint.billing.runs.models import HeldBill, Undercharge
 from meetpoint.billing.usage.models import OUTCOMES, HeldCalls, UsageFile
+from meetpoint.common.tables import csv_bytes
+from meetpoint.common.workbooks import workbook_bytes
 from meetpoint.config.loading import RECORD_FILES, RECORD_NAMES
 
 Export = tuple[Sequence[str], Iterable[Sequence[Any]]]
@@ -100,3 +102,4 @@ EXPORTS: dict[str, Callable[[Days], Export]] = {
     "balances": _balances,
     "journal": _journal,
 }
+WRITERS = {"csv": csv_bytes, "xlsx": workbook_bytes}

@@ -74,6 +74,8 @@ NAVIGATION = [
         "Books",
         _page("Ledger", "menu_book", "ledger.entry"),
         _report("Balances and journal", "account_balance", "books"),
+        _report("Exports", "download", "exports"),
+        _report("Changes", "history", "changes"),
         _page("Payment batches", "stacks", "ledger.paymentbatch"),
         _page("Too old to bill", "history_toggle_off", "runs.undercharge"),
         _page("Re-rating orders", "replay", "accounts.backdating"),
@@ -92,6 +94,8 @@ NAVIGATION = [
         _page("Area codes", "map", "usage.areacode"),
         _page("Jobs", "settings", "common.job"),
         _page("Users", "group", "auth.user"),
+        _page("API tokens", "key", "authtoken.tokenproxy"),
+        _page("Locked out", "lock", "axes.accessattempt"),
         folded=True,
     ),
 ]

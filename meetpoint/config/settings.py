@@ -1,4 +1,5 @@
 import os
+from datetime import timedelta
 from pathlib import Path
 from typing import Any
 
@@ -6,6 +7,8 @@ import environ
 from django.templatetags.static import static
 from tzlocal import get_localzone_name
 
+from meetpoint.api import settings as api
+from meetpoint.config import sign_in
 from meetpoint.config.data_folder import open_home, secret_key
 from meetpoint.config.navigation import NAVIGATION
 
@@ -51,12 +54,18 @@ INSTALLED_APPS = [
     "meetpoint.billing.orders",
     "meetpoint.disputes",
     "meetpoint.deposits",
+    "meetpoint.api",
     "unfold",
     "unfold.contrib.forms",
     "unfold.contrib.import_export",
     "unfold.contrib.simple_history",
     "import_export",
     "simple_history",
+    "axes",
+    "rest_framework",
+    "rest_framework.authtoken",
+    "drf_spectacular",
+    "drf_spectacular_sidecar",
     "django.contrib.admin",
     "django.contrib.auth",
     "django.contrib.contenttypes",
@@ -75,6 +84,7 @@ MIDDLEWARE = [
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "simple_history.middleware.HistoryRequestMiddleware",
     "meetpoint.config.banner.date_banner",
+    "axes.middleware.AxesMiddleware",
 ]
 ROOT_URLCONF = "meetpoint.config.urls"
 TEMPLATES = [
@@ -99,6 +109,20 @@ AUTH_PASSWORD_VALIDATORS = [
     {"NAME": f"django.contrib.auth.password_validation.{name}Validator"} for name in ("MinimumLength", "CommonPassword")
 ]
 LOGIN_REDIRECT_URL = "/admin/"
+AUTHENTICATION_BACKENDS = ["axes.backends.AxesStandaloneBackend", "django.contrib.auth.backends.ModelBackend"]
+# By name alone, because behind a proxy everyone has the same address.
+AXES_LOCKOUT_PARAMETERS = ["username"]
+AXES_FAILURE_LIMIT, AXES_COOLOFF_TIME, AXES_RESET_ON_SUCCESS = 5, timedelta(minutes=15), True
+AXES_USERNAME_CALLABLE = "meetpoint.config.sign_in.attempted_username"
+SILENCED_SYSTEM_CHECKS = ["axes.W006"]
+if ALLAUTH := sign_in.allauth_settings():
+    vars().update(ALLAUTH)
+    INSTALLED_APPS += sign_in.APPS
+    MIDDLEWARE.append("allauth.account.middleware.AccountMiddleware")
+
+REST_FRAMEWORK, SPECTACULAR_SETTINGS = api.REST_FRAMEWORK, api.SPECTACULAR_SETTINGS
+if REDIS_URL:  # So that every web process counts toward the same rate limit.
+    CACHES = {"default": {"BACKEND": "django.core.cache.backends.redis.RedisCache", "LOCATION": REDIS_URL}}
 
 TIME_ZONE = os.environ.get("MEETPOINT_TIME_ZONE") or get_localzone_name() or "UTC"
 USE_I18N = False
@@ -121,12 +145,13 @@ UNFOLD = {
     "SITE_HEADER": "Meetpoint",
     "SITE_SYMBOL": "swap_calls",
     "SITE_URL": None,
-    "DASHBOARD_CALLBACK": "meetpoint.config.home.dashboard",
+    "ACCOUNT": {"navigation": [{"title": "Two-factor sign-in", "link": "/accounts/2fa/"}] if ALLAUTH else []},
+    "DASHBOARD_CALLBACK": "meetpoint.config.pages.home.dashboard",
     "STYLES": [lambda _: static("meetpoint/site.css")],
     "COLORS": {
         "primary": {
             str(shade): f"#{code}" for shade, code in zip((50, *range(100, 1000, 100), 950), BLUES.split(), strict=True)
         }
     },
-    "SIDEBAR": {"navigation": NAVIGATION},
+    "SIDEBAR": {"navigation": NAVIGATION, "show_search": True},
 }

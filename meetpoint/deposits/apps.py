@@ -10,3 +10,4 @@ class DepositsConfig(AppConfig):
 
         extensions.credit_sources.append(crediting.credit_lines)
         extensions.deposit_rates.append(crediting.best_rate)
+        extensions.issue_listeners.append(crediting.record_releases)

@@ -6,6 +6,7 @@ from decimal import Decimal
 
 from meetpoint.billing.accounts.models import Account
 from meetpoint.billing.ledger.books import Book
+from meetpoint.billing.ledger.models import Invoice
 from meetpoint.billing.rating.lines import Kind, Line
 from meetpoint.common.money import ZERO, plain
 from meetpoint.deposits.models import Deposit, DepositEvent
@@ -40,3 +41,11 @@ def credit_lines(account: Account, cut_off: date) -> Iterator[Line]:
 
 def best_rate(account: Account) -> Decimal:
     return max(account.deposits.filter(received__isnull=False).values_list("annual_rate", flat=True), default=ZERO)
+
+
+def record_releases(invoice: Invoice) -> None:
+    """A release that followed from closing becomes a fact once it is billed, and outlasts a reopening."""
+    for deposit in invoice.account.deposits.filter(kind=Deposit.Kind.DEPOSIT) if invoice.credits else ():
+        if (ending := deposit.ending) and ending.pk is None and ending.date <= invoice.cut_off:
+            ending.deposit = deposit
+            ending.save()

@@ -49,6 +49,7 @@ def enter(deposit: Deposit, *, today: date, by: Actor) -> Deposit:
 def receive(deposit: Deposit, *, day: date, today: date, by: Actor) -> None:
     require(by, ENTER, "enter deposits")
     refuse_if_ahead(day, today, field="received")
+    deposit.account.check_not_long_before_opening(day, "received")
     with locked(deposit.account):
         deposit.refresh_from_db()
         if deposit.received == day:
@@ -144,7 +145,5 @@ def _check_is_held(deposit: Deposit, day: date) -> None:
         raise Refusal(f"{deposit} has not been received", field="released")
     if (ending := deposit.ending) and (ending.pk or ending.date < day or not deposit.remainder):
         raise Refusal(f"{deposit} was {ending.kind} on {ending.date}", field="released")
-    if deposit.account.invoices.issued().filter(lines__key=deposit.key).exists():
-        raise Refusal(f"{deposit} has been credited on a bill", field="released")
     if day < (last := max([deposit.received, *(event.date for event in deposit.applications)])):
         raise Refusal(f"it cannot be before {last}", field="released")

@@ -1,11 +1,11 @@
 """Taking a claim in, and adding to it."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from datetime import date
 from decimal import Decimal
 
 from meetpoint.billing.ledger.grants import scope_of
-from meetpoint.billing.ledger.models import Hold, InvoiceLine
+from meetpoint.billing.ledger.models import Hold, Invoice, InvoiceLine
 from meetpoint.common.errors import Refusal, refuse_if_ahead
 from meetpoint.common.locks import locked
 from meetpoint.common.money import dollars, total
@@ -16,6 +16,14 @@ from meetpoint.disputes.workflow import DECIDE, WORK, note, working_on
 
 Items = Mapping[InvoiceLine, Decimal | None]
 AMENDABLE = ("amount", "withheld", "category", "reason", "is_formal")
+
+
+def numbered_lines(invoice: Invoice, numbers: Iterable[int]) -> Items:
+    wanted = set(numbers)
+    lines = invoice.lines.filter(number__in=wanted)
+    if len(lines) != len(wanted):
+        raise Refusal(f"{invoice} has lines 1 to {invoice.lines.count()}", field="lines")
+    return dict.fromkeys(lines)
 
 
 def take_in(claim: Claim, items: Items, *, today: date, by: Actor) -> Claim:

@@ -1,11 +1,9 @@
 import re
 from datetime import date
-from decimal import Decimal
 from typing import Any
 
 from django.db.models import QuerySet
 
-from meetpoint.billing.ledger.models import Invoice
 from meetpoint.billing.ledger.records import issued_bill
 from meetpoint.common import cells
 from meetpoint.common.errors import Refusal
@@ -60,7 +58,10 @@ class ClaimFile(EventFile):
         if values["granted"] and not values["resolved"]:
             raise Refusal("a grant needs the day it was decided", field="resolved")
         invoice = issued_bill(values["account"], values["bill_date"])
-        details, items = {name: values[name] for name in DETAILS}, _items(invoice, values["lines"])
+        details, items = (
+            {name: values[name] for name in DETAILS},
+            intake.numbered_lines(invoice, map(int, (values["lines"] or "").split())),
+        )
         if stored is None:
             new = Claim(reference=values["reference"], invoice=invoice, received=values["received"], **details)
             claim = intake.take_in(new, items, today=self.today, by=self.by)
@@ -78,11 +79,3 @@ class ClaimFile(EventFile):
             decision = {"granted": values["granted"], "day": values["resolved"], "reasons": ""}
             workflow.decide(claim, today=self.today, by=self.by, **decision)
         return claim
-
-
-def _items(invoice: Invoice, numbers: str | None) -> dict[Any, Decimal | None]:
-    wanted = [int(number) for number in (numbers or "").split()]
-    lines = invoice.lines.filter(number__in=wanted)
-    if len(lines) != len(wanted):
-        raise Refusal(f"{invoice} has lines 1 to {invoice.lines.count()}", field="lines")
-    return dict.fromkeys(lines)

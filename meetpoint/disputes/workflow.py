@@ -7,6 +7,7 @@ from decimal import Decimal
 
 from django.contrib.auth.models import User
 
+from meetpoint.billing.ledger.adjustments import left_to_credit
 from meetpoint.billing.ledger.models import Hold
 from meetpoint.common.errors import Refusal, refuse_if_ahead
 from meetpoint.common.locks import locked
@@ -116,6 +117,8 @@ def can_be_reviewed(claim: Claim) -> bool:
 def _check_grant(claim: Claim, amount: Decimal, *, field: str) -> None:
     if not (least := claim.granted or ZERO) <= amount <= claim.amount:
         raise Refusal(f"must be from {dollars(least)} to {dollars(claim.amount)}", field=field)
+    if amount - least > (left := left_to_credit(claim.invoice)):
+        raise Refusal(f"only {dollars(left)} of {claim.invoice} has not been credited already", field=field)
 
 
 def _close(claim: Claim, stage: Claim.Stage, granted: Decimal, day: date) -> None:

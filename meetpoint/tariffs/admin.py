@@ -1,18 +1,21 @@
 from collections.abc import Iterator
+from datetime import date
 from typing import Any
 
 from django.contrib import admin
 from django.core.files.uploadedfile import UploadedFile
-from django.http import HttpRequest
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
 from simple_history.admin import SimpleHistoryAdmin
 
 from meetpoint.common import clock
 from meetpoint.common.blocks import Block, Figure, Grid, Note
-from meetpoint.common.forms import FileForm
-from meetpoint.common.pages import figure_column, link_to, percent_column, step
+from meetpoint.common.forms import DayField, FileForm, StepForm
+from meetpoint.common.pages import figure_column, link_to, percent_column, step, url_of
 from meetpoint.common.record_pages import RecordPage, ShowsBlocks
 from meetpoint.tariffs.describing import term_rows
 from meetpoint.tariffs.models import Carrier, Rate, Tariff, Tax
+from meetpoint.tariffs.oddities import in_force, oddities
 from meetpoint.tariffs.records import CarrierFile, RateFile, TaxFile
 from meetpoint.tariffs.tariff_files import load_tariff
 
@@ -23,6 +26,10 @@ class CarrierPage(RecordPage):
     list_display = ["name", "code", "ocn", "remittance_address"]
 
 
+class AsOfForm(StepForm):
+    on = DayField(label="Terms and rates on")
+
+
 @admin.register(Tariff)
 class TariffPage(SimpleHistoryAdmin, ShowsBlocks):
     list_display = ["__str__", "name", "state", "carrier"]
@@ -30,6 +37,7 @@ class TariffPage(SimpleHistoryAdmin, ShowsBlocks):
     fields = ["code", "state", "name", "carrier"]
     readonly_fields = ["code", "state"]
     actions_list = ["load_file"]
+    actions_detail = ["another_day"]
 
     def has_add_permission(self, request: HttpRequest) -> bool:
         return False
@@ -48,19 +56,28 @@ class TariffPage(SimpleHistoryAdmin, ShowsBlocks):
     def blocks(self, request: HttpRequest, tariff: Tariff) -> Iterator[Block]:
         if tariff.is_made_up:
             yield Note("These rates are made up, for demos and tests. Load your own interstate tariff.", "warning")
+        asked = AsOfForm({"on": clock.today()} | request.GET.dict())
+        day = asked.cleaned_data["on"] if asked.is_valid() else clock.today()
+        rates = in_force(tariff.rates.all(), day)
+        odd = ([link_to(r, r.element), r.conditions, r.rate, why] for r, why in oddities(rates, day))
         yield Grid(
-            "Rates",
+            "Worth a look", ["Element", "Applies to", Figure("Rate"), "Why"], odd, note="They are billed as filed."
+        )
+        yield Grid(
+            f"Rates on {day}",
             ["Element", "Applies to", "Per", Figure("Rate"), "From", "Section"],
             (
                 [link_to(r, r.element), r.conditions, r.get_unit_display(), r.rate, r.effective, r.section]
-                for r in tariff.rates.all()
+                for r in rates
             ),
+            when_empty="None was in force.",
         )
         if not tariff.is_interstate:
-            today = clock.today()
-            yield Grid(
-                f"Terms on {today}", ["Term", "Values", "Section", "Our reading"], term_rows(tariff.terms_on(today))
-            )
+            yield Grid(f"Terms on {day}", ["Term", "Values", "Section", "Our reading"], term_rows(tariff.terms_on(day)))
+
+    @step("See another day", form=AsOfForm, permission="tariffs.view_tariff")
+    def another_day(self, request: HttpRequest, tariff: Tariff, on: date) -> HttpResponse:
+        return redirect(f"{url_of(tariff)}?on={on}")
 
 
 class BaseRatePage(RecordPage):

@@ -17,9 +17,11 @@ def browse(installation):
         site, strangers = installation.serve(), []
         with sync_playwright() as playwright:
             browser = playwright.chromium.launch(executable_path=chromium, args=["--disable-background-networking"])
-            page = browser.new_page(viewport={"width": 1400, "height": 900})
-            page.set_default_timeout(60_000)
-            page.on("request", lambda request: request.url.startswith(site) or strangers.append(request.url))
+            page = browser.new_page(base_url=site, viewport={"width": 1400, "height": 900})
+            page.set_default_timeout(30_000)
+            page.on(
+                "request", lambda request: request.url.startswith("http://127.0.0.1:") or strangers.append(request.url)
+            )
 
             def log_in(name):
                 page.context.clear_cookies()

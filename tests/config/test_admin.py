@@ -14,7 +14,7 @@ FACTORS = b"kind,percent,received,account\npiu,40,2026-01-05,A1\n"
 def buttons(model, page, row):
     for name in page.actions_list:
         yield list_url(model, name), getattr(page, name).permission
-    for name in page.actions_detail:
+    for name in page._extract_action_names(page.actions_detail):
         yield url_of(row, name), getattr(page, name).permission
 
 
@@ -22,7 +22,18 @@ def test_every_page_opens_for_every_role_and_every_button_checks_it(company, cli
     fill_books(company, manager)
     for user in (auditor, clerk, manager):
         client.force_login(user)
-        for url in ("", "calendar/", "ageing/", "books/", "books/?download=journal", "ageing/?last=never"):
+        for url in (
+            "",
+            "search/?q=A",
+            "changes/",
+            "missing-files/",
+            "exports/",
+            "calendar/",
+            "ageing/",
+            "books/",
+            "books/?download=journal.csv",
+            "ageing/?last=never",
+        ):
             assert client.get(f"/admin/{url}").status_code == 200
         for model, page in PAGES.items():
             listing = client.get(list_url(model))

@@ -3,6 +3,7 @@ from decimal import Decimal
 
 import pytest
 
+from meetpoint.billing.ledger import adjustments
 from meetpoint.common.errors import Refusal
 from meetpoint.common.permissions import NotAllowed
 from meetpoint.disputes import intake, letters, workflow
@@ -163,3 +164,62 @@ def test_letters_say_what_is_missing_and_show_the_arithmetic(owing, claim, clerk
     [page] = pages(letters.decision(claim))
     for words in ("partly granted", "Half the work", "Less denied $250.00 Granted $150.00", "review is 2026-05-07"):
         assert words in page
+
+
+def test_a_late_charge_that_is_granted_and_then_falls_away_is_credited_once(owing):
+    owing.bill("2026-04-01")
+    owing.on("2026-04-10")
+    owing.dispute(15, bill_date="2026-04-01", received="2026-04-05", lines="1", resolved="2026-04-10", granted=15)
+    owing.pay(1000, "2026-03-01")
+    owing.bill("2026-07-01")
+    assert owing.columns("invoices", "new_charges balance_due")[3:] == ["-15.00 0.00", "0.00 0.00", "0.00 0.00"]
+    owing.run("verify")
+
+
+def test_a_claim_on_a_late_charge_shields_no_principal(owing):
+    owing.charge(500, "2026-03-15")
+    owing.bill("2026-04-01")
+    owing.pay(1000, "2026-04-02")
+    owing.on("2026-04-05")
+    owing.dispute(15, bill_date="2026-04-01", received="2026-04-05", lines="2")
+    owing.bill("2026-06-01")
+    assert owing.columns("invoices", "late")[-1] == "7.50"
+
+
+def test_a_true_up_that_came_before_the_grant_counts_toward_it(company):
+    company.open_account(tariff="crc-nh")
+    contract = {"tariff": "crc-nh", "routing": "", "territory": "", "account": "A1"}
+    company.rate(1, **contract)
+    company.import_calls(call(calling="", called="6035550150"))
+    company.bill("2026-02-01")
+    company.on("2026-03-01")
+    company.dispute(50)
+    company.rate("0.6", **contract)
+    company.bill("2026-03-01")
+    company.dispute(50, resolved="2026-03-01", granted=50)
+    company.bill("2026-04-01")
+    assert company.columns("invoices", "new_charges") == ["100.00", "-40.00", "-10.00"]
+
+
+def test_a_grant_cannot_repeat_an_adjustment(owing, claim, manager):
+    details = {"kind": "credit", "amount": Decimal(900), "reason": "Agreed", "token": "t", "by": manager}
+    adjustments.decide(
+        adjustments.propose(claim.account, invoice=claim.invoice, **details), approve=True, today=APRIL, by=manager
+    )
+    with refused("only $100.00 of ZAYO-000001"):
+        owing.dispute(400, resolved="2026-03-01", granted=400)
+
+
+def test_overpayment_interest_follows_a_payment_that_is_entered_late_and_then_comes_back(owing):
+    owing.on("2026-04-01")
+    owing.dispute(200, resolved="2026-03-20", granted=200)
+    owing.bill("2026-04-01")
+    owing.pay(1000, "2026-02-15")
+    owing.bill("2026-05-01")
+    owing.pay(1000, "2026-02-15", returned="2026-05-02")
+    owing.bill("2026-06-01")
+    # $200 x 1.5% x 45/30.
+    assert owing.sums("amount", "bill_date", element="overpayment_interest") == {
+        "2026-05-01": "-4.5",
+        "2026-06-01": "4.5",
+    }

@@ -13,5 +13,7 @@ def close_account(account: Account, *, last_day: date, by: Actor) -> None:
         raise Refusal(f"The account did not open until {account.opened}.", field="last_day")
     with locked(account) as account:
         if account.closed != last_day:
+            if account.is_discontinued:
+                raise Refusal(f"Its service was discontinued on {account.closed}.")
             account.closed = last_day
             account.save()

@@ -48,14 +48,18 @@ def decide(adjustment: Adjustment, *, approve: bool, verdict: str = "", today: d
         adjustment.save()
 
 
+def left_to_credit(invoice: Invoice) -> Decimal:
+    """Its charges, less what adjustments and grants have given back."""
+    adjusted = total(each.amount for each in invoice.adjustments.filter(status=Adjustment.Status.APPROVED))
+    granted = total(hold.granted for hold in invoice.holds.all())
+    return max(invoice.new_charges - invoice.credits - adjusted - granted, ZERO)
+
+
 def _check_size(adjustment: Adjustment) -> None:
     account, invoice = adjustment.account, adjustment.invoice
     approved = account.adjustments.filter(status=Adjustment.Status.APPROVED).exclude(kind=Adjustment.Kind.DEBIT)
-    if invoice:
-        left = invoice.new_charges - total(each.amount for each in approved.filter(invoice=invoice))
-        left -= total(hold.granted for hold in invoice.holds.all())
-        if adjustment.amount > left:
-            raise Refusal(f"Only {dollars(max(left, ZERO))} of {invoice} is left to credit.", field="amount")
+    if invoice and adjustment.amount > (left := left_to_credit(invoice)):
+        raise Refusal(f"Only {dollars(left)} of {invoice} is left to credit.", field="amount")
     if adjustment.kind == Adjustment.Kind.WRITE_OFF:
         billed = InvoiceLine.objects.filter(invoice__in=account.invoices.issued()).values_list("key", flat=True)
         carried = set(billed.filter(key__startswith="adjustment|"))

@@ -30,13 +30,14 @@ class Debt:
     principal: Decimal
     late: Decimal = ZERO
     disputed: Decimal = ZERO
+    disputed_late: Decimal = ZERO
 
     @property
     def parts(self) -> dict[Part, Decimal]:
         principal, late = max(self.principal, ZERO), max(self.late, ZERO)
         disputed = min(self.disputed, principal)
         # A claim beyond the principal is against the late charges.
-        disputed_late = min(self.disputed - disputed, late)
+        disputed_late = min(self.disputed - disputed + self.disputed_late, late)
         return {
             Part.PRINCIPAL: principal - disputed,
             Part.DISPUTED: disputed + disputed_late,

@@ -45,13 +45,13 @@ def in_scope(hold: Hold, line: Line, billed_keys: set[str]) -> bool:
 def offset_lines(
     grants: Sequence[Hold], true_ups: Sequence[tuple[date, Line]], scopes_billed: dict[int, set[str]], section: str
 ) -> Iterator[Line]:
-    """Take each grant back out of the downward true-ups that followed it. A true-up comes with its bill's cut-off."""
+    """Take each grant back out of the downward true-ups since its claim. A true-up comes with its bill's cut-off."""
     used: dict[str, Decimal] = defaultdict(Decimal)
     for hold in grants:
         lines = [
             line
             for cut_off, line in true_ups
-            if hold.is_decided_by(cut_off) and in_scope(hold, line, scopes_billed[hold.invoice_id])
+            if hold.opened <= cut_off and in_scope(hold, line, scopes_billed[hold.invoice_id])
         ]
         lowered: dict[str, Decimal] = defaultdict(Decimal)
         for line in lines:
@@ -67,8 +67,7 @@ def offset_lines(
             kind=corrected.kind,
             key=line_key("offset", hold.pk),
             element=OFFSET,
-            description=f"Part of this correction was already credited: claim {hold.reference} was granted "
-            f"{dollars(hold.granted)}",
+            description=f"Not credited twice: claim {hold.reference} was granted {dollars(hold.granted)}",
             amount=offset,
             section=section,
             book=Book.ALLOWANCES,

@@ -1,18 +1,43 @@
 """Interest on what was paid beyond a bill's corrected principal (Zayo 2.6.7)."""
 
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Callable, Iterator
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
 
 from meetpoint.billing.ledger.allocation import Allocation, Part
 from meetpoint.billing.ledger.books import Book
+from meetpoint.billing.ledger.standing import BillOnFile, Standing
 from meetpoint.billing.rating.lines import Kind, Line, line_key
+from meetpoint.common.calendars import DAY
 from meetpoint.common.money import ZERO, dollars, plain, round_half_up, share, total
+from meetpoint.tariffs.terms import Terms
 from meetpoint.tariffs.terms.receivables import OverpaymentInterest
 
 
-def interest_lines(
+def interest_due(
+    standing: Standing,
+    this_bill: BillOnFile,
+    *,
+    cut_off: date,
+    terms_on: Callable[[date], Terms],
+    deposit_percent: Callable[[], Decimal],
+) -> Iterator[Line]:
+    """For every bill that corrected an earlier one, on the payments as they stand now."""
+    for bill in (*standing.bills, this_bill):
+        corrections: dict[date, Decimal] = defaultdict(Decimal)
+        for key, amount, corrects in bill.moving:
+            if corrects and not key.startswith("adjustment|"):
+                corrections[corrects] += amount
+        if corrections and (rule := terms_on(bill.bill_date).overpayment_interest):
+            before = standing.allocation(bill.bill_date - DAY, returned_by=cut_off)
+            yield from _lines(
+                before, corrections, credited_on=bill.bill_date, rule=rule, deposit_percent=deposit_percent()
+            )
+
+
+def _lines(
     before: Allocation,
     corrections: dict[date, Decimal],
     *,

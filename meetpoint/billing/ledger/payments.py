@@ -41,6 +41,7 @@ def is_void(payment: Payment) -> bool:
 def receive(receipt: Receipt, *, today: date, by: Actor, batch: PaymentBatch | None = None) -> Payment:
     require(by, ENTER, "enter payments")
     refuse_if_ahead(receipt.day, today, field="date")
+    receipt.account.check_not_long_before_opening(receipt.day, "date")
     if receipt.amount <= 0:
         raise Refusal("a payment is more than zero; money paid back is a refund", field="amount")
     with locked(receipt.account) as account:

@@ -10,6 +10,8 @@ from meetpoint.common import cells
 from meetpoint.common.errors import Refusal
 from meetpoint.common.records import EventFile, RecordFile, Values
 
+FROM_A_FILE = "Changed in a payments file"
+
 
 class ChargeFile(RecordFile):
     name = "charges"
@@ -48,6 +50,12 @@ class PaymentFile(EventFile):
             return None
         return payment
 
+    def differs(self, payment: Any, *columns: str) -> bool:
+        """An old file still names the bill that a clerk has since moved the payment from. That is no news."""
+        moved_by_hand = payment.directions.filter(made_by__isnull=False).exclude(reason__in=["", FROM_A_FILE]).exists()
+        is_settled = moved_by_hand or payments.is_void(payment)
+        return super().differs(payment, *(column for column in columns if column != "bill_date" or not is_settled))
+
     def dehydrate_bill_date(self, payment: Payment) -> date | None:
         named = payment.named_bills if payment.pk else {}
         return date.fromisoformat(next(iter(named))) if len(named) == 1 else None
@@ -57,12 +65,14 @@ class PaymentFile(EventFile):
         return undone.date if undone and undone.kind == Payment.Kind.RETURN else None
 
     def apply(self, stored: Payment | None, values: Values) -> Payment:
+        if stored and payments.is_void(stored) and stored.undone_by:
+            raise Refusal(f"{stored} was voided. {stored.undone_by.note}", field="returned")
         account, amount = values["account"], values["amount"]
         bills = {issued_bill(account, values["bill_date"]): amount} if values["bill_date"] else {}
         receipt = payments.Receipt(account, values["reference"], values["date"], amount, values["method"], bills)
         payment = payments.receive(receipt, today=self.today, by=self.by)
         if stored and self.differs(stored, "bill_date"):
-            payments.direct(payment, bills, by=self.by, reason="Changed in a payments file")
+            payments.direct(payment, bills, by=self.by, reason=FROM_A_FILE)
         if values["returned"]:
             payments.undo(payment, kind=Payment.Kind.RETURN, day=values["returned"], today=self.today, by=self.by)
         elif payment.undone_by:

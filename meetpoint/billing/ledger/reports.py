@@ -1,6 +1,6 @@
 """Balances, ageing, statements and the journal, each as of any day."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from datetime import date
@@ -12,6 +12,7 @@ from meetpoint.billing.accounts.models import Account
 from meetpoint.billing.ledger.allocation import Allocation, Part
 from meetpoint.billing.ledger.books import Book
 from meetpoint.billing.ledger.models import Entry
+from meetpoint.billing.ledger.posting import UNAPPLIED
 from meetpoint.billing.ledger.standing import standings
 from meetpoint.common.money import ZERO, total
 
@@ -39,6 +40,14 @@ def balances(entries: QuerySet[Entry], day: date) -> dict[Book, Decimal]:
         found[Book(debit)] += amount
         found[Book(credit)] -= amount
     return found
+
+
+def credit_balances(day: date) -> list[int]:
+    """The ids of the accounts that have unapplied cash."""
+    entries, held = Entry.objects.filter(source=UNAPPLIED, effective__lte=day).order_by(), Counter[int]()
+    for account, credit, amount in entries.values_list("account", "credit").annotate(Sum("amount")):
+        held[account] += amount if credit == Book.UNAPPLIED_CASH else -amount
+    return [account for account, amount in held.items() if amount]
 
 
 def aged(allocation: Allocation, day: date) -> dict[str, Decimal]:

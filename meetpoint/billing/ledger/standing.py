@@ -49,33 +49,45 @@ class Standing:
     directions: dict[int, dict[date, Decimal]] = field(default_factory=dict)
     holds: dict[int, list[Hold]] = field(default_factory=lambda: defaultdict(list))
 
-    def allocation(self, day: date = date.max, *, adding: BillOnFile | None = None) -> Allocation:
+    def allocation(
+        self, day: date = date.max, *, adding: BillOnFile | None = None, returned_by: date | None = None
+    ) -> Allocation:
         """As things stood at the end of the day. `adding` is a bill being made, whatever its date."""
         bills = [bill for bill in self.bills if bill.bill_date <= day] + ([adding] if adding else [])
-        return Allocation(self._debts(bills, day), self._money(day))
+        return Allocation(self._debts(bills, day), self._money(day, returned_by or day))
 
     def _debts(self, bills: list[BillOnFile], day: date) -> Iterable[Debt]:
         principal = {bill.bill_date: bill.new_charges - total(line.amount for line in bill.moving) for bill in bills}
         late: dict[date, Decimal] = defaultdict(Decimal)
         first_billed: dict[str, date] = {}
+        late_grants = {hold.grant_key for holds in self.holds.values() for hold in holds if hold.is_on_late_charges}
         for bill in bills:
             for key, amount, corrects in bill.moving:
                 first_billed.setdefault(key, bill.bill_date)
                 if corrects:
-                    principal[corrects] += amount
+                    (late if key in late_grants else principal)[corrects] += amount
                 else:
                     # A late charge that is taken back comes off the bill that charged it.
                     late[first_billed[key] if amount < 0 else bill.bill_date] += amount
         for bill in bills:
             holds = self.holds[bill.id] if bill.id else []
-            disputed = total(hold.held_on(day, is_credited=hold.grant_key in first_billed) for hold in holds)
+            held = {hold: hold.held_on(day, is_credited=hold.grant_key in first_billed) for hold in holds}
+            on_late = total(amount for hold, amount in held.items() if hold.is_on_late_charges)
             on = bill.bill_date
-            yield Debt(on, bill.due_date, bill.number, principal[on], late.get(on, ZERO), disputed)
+            yield Debt(
+                on,
+                bill.due_date,
+                bill.number,
+                principal[on],
+                late.get(on, ZERO),
+                total(held.values()) - on_late,
+                on_late,
+            )
 
-    def _money(self, day: date) -> list[Money]:
+    def _money(self, day: date, returned_by: date) -> list[Money]:
         """A payment that has come back counts as never made."""
         dated = [payment for payment in self.payments if payment.date <= day]
-        undone = {payment.reverses_id for payment in dated}
+        undone = {payment.reverses_id for payment in self.payments if payment.date <= returned_by}
         return [
             Money(payment.date, payment.amount, payment.pk, self.directions.get(payment.pk, {}))
             for payment in dated

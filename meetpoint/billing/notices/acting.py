@@ -3,7 +3,6 @@
 from datetime import date
 from decimal import Decimal
 
-from meetpoint.billing.accounts.closing import close_account
 from meetpoint.billing.accounts.models import Account
 from meetpoint.billing.ledger.charging import raise_charge
 from meetpoint.billing.notices import causes
@@ -22,6 +21,13 @@ SEVERITY = (Action.Kind.REFUSE_ORDERS, Action.Kind.SUSPEND, Action.Kind.DISCONTI
 def restriction(account: Account) -> Action | None:
     last = account.service_actions.last()
     return last if last and last.kind != Action.Kind.RESTORE else None
+
+
+def ready_to_restore(today: date) -> list[Action]:
+    """Restrictions for nonpayment whose amount has since been paid or disputed."""
+    latest = {action.account_id: action for action in Action.objects.select_related("notice__account", "account")}
+    in_force = (action for action in latest.values() if action.kind in SEVERITY[:2])
+    return [action for action in in_force if causes.why_it_lapsed(action.notice, today)]
 
 
 def allowed_actions(notice: Notice) -> list[Action.Kind]:
@@ -47,7 +53,7 @@ def act(
         notice.status, notice.ended = Notice.Status.ENFORCED, notice.ended or today
         notice.save()
         if kind == Action.Kind.DISCONTINUE:
-            _discontinue(account, action, charges_rest_of_term, by)
+            _discontinue(account, action, charges_rest_of_term)
         return action
 
 
@@ -64,11 +70,13 @@ def _check_can_act(notice: Notice, kind: str, today: date) -> None:
         raise Refusal(f"It is too early. Action becomes possible on {day} ({notice.rule.citation}).")
     if objection := causes.objection(notice, today):
         raise Refusal(objection)
+    if objection := causes.covered_by_credits(notice, today):
+        raise Refusal(objection)
     if kind not in allowed_actions(notice):
         raise Refusal("The tariff, or what has already been done, does not allow this action.", field="kind")
 
 
-def _discontinue(account: Account, action: Action, charges_rest_of_term: bool, by: Actor) -> None:
+def _discontinue(account: Account, action: Action, charges_rest_of_term: bool) -> None:
     for service in account.services.filter(start__lte=action.day):
         if service.last_day <= action.day:
             continue
@@ -81,7 +89,8 @@ def _discontinue(account: Account, action: Action, charges_rest_of_term: bool, b
             description = f"Rest of the term of {service}: {rest} ({action.notice.rule.citation})"
             details = {"reference": f"TERM-{action.pk}-{service.pk}", "description": description}
             raise_charge(account, "rest_of_term", day=action.day, amount=rest.amount, quantity=1, **details)
-    close_account(account, last_day=min(action.day, account.closed or action.day), by=by)
+    account.closed, account.is_discontinued = min(action.day, account.closed or action.day), True
+    account.save()
 
 
 def restore(account: Account, *, reason: str, reinstallation: Decimal, today: date, by: Actor) -> Action:
@@ -94,7 +103,7 @@ def restore(account: Account, *, reason: str, reinstallation: Decimal, today: da
         if reinstallation and now.kind == Action.Kind.REFUSE_ORDERS:
             raise Refusal("Nothing was taken out of service.", field="reinstallation")
         if now.kind == Action.Kind.DISCONTINUE:
-            account.closed = None
+            account.closed, account.is_discontinued = None, False
             account.save()
         action = account.service_actions.create(
             notice=now.notice, kind="restore", day=today, reason=reason, taken_by=by

@@ -160,7 +160,9 @@ class NoticePage(ImportsRecords, ReadOnlyPage):
 
     def blocks(self, request: HttpRequest, notice: Notice) -> Iterator[Block]:
         today, rule = clock.today(), notice.rule
-        if notice.is_live and (objection := causes.objection(notice, today)):
+        if notice.is_live and (
+            objection := causes.objection(notice, today) or causes.covered_by_credits(notice, today)
+        ):
             yield Note(objection, "warning")
         how = "by email" if notice.was_emailed else f"by mail {notice.tracking}".strip()
         facts = {

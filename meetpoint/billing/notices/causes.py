@@ -6,12 +6,16 @@ from decimal import Decimal
 
 from django.db.models import Sum
 
+from meetpoint.billing.accounts.cycles import Cycle
 from meetpoint.billing.accounts.models import Account
 from meetpoint.billing.ledger.allocation import Part
 from meetpoint.billing.ledger.reports import overdue
 from meetpoint.billing.ledger.standing import standing_of
 from meetpoint.billing.notices.models import CollectionHold, Notice
-from meetpoint.common.money import ZERO, total
+from meetpoint.billing.rating.lines import Kind
+from meetpoint.billing.runs.composing import compose, last_issued, next_cycle
+from meetpoint.common.errors import Refusal
+from meetpoint.common.money import ZERO, dollars, total
 from meetpoint.tariffs.vocabulary import NoticeCause
 
 HELD_CAUSES = (NoticeCause.NONPAYMENT, NoticeCause.INSOLVENCY)
@@ -79,3 +83,20 @@ def objection(notice: Notice, day: date) -> str:
     """Why the notice must not be sent or acted on that day."""
     hold = hold_on(notice.account, notice.cause, day)
     return why_it_lapsed(notice, day) or (f"{hold}: {hold.reason}" if hold else "")
+
+
+def covered_by_credits(notice: Notice, day: date) -> str:
+    """Says so if credits that are only waiting for the next bill would clear what is overdue."""
+    if notice.cause != NoticeCause.NONPAYMENT:
+        return ""
+    account, previous = notice.account, last_issued(notice.account)
+    cycle = next_cycle(account, previous)
+    try:
+        lines = compose(account, Cycle(cycle.start, max(cycle.end, day), max(cycle.bill_date, day)), previous).lines
+    except Refusal:
+        return ""  # The bill is held, so nobody can say.
+    credits = -total(
+        n.amount for n in lines if (n.kind == Kind.CREDITS or n.corrects) and not n.key.startswith("grant|")
+    )
+    is_covered = 0 < total(Arrears(account, day).owed_under(notice).values()) <= credits
+    return f"Credits of {dollars(credits)} are waiting for the next bill, and cover the amount." if is_covered else ""

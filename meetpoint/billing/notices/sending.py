@@ -9,6 +9,7 @@ from meetpoint.common import mail
 from meetpoint.common.errors import Refusal, refuse_if_ahead
 from meetpoint.common.locks import locked
 from meetpoint.common.models import Message
+from meetpoint.common.money import total
 from meetpoint.common.permissions import Actor, require
 from meetpoint.common.storage import keep_document
 from meetpoint.tariffs.vocabulary import NoticeCause
@@ -113,6 +114,9 @@ def _post(notice: Notice, purpose: str, title: str, today: date, by: Actor) -> M
 def _check_draft(notice: Notice, day: date) -> None:
     if notice.status != Notice.Status.DRAFT:
         raise Refusal(f"the notice is {notice.status}", field="sent")
+    # Arrears show for themselves when they began. Any other notice cannot have gone before it was written.
+    if day < (since := max(notice.account.opened, date.min if notice.bills else notice.drafted)):
+        raise Refusal(f"it cannot have been sent before {since}", field="sent")
     if objection := causes.objection(notice, day):
         raise Refusal(objection, field="sent")
     if notice.account.notices.filter(cause=notice.cause, sent=day).exists():
@@ -123,6 +127,8 @@ def _start_clock(notice: Notice, day: date) -> None:
     notice.letter = keep_document(letters.notice_pdf(notice, day), ".pdf")
     if notice.bills:
         notice.set_amounts(causes.Arrears(notice.account, day).owed_under(notice))
+    if day < notice.drafted:
+        notice.amount = total(notice.amounts.values())
     notice.status, notice.sent, notice.earliest_action = (
         Notice.Status.SENT,
         day,

@@ -54,19 +54,20 @@ def _liability(
     rule = service.account.tariff.terms_on(received).cancellation
     if rule is None:
         yield "The tariff has no termination liability", ZERO
-    elif (service.term_end or last_day) <= last_day:
-        yield "No term is left to run", ZERO
-    elif right := cancellation_right(service, received):
+        return
+    if right := cancellation_right(service, received):
         yield f"Waived, after {right}", ZERO
+        return
+    if (service.term_end or last_day) <= last_day:
+        yield "No term is left to run", ZERO
+    elif rule.liability == "discounted_term" and prime is None:
+        raise Refusal("The rest of the term is discounted, so give the prime rate.", field="prime")
     else:
-        is_discounted = rule.liability == "discounted_term"
-        if is_discounted and prime is None:
-            raise Refusal("The rest of the term is discounted, so give the prime rate.", field="prime")
-        discount = prime if is_discounted and prime else ZERO
+        discount = prime if rule.liability == "discounted_term" and prime else ZERO
         rest = RestOfTerm.after(last_day, term_end=service.term_end, monthly=service.monthly, discount=discount)
         yield f"Rest of the term to {service.term_end}: {rest} ({rule.citation})", rest.amount
-        extras = {"Set-up charges not yet paid": one_time, "Charges that we paid to others": third_party}
-        yield from ((what, amount) for what, amount in extras.items() if amount)
+    extras = {"Set-up charges not yet paid": one_time, "Charges that we paid to others": third_party}
+    yield from ((what, amount) for what, amount in extras.items() if amount)
 
 
 def accept(cancellation: Cancellation, *, today: date, by: Actor) -> None:

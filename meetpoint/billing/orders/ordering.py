@@ -82,7 +82,7 @@ def complete(order: Order, *, day: date, today: date, by: Actor) -> None:
     refuse_if_ahead(day, today, field="day")
     with _pending(order, by):
         _check_unrestricted(order.account)
-        if not order.applied <= day < (order.lapses_on or date.max):
+        if not (order.applied <= day < (order.lapses_on or date.max) and order.account.is_open_on(day)):
             raise Refusal("The order was not in force on that day.", field="day")
         if Service.objects.filter(code=order.reference).exists():
             raise Refusal(f"A service already has the code {order.reference}.")
@@ -123,7 +123,13 @@ def cancel_lapsed(account: Account, today: date) -> list[str]:
     with locked(account):
         for order in account.orders.filter(status__in=Order.PENDING):
             if order.lapses_on and order.lapses_on <= today:
-                cancel(order, reason=f"not in service by {order.lapses_on - DAY}", today=order.lapses_on, by=None)
+                cancel(
+                    order,
+                    reason=f"not in service by {order.lapses_on - DAY}",
+                    is_our_fault=bool(restriction(account)),
+                    today=order.lapses_on,
+                    by=None,
+                )
                 news.append(f"{order} has lapsed.")
     return news
 

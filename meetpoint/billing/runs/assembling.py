@@ -1,7 +1,7 @@
 """Putting a bill's lines together, in the order in which they depend on each other."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
@@ -10,7 +10,7 @@ from meetpoint.billing.accounts.cycles import Cycle
 from meetpoint.billing.ledger import extensions, grants
 from meetpoint.billing.ledger.late_charges import late_key, late_lines
 from meetpoint.billing.ledger.models import InvoiceLine, LateWaiver
-from meetpoint.billing.ledger.overpayments import interest_lines
+from meetpoint.billing.ledger.overpayments import interest_due
 from meetpoint.billing.ledger.standing import BillOnFile, Standing
 from meetpoint.billing.rating.apportioning import apportion
 from meetpoint.billing.rating.jurisdiction import describe
@@ -20,8 +20,6 @@ from meetpoint.billing.runs.facts import RatingFacts
 from meetpoint.common.calendars import add_months
 from meetpoint.common.money import ZERO
 
-# These are worked out from one bill's own lines, once, and never trued up.
-ONCE_ONLY = ("tax", "overpayment_interest")
 MOST_ROUNDS = 10
 
 
@@ -35,6 +33,11 @@ class Barred:
     amount: Decimal
 
 
+def _is_derived(line: Line) -> bool:
+    """Whether it is worked out from other lines, in a step of its own."""
+    return line.key.startswith(("offset|", "interest|"))
+
+
 class Assembly:
     """Adds everything else to a bill's usage lines."""
 
@@ -45,8 +48,8 @@ class Assembly:
         self.cycles.append(cycle)
         self.issued_lines = InvoiceLine.objects.filter(invoice__in=self.account.invoices.issued())
         earlier = self.issued_lines.filter(office="").exclude(
-            element__in=ONCE_ONLY, kind__in=[Kind.TAXES, Kind.CREDITS]
-        )
+            kind=Kind.TAXES
+        )  # A tax is on one bill, and never trued up.
         self.billed = [line.as_line() for line in earlier]
         self.grants = sorted(
             (h for holds in standing.holds.values() for h in holds if h.granted and h.is_decided_by(cycle.end)),
@@ -59,6 +62,7 @@ class Assembly:
         self.lines += self._overpayment_interest()
         self.lines += other_charges.tax_lines(self.account, cycle, self.lines)
         self.lines += self._late_charges()
+        self.lines += self._offsets()  # Again, for late charges that were both granted and taken back.
         self.lines.sort(key=lambda line: list(Kind).index(line.kind))
 
     def _charges_and_credits(self) -> Iterator[Line]:
@@ -70,7 +74,7 @@ class Assembly:
             *(grants.grant_line(hold, self.terms.disputes.section) for hold in self.grants),
             *(line for source in extensions.credit_sources for line in source(account, cut_off)),
         ]
-        billed = [line for line in self.billed if line.kind != Kind.LATE and line.element != grants.OFFSET]
+        billed = [line for line in self.billed if line.kind != Kind.LATE and not _is_derived(line)]
         shares = {line.key: line.working for line in billed if "piu" in line.working}
         bill_dates = {cycle.start: cycle.bill_date for cycle in self.cycles}
         for line in difference(due, billed):
@@ -94,7 +98,7 @@ class Assembly:
     def _offsets(self) -> list[Line]:
         if not self.grants:
             return []
-        since = self.issued_lines.filter(is_true_up=True, invoice__cut_off__gte=self.grants[0].resolved)
+        since = self.issued_lines.filter(is_true_up=True, invoice__cut_off__gte=min(h.opened for h in self.grants))
         true_ups = [(line.invoice.cut_off, line.as_line()) for line in since.select_related("invoice")]
         true_ups += [(self.cycle.end, line) for line in self.lines if line.is_true_up]
         scopes = defaultdict(set)
@@ -102,28 +106,23 @@ class Assembly:
             scopes[line.invoice_id].add(grants.scope_of(line.as_line()))
         corrections = [(day, line) for day, line in true_ups if line.element != grants.OFFSET]
         due = grants.offset_lines(self.grants, corrections, scopes, self.terms.disputes.section)
-        return difference(due, [line for line in self.billed if line.element == grants.OFFSET])
+        return difference(due, [line for line in self.billed + self.lines if line.element == grants.OFFSET])
 
-    def _overpayment_interest(self) -> Iterable[Line]:
-        corrections: dict[date, Decimal] = defaultdict(Decimal)
-        for line in self.lines:
-            if line.corrects and not line.key.startswith("adjustment|"):
-                corrections[line.corrects] += line.amount
-        if not (corrections and self.terms.overpayment_interest):
-            return []
-        return interest_lines(
-            self.standing.allocation(self.cycle.end),
-            corrections,
-            credited_on=self.cycle.bill_date,
-            rule=self.terms.overpayment_interest,
-            deposit_percent=max((rate(self.account) for rate in extensions.deposit_rates), default=ZERO),
+    def _overpayment_interest(self) -> list[Line]:
+        due = interest_due(
+            self.standing,
+            BillOnFile.in_the_making(self.cycle.bill_date, self.lines),
+            cut_off=self.cycle.end,
+            terms_on=self.account.tariff.terms_on,
+            deposit_percent=lambda: max((rate(self.account) for rate in extensions.deposit_rates), default=ZERO),
         )
+        return difference(due, [line for line in self.billed if line.key.startswith("interest|")])
 
     def _late_charges(self) -> list[Line]:
         """Taking back a late charge that was paid frees money, which can lower another. So repeat until settled."""
         waivers = LateWaiver.objects.filter(invoice__account=self.account).values_list("invoice__bill_date", "mark")
         waived = {late_key(*waiver) for waiver in waivers}
-        billed, lines = [line for line in self.billed if line.kind == Kind.LATE], list[Line]()
+        billed, lines = [line for line in self.billed if line.kind == Kind.LATE and not _is_derived(line)], list[Line]()
         for _ in range(MOST_ROUNDS):
             this_bill = BillOnFile.in_the_making(self.cycle.bill_date, self.lines + lines)
             allocation = self.standing.allocation(self.cycle.end, adding=this_bill)

@@ -1,7 +1,6 @@
 """Working out an account's next bill. Nothing here writes to the database."""
 
 import hashlib
-from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
@@ -17,7 +16,7 @@ from meetpoint.billing.runs.facts import RatingFacts, latest_batch
 from meetpoint.billing.runs.models import QuietDate
 from meetpoint.billing.runs.usage_charges import Rated, rate_usage
 from meetpoint.common.calendars import DAY
-from meetpoint.common.money import ZERO, dollars, total
+from meetpoint.common.money import ZERO, total
 
 
 @dataclass(frozen=True)
@@ -74,16 +73,6 @@ class Bill:
             "is_sample": carrier.is_sample,
             "is_final": bool(account.closed and self.cycle.start <= account.closed <= self.cycle.end),
         }
-
-    def warnings(self) -> Iterator[str]:
-        carrier = self.account.tariff.issuer
-        if not (carrier.ocn and carrier.remittance_address):
-            yield f"{carrier} needs an OCN and a remittance address. Enter them under Carriers."
-        for tariff in self.parties["tariffs"]:
-            if tariff["is_made_up"] and any(line.tariff == tariff["code"] for line in self.lines):
-                yield f"Some lines are priced from {tariff['code']}, whose rates are made up."
-        for barred in self.barred:
-            yield f"An undercharge of {dollars(barred.amount)} is too old to bill: {barred.description}."
 
 
 def last_issued(account: Account) -> Invoice | None:

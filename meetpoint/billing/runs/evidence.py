@@ -4,7 +4,7 @@ import zipfile
 from collections.abc import Iterator, Sequence
 from datetime import date
 from tempfile import TemporaryFile
-from typing import IO
+from typing import IO, Any
 
 from meetpoint.billing.accounts.letters import letter
 from meetpoint.billing.accounts.models import Account, Factor
@@ -12,13 +12,15 @@ from meetpoint.billing.ledger.models import Invoice, InvoiceLine
 from meetpoint.billing.rating.basis import Basis
 from meetpoint.billing.runs.documents import invoice_csv
 from meetpoint.billing.runs.layout import detail, factors, working
-from meetpoint.common.blocks import Block, Figure, Grid
+from meetpoint.common.blocks import Block, Figure, Grid, Note
 from meetpoint.common.errors import Refusal
 from meetpoint.common.money import plain
 from meetpoint.tariffs.describing import term_rows
 
 # Up to this many lines are each explained in full. More are shown as on the bill.
 MOST_EXPLAINED = 5
+CALLS_SHOWN = 50
+SHOWN = ("start", "seconds", "calling", "called", "trunk_group", "detail", "file", "row")
 
 
 def has_calls(line: InvoiceLine) -> bool:
@@ -27,20 +29,37 @@ def has_calls(line: InvoiceLine) -> bool:
 
 def calls_behind(line: InvoiceLine) -> Iterator[bytes]:
     """As CSV, and as the store stood when the bill was made, so that their seconds add up to the line's."""
-    from meetpoint.billing.usage.calls.listing import accepted_calls, as_csv
+    from meetpoint.billing.usage.calls.listing import as_csv
+
+    return as_csv(_calls(line))
+
+
+def first_calls(line: InvoiceLine) -> Block:
+    rows: list[Any] = []
+    try:
+        for calls in _calls(line):
+            rows += calls.head(CALLS_SHOWN - len(rows)).select(SHOWN).rows()
+            if len(rows) >= min(CALLS_SHOWN, line.working["calls"]):
+                break
+    except Refusal as refusal:
+        return Note(str(refusal), "error")
+    columns = ["Start", Figure("Seconds"), "Calling", "Called", "Trunk group", "Call detail", "File", Figure("Row")]
+    return Grid(f"The first {len(rows)} of its {line.working['calls']:,} calls", columns, rows)
+
+
+def _calls(line: InvoiceLine) -> Iterator[Any]:
+    from meetpoint.billing.usage.calls.listing import accepted_calls
 
     if not (has_calls(line) and line.first_day and line.last_day):
         raise Refusal("This line has no calls behind it.")
-    return as_csv(
-        accepted_calls(
-            account=line.invoice.account_id,
-            trunk_groups=line.working["trunk_groups"],
-            first_day=line.first_day,
-            last_day=line.last_day,
-            through=line.invoice.usage_through,
-            direction=line.direction,
-            traffic=line.traffic,
-        )
+    return accepted_calls(
+        account=line.invoice.account_id,
+        trunk_groups=line.working["trunk_groups"],
+        first_day=line.first_day,
+        last_day=line.last_day,
+        through=line.invoice.usage_through,
+        direction=line.direction,
+        traffic=line.traffic,
     )
 
 

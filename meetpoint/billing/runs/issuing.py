@@ -8,11 +8,14 @@ from django.utils import timezone
 from meetpoint.billing.accounts.cycles import cycle_after
 from meetpoint.billing.accounts.freezing import freeze
 from meetpoint.billing.accounts.models import Account
+from meetpoint.billing.ledger import extensions
 from meetpoint.billing.ledger.models import BilledPayment, Invoice, InvoiceCounter, InvoiceLine
 from meetpoint.billing.ledger.posting import invoice_entries, post
 from meetpoint.billing.runs.composing import Bill
+from meetpoint.billing.runs.delivery import queue_email
 from meetpoint.billing.runs.documents import invoice_csv, invoice_pdf
 from meetpoint.billing.runs.models import BASIS_JSON, PeriodRating
+from meetpoint.billing.runs.review import flags
 from meetpoint.common.locks import locked
 from meetpoint.common.permissions import Actor
 from meetpoint.common.storage import keep_document
@@ -39,7 +42,7 @@ def save_draft(bill: Bill, *, today: date) -> Invoice:
         due_date=terms.due(bill_date=cycle.bill_date, next_bill_date=next_bill_date, sent=today),
         payments_shown=[[str(each.date), str(each), f"{each.amount:.2f}"] for each in bill.payments],
         parties=bill.parties,
-        warnings=list(bill.warnings()),
+        flags=flags(bill),
         content_digest=bill.digest,
         usage_through=bill.usage_through,
         prices_digest=bill.facts.digest,
@@ -75,3 +78,7 @@ def issue(bill: Bill, invoice: Invoice, *, by: Actor) -> None:
     for barred in bill.barred:
         bill.account.undercharges.update_or_create(key=barred.key, defaults=asdict(barred) | {"invoice": invoice})
     post(invoice.account_id, invoice_entries(invoice, lines))
+    for listener in extensions.issue_listeners:
+        listener(invoice)
+    if bill.account.email:
+        queue_email(invoice)

@@ -130,3 +130,23 @@ class Undercharge(models.Model):
 
     def __str__(self) -> str:
         return self.description
+
+
+class Delivery(models.Model):
+    """When and how an issued bill first went to its customer."""
+
+    class Method(models.TextChoices):
+        EMAIL = "email", "Emailed"
+        MAIL = "mail", "Mailed"
+
+    guard = APPEND_ONLY
+
+    invoice = models.OneToOneField(Invoice, models.PROTECT, primary_key=True, related_name="delivery")
+    method = models.CharField(max_length=5, choices=Method)
+    day = models.DateField()
+
+    class Meta:
+        default_permissions = ()
+
+    def __str__(self) -> str:
+        return f"{self.get_method_display()} {self.day}"

@@ -9,7 +9,7 @@ from django.db.models import Exists, Max, OuterRef, Q
 
 from meetpoint.billing.accounts.models import BilledPeriod
 from meetpoint.billing.ledger.models import Invoice, InvoiceLine
-from meetpoint.billing.rating.basis import Basis
+from meetpoint.billing.rating.basis import Basis, Usage
 from meetpoint.billing.rating.lines import Kind, Line, difference
 from meetpoint.billing.rating.pricing import MissingRates, rate_period
 from meetpoint.billing.runs.facts import RatingFacts, usage_between
@@ -22,6 +22,7 @@ from meetpoint.common.money import total
 class Rated:
     period: BilledPeriod
     basis: Basis
+    usage: list[Usage]
     lines: list[Line]
     barred: Decimal | None = None
 
@@ -41,7 +42,7 @@ def billed_usage(period: BilledPeriod, *, through_bill: date = date.max) -> Iter
 def _rate(facts: RatingFacts, period: BilledPeriod, through: int) -> Rated:
     usage = usage_between(facts.account, period.start, period.end, through=through)
     basis = facts.basis(period, usage)
-    return Rated(period, basis, rate_period(basis, usage))
+    return Rated(period, basis, usage, rate_period(basis, usage))
 
 
 def _true_up(facts: RatingFacts, period: BilledPeriod, through: int, bill_date: date) -> Rated:

@@ -11,7 +11,9 @@ from meetpoint.billing.accounts.models import Account
 from meetpoint.billing.runs.models import BillRun
 from meetpoint.billing.runs.running import plan_run, run_here
 from meetpoint.billing.usage.calls.importing import import_files
+from meetpoint.common import mail
 from meetpoint.common.calendars import DAY, add_months, days_through
+from meetpoint.common.models import Message
 from meetpoint.config.demo import calls, casework, company, money
 from meetpoint.config.loading import load_files
 from meetpoint.tariffs.models import Carrier, Tariff
@@ -30,6 +32,9 @@ def play(today: date, passwords: dict[str, str], say: Callable[[str], None]) -> 
         money.catch_up(opened, run_day)
         mode = BillRun.Mode.DRAFT if run_day == run_days[-1] else BillRun.Mode.ISSUE
         run_here(plan_run(Account.objects.all(), today=run_day, mode=mode))
+        mail.send_waiting(run_day)
+        for message in Message.objects.filter(status=Message.Status.OUTBOX):
+            mail.confirm(message, day=run_day, today=run_day, by=None)
     money.catch_up(opened, today)
     casework.play(today)
 

@@ -33,7 +33,8 @@ def for_deciding(claim: Claim) -> Iterator[Block]:
     corrections = InvoiceLine.objects.filter(invoice__in=claim.account.invoices.issued(), is_true_up=True)
     if claim.is_live and (credited := total(n.amount for n in corrections.filter(corrects=claim.invoice.bill_date))):
         yield Note(
-            f"True-ups have already credited {dollars(-credited)} of this bill. Do not grant that again.", "warning"
+            f"True-ups have already credited {dollars(-credited)} of this bill. Those since the claim count toward any grant.",
+            "warning",
         )
     recommended = f"{dollars(claim.recommended)}, by {claim.recommended_by}" if claim.recommended is not None else ""
     progress = {

@@ -172,3 +172,17 @@ def test_verify_finds_a_changed_payment(owing):
         Payment.objects.update(amount=500)
     with refused("the ledger differs from Payment P1", "shows payments of 400.00", "open bills are 500.00"):
         owing.run("verify")
+
+
+def test_an_old_file_undoes_no_correction(owing, clerk):
+    owing.open_account("A2")
+    row = {"bill_date": "2026-02-01", "method": "check"}
+    owing.pay(500, "2026-02-10", **row)
+    payments.direct(Payment.objects.get(), {}, reason="Asked", by=clerk)
+    owing.pay(500, "2026-02-10", **row)
+    assert Payment.objects.get().named_bills == {}
+    payments.move(Payment.objects.get(), owing.account("A2"), reason="Wrong BAN", today=MARCH, by=clerk)
+    owing.pay(500, "2026-02-10", **row)
+    with refused("Moved to A2"):
+        owing.pay(500, "2026-02-10", returned="2026-02-20", **row)
+    assert owing.columns("payments", "account") == ["A2"]

@@ -206,3 +206,44 @@ def test_the_daily_email_goes_once_to_the_people_concerned(owing, sent, clerk, m
         notices(owing, "2026-03-05")
     bodies = [(message["To"], "can be acted on" in message.get_content()) for message in smtp.received]
     assert sorted(bodies) == [("clerk@example.com", False), ("manager@example.com", True)]
+
+
+def test_nobody_is_cut_off_while_a_waiting_credit_covers_the_debt(owing, sent, manager):
+    owing.load(
+        deposits={
+            "reference": "D",
+            "account": "A1",
+            "kind": "deposit",
+            "amount": 1000,
+            "received": "2026-01-01",
+            "released": "2026-03-02",
+        }
+    )
+    with pytest.raises(Refusal, match=r"Credits of \$1,000\.00 are waiting"):
+        acting.act(sent, "suspend", reason="x", today=D("2026-03-10"), by=manager)
+
+
+def test_a_notice_cannot_have_been_mailed_before_it_was_written(owing, clerk):
+    notice = drafting.draft(owing.account(), "violation", details="", day=D("2026-03-10"), by=clerk)
+    with pytest.raises(Refusal, match="before 2026-03-10"):
+        sending.mark_mailed(notice, day=D("2026-02-10"), tracking="", today=D("2026-03-10"), by=clerk)
+
+
+def test_a_suspended_customer_that_pays_is_listed_for_restoring(owing, sent, manager):
+    action = acting.act(sent, "suspend", reason="x", today=D("2026-03-10"), by=manager)
+    owing.pay(1000, "2026-03-12")
+    assert [acting.ready_to_restore(D(day)) for day in ("2026-03-11", "2026-03-12")] == [[], [action]]
+
+
+def test_only_restoring_reopens_a_discontinued_account_and_its_deposit_stays_released(owing, sent, manager):
+    owing.load(deposits={"reference": "D", "account": "A1", "kind": "deposit", "amount": 300, "received": "2026-01-01"})
+    acting.act(sent, "discontinue", reason="x", today=D("2026-03-10"), by=manager)
+    owing.bill("2026-04-01")
+    with refused("column closed", "a manager can restore it"):
+        owing.load(accounts={"account": "A1", "closed": ""})
+    acting.restore(owing.account(), reason="Paid", reinstallation=Decimal(0), today=D("2026-04-05"), by=manager)
+    owing.bill("2026-05-01")
+    assert (owing.columns("invoices", "credits")[2:], owing.columns("deposits", "status")) == (
+        ["-300.00", "0.00"],
+        ["released"],
+    )

@@ -120,3 +120,7 @@ def test_fusion_takes_no_notice_period_and_no_discount(company):
     company.open_account(tariff="fusion-md")
     # March 2 to June 30 is 3 months and 29 days.
     assert quote(company).amount == Decimal("3966.67")
+
+
+def test_costs_are_owed_even_when_no_term_is_left(zayo):
+    assert quote(zayo, wanted=D("2026-07-31"), one_time=Decimal(200), third_party=Decimal(900)).amount == 1100

@@ -6,6 +6,8 @@ from django.core.validators import MaxValueValidator, MinValueValidator, RegexVa
 from django.db import models
 from simple_history.models import HistoricalRecords
 
+from meetpoint.common.calendars import add_months
+from meetpoint.common.errors import Refusal
 from meetpoint.common.fields import MoneyField
 from meetpoint.tariffs.models import BaseRate, Tariff
 
@@ -59,6 +61,7 @@ class Account(models.Model):
     auto_issue = models.BooleanField(
         "issue automatically", default=False, help_text="The schedule issues its bills instead of drafting them."
     )
+    is_discontinued = models.BooleanField(default=False, editable=False)
     history = HistoricalRecords()
 
     class Meta:
@@ -69,6 +72,11 @@ class Account(models.Model):
 
     def is_open_on(self, day: date) -> bool:
         return self.opened <= day <= (self.closed or date.max)
+
+    def check_not_long_before_opening(self, day: date, field: str) -> None:
+        """Money can come a little before service does. Years before is a slip."""
+        if day < add_months(self.opened, -12):
+            raise Refusal(f"{self} did not open until {self.opened}", field=field)
 
     def clean(self) -> None:
         if self.tariff_id and self.tariff.is_interstate:
@@ -81,6 +89,8 @@ class Account(models.Model):
             self._check_change(Account.objects.get(pk=self.pk))
 
     def _check_change(self, stored: "Account") -> None:
+        if stored.is_discontinued and self.closed != stored.closed:
+            raise ValidationError({"closed": "its service was discontinued; a manager can restore it from the notice"})
         for field in ("tariff", "opened"):
             if getattr(self, field) != getattr(stored, field) and self.billed_periods.exists():
                 raise ValidationError({field: "cannot change once the account has been billed; open a new account"})

@@ -47,6 +47,8 @@ class Service(models.Model):
     def clean(self) -> None:
         if self.start and self.end and self.end < self.start:
             raise ValidationError({"end": f"the service cannot end before it starts on {self.start}"})
+        if self.pk and self.end and (later := self.outages.filter(end__date__gt=self.end).first()):
+            raise ValidationError({"end": f"it has an outage after that day: {later}"})
         if self.pk and Service.objects.filter(pk=self.pk).exclude(account=self.account_id).exists():
             raise ValidationError({"account": "a service stays with its account; end it and add another"})
 

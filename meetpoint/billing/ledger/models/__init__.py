@@ -1,7 +1,7 @@
 from meetpoint.billing.ledger.models.charges import Adjustment, Charge
 from meetpoint.billing.ledger.models.concessions import DateChange, Hold, LateWaiver
 from meetpoint.billing.ledger.models.entries import Entry
-from meetpoint.billing.ledger.models.invoices import Invoice, InvoiceCounter, InvoiceLine
+from meetpoint.billing.ledger.models.invoices import Invoice, InvoiceCounter, InvoiceLine, InvoiceQuerySet
 from meetpoint.billing.ledger.models.payments import BilledPayment, Payment, PaymentBatch, PaymentDirection
 
 __all__ = [
@@ -14,6 +14,7 @@ __all__ = [
     "Invoice",
     "InvoiceCounter",
     "InvoiceLine",
+    "InvoiceQuerySet",
     "LateWaiver",
     "Payment",
     "PaymentBatch",

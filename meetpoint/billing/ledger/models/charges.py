@@ -10,10 +10,13 @@ from meetpoint.billing.accounts.models import Account
 from meetpoint.billing.ledger.models.invoices import Invoice, InvoiceLine
 from meetpoint.billing.ledger.one_time_rates import OneTimeRates
 from meetpoint.billing.rating.lines import line_key
+from meetpoint.common.errors import Refusal
 from meetpoint.common.fields import FixedPointField, MoneyField
 from meetpoint.common.guards import Guard
 from meetpoint.common.money import dollars
 from meetpoint.tariffs.models import lower_case_word
+
+LARGEST = 10**9
 
 
 class Charge(models.Model):
@@ -60,6 +63,12 @@ class Charge(models.Model):
         if stored and (billed := stored.billed_on()):
             cause = f"it was billed on {billed}, so it is corrected by an adjustment"
             raise ValidationError({changed[0].removesuffix("_id"): cause})
+        try:
+            self.account.check_not_long_before_opening(self.date, "date")
+        except Refusal as refusal:
+            raise ValidationError({"date": str(refusal)}) from None
+        if (self.quantity or 0) * max(self.rate or 0, 1) >= LARGEST:
+            raise ValidationError({"quantity": "the charge is too large"})
         rates = OneTimeRates(self.account)
         price = rates.on(self.date).get(self.element)
         if price is None and self.rate is None:

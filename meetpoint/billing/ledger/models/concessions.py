@@ -82,6 +82,10 @@ class Hold(models.Model):
     def grant_key(self) -> str:
         return line_key("grant", self.pk)
 
+    @property
+    def is_on_late_charges(self) -> bool:
+        return bool(self.scopes) and all(scope.startswith("late|") for scope in self.scopes)
+
     def is_decided_by(self, day: date) -> bool:
         return self.resolved is not None and self.resolved <= day
 

@@ -70,7 +70,7 @@ class Invoice(models.Model):
 
     payments_shown = models.JSONField(default=list, help_text="The date, name and amount of each, as printed.")
     parties = models.JSONField(help_text="Both parties' details, as printed.")
-    warnings = models.JSONField(default=list, help_text="For the clerk; not printed.")
+    flags = models.JSONField(default=list, help_text="What deserves a look before issue. Not printed.")
     content_digest = models.CharField(max_length=64, help_text="Tells whether a draft is still the one reviewed.")
     usage_through = models.BigIntegerField(help_text="The last batch of calls that it takes in.")
     prices_digest = models.CharField(max_length=64, help_text="Of the rates and factors on file when it was made.")
@@ -111,6 +111,11 @@ class Invoice(models.Model):
     @property
     def is_draft(self) -> bool:
         return self.status == self.Status.DRAFT
+
+    @property
+    def new_flags(self) -> list[str]:
+        """Those that were not on the bill before it."""
+        return [flag["text"] for flag in self.flags if flag["is_new"]]
 
     @property
     def dates(self) -> "Invoice | DateChange":

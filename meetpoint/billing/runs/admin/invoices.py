@@ -12,16 +12,18 @@ from meetpoint.billing.accounts.models import Account
 from meetpoint.billing.ledger import adjustments
 from meetpoint.billing.ledger.admin.applications import settlement_blocks
 from meetpoint.billing.ledger.models import Invoice, InvoiceLine
-from meetpoint.billing.runs import billing
+from meetpoint.billing.runs import billing, delivery
+from meetpoint.billing.runs.admin.reviewing import PrintForm, ReviewForm, flag_notes, to_print
 from meetpoint.billing.runs.documents import document
-from meetpoint.billing.runs.evidence import calls_behind, evidence_pack, has_calls
+from meetpoint.billing.runs.evidence import calls_behind, evidence_pack, first_calls, has_calls
 from meetpoint.billing.runs.layout import detail, face, factors, working
 from meetpoint.billing.runs.models import BillRun
-from meetpoint.billing.runs.running import hand_to_workers, plan_run
+from meetpoint.billing.runs.running import hand_to_workers, issue_clean, plan_run
 from meetpoint.common import clock
 from meetpoint.common.admin import follow
 from meetpoint.common.blocks import Block, Facts, Note
 from meetpoint.common.forms import ReasonForm, StepForm
+from meetpoint.common.jobs import enqueue
 from meetpoint.common.money import dollars
 from meetpoint.common.pages import ReadOnlyPage, button, download, figure_column, link_to, step, url_of
 
@@ -40,7 +42,7 @@ class IssueForm(StepForm):
         yield Facts(
             "", {"Account": f"{invoice.account}, {invoice.account.customer}", "Bill date": invoice.bill_date} | amounts
         )
-        yield from (Note(warning, "warning") for warning in invoice.warnings)
+        yield from flag_notes(invoice)
 
 
 class ExtensionForm(StepForm):
@@ -52,12 +54,13 @@ class ExtensionForm(StepForm):
 class InvoicePage(ReadOnlyPage):
     list_display = [
         *("title", "account", "customer", "bill_date", "due"),
-        *(figure_column("new_charges"), figure_column("balance_due")),
+        *(figure_column("new_charges"), figure_column("balance_due"), "delivered"),
     ]
     list_filter = ["status", "account__tariff"]
-    list_select_related = ["account__customer"]
+    list_select_related = ["account__customer", "delivery"]
     search_fields = ["number", "account__ban", "account__customer__name"]
-    actions_detail = ["issue", "remake", "extend", "pdf", "csv"]
+    actions_list = ["review", "print_and_mail", "print_file"]
+    actions_detail = ["issue", "remake", "email", "extend", "pdf", "csv"]
 
     @admin.display(description="Invoice", ordering="number")
     def title(self, invoice: Invoice) -> str:
@@ -65,6 +68,9 @@ class InvoicePage(ReadOnlyPage):
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Invoice]:
         return super().get_queryset(request).prefetch_related("date_changes")
+
+    def delivered(self, invoice: Invoice) -> object:
+        return getattr(invoice, "delivery", "" if invoice.is_draft else "Not yet")
 
     @admin.display(ordering="due_date")
     def due(self, invoice: Invoice) -> date:
@@ -112,6 +118,38 @@ class InvoicePage(ReadOnlyPage):
         due = adjustments.extend_due_date(invoice, received=received, proof=proof, today=clock.today(), by=request.user)
         return f"{invoice} is now due {due}."
 
+    @step(
+        "Review drafts",
+        submit="Issue the clean drafts",
+        explain="A draft is clean if it has no flag beyond those that its last bill was issued with.",
+        form=ReviewForm,
+        permission=ISSUE,
+        primary=True,
+    )
+    def review(self, request: Any, drafts: dict[str, str]) -> HttpResponseBase:
+        today = clock.today().isoformat()
+        return follow(enqueue(issue_clean, title="Issue the clean drafts", by=request.user, drafts=drafts, today=today))
+
+    @step(
+        "Print and mail",
+        submit="Mark them as mailed",
+        explain="These bills have no email on its way. The day they go starts their dispute window.",
+        form=PrintForm,
+        permission=ISSUE,
+    )
+    def print_and_mail(self, request: Any, invoices: list[Invoice], day: date) -> str:
+        delivery.mark_mailed(invoices, day=day, today=clock.today(), by=request.user)
+        return f"Bills marked as mailed: {len(invoices)}."
+
+    @button("Print file", permission=VIEW, when=lambda _: False)
+    def print_file(self, request: HttpRequest) -> HttpResponseBase:
+        return download(f"bills-{clock.today()}.pdf", delivery.print_file(to_print()))
+
+    @step("Email again", permission=ISSUE, when=lambda invoice: not invoice.is_draft and invoice.account.email)
+    def email(self, request: Any, invoice: Invoice) -> str:
+        delivery.email_again(invoice, today=clock.today(), by=request.user)
+        return f"It is on its way to {invoice.account.email}."
+
     @button("PDF", permission=VIEW)
     def pdf(self, request: HttpRequest, invoice: Invoice) -> HttpResponseBase:
         return download(*document(invoice, "pdf"))
@@ -122,11 +160,12 @@ class InvoicePage(ReadOnlyPage):
 
     def blocks(self, request: HttpRequest, invoice: Invoice) -> Iterator[Block]:
         lines = list(invoice.lines.all())
-        yield from (Note(warning, "warning") for warning in invoice.warnings)
+        yield from flag_notes(invoice)
         for change in invoice.date_changes.all():
             yield Note(f"Now counted as sent {change.sent} and due {change.due_date}. {change.reason}", "warning")
         yield from (block for block in face.blocks(invoice, lines) if not isinstance(block, Note))
         if not invoice.is_draft:
+            yield Facts("", {"Delivery": delivery.status(invoice)})
             yield from settlement_blocks(invoice)
         yield from detail.blocks(lines, link_to)
         yield from factors.blocks(lines)
@@ -162,3 +201,5 @@ class InvoiceLinePage(ReadOnlyPage):
     def blocks(self, request: HttpRequest, line: InvoiceLine) -> Iterator[Block]:
         yield Facts("", {"Invoice": link_to(line.invoice), "Account": link_to(line.invoice.account)})
         yield from working.blocks(line)
+        if has_calls(line) and request.user.has_perm("usage.view_usagefile"):
+            yield first_calls(line)

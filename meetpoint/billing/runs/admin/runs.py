@@ -7,15 +7,17 @@ from django.db.models import Count, Q, QuerySet
 from django.http import HttpRequest, HttpResponseBase
 
 from meetpoint.billing.accounts.models import Account
+from meetpoint.billing.ledger.models import Invoice
+from meetpoint.billing.runs.admin.reviewing import comparison
 from meetpoint.billing.runs.models import BillRun, HeldBill, RunItem, Undercharge
 from meetpoint.billing.runs.running import due_accounts, hand_to_workers, plan_run
 from meetpoint.common import clock
 from meetpoint.common.admin import follow
-from meetpoint.common.blocks import Block, Facts, Figure, Grid, Note
+from meetpoint.common.blocks import Block, Facts, Figure, Grid, Link, Note
 from meetpoint.common.forms import StepForm
 from meetpoint.common.models import Job
 from meetpoint.common.money import dollars
-from meetpoint.common.pages import ReadOnlyPage, count_column, figure_column, link_to, step
+from meetpoint.common.pages import ReadOnlyPage, count_column, figure_column, link_to, list_url, step
 
 COUNTED = (RunItem.Outcome.DRAFTED, RunItem.Outcome.ISSUED, RunItem.Outcome.HELD)
 
@@ -62,11 +64,14 @@ class BillRunPage(ReadOnlyPage):
         yield Grid(
             "Held bills", ["Account", "Reason"], ([link_to(item.account), item.reason] for item in items if item.reason)
         )
+        if drafts := comparison(Invoice.objects.drafts().filter(pk__in=run.items.values("invoices"))):
+            yield drafts
+            yield Note(Link("Issue the clean drafts", list_url(Invoice, "review")))
         yield Grid(
-            "Bills",
+            "Other accounts" if drafts else "Bills",
             ["Account", "Customer", "Bill", "Bill date", Figure("Current charges"), Figure("Balance due")],
-            (row for item in items for row in _bill_rows(item)),
-            when_empty="No account has a bill due.",
+            (row for item in items if not _has_draft(item) for row in _bill_rows(item)),
+            when_empty="" if items else "No account has a bill due.",
         )
 
 
@@ -74,11 +79,15 @@ def _failure(run: BillRun) -> str:
     return run.job.log if run.job and run.job.status == Job.Status.FAILED else ""
 
 
+def _has_draft(item: RunItem) -> bool:
+    return any(invoice.is_draft for invoice in item.invoices.all())
+
+
 def _bill_rows(item: RunItem) -> Iterator[list[object]]:
     account = [link_to(item.account), item.account.customer]
     for invoice in reversed(item.invoices.all()):
         amounts = dollars(invoice.new_charges), dollars(invoice.balance_due)
-        yield [*account, link_to(invoice, invoice.number or "Review draft"), invoice.bill_date, *amounts]
+        yield [*account, link_to(invoice, invoice.number), invoice.bill_date, *amounts]
     if not item.invoices.all():
         yield [*account, item.get_outcome_display(), "", "", ""]
 

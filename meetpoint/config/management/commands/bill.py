@@ -6,7 +6,7 @@ from django.core.management import CommandError
 from meetpoint.billing.accounts.models import Account
 from meetpoint.billing.runs.models import BillRun
 from meetpoint.billing.runs.running import plan_run, run_here
-from meetpoint.common import clock, commands
+from meetpoint.common import clock, commands, mail
 from meetpoint.common.errors import Refusal
 from meetpoint.config.terminal import print_invoices
 
@@ -28,7 +28,8 @@ class Command(commands.Command):
         invoices = [invoice for item in items for invoice in reversed(item.invoices.all())]
         print_invoices(self.stdout, invoices)
         self.stdout.write(f"Bills {'issued' if issue else 'drafted'}: {len(invoices)}.")
-        for warning in dict.fromkeys(warning for invoice in invoices for warning in invoice.warnings):
+        for warning in dict.fromkeys(f"{i.account}: {flag}" for i in invoices for flag in i.new_flags):
             self.stderr.write(f"Warning: {warning}")
+        mail.send_waiting(run.day)
         if held := [f"{item.account} is held. {item.reason}" for item in items if item.reason]:
             raise CommandError("\n".join(held), returncode=commands.SOME_BILL_HELD)

@@ -1,9 +1,12 @@
 from argparse import ArgumentParser
 from datetime import date
+from pathlib import Path
 from typing import Any
 
 from meetpoint.common import clock, commands
+from meetpoint.common.errors import FileRefusal
 from meetpoint.common.tables import write_csv
+from meetpoint.common.workbooks import workbook_bytes
 from meetpoint.config.exports import EXPORTS, Days
 
 
@@ -14,6 +17,14 @@ class Command(commands.Command):
         parser.add_argument("name", choices=sorted(EXPORTS), metavar="NAME", help=", ".join(sorted(EXPORTS)))
         parser.add_argument("--from", dest="first", type=date.fromisoformat, default=date.min, help="for journal")
         parser.add_argument("--to", dest="last", type=date.fromisoformat, help="for ageing, balances and journal")
+        parser.add_argument("--excel", type=Path, metavar="FILE", help="write a workbook there instead")
 
-    def handle(self, name: str, first: date, last: date | None, **_: Any) -> None:
-        write_csv(self.stdout, *EXPORTS[name](Days(first, last or clock.today())))
+    def handle(self, name: str, first: date, last: date | None, excel: Path | None, **_: Any) -> None:
+        table = EXPORTS[name](Days(first, last or clock.today()))
+        if excel is None:
+            write_csv(self.stdout, *table)
+            return
+        try:
+            excel.write_bytes(workbook_bytes(*table))
+        except OSError as error:
+            raise FileRefusal(str(excel), f"cannot be written: {error.strerror}") from None

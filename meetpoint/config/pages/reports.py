@@ -6,8 +6,6 @@ from functools import wraps
 from itertools import groupby
 from typing import Any
 
-from django.contrib import admin
-from django.core.exceptions import PermissionDenied
 from django.http import HttpRequest, HttpResponseBase
 
 from meetpoint.billing.accounts.models import Account
@@ -18,10 +16,9 @@ from meetpoint.common.blocks import Block, Figure, Grid, Link, heading, total_ro
 from meetpoint.common.calendars import DAY
 from meetpoint.common.forms import DayField, StepForm
 from meetpoint.common.money import ZERO, dollars, total
-from meetpoint.common.pages import download, link_to, render_page
-from meetpoint.common.tables import csv_bytes
+from meetpoint.common.pages import download, link_to, render_page, staff_page
 from meetpoint.config.agenda import agenda
-from meetpoint.config.exports import EXPORTS, Days
+from meetpoint.config.exports import EXPORTS, WRITERS, Days
 
 View = Callable[..., HttpResponseBase]
 
@@ -43,24 +40,23 @@ def report(
     def decorate(blocks: Callable[[Days], Iterable[Block]]) -> View:
         @wraps(blocks)
         def view(request: HttpRequest) -> HttpResponseBase:
-            if not request.user.has_perm("ledger.view_entry"):
-                raise PermissionDenied
             today = clock.today()
             filters = form({"first": today.replace(day=1), "last": today + DAY * days_ahead} | request.GET.dict())
             context = {"filters": filters, "downloads": downloads.items()}
             if not filters.is_valid():
                 return render_page(request, title, [], **context)
             days = Days(filters.cleaned_data.get("first", date.min), filters.cleaned_data["last"])
-            if (name := request.GET.get("download", "")) in downloads.values():
-                return download(f"{name}-{days.last}.csv", csv_bytes(*EXPORTS[name](days)))
+            name, _, kind = request.GET.get("download", "").partition(".")
+            if name in EXPORTS and kind in WRITERS:
+                return download(f"{name}-{days.last}.{kind}", WRITERS[kind](*EXPORTS[name](days)))
             return render_page(request, title, blocks(days), **context)
 
-        return admin.site.admin_view(view)
+        return staff_page("ledger.view_entry")(view)
 
     return decorate
 
 
-@report("Ageing", AsOfForm, {"CSV": "ageing"})
+@report("Ageing", AsOfForm, {"CSV": "ageing.csv", "Excel": "ageing.xlsx"})
 def ageing(days: Days) -> Iterable[Block]:
     aged = reports.ageing(Account.objects.select_related("customer"), days.last)
     rows = [
@@ -74,7 +70,7 @@ def ageing(days: Days) -> Iterable[Block]:
     yield Grid("By days past due", ["Account", "Customer", *map(Figure, reports.AGEING_TITLES.values())], [*rows, sums])
 
 
-@report("Balances and journal", SpanForm, {"Balances as CSV": "balances", "Journal for QuickBooks": "journal"})
+@report("Balances and journal", SpanForm, {"Balances": "balances.xlsx", "Journal for QuickBooks": "journal.csv"})
 def books(days: Days) -> Iterable[Block]:
     closing = reports.balances(Entry.objects.all(), days.last)
     moved = reports.balances(Entry.objects.filter(effective__gte=days.first), days.last)
@@ -102,3 +98,13 @@ def calendar(days: Days) -> Iterable[Block]:
     ):
         rows += [heading(title), *([item.day, link_to(item.account), Link(item.what, item.url)] for item in items)]
     yield Grid("", ["Day", "Account", "What"], rows, when_empty="Nothing is due.")
+
+
+@report("Exports", SpanForm, {})
+def exports(days: Days) -> Iterable[Block]:
+    query = f"?first={days.first}&last={days.last}&download="
+    rows = (
+        [name.replace("_", " ").capitalize(), Link("CSV", f"{query}{name}.csv"), Link("Excel", f"{query}{name}.xlsx")]
+        for name in sorted(EXPORTS)
+    )
+    yield Grid("", ["Table", "", ""], rows, note="The days apply to the ageing, the balances and the journal.")

@@ -3,7 +3,7 @@ from pypdf import PdfReader
 from tests.company import CALL_COLUMNS, as_csv, call
 
 
-def test_a_clerk_takes_a_call_file_to_an_issued_pdf(installation, browse):
+def test_a_clerk_closes_a_month(installation, browse):
     installation.open_account()
     installation.on("2026-02-01")
     calls = installation.write("january.csv", as_csv([call(seconds=30000), call(trunk_group="T9")], CALL_COLUMNS))
@@ -19,7 +19,7 @@ def test_a_clerk_takes_a_call_file_to_an_issued_pdf(installation, browse):
         page.get_by_role("link", name="Bill runs").click()
         page.get_by_role("link", name="Run bills").click()
         page.get_by_role("button", name="Run bills").click()
-        page.get_by_role("link", name="Review draft").click()
+        page.get_by_role("link", name="Review A1").click()
         page.get_by_role("link", name="Access", exact=True).click()
         page.get_by_text("500 minutes x $0.0167861 = $8.39").wait_for()
         page.go_back()
@@ -31,5 +31,20 @@ def test_a_clerk_takes_a_call_file_to_an_issued_pdf(installation, browse):
             page.get_by_role("link", name="PDF").click()
         assert download.value.suggested_filename == "ZAYO-000001.pdf"
         assert "$8.39 by 2026-03-03" in PdfReader(download.value.path()).pages[0].extract_text()
+
+        page.get_by_role("link", name="Home").click()
+        page.get_by_role("link", name="Bills to print and mail").click()
+        page.get_by_role("button", name="Mark them as mailed").click()
+        page.get_by_text("Mailed 2026-02-01").wait_for()
+
+        page.get_by_role("link", name="Payments").click()
+        page.get_by_role("link", name="Enter a payment").click()
+        page.wait_for_url("**/enter/")
+        page.get_by_label("Invoice or account").focus()
+        page.keyboard.type("ZAYO-000001\t1041\t8.39\n")
+        page.get_by_text("Where it went").wait_for()
+        page.get_by_role("searchbox", name="Search", exact=True).fill("A1")
+        page.keyboard.press("Enter")
+        assert page.locator("dt:text-is('Balance') + dd").inner_text() == "$0.00"
 
     browse(story)

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from datetime import date
 
+from meetpoint.billing.accounts.cycles import Cycle
 from meetpoint.billing.accounts.freezing import current_trunk_groups
 from meetpoint.billing.accounts.models import Account
 from meetpoint.billing.ledger.standing import standing_of
@@ -10,12 +11,13 @@ from meetpoint.billing.ledger.statements import ageing_grid
 from meetpoint.billing.notices.acting import restriction
 from meetpoint.billing.notices.causes import hold_on
 from meetpoint.billing.runs.composing import last_issued, next_cycle
+from meetpoint.billing.runs.facts import RatingFacts
 from meetpoint.billing.runs.models import HeldBill
 from meetpoint.common.blocks import Block, Facts, Figure, Grid, Note, SideBySide
 from meetpoint.common.money import dollars, plain
 from meetpoint.common.pages import link_to
 
-RECENT = 6
+RECENT, EVENTS = 6, 12
 
 
 def blocks(account: Account, today: date) -> Iterator[Block]:
@@ -51,27 +53,54 @@ def blocks(account: Account, today: date) -> Iterator[Block]:
     )
     payments = ([link_to(each), each.date, dollars(each.amount)] for each in account.payments.all()[:RECENT])
     yield Grid("Latest payments", ["Payment", "Date", Figure("Amount")], payments)
+    claims = ([link_to(c, c.reference), c.standing, dollars(c.amount)] for c in account.claims.all()[:RECENT])
+    notices = (
+        [link_to(n, n.get_cause_display()), n.get_status_display(), n.sent] for n in account.notices.all()[:RECENT]
+    )
+    casework = [
+        Grid("Claims", ["Claim", "Status", Figure("Disputed")], claims),
+        Grid("Notices", ["Cause", "Status", "Sent"], notices),
+    ]
+    yield SideBySide(list(filter(None, casework)))
     trunk_groups = (
         [link_to(group), group.office, group.get_routing_display(), "Dedicated" if group.account_id else "Shared"]
         for group in current_trunk_groups(account)
     )
-    factors = (
+    columns = ["Trunk group", "Office", "Routing", "Use"]
+    yield SideBySide([Grid("Trunk groups", columns, trunk_groups, when_empty="None yet."), _factors(account, cycle)])
+    yield Grid("Timeline", ["Day", "What"], sorted(_events(account), key=lambda event: event[0], reverse=True)[:EVENTS])
+
+
+def _factors(account: Account, cycle: Cycle) -> Grid:
+    facts = RatingFacts(account)
+    in_force = facts.factors_for(start=cycle.start, bill_date=cycle.bill_date)
+    rows = (
         [
-            link_to(factor, factor.get_kind_display()),
-            factor.trunk_group,
+            f"{factor.kind.label} {factor.trunk_group}",
             f"{plain(factor.percent)}%",
-            factor.takes_effect,
+            "The next bill" if factor in in_force else start,
         ]
-        for factor in Account.objects.prefetch_related("factors__trunk_group").get(pk=account.pk).factors.all()
+        for start, factor in facts.factors
+        if factor in in_force or start.bills_from > cycle.bill_date or start.periods_from > cycle.start
     )
-    yield SideBySide(
-        [
-            Grid("Trunk groups", ["Trunk group", "Office", "Routing", "Use"], trunk_groups, when_empty="None yet."),
-            Grid(
-                "Factors",
-                ["Factor", "Trunk group", Figure("Percent"), "Takes effect"],
-                factors,
-                when_empty="None, so the tariff's defaults apply.",
-            ),
-        ]
-    )
+    empty = "None, so the tariff's defaults apply."
+    return Grid("Factors in force and coming", ["Factor", Figure("Percent"), "Applies to"], rows, when_empty=empty)
+
+
+def _events(account: Account) -> Iterator[tuple[date, object]]:
+    yield account.opened, "Opened"
+    for invoice in account.invoices.issued()[:EVENTS]:
+        yield invoice.bill_date, link_to(invoice, f"Invoice {invoice}, {dollars(invoice.new_charges)}")
+    for payment in account.payments.all()[:EVENTS]:
+        yield payment.date, link_to(payment, f"{payment}, {dollars(payment.amount)}")
+    for claim in account.claims.all()[:EVENTS]:
+        yield claim.received, link_to(claim, f"{claim} received")
+        if claim.resolved:
+            yield claim.resolved, link_to(claim, f"{claim}: {claim.standing.lower()}")
+    for notice in account.notices.all()[:EVENTS]:
+        days = {"sent": notice.sent, notice.status: notice.ended}
+        yield from (
+            (day, link_to(notice, f"{notice.get_cause_display()} notice {what}")) for what, day in days.items() if day
+        )
+    yield from ((action.day, action.get_kind_display()) for action in account.service_actions.all())
+    yield from ((each.received, link_to(each, f"{each} received")) for each in account.deposits.all() if each.received)

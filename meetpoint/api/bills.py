@@ -1,0 +1,159 @@
+"""Call files, bill runs, invoices and the jobs behind them."""
+
+from typing import Any
+
+from django.core.files.uploadedfile import UploadedFile
+from django.http import HttpResponseBase
+from drf_spectacular.types import OpenApiTypes
+from drf_spectacular.utils import extend_schema
+from rest_framework import serializers
+from rest_framework.decorators import action
+from rest_framework.parsers import MultiPartParser
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from meetpoint.api.base import Reason, RecordSerializer, Resource, by_code, deed, questions, text, write
+from meetpoint.api.schema import with_errors
+from meetpoint.billing.accounts.models import Account
+from meetpoint.billing.ledger.models import Invoice, InvoiceLine
+from meetpoint.billing.rating.lines import Kind
+from meetpoint.billing.runs import billing, documents
+from meetpoint.billing.runs.models import BillRun, RunItem
+from meetpoint.billing.runs.running import hand_to_workers, plan_run
+from meetpoint.billing.usage import jobs
+from meetpoint.billing.usage.models import OUTCOMES, UsageFile
+from meetpoint.common import clock
+from meetpoint.common.jobs import enqueue
+from meetpoint.common.models import Job
+from meetpoint.common.pages import download
+from meetpoint.common.permissions import Actor
+from meetpoint.common.storage import keep_upload
+
+ISSUE = "ledger.issue_invoice"
+
+
+class JobSerializer(RecordSerializer):
+    class Meta:
+        model = Job
+        fields = ("id", "title", "status", "progress", "log", "queued_at", "finished_at")
+
+
+class Jobs(Resource):
+    queryset = Job.objects.all()
+    serializer_class = JobSerializer
+    filterset_fields = ["status"]
+
+
+class UsageFileSerializer(RecordSerializer):
+    class Meta:
+        model = UsageFile
+        fields = ("id", "name", "sha256", "first_day", "last_day", "read", *OUTCOMES, "is_withdrawn", "imported_at")
+
+
+Upload = questions("Upload", file=serializers.FileField(max_length=255), layout=text(max_length=60, default=""))
+
+
+class UsageFiles(Resource):
+    queryset = UsageFile.objects.all()
+    serializer_class = UsageFileSerializer
+    filterset_fields = {"name": ["exact"], "sha256": ["exact"], "held": ["gt"], "is_withdrawn": ["exact"]}
+
+    def get_parsers(self) -> list[Any]:
+        return super().get_parsers() if self.detail else [MultiPartParser()]
+
+    @write("usage.add_usagefile", Upload, reply=JobSerializer, status=202)
+    def create(self, by: Actor, file: UploadedFile, layout: str) -> Job:
+        """Replies with the job that imports it."""
+        arguments = {"name": file.name, "upload": keep_upload(file), "layout": layout}
+        return enqueue(jobs.import_upload, title=f"Import {file.name}", by=by, **arguments)
+
+    @deed("usage.withdraw_usagefile", Reason, reply=JobSerializer, status=202)
+    def withdraw(self, file: UsageFile, by: Actor, reason: str) -> Job:
+        return enqueue(jobs.withdraw_file, title=f"Withdraw {file}", by=by, file=file.pk, reason=reason)
+
+
+class RunItemSerializer(RecordSerializer):
+    account = by_code(Account, read_only=True)
+
+    class Meta:
+        model = RunItem
+        fields = ("account", "outcome", "reason", "invoices")
+        read_only_fields = fields
+
+
+class BillRunSerializer(RecordSerializer):
+    items = RunItemSerializer(many=True, read_only=True)
+
+    class Meta:
+        model = BillRun
+        fields = ("id", "day", "mode", "job", "items")
+
+
+NewRun = questions("NewRun", issue=serializers.BooleanField(default=False), account=by_code(Account, required=False))
+
+
+class BillRuns(Resource):
+    queryset = BillRun.objects.prefetch_related("items__account", "items__invoices")
+    serializer_class = BillRunSerializer
+    filterset_fields = {"day": ["gte", "lte"], "mode": ["exact"]}
+
+    @write(ISSUE, NewRun, status=202)
+    def create(self, by: Actor, issue: bool, account: Account | None = None) -> BillRun:
+        """It is over when no item is waiting."""
+        accounts = Account.objects.filter(pk=account.pk) if account else Account.objects.all()
+        run = plan_run(accounts, today=clock.today(), mode=BillRun.Mode.ISSUE if issue else BillRun.Mode.DRAFT, by=by)
+        hand_to_workers(run)
+        return run
+
+
+class LineSerializer(RecordSerializer):
+    number = serializers.IntegerField(default=None, allow_null=True)
+
+    class Meta:
+        model = InvoiceLine
+        fields = ("number", *documents.LINE_COLUMNS, "working")
+
+
+class InvoiceSerializer(RecordSerializer):
+    account = by_code(Account, read_only=True)
+    sent = serializers.DateField(source="dates.sent")
+    due_date = serializers.DateField(source="dates.due_date")
+
+    class Meta:
+        model = Invoice
+        fields = (
+            *("id", "number", "status", "account", "bill_date", "period_start", "cut_off", "sent", "due_date"),
+            *("previous_balance", "payments", *(kind.value for kind in Kind), "new_charges", "balance_due"),
+            *("flags", "content_digest"),
+        )
+
+
+class Invoices(Resource):
+    queryset = Invoice.objects.select_related("account").prefetch_related("date_changes")
+    serializer_class = InvoiceSerializer
+    filterset_fields = {
+        "account__ban": ["exact"],
+        "number": ["exact"],
+        "status": ["exact"],
+        "bill_date": ["gte", "lte"],
+    }
+
+    @deed(ISSUE, questions("Issuing", content_digest=text(max_length=64, help_text="That of the draft you reviewed.")))
+    def issue(self, draft: Invoice, by: Actor, content_digest: str) -> Invoice:
+        return billing.issue_reviewed(draft, digest=content_digest, today=clock.today(), by=by)
+
+    @extend_schema(responses=with_errors({200: LineSerializer(many=True)}), filters=False)
+    @action(detail=True)
+    def lines(self, request: Request, pk: str) -> Response:
+        page = self.paginate_queryset(self.get_object().lines.all())
+        return self.get_paginated_response(LineSerializer(page, many=True).data)
+
+    @extend_schema(responses=with_errors({(200, "application/pdf"): OpenApiTypes.BINARY}))
+    @action(detail=True)
+    def pdf(self, request: Request, pk: str) -> HttpResponseBase:
+        return download(*documents.document(self.get_object(), "pdf"))
+
+    @extend_schema(responses=with_errors({(200, "text/csv"): OpenApiTypes.BINARY}))
+    @action(detail=True)
+    def csv(self, request: Request, pk: str) -> HttpResponseBase:
+        return download(*documents.document(self.get_object(), "csv"))

@@ -1,0 +1,56 @@
+"""The home page's charts."""
+
+from collections import defaultdict
+from datetime import date
+from decimal import Decimal
+
+from django.db.models import Sum
+from django.db.models.functions import TruncMonth
+
+from meetpoint.billing.ledger.books import Book
+from meetpoint.billing.ledger.models import Entry
+from meetpoint.billing.ledger.reports import AGEING_TITLES
+from meetpoint.billing.usage.models import DailyTotal
+from meetpoint.common.blocks import Chart
+from meetpoint.common.calendars import add_months
+from meetpoint.common.money import total
+from meetpoint.tariffs.vocabulary import Direction, Jurisdiction
+
+MONTHS = 6
+
+
+def _months(today: date) -> list[date]:
+    return [add_months(today.replace(day=1), back) for back in range(1 - MONTHS, 1)]
+
+
+def _whole_dollars(amount: Decimal) -> str:
+    return f"${amount:,.0f}"
+
+
+def revenue(today: date) -> Chart:
+    months = _months(today)
+    entries = Entry.objects.filter(effective__range=(months[0], today), invoice__isnull=False).order_by()
+    sums: dict[tuple[date, str], Decimal] = defaultdict(Decimal)
+    for day, debit, credit, amount in entries.values_list("effective", "debit", "credit").annotate(Sum("amount")):
+        sums[day.replace(day=1), credit] += amount
+        sums[day.replace(day=1), debit] -= amount
+    series = {each.label: [sums[month, Book(each.value)] for month in months] for each in Jurisdiction}
+    return Chart("Revenue billed, by jurisdiction", [f"{month:%b}" for month in months], series, _whole_dollars)
+
+
+def minutes(today: date) -> Chart:
+    months = _months(today)
+    totals = DailyTotal.objects.filter(day__range=(months[0], today)).annotate(month=TruncMonth("day")).order_by()
+    ms = Sum("interstate_ms") + Sum("intrastate_ms") + Sum("undetermined_ms")
+    sums = {(month, direction): ms for month, direction, ms in totals.values_list("month", "direction").annotate(ms=ms)}
+    series = {
+        each.label: [Decimal(sums.get((month, each.value), 0) // 60_000) for month in months] for each in Direction
+    }
+    return Chart("Minutes carried", [f"{month:%b}" for month in months], series, "{:,}".format)
+
+
+def ageing(rows: list[dict[str, Decimal]]) -> Chart:
+    names = [name for name in AGEING_TITLES if name not in ("receivable", "unapplied")]
+    labels = [AGEING_TITLES[name].removesuffix(" days").replace("Not yet due", "Not due") for name in names]
+    amounts = [total(row[name] for row in rows) for name in names]
+    return Chart("Receivables, by days past due", labels, {"Open": amounts}, _whole_dollars)

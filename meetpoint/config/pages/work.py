@@ -1,0 +1,78 @@
+"""What is waiting, and for whom."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import date
+from typing import Any
+
+from django.db.models import Max, QuerySet, Sum
+from django.urls import reverse
+from django.utils import timezone
+
+from meetpoint.billing.accounts.models import Account
+from meetpoint.billing.ledger.models import Adjustment, Invoice
+from meetpoint.billing.ledger.reports import credit_balances
+from meetpoint.billing.notices.acting import ready_to_restore
+from meetpoint.billing.notices.models import Notice
+from meetpoint.billing.orders.models import Order
+from meetpoint.billing.runs.delivery import waiting_for_print
+from meetpoint.billing.runs.models import BillRun, HeldBill
+from meetpoint.billing.runs.running import due_accounts
+from meetpoint.billing.usage.models import DailyTotal, UsageFile
+from meetpoint.common.calendars import DAY
+from meetpoint.common.models import Job, Message
+from meetpoint.common.pages import list_url, url_of
+from meetpoint.config.agenda import CLERKS, MANAGERS
+from meetpoint.deposits.models import Deposit
+from meetpoint.deposits.reviews import due_back
+from meetpoint.disputes.models import Claim, Rerating
+
+SILENT_DAYS, LOOK_BACK_DAYS = 7, 60
+
+
+@dataclass(frozen=True)
+class Work:
+    what: str
+    count: int
+    url: str
+    permission: str = CLERKS
+
+
+def _listed(what: str, model: Any, permission: str = CLERKS, **having: str) -> Work:
+    query = "&".join(f"{name}__exact={value}" for name, value in having.items())
+    return Work(what, model.objects.filter(**having).count(), f"{list_url(model)}?{query}", permission)
+
+
+def silent_trunk_groups(today: date) -> QuerySet[Any]:
+    """Those that carried calls lately and have had none for a week, which usually means a missing file."""
+    recent = DailyTotal.objects.filter(day__gte=today - DAY * LOOK_BACK_DAYS, calls__gt=0, account__closed=None)
+    return recent.values_list("trunk_group__code").annotate(last=Max("day")).filter(last__lt=today - DAY * SILENT_DAYS)
+
+
+def waiting_work(today: date) -> Iterator[Work]:
+    yield Work("Trunk groups whose files are missing", silent_trunk_groups(today).count(), reverse("missing_files"))
+    yield Work("Held calls", UsageFile.objects.aggregate(n=Sum("held"))["n"], f"{list_url(UsageFile)}?held__gt=0")
+    untouched = Account.objects.filter(held_bill=None).exclude(pk__in=Invoice.objects.drafts().values("account"))
+    yield Work("Accounts to bill", len(due_accounts(untouched, today)), list_url(BillRun, "start"))
+    yield Work("Drafts to review", Invoice.objects.drafts().count(), list_url(Invoice, "review"))
+    yield _listed("Held bills", HeldBill)
+    yield Work("Bills to print and mail", waiting_for_print().count(), list_url(Invoice, "print_and_mail"))
+    in_credit = Account.objects.filter(pk__in=credit_balances(today))
+    yield Work("Accounts with unapplied cash", in_credit.exclude(closed__lte=today).count(), reverse("ageing"))
+    yield Work("Closed accounts due a refund", in_credit.filter(closed__lte=today).count(), reverse("ageing"), MANAGERS)
+    yield _listed("Adjustments to approve", Adjustment, MANAGERS, status="waiting")
+    yield Work("Deposits due back", len(list(due_back(today))), list_url(Deposit, "review"), MANAGERS)
+    unanswered = Claim.objects.filter(stage__in=[Claim.Stage.RECEIVED, Claim.Stage.INVESTIGATED])
+    yield Work("Claims to investigate", unanswered.count(), list_url(Claim, "overview"))
+    yield _listed("Claims to decide", Claim, MANAGERS, stage="recommended")
+    yield _listed("Re-ratings to approve", Rerating, MANAGERS, status="proposed")
+    yield _listed("Notices to send", Notice, status="draft")
+    yield _listed("Notices to act on", Notice, MANAGERS, status="actionable")
+    for action in ready_to_restore(today):
+        yield Work(f"Restore service to {action.account}, which has paid", 1, url_of(action.notice), MANAGERS)
+    yield _listed("Orders to confirm", Order, status="applied")
+    yield _listed("Mail that failed", Message, status="failed")
+    outbox = Message.objects.filter(status="outbox").exclude(purpose="agenda")
+    yield Work("Mail in the outbox", outbox.count(), f"{list_url(Message)}?status__exact=outbox")
+    failed = Job.objects.filter(status="failed", started_by=None, queued_at__gte=timezone.now() - 3 * DAY)
+    yield Work("Scheduled jobs that failed lately", failed.count(), f"{list_url(Job)}?status__exact=failed")

@@ -1,0 +1,85 @@
+"""A second factor, and single sign-on against a provider that the test runs."""
+
+import base64
+import hmac
+import json
+import threading
+import time
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from urllib.parse import parse_qs, urlencode, urlsplit
+
+import pytest
+
+SECRET = "JBSWY3DPEHPK3PXPJBSWY3DPEHPK3PXP"
+
+
+def totp():
+    digest = hmac.digest(base64.b32decode(SECRET), (int(time.time()) // 30).to_bytes(8), "sha1")
+    return f"{(int.from_bytes(digest[digest[-1] & 15 :][:4]) & 0x7FFFFFFF) % 10**6:06d}"
+
+
+class Provider(BaseHTTPRequestHandler):
+    email = "manager@example.com"
+
+    def do_GET(self):
+        url, here = urlsplit(self.path), f"http://127.0.0.1:{self.server.server_port}"
+        if url.path == "/authorization":
+            query = {name: values[0] for name, values in parse_qs(url.query).items()}
+            self.send_response(302)
+            self.send_header("Location", f"{query['redirect_uri']}?{urlencode({'code': 'c', 'state': query['state']})}")
+            self.end_headers()
+            return
+        endpoints = {f"{name}_endpoint": f"{here}/{name}" for name in ("authorization", "token", "userinfo")}
+        replies = {
+            "/token": {"access_token": "t", "token_type": "Bearer"},
+            "/userinfo": {"sub": Provider.email, "email": Provider.email, "email_verified": True},
+        }
+        self.send_response(200)
+        self.send_header("Content-Type", "application/json")
+        self.end_headers()
+        self.wfile.write(json.dumps(replies.get(url.path, endpoints | {"issuer": here})).encode())
+
+    def do_POST(self):
+        self.rfile.read(int(self.headers["Content-Length"]))
+        self.do_GET()
+
+
+@pytest.fixture
+def provider():
+    with ThreadingHTTPServer(("127.0.0.1", 0), Provider) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        yield f"http://127.0.0.1:{server.server_port}"
+        server.shutdown()
+
+
+def test_a_second_factor_is_asked_for_and_single_sign_on_admits_only_known_people(installation, browse, provider):
+    installation.env |= {"MEETPOINT_MFA": "yes", "MEETPOINT_OIDC_ISSUER": provider, "MEETPOINT_OIDC_CLIENT_ID": "id"}
+    installation.run("setup")
+    installation.python(
+        "from allauth.mfa.totp.internal.auth import TOTP\n"
+        f"TOTP.activate(User.objects.get(username='clerk'), '{SECRET}')"
+    )
+
+    def story(page, log_in):
+        page.goto("/admin/")
+        page.locator("[name=login]").fill("clerk")
+        page.locator("[name=password]").fill("clerk")
+        page.keyboard.press("Enter")
+        page.locator("[name=code]").wait_for()
+        while time.time() % 30 > 25:  # The code must not expire on its way.
+            time.sleep(0.5)
+        page.locator("[name=code]").fill(totp())
+        page.keyboard.press("Enter")
+        page.get_by_text("Steps to a first bill").wait_for()
+
+        for Provider.email, greeting in (
+            ("manager@example.com", "For a manager"),
+            ("who@example.com", "sign up is currently closed"),
+        ):
+            page.context.clear_cookies()
+            page.goto("/admin/")
+            page.get_by_role("link", name="Single sign-on").click()
+            page.get_by_role("button", name="Continue").click()
+            page.get_by_text(greeting).wait_for()
+
+    browse(story)
