@@ -4,29 +4,36 @@ from collections.abc import Iterable
 from typing import Any
 
 from django.contrib import messages
-from django.http import HttpRequest, HttpResponse
+from django.core.exceptions import PermissionDenied, ValidationError
+from django.core.files.uploadedfile import UploadedFile
+from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import redirect
+from django.urls import URLPattern, path
+from django.utils.html import format_html
 from import_export.admin import ImportExportMixin
 from import_export.formats.base_formats import Format
 from simple_history.admin import SimpleHistoryAdmin
 from tablib import Dataset
 from unfold.contrib.import_export.forms import ExportForm, ImportForm
 
+from meetpoint.common import limits
 from meetpoint.common.blocks import Block
 from meetpoint.common.errors import Refusal
-from meetpoint.common.pages import Page, list_url
+from meetpoint.common.pages import Page, download, list_url
 from meetpoint.common.records import as_dataset
 from meetpoint.common.tables import csv_bytes, read_table
 
 
-class SharedCsv(Format):
+class SharedTable(Format):
     """Has django-import-export read files just as the `load` command does."""
+
+    header_has: tuple[str, ...] = ()
 
     def __init__(self, encoding: str | None = None) -> None:
         pass
 
     def get_title(self) -> str:
-        return "csv"
+        return "CSV or Excel"
 
     def get_extension(self) -> str:
         return "csv"
@@ -41,17 +48,49 @@ class SharedCsv(Format):
         return True
 
     def create_dataset(self, in_stream: bytes) -> Dataset:
-        return as_dataset(read_table("The file", in_stream))
+        return as_dataset(read_table("The file", in_stream, header_has=self.header_has))
 
     def export_data(self, dataset: Dataset, **_: Any) -> bytes:
         return csv_bytes(dataset.headers, dataset)
 
 
+class RecordImportForm(ImportForm):
+    def clean_import_file(self) -> UploadedFile:
+        upload = self.cleaned_data["import_file"]
+        try:
+            limits.check_size(upload.name, upload.size, limits.LARGEST_FILE)
+        except Refusal as refusal:
+            raise ValidationError(str(refusal)) from None
+        return upload
+
+
 class ImportsRecords(ImportExportMixin):
-    formats = [SharedCsv]
-    import_form_class = ImportForm
+    formats = [SharedTable]
+    import_form_class = RecordImportForm
     export_form_class = ExportForm
     skip_export_form = True
+
+    def get_urls(self) -> list[URLPattern]:
+        name = f"{self.opts.app_label}_{self.opts.model_name}_template"
+        return [path("template/", self.admin_site.admin_view(self.template), name=name), *super().get_urls()]
+
+    def template(self, request: HttpRequest) -> HttpResponseBase:
+        """A file with the header and no rows."""
+        if not self.has_view_permission(request):
+            raise PermissionDenied
+        kind = self.resource_classes[0]
+        return download(f"{kind.name}.csv", csv_bytes(kind.columns, []))
+
+    def create_import_form(self, request: HttpRequest) -> RecordImportForm:
+        form = super().create_import_form(request)
+        form.fields["import_file"].help_text = format_html(
+            'Start from <a class="text-primary-600" href="{}">the template</a>, or from an export.',
+            list_url(self.model, "template"),
+        )
+        return form
+
+    def get_import_formats(self) -> list[type[Format]]:
+        return [type("RecordTable", (SharedTable,), {"header_has": self.resource_classes[0].columns})]
 
     def has_import_permission(self, request: HttpRequest) -> bool:
         return request.user.has_perm(f"{self.opts.app_label}.add_{self.opts.model_name}")

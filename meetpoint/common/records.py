@@ -13,7 +13,7 @@ from tablib import Dataset
 
 from meetpoint.common import cells, clock
 from meetpoint.common.errors import FileRefusal, Refusal
-from meetpoint.common.fields import FixedPointField
+from meetpoint.common.fields import FixedPointField, MoneyField
 from meetpoint.common.permissions import Actor
 from meetpoint.common.tables import Table, cell_text, check_header
 
@@ -158,6 +158,7 @@ class RecordFile(resources.ModelResource):
                 raise ValueError("a value is needed")
             field = self._field(column)
             return field.get_default() if field else None
+        cells.check_is_intact(text)
         reader = getattr(self, f"read_{column}", None) or _reader_for(self._field(column))
         return reader(text)
 
@@ -217,8 +218,10 @@ def _reader_for(field: Any) -> Callable[[str], Any]:
         return lambda text: cells.read_choice(text, dict(field.choices))
     if field.is_relation:
         return lambda text: find(field.related_model, text)
+    is_amount = isinstance(field, MoneyField) or field.name in ("rate", "quantity")
+    read_number = cells.read_amount if is_amount else cells.read_number
     readers: dict[type, Callable[[str], Any]] = {
-        FixedPointField: lambda text: _within_limits(field, cells.read_number(text)),
+        FixedPointField: lambda text: _within_limits(field, read_number(text)),
         models.BooleanField: cells.read_yes_or_no,
         models.IntegerField: cells.read_whole_number,
         models.DateTimeField: cells.read_time,

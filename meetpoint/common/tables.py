@@ -1,21 +1,25 @@
-"""The one reader of record files, and the one writer of CSV."""
+"""The one reader of record files, as CSV or Excel, and the one writer of CSV."""
 
-import codecs
 import csv
 import io
 import re
-from collections import Counter
-from collections.abc import Collection, Iterable, Sequence
+import unicodedata
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal
-from difflib import get_close_matches
+from itertools import chain, islice
 from typing import Any
 
+from meetpoint.common import headers, limits, workbooks
+from meetpoint.common.decoding import lines_of
 from meetpoint.common.errors import FileRefusal
+from meetpoint.common.headers import check_header, column_name
 
-SEPARATORS = ",;\t"
+__all__ = ["Table", "cell_text", "check_header", "column_name", "csv_bytes", "read_table", "write_csv"]
+
 FORMULA_MARKS = ("=", "+", "-", "@", "\t", "\r")
+FIGURE = re.compile(rf"[-$(). ,%0-9]+|{workbooks.UNCALCULATED}")
 
 
 @dataclass(frozen=True)
@@ -24,68 +28,71 @@ class Table:
     header_row: int
     columns: list[str]
     rows: dict[int, dict[str, str]]  # By row number; a file's first line is row 1.
-
-
-def encoding_of(start: bytes) -> str:
-    return "utf-16" if start.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)) else "utf-8-sig"
-
-
-def column_name(heading: str) -> str:
-    return re.sub(r"[\s_-]+", "_", heading.strip().lower())
-
-
-def separator_of(header: str) -> str:
-    return max(SEPARATORS, key=header.count)
-
-
-def check_header(file: str, row: int, columns: Sequence[str], known: Collection[str]) -> None:
-    """Refuse a header that would be misread. Columns that look like none of ours are left for others."""
-    for column, count in Counter(columns).items():
-        if column in known and count > 1:
-            raise FileRefusal(file, "the header has this column twice", row=row, column=column)
-        if column not in known and (meant := get_close_matches(column, set(known) - set(columns), 1, cutoff=0.9)):
-            raise FileRefusal(file, f"unknown column; did you mean {meant[0]}?", row=row, column=column)
+    total_rows: tuple[int, ...] = ()  # Passed over.
 
 
 def read_table(name: str, content: bytes, *, header_has: Collection[str] = ()) -> Table:
-    """The header is the first row that names one of `header_has`, or else the first row."""
-    text = _decode(name, content)
-    first_line = next((line for line in text.splitlines() if line.strip()), "")
-    reader = csv.reader(io.StringIO(text, newline=""), delimiter=separator_of(first_line), strict=True)
-    records, number = {}, 1
+    """The header is the row near the top that names the most of `header_has`, or else the first row."""
+    is_workbook = content.startswith((workbooks.ZIP_MARK, workbooks.OLD_EXCEL_MARK))
+    source = workbooks.read_sheet(name, content, header_has).items() if is_workbook else _csv(name, content, header_has)
+    records = _filled(name, source)
+    header_row = headers.header_row(name, dict(islice(records.items(), headers.ROWS_SEARCHED)), header_has)
+    columns = headers.columns_of(records[header_row])
+    rows, total_rows = {}, []
+    for number, cells in records.items():
+        if number <= header_row:
+            continue
+        if _is_total(cells):
+            total_rows.append(number)
+        elif any(cells[len(columns) :]) or (len(cells) < len(columns) and not is_workbook):
+            raise FileRefusal(name, f"has {len(cells)} values, but the header has {len(columns)}", row=number)
+        else:
+            rows[number] = dict(zip(columns, cells + [""] * len(columns), strict=False))
+    return Table(name, header_row, columns, rows, tuple(total_rows))
+
+
+def _csv(name: str, content: bytes, wanted: Collection[str]) -> Iterator[tuple[int, list[str]]]:
+    lines = lines_of(name, content)
+    first_lines = list(islice(lines, headers.ROWS_SEARCHED))
+    separator = headers.separator_of(first_lines, wanted)
+    if first_lines and headers.SEPARATOR_LINE.fullmatch(first_lines[0]):
+        first_lines[0] = "\n"
+    reader = csv.reader(chain(first_lines, lines), delimiter=separator, skipinitialspace=True, strict=True)
+    number = 1
     try:
-        for record in reader:
-            if any(cells := [_unguard(cell.strip()) for cell in record]):
-                records[number] = cells
+        for cells in reader:
+            yield number, cells
             number = reader.line_num + 1
     except csv.Error as error:
         raise FileRefusal(name, f"cannot be read as CSV ({error}); check its quotes", row=number) from None
-    if not records:
-        raise FileRefusal(name, "the file is empty")
-    headers = (number for number, cells in records.items() if set(map(column_name, cells)) & set(header_has))
-    header_row = next(headers, min(records))
-    columns = [column_name(heading) for heading in records[header_row]]
-    records = {number: cells for number, cells in records.items() if number > header_row}
-    for number, cells in records.items():
-        if len(cells) < len(columns) or any(cells[len(columns) :]):
-            raise FileRefusal(name, f"has {len(cells)} values, but the header has {len(columns)}", row=number)
-    rows = {number: dict(zip(columns, cells, strict=False)) for number, cells in records.items()}
-    return Table(name, header_row, columns, rows)
 
 
-def _decode(name: str, content: bytes) -> str:
-    for encoding in (encoding_of(content), "cp1252"):
-        try:
-            text = content.decode(encoding)
-        except UnicodeError:
-            continue
-        if "\0" not in text:
-            return text
-    raise FileRefusal(name, "this is not a text file; save it as CSV")
+def _filled(name: str, source: Iterable[tuple[int, list[str]]]) -> dict[int, list[str]]:
+    """The rows that are not blank."""
+    records: dict[int, list[str]] = {}
+    cells_read = 0
+    for number, cells in source:
+        limits.check_columns(name, number, len(cells))
+        cells_read += len(cells) or 1
+        limits.check_extent(name, number, rows=len(records), cells=cells_read)
+        if any(cells := [_plain(cell) for cell in cells]):
+            records[number] = cells
+    return records
 
 
-def _unguard(cell: str) -> str:
+def _plain(cell: str) -> str:
+    """Without the marks that keep a spreadsheet from changing it or running it."""
+    cell = unicodedata.normalize("NFC", cell).strip()
+    if cell.startswith('="') and cell.endswith('"'):
+        return cell[2:-1]
     return cell[1:] if cell.startswith("'") and cell[1:].startswith(FORMULA_MARKS) else cell
+
+
+def _is_total(cells: list[str]) -> bool:
+    """A label such as Total, and nothing else but figures."""
+    label, *figures = filter(None, cells)
+    is_labelled = re.fullmatch(headers.TOTAL_LABEL, label, re.IGNORECASE)
+    return bool(is_labelled and figures) and all(map(FIGURE.fullmatch, figures))
 
 
 def cell_text(value: Any) -> str:

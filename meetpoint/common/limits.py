@@ -1,0 +1,56 @@
+"""How large a file may be. Each limit is far above real use, and is met before memory runs short."""
+
+from pathlib import Path
+from typing import IO
+
+from meetpoint.common.errors import FileRefusal
+
+MB = 1_000_000
+
+LONGEST_LINE = 100_000
+MOST_COLUMNS = 1_000
+
+# Record files, workbooks and bank files are read whole.
+LARGEST_FILE = 20 * MB
+LARGEST_UNPACKED_WORKBOOK = 100 * MB
+MOST_ROWS = 200_000
+MOST_CELLS = 5_000_000
+
+# Call files are read a block at a time.
+LARGEST_CALL_FILE = 20_000 * MB
+MOST_FILES_IN_A_ZIP = 1_000
+TIGHTEST_PACKING = 200  # Calls pack about ten to one.
+ALWAYS_UNPACKED = 64 * MB
+
+
+def check_size(name: str, size: int, limit: int, *, what: str = "the file") -> None:
+    if size > limit:
+        raise FileRefusal(name, f"{what} is over the limit of {limit // MB:,} MB")
+
+
+def check_columns(name: str, row: int, count: int) -> None:
+    if count > MOST_COLUMNS:
+        raise FileRefusal(name, f"the row is over the limit of {MOST_COLUMNS:,} columns", row=row)
+
+
+def check_extent(name: str, row: int, *, rows: int, cells: int = 0) -> None:
+    if rows > MOST_ROWS or cells > MOST_CELLS:
+        raise FileRefusal(name, f"the file is over the limit of {MOST_ROWS:,} rows or {MOST_CELLS:,} cells", row=row)
+
+
+def line_too_long(name: str, row: int) -> FileRefusal:
+    return FileRefusal(name, f"the line is over the limit of {LONGEST_LINE:,} characters", row=row)
+
+
+def read_whole(name: str, file: IO[bytes]) -> bytes:
+    content = file.read(LARGEST_FILE + 1)
+    check_size(name, len(content), LARGEST_FILE)
+    return content
+
+
+def read_file(path: Path) -> bytes:
+    try:
+        with path.open("rb") as file:
+            return read_whole(path.name, file)
+    except OSError as error:
+        raise FileRefusal(str(path), f"cannot be read: {error.strerror}") from None

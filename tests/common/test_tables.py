@@ -1,0 +1,140 @@
+from datetime import date
+from decimal import Decimal
+
+import pytest
+from django.contrib import admin
+from django.core.files.uploadedfile import SimpleUploadedFile
+
+from meetpoint.billing.accounts.models import Factor
+from meetpoint.common import cells, limits
+from meetpoint.common.errors import FileRefusal
+from meetpoint.common.pages import list_url
+from meetpoint.common.record_pages import ImportsRecords
+from meetpoint.common.tables import read_table
+from tests.company import refused
+from tests.workbooks import workbook
+
+HEADER = ["account", "reference", "date", "amount"]
+CLEAN = "account,reference,date,amount\nA1,0012,2026-01-05,1234.5\nA1,Café,2026-01-15,20\n"
+ROWS = [["A1", "0012", date(2026, 1, 5), 1234.5], ["A1", "Café", date(2026, 1, 15), 20]]
+
+
+def read(content):
+    return read_table("payments.csv", content if isinstance(content, bytes) else content.encode(), header_has=HEADER)
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        *(CLEAN.encode(encoding) for encoding in ("utf-8", "utf-8-sig", "utf-16", "utf-16-be", "cp1252")),
+        *(CLEAN.replace(",", separator) for separator in (";", "\t", " , ")),
+        *(CLEAN.replace("\n", ending) for ending in ("\r\n", "\r", ",\n", "\n,,,\n \n")),
+        "sep=;\n" + CLEAN.replace(",", ";"),
+        "Payments, by date, by amount, by payer\nAccount;all\n\n" + CLEAN.replace(",", ";"),
+        CLEAN.replace("account,reference", " ACCOUNT,Reference ") + 'Grand Total:,,,"$1,254.50"\n',
+        CLEAN.replace("0012", '="0012"').replace("é", "e\N{COMBINING ACUTE ACCENT}"),
+        workbook([["Read me"]], [["Payments"], [], HEADER, *ROWS, ["Total", None, None, "=SUM(D4:D5)"]]),
+        workbook([HEADER, ["A1", 12, *ROWS[0][2:]], [None, *ROWS[1][1:]]], formats={"B2": "0000"}, merged="A2:A3"),
+    ],
+    ids=range(18),
+)
+def test_a_saved_file_gives_the_same_rows_as_a_clean_one(content):
+    assert [list(row.values()) for row in read(content).rows.values()] == [
+        ["A1", "0012", "2026-01-05", "1234.5"],
+        ["A1", "Café", "2026-01-15", "20"],
+    ]
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (CLEAN.replace("Café", "Иванов").encode("cp1251"), "row 3: the text is neither UTF-8 nor Windows-1252"),
+        (CLEAN.encode("utf-16")[:-1], "UTF-16"),
+        (CLEAN.replace("1234.5", "1,234.5").replace("amount", "amount,"), "row 2: has 5 values"),
+        ("A1,9,2026-01-01,5\n" + CLEAN, "row 1: this looks like a record"),
+        (workbook([HEADER, ROWS[0]], [HEADER, ROWS[1]]), "could be on sheet 'Sheet' or 'Sheet1'"),
+        (workbook([HEADER])[:-40], "not a sound Excel workbook"),
+        (b"\xd0\xcf\x11\xe0" + bytes(99), "old or password-protected"),
+        (CLEAN + "," * 1000, "row 4: .* 1,000 columns"),
+        (CLEAN + "x" * 100_000, "row 4: .* 100,000 characters"),
+        (bytes(limits.LARGEST_FILE + 1), "limit of 20 MB"),
+    ],
+    ids=range(10),
+)
+def test_a_file_that_could_be_misread_is_refused_with_the_cause(content, message):
+    with pytest.raises(FileRefusal, match=message):
+        read(content)
+
+
+def test_a_workbook_is_measured_before_it_is_unpacked(monkeypatch):
+    monkeypatch.setattr(limits, "LARGEST_UNPACKED_WORKBOOK", 100)
+    with pytest.raises(FileRefusal, match="unpacked"):
+        read(workbook([HEADER]))
+
+
+@pytest.mark.parametrize("content", [CLEAN, workbook([HEADER, *ROWS])], ids=["csv", "xlsx"])
+def test_reading_stops_at_the_row_that_passes_the_limit(monkeypatch, content):
+    monkeypatch.setattr(limits, "MOST_ROWS", 1)
+    with pytest.raises(FileRefusal, match="row 3: the file is over the limit of 1 rows"):
+        read(content)
+
+
+def test_a_record_that_is_merely_named_total_is_kept():
+    assert [row["account"] for row in read(CLEAN + "Total,P9,2026-01-05,5\n").rows.values()] == ["A1", "A1", "Total"]
+
+
+@pytest.mark.parametrize(
+    ("text", "number"),
+    [
+        ("$1,234.50", "1234.50"),
+        ("(20.00)", "-20"),
+        ("$ (20.00)", "-20"),
+        ("-$5", "-5"),
+        ("40%", "40"),
+        ("2E-07", "0.0000002"),
+    ],
+)
+def test_numbers_as_people_write_them(text, number):
+    assert cells.read_number(text) == Decimal(number)
+
+
+@pytest.mark.parametrize(
+    "text", ["1/5/2026", "01/05/26", "2026/01/05", "5-Jan-26", "Jan 5, 2026", "1/5/2026 12:00:00 AM"]
+)
+def test_dates_as_people_write_them(text):
+    assert cells.read_date(text) == date(2026, 1, 5)
+
+
+@pytest.mark.parametrize(
+    ("column", "value", "cause"),
+    [
+        ("amount", "12,5", "decimals with a point"),
+        ("amount", "40%", "percentage"),
+        ("amount", "=1+1", "formula has no result"),
+        ("date", "15/01/2026", "the month comes first"),
+        ("date", 46027, "day number"),
+        ("reference", "4.06556E+09", "a spreadsheet has rounded"),
+        ("reference", 12345678901234567, "a spreadsheet has rounded"),
+        ("reference", "#N/A", "a spreadsheet's error"),
+    ],
+)
+def test_a_cell_that_has_lost_its_meaning_is_refused(zayo, column, value, cause):
+    row = dict(zip(HEADER, ROWS[0], strict=True)) | {column: value}
+    with refused(f"payments.xlsx, row 3, column {column}", cause):
+        zayo.run("load", zayo.write("payments.xlsx", workbook([[], HEADER, list(row.values())])))
+
+
+def test_the_admin_reads_excels_percent_and_date_cells_under_a_title(zayo, client, clerk):
+    rows = [["Factors"], ["Kind", "Percent", "Received", "Account"], ["PIU", 0.29, date(2026, 1, 5), "A1"]]
+    upload = SimpleUploadedFile("f.xlsx", workbook(rows, formats={"B3": "0%"}))
+    client.force_login(clerk)
+    preview = client.post(list_url(Factor, "import"), {"import_file": upload, "format": 0})
+    client.post(list_url(Factor, "process_import"), preview.context["confirm_form"].initial)
+    assert zayo.columns("factors", "kind percent received") == ["piu 29 2026-01-05"]
+
+
+def test_every_import_page_offers_a_template_with_its_columns(company, admin_client):
+    for model in (model for model, page in admin.site._registry.items() if isinstance(page, ImportsRecords)):
+        assert list_url(model, "template").encode() in admin_client.get(list_url(model, "import")).content
+    template = admin_client.get(list_url(Factor, "template")).content
+    assert template == b"kind,percent,received,account,trunk_group,tariff,source\n"
