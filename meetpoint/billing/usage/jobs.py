@@ -1,23 +1,67 @@
 """Work on calls that the admin hands to a worker."""
 
-from meetpoint.billing.usage.models import UsageFile
+from datetime import datetime, timedelta
+
+from django.utils import timezone
+
+from meetpoint.billing.usage import drop_folder
+from meetpoint.billing.usage.models import HeldCalls, UsageFile
 from meetpoint.billing.usage.retrying import retry_calls
+from meetpoint.common.errors import Refusal
+from meetpoint.common.jobs import enqueue
 from meetpoint.common.models import Job
 from meetpoint.common.pages import list_url, url_of
 from meetpoint.common.storage import upload_path
 
+SWEEP = "Sweep the drop folder"
 
-def import_upload(job: Job, *, name: str, upload: str) -> str:
+
+def import_upload(job: Job, *, name: str, upload: str, layout: str = "") -> str:
     from meetpoint.billing.usage.calls.importing import import_files
 
     try:
-        [(file, is_new)] = import_files(
-            [(name, upload_path(upload))], by=job.started_by, progress=lambda done: job.report(int(done * 100))
+        imported = import_files(
+            [(name, upload_path(upload))],
+            layout=layout,
+            by=job.started_by,
+            progress=lambda done: job.report(int(done * 100)),
         )
     finally:
         upload_path(upload).unlink(missing_ok=True)
-    job.link = url_of(file)
-    return file.counts if is_new else "This file was imported before, so nothing changed."
+    job.link = url_of(imported[0][0]) if len(imported) == 1 else list_url(UsageFile)
+    return "\n".join(file.summary(is_new=is_new) for file, is_new in imported)
+
+
+def sweep_drop_folder(job: Job) -> str:
+    swept = drop_folder.sweep(timezone.now())
+    job.link = list_url(UsageFile)
+    said = "\n".join(swept.imported + swept.refused) or "No file is ready."
+    if swept.refused:
+        raise Refusal(said)
+    return said
+
+
+def start_sweep(now: datetime) -> None:
+    """For the schedule. A quiet folder leaves no job behind."""
+    unfinished = Job.objects.filter(title=SWEEP, status__in=[Job.Status.QUEUED, Job.Status.RUNNING])
+    # One that a dead worker left running must not stop the sweeps for good.
+    if drop_folder.settled_files(now) and not unfinished.filter(queued_at__gt=now - timedelta(hours=1)).exists():
+        enqueue(sweep_drop_folder, title=SWEEP)
+
+
+def read_file_again(job: Job, *, file: int) -> str:
+    from meetpoint.billing.usage.calls.importing import read_again
+
+    again = read_again(UsageFile.objects.get(pk=file), by=job.started_by)
+    job.link = url_of(again)
+    return again.summary()
+
+
+def write_off_calls(job: Job, *, held_for: str, files: list[int], note: str) -> str:
+    from meetpoint.billing.usage.calls.writing_off import write_off
+
+    job.link = list_url(HeldCalls)
+    return f"Calls written off: {write_off(held_for, files=files, note=note, by=job.started_by):,}."
 
 
 def withdraw_file(job: Job, *, file: int, reason: str) -> str:
@@ -30,5 +74,5 @@ def withdraw_file(job: Job, *, file: int, reason: str) -> str:
 
 
 def retry(job: Job) -> str:
-    job.link = list_url(UsageFile)
-    return "\n".join(f"{file}: {file.counts}" for file in retry_calls(by=job.started_by)) or "No call has moved."
+    job.link = list_url(HeldCalls)
+    return "\n".join(file.summary() for file in retry_calls(by=job.started_by)) or "No call has moved."

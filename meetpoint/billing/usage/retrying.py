@@ -1,18 +1,40 @@
 """Placing calls again after the set-up changed: held calls find their account, and unbilled ones follow an edit."""
 
+import logging
+from collections.abc import Iterator
 from datetime import date
 
 from meetpoint.billing.usage.models import Batch, UsageFile
 from meetpoint.billing.usage.placement import Network, setup_digest
+from meetpoint.billing.usage.profiles import known_layouts, mapping_digest
+from meetpoint.common.errors import Refusal
 from meetpoint.common.locks import exclusively
 from meetpoint.common.permissions import Actor
+
+logger = logging.getLogger(__name__)
 
 STORE_LOCK = "call store"
 
 
 def retry_calls(*, by: Actor = None) -> list[UsageFile]:
+    freed = list(_map_again(by))
     with exclusively(STORE_LOCK):
-        return place_stale_files(by=by)
+        return freed + place_stale_files(by=by)
+
+
+def _map_again(by: Actor) -> Iterator[UsageFile]:
+    """Rows that no rule mapped have no trunk group to place them by, so their file has to be read again."""
+    waiting = list(UsageFile.objects.filter(is_withdrawn=False, held__gt=0, unmapped__gt=0).order_by("pk"))
+    digests = {code: mapping_digest(layout) for code, layout in known_layouts().items()} if waiting else {}
+    for file in waiting:
+        if digests.get(file.layout, file.mapping_digest) != file.mapping_digest:
+            from meetpoint.billing.usage.calls.importing import free_unmapped_calls
+
+            try:
+                if again := free_unmapped_calls(file, by=by):
+                    yield again
+            except Refusal as refusal:  # A profile that no longer fits an old file must not stop a bill run.
+                logger.warning("Its held calls stay held: %s", refusal)
 
 
 def place_stale_files(*, by: Actor = None) -> list[UsageFile]:

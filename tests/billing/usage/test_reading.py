@@ -3,7 +3,7 @@ import pytest
 from meetpoint.billing.usage.area_codes import shipped_places
 from meetpoint.billing.usage.calls.listing import calls_to_check
 from meetpoint.billing.usage.models import DailyTotal, UsageFile
-from meetpoint.billing.usage.reading import delimited
+from meetpoint.billing.usage.reading import lines
 from tests.company import HOME, OUT_OF_STATE, call, incoming, refused
 
 HEADER = "call_id,start,seconds,direction,calling,called,trunk_group"
@@ -87,7 +87,9 @@ def test_a_file_of_no_calls_is_counted(zayo):
 
 
 def test_blocks_of_a_large_file_share_row_numbers_and_duplicates(zayo, monkeypatch):
-    monkeypatch.setattr(delimited, "BLOCK_CHARACTERS", 150)
+    monkeypatch.setattr(lines, "BLOCK_CHARACTERS", 150)
+    monkeypatch.setattr(lines, "READ_CHARACTERS", 150)
+    monkeypatch.setattr(lines, "ROWS_SEARCHED", 2)
     calls = [call(seconds=1) for _ in range(9)]
     zayo.import_calls(*calls, calls[0], call(trunk_group="T9"))
     assert UsageFile.objects.get().parts > 2

@@ -20,13 +20,18 @@ from meetpoint.common.permissions import Actor
 
 LONG_CALL_MS = 12 * 3_600_000
 MOST_REASONS = 200
+OTHER_REASONS = "other reasons"
+NO_ROWS = pl.Series("row", [], pl.UInt32)
 
 
-def place_file(file: UsageFile, *, cause: Batch.Cause, by: Actor = None) -> None:
+def place_file(
+    file: UsageFile, *, cause: Batch.Cause, by: Actor = None, note: str = "", writing_off: pl.Series = NO_ROWS
+) -> None:
     """Work out every call's outcome afresh, from the present set-up and the files imported before this one."""
     file.setup_digest = setup_digest()
     network = Network(file.first_day or date.max - DAY, file.last_day or date.min + DAY)
-    batch = Batch.objects.create(file=file, cause=cause, made_by=by)
+    written_off = pl.concat([written_off_rows(file), writing_off])
+    batch = Batch.objects.create(file=file, cause=cause, note=note, made_by=by)
 
     def parts() -> Iterator[pl.DataFrame]:
         for part in range(file.parts):
@@ -38,12 +43,26 @@ def place_file(file: UsageFile, *, cause: Batch.Cause, by: Actor = None) -> None
     tally = Tally()
     for part, calls in enumerate(parts()):
         calls = placing.with_outcome(calls.with_columns(is_duplicate=pl.col("row").is_in(repeated)), network)
+        if len(written_off):
+            calls = placing.with_write_offs(calls, written_off)
         store.write(calls.select(store.OUTCOME_COLUMNS), store.outcomes_path(batch, part))
         tally.add(calls)
     post_totals(batch, totals.net(tally.totals))
     tally.record(file)
+    file.written_off = len(written_off)
     file.placement_digest = network.digest(file.trunk_groups, sorted(tally.days))
     file.save()
+
+
+def written_off_rows(file: UsageFile) -> pl.Series:
+    return rows_where(file, pl.col("reason") == placing.WRITTEN_OFF) if file.written_off else NO_ROWS
+
+
+def rows_where(file: UsageFile, condition: pl.Expr) -> pl.Series:
+    """The numbers of the rows whose `outcome` and `reason` meet the condition now."""
+    [batch] = store.standing_batches(UsageFile.objects.filter(pk=file.pk))
+    parts = store.read_parts(batch, ("row", "outcome", "reason"))
+    return pl.concat([NO_ROWS, *(calls.filter(condition)["row"] for calls in parts)])
 
 
 def neighbours(file: UsageFile) -> QuerySet[UsageFile]:
@@ -104,7 +123,7 @@ class Tally:
         if file.held:
             reasons = _by_reason(pl.concat(self.held)).sort("calls", descending=True)
             is_listed = pl.int_range(pl.len()) < MOST_REASONS
-            reasons = reasons.with_columns(reason=pl.when(is_listed).then("reason").otherwise(pl.lit("other reasons")))
+            reasons = reasons.with_columns(reason=pl.when(is_listed).then("reason").otherwise(pl.lit(OTHER_REASONS)))
             HeldCalls.objects.bulk_create(HeldCalls(file=file, **row) for row in _by_reason(reasons).to_dicts())
 
 

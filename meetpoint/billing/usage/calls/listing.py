@@ -7,6 +7,7 @@ import polars as pl
 
 from meetpoint.billing.usage.calls import store
 from meetpoint.billing.usage.calls.batches import LONG_CALL_MS
+from meetpoint.billing.usage.calls.placing import WRITTEN_OFF
 from meetpoint.billing.usage.models import DailyTotal, UsageFile
 
 SHOWN = ("row", "call_id", "local_start", "ms", "direction", "calling", "called", "trunk_group", "cic")
@@ -33,12 +34,13 @@ def accepted_calls(
 
 
 def calls_to_check(file: UsageFile) -> Iterator[pl.DataFrame]:
-    """A file's held, duplicate and very long calls."""
+    """A file's held, duplicate, written-off and very long calls."""
     for batch in store.standing_batches(UsageFile.objects.filter(pk=file.pk)):
         for calls in store.read_parts(batch, ("outcome", "reason", *SHOWN, "line")):
             is_long = (pl.col("outcome") == "accepted") & (pl.col("ms") > LONG_CALL_MS)
             calls = calls.with_columns(reason=pl.when(is_long).then(pl.lit("a very long call")).otherwise("reason"))
-            yield _for_people(calls.filter(is_long | pl.col("outcome").is_in(["held", "duplicate"])))
+            is_unbilled = pl.col("outcome").is_in(["held", "duplicate"]) | (pl.col("reason") == WRITTEN_OFF)
+            yield _for_people(calls.filter(is_long | is_unbilled))
 
 
 def _for_people(calls: pl.DataFrame) -> pl.DataFrame:

@@ -17,6 +17,7 @@ PLACEMENT_SCHEMA = {
     "bills_local": pl.Boolean,
 }
 UNKNOWN_ZONE = "UTC"
+WRITTEN_OFF = "written off"
 
 
 def with_local_start(calls: pl.DataFrame, network: Network) -> pl.DataFrame:
@@ -73,6 +74,15 @@ def with_outcome(calls: pl.DataFrame, network: Network) -> pl.DataFrame:
         .when(is_empty | is_free_local)
         .then(pl.lit("not_billable"))
         .otherwise(pl.lit("accepted"))
+    )
+
+
+def with_write_offs(calls: pl.DataFrame, rows: pl.Series) -> pl.DataFrame:
+    """A call that was written off stays so, even once it could be placed."""
+    is_written_off = pl.col("row").is_in(rows.implode())
+    return calls.with_columns(
+        outcome=pl.when(is_written_off).then(pl.lit("not_billable")).otherwise("outcome"),
+        reason=pl.when(is_written_off).then(pl.lit(WRITTEN_OFF)).otherwise("reason"),
     )
 
 

@@ -12,19 +12,26 @@ class Command(commands.Command):
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("files", nargs="+", type=Path, metavar="FILE")
-        parser.add_argument("--format", default="", dest="layout", help="the files' layout (standard)")
+        parser.add_argument(
+            "--format",
+            default="",
+            dest="layout",
+            help="standard, or a source profile's code such as emi; detected if left out",
+        )
 
     def handle(self, files: list[Path], layout: str, **_: Any) -> None:
         from meetpoint.billing.usage.calls.importing import import_files
 
         for file, is_new in import_files([(path.name, path) for path in files], layout=layout):
+            self.stdout.write(file.summary(is_new=is_new))
             if not is_new:
-                self.stdout.write(f"{file}: imported before, so nothing changed")
                 continue
-            self.stdout.write(f"{file}: {file.counts}")
             if file.ignored_columns:
                 self.stderr.write(f"{file}: columns ignored: {', '.join(file.ignored_columns)}")
-            for held in file.held_calls.all()[:REASONS_SHOWN]:
+            reasons = list(file.held_calls.all())
+            for held in reasons[:REASONS_SHOWN]:
                 self.stderr.write(f"Held: {held}")
+            if rest := reasons[REASONS_SHOWN:]:
+                self.stderr.write(f"Held: {sum(held.calls for held in rest):,} more; see `export held_calls`")
             if file.long_calls:
                 self.stderr.write(f"{file}: very long calls, billed as recorded: {file.long_calls:,}")

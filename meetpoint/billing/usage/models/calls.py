@@ -32,6 +32,7 @@ class UsageFile(models.Model):
     name = models.CharField("file", max_length=255)
     sha256 = models.CharField("SHA-256", max_length=64)
     layout = models.CharField(max_length=60)
+    layout_as_read = models.JSONField(default=dict, help_text="The source profile as it stood then.")
     folder = models.CharField(max_length=32, unique=True)
     parts = models.PositiveIntegerField()
     imported_at = models.DateTimeField(auto_now_add=True)
@@ -44,6 +45,9 @@ class UsageFile(models.Model):
     held = models.BigIntegerField(default=0)
     not_billable = models.BigIntegerField(default=0)
     long_calls = models.BigIntegerField(default=0, help_text="Billed, but long enough to deserve a look.")
+    written_off = models.BigIntegerField(default=0, help_text="Counted among the not billable.")
+    unmapped = models.BigIntegerField(default=0, help_text="Rows that wait for a rule in the source profile.")
+    skipped_rows = models.JSONField(default=dict, help_text="Rows that are not calls, counted by why.")
     ignored_columns = models.JSONField(default=list)
     is_withdrawn = models.BooleanField("withdrawn", default=False)
     # What decides whether a change of set-up can have moved any of its calls.
@@ -51,6 +55,7 @@ class UsageFile(models.Model):
     days = models.JSONField(default=list)
     placement_digest = models.CharField(max_length=64)
     setup_digest = models.CharField(max_length=64)
+    mapping_digest = models.CharField(max_length=64, default="")
 
     class Meta:
         ordering = ["-id"]
@@ -71,8 +76,16 @@ class UsageFile(models.Model):
         return self.name
 
     @property
+    def skipped(self) -> int:
+        return sum(self.skipped_rows.values())
+
+    @property
     def counts(self) -> str:
-        return f"{self.read:,} read: " + ", ".join(f"{getattr(self, o):,} {o.replace('_', ' ')}" for o in OUTCOMES)
+        outcomes = ", ".join(f"{getattr(self, outcome):,} {outcome.replace('_', ' ')}" for outcome in OUTCOMES)
+        return f"{self.read:,} read: {outcomes}" + (f"; {self.skipped:,} skipped" if self.skipped else "")
+
+    def summary(self, *, is_new: bool = True) -> str:
+        return f"{self}: {self.counts if is_new else 'imported before, so nothing changed'}"
 
 
 class Batch(models.Model):
@@ -81,6 +94,7 @@ class Batch(models.Model):
     class Cause(models.TextChoices):
         IMPORT = "import"
         RETRY = "retry"
+        WRITE_OFF = "write_off", "Write-off"
         WITHDRAWAL = "withdrawal"
 
     guard = APPEND_ONLY
@@ -139,6 +153,7 @@ class HeldCalls(models.Model):
     class Meta:
         ordering = ["-calls", "first_row"]
         default_permissions = ("view",)
+        permissions = [("write_off_calls", "Can write off held calls")]
         verbose_name = verbose_name_plural = "held calls"
 
     def __str__(self) -> str:

@@ -1,0 +1,28 @@
+from typing import Any
+
+from django.contrib import admin
+from django.core.files.uploadedfile import UploadedFile
+
+from meetpoint.billing.usage.area_codes import load_report
+from meetpoint.billing.usage.models import AreaCode
+from meetpoint.common.forms import FileForm
+from meetpoint.common.limits import read_whole
+from meetpoint.common.pages import ReadOnlyPage, step
+
+
+@admin.register(AreaCode)
+class AreaCodePage(ReadOnlyPage):
+    list_display = ["code", "place"]
+    list_display_links = None
+    search_fields = ["code", "place"]
+    actions_list = ["load"]
+
+    @step(
+        "Load NANPA's report",
+        explain="The NPA database report, as CSV. It applies to calls imported from now on.",
+        form=FileForm,
+        permission="usage.change_areacode",
+    )
+    def load(self, request: Any, file: UploadedFile) -> str:
+        name = file.name or ""
+        return f"Area codes added or moved: {load_report(name, read_whole(name, file), by=request.user)}."

@@ -1,0 +1,27 @@
+"""Giving up on held calls. They stay in the store and in their file's counts, as not billable."""
+
+from collections.abc import Collection
+
+import polars as pl
+
+from meetpoint.billing.usage.calls import batches
+from meetpoint.billing.usage.models import Batch, HeldCalls
+from meetpoint.billing.usage.retrying import STORE_LOCK, place_stale_files
+from meetpoint.common.locks import exclusively
+from meetpoint.common.permissions import Actor, require
+
+
+def write_off(held_for: str, *, files: Collection[int], note: str, by: Actor) -> int:
+    """Write off the calls in these files that are still held for one reason. Returns how many."""
+    require(by, "usage.write_off_calls", "write off held calls")
+    with exclusively(STORE_LOCK):
+        place_stale_files(by=by)
+        groups = list(HeldCalls.objects.filter(reason=held_for, file__in=files).select_related("file"))
+        for file in (group.file for group in groups):
+            is_meant = pl.col("reason") == held_for
+            if held_for == batches.OTHER_REASONS:
+                is_meant = ~pl.col("reason").is_in(list(file.held_calls.values_list("reason", flat=True)))
+            rows = batches.rows_where(file, (pl.col("outcome") == "held") & is_meant)
+            why = f"{len(rows):,} held because {held_for}. {note}"
+            batches.place_file(file, cause=Batch.Cause.WRITE_OFF, by=by, note=why, writing_off=rows)
+        return sum(group.calls for group in groups)

@@ -1,0 +1,150 @@
+from dataclasses import fields
+
+from django.core.exceptions import ValidationError
+from django.core.validators import RegexValidator
+from django.db import models
+from simple_history.models import HistoricalRecords
+
+from meetpoint.billing.accounts.models import TrunkGroup
+from meetpoint.billing.accounts.models.network import check_time_zone
+from meetpoint.billing.usage import layouts
+from meetpoint.billing.usage.layouts import STANDARD, Action, Layout, Place, Rule, Shape, Unit, span_of
+from meetpoint.common.fields import choices
+from meetpoint.common.limits import MOST_COLUMNS
+
+VALUES = (*layouts.REQUIRED, *layouts.OPTIONAL, *layouts.SWITCH_ONLY)
+RESERVED_CODES = (STANDARD.code, "done", "refused")  # The last two are folders in the drop folder.
+
+
+def _place(title: str | None = None, help_text: str = "", *, blank: bool = True) -> "models.CharField[str, str]":
+    return models.CharField(title, max_length=200, blank=blank, help_text=help_text)
+
+
+class SourceProfile(models.Model):
+    """How to read the call files of one switch or clearing house."""
+
+    code_field = "code"
+
+    code = models.SlugField(max_length=60, unique=True, help_text="Names it in commands and in the drop folder.")
+    name = models.CharField(max_length=100)
+    notes = models.TextField(blank=True)
+    shape = models.CharField("cut by", max_length=15, choices=choices(Shape), default=Shape.COMMAS.value)
+    has_header = models.BooleanField("has a header row", default=False)
+    recognised_by = models.CharField(
+        max_length=400, blank=True, help_text="A regular expression that only this source's lines match. Optional."
+    )
+    start = _place(blank=False, help_text="Join a date and a time as 6 + 7.")
+    date_format = models.CharField(
+        max_length=60, blank=True, help_text="Such as %d/%m/%Y %H:%M:%S, or %s for Unix time. Blank for ISO or US."
+    )
+    time_zone = models.CharField(
+        max_length=40, blank=True, validators=[check_time_zone], help_text="Such as UTC. Blank for each office's own."
+    )
+    seconds = _place("duration", "From seizure. Originating calls are billed for this.", blank=False)
+    answered_seconds = _place("duration from answer", "Terminating calls are billed for this. Blank if the same.")
+    duration_unit = models.CharField(max_length=12, choices=choices(Unit), default=Unit.SECONDS.value)
+    calling = _place("calling number", blank=False)
+    called = _place("called number", blank=False)
+    charge_number = _place()
+    jip = _place("JIP")
+    call_id = _place()
+    query = _place()
+    cic = _place("CIC")
+    trunk_group = _place()
+    direction = _place(help_text="Holding O or T. Rules can read other marks.")
+    incoming_trunk = _place(help_text="A call that came in on one of your trunk groups is terminating.")
+    outgoing_trunk = _place(help_text="A call that went out on one of your trunk groups is originating.")
+    sample = models.TextField(blank=True, editable=False)
+    history = HistoricalRecords(excluded_fields=["sample"])
+
+    class Meta:
+        ordering = ["code"]
+
+    def __str__(self) -> str:
+        return self.name
+
+    @property
+    def layout(self) -> Layout:
+        columns = {name: getattr(self, name) for name in VALUES if getattr(self, name)}
+        settings = {f.name: getattr(self, f.name) for f in fields(Layout) if f.name not in ("columns", "rules")}
+        return Layout(columns=columns, rules=[rule.rule for rule in self.rules.all()], **settings)
+
+    def clean(self) -> None:
+        faults = {name: self.fault_in(getattr(self, name)) for name in VALUES}
+        faults["date_format"] = _fault_in_date_format(self.date_format)
+        faults["recognised_by"] = _fault_in_pattern(self.recognised_by)
+        if self.code in RESERVED_CODES:
+            faults["code"] = f"{', '.join(RESERVED_CODES)} are taken"
+        if self.has_header and self.shape == Shape.FIXED_WIDTH:
+            faults["has_header"] = "pass over a fixed-width file's header with a rule that skips it"
+        if any(faults.values()):
+            raise ValidationError({name: fault for name, fault in faults.items() if fault})
+
+    def fault_in(self, place: str) -> str:
+        if not place:
+            return ""
+        pieces, pattern = Place.of(place)
+        for piece in pieces:
+            span = span_of(piece)
+            if self.shape == Shape.FIXED_WIDTH:
+                if not span:
+                    return f"{piece!r} is not a span of positions like 7-12"
+            elif not piece or (span is None and not self.has_header):
+                return f"{piece!r} is not a column's number, and the file has no header to name it"
+            elif span is not None and (len(span) != 1 or span[0] > MOST_COLUMNS):
+                return f"{piece!r} is not one column, from 1 to {MOST_COLUMNS:,}"
+        if pattern and "(" not in pattern:
+            return "put brackets round the part of the pattern to keep"
+        return _fault_in_pattern(pattern)
+
+
+class SourceRule(models.Model):
+    """What to do with the rows that have some value in some column."""
+
+    profile = models.ForeignKey(SourceProfile, models.CASCADE, related_name="rules")
+    column = models.CharField("when column", max_length=200)
+    unless = models.BooleanField("is not", default=False)
+    values = models.CharField("like", max_length=400, help_text="* is anything. Part several values with |.")
+    action = models.CharField("then", max_length=4, choices=choices(Action), default=Action.MAP.value)
+    trunk_group = models.ForeignKey(TrunkGroup, models.PROTECT, null=True, blank=True, related_name="+")
+    direction = models.CharField(max_length=1, blank=True, choices=[("O", "Originating"), ("T", "Terminating")])
+    cic = models.CharField("CIC", max_length=4, blank=True, validators=[RegexValidator(r"^[0-9]+$")])
+    history = HistoricalRecords()
+
+    class Meta:
+        ordering = ["id"]
+        verbose_name = "rule"
+
+    def __str__(self) -> str:
+        return f"When {self.rule}"
+
+    @property
+    def rule(self) -> Rule:
+        code = self.trunk_group.code if self.trunk_group else ""
+        return Rule(self.column, self.values, self.action, self.unless, code, self.direction, self.cic)
+
+    def clean(self) -> None:
+        if fault := self.profile.fault_in(self.column):
+            raise ValidationError({"column": fault})
+        if (self.action == Action.MAP) != bool(self.trunk_group or self.direction or self.cic):
+            raise ValidationError({"action": "a rule either gives a trunk group, direction or CIC, or skips or holds"})
+
+
+def _fault_in_pattern(pattern: str) -> str:
+    if not pattern:
+        return ""
+    import polars as pl  # It is Polars that will run the pattern, and its dialect is not Python's.
+
+    try:
+        pl.Series([""]).str.contains(pattern)
+    except pl.exceptions.PolarsError:
+        return f"{pattern!r} is not a regular expression that can be used here"
+    return ""
+
+
+def _fault_in_date_format(date_format: str) -> str:
+    if not date_format:
+        return ""
+    from meetpoint.billing.usage.reading.times import keeps_the_minute
+
+    return "" if keeps_the_minute(date_format) else "it must give the year, month, day, hour and minute"

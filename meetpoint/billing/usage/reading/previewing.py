@@ -1,0 +1,23 @@
+"""Trying a source profile on a few lines of a file, with nothing imported."""
+
+from pathlib import Path
+
+import polars as pl
+
+from meetpoint.billing.usage.layouts import Layout
+from meetpoint.billing.usage.reading import lines
+from meetpoint.billing.usage.reading.files import BlockReader
+from meetpoint.billing.usage.reading.unpacking import open_text
+
+
+def sample_of(path: Path, name: str) -> str:
+    with open_text(path, name, ()) as (text, _):
+        return "".join(lines.first_lines(text, name)).replace("\0", "\N{REPLACEMENT CHARACTER}")
+
+
+def read_sample(sample: str, layout: Layout) -> pl.DataFrame:
+    """Each row as an import would read it, including those that it would skip."""
+    sample_lines = sample.split("\n")
+    reader = BlockReader(layout, "The sample", sample_lines)
+    block = pl.DataFrame({"line": sample_lines}).with_row_index("row", offset=1)
+    return reader.read(block.slice(reader.cutter.lines_above), has_quotes='"' in sample)
