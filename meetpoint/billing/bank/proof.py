@@ -1,0 +1,27 @@
+"""Proving that what was confirmed from bank statements is what the banks said."""
+
+from collections.abc import Iterator
+
+from meetpoint.billing.bank.bai2 import read_statement
+from meetpoint.billing.bank.models import BankFile, BankItem
+from meetpoint.common.errors import Refusal
+from meetpoint.common.money import dollars, total
+from meetpoint.common.storage import read_document
+
+
+def bank_faults() -> Iterator[str]:
+    for file in BankFile.objects.order_by("pk"):
+        try:
+            stated = {(t.row, t.day, t.amount) for t in read_statement(file.name, read_document(file.document))}
+        except Refusal as refusal:
+            yield f"{file}: {refusal}"
+            continue
+        items = file.items.prefetch_related("payments")
+        if len(items) != file.proposed:
+            yield f"{file}: it gave {file.proposed} items, but {len(items)} are on file"
+        for item in items:
+            if (item.row, item.date, item.amount) not in stated:
+                yield f"{file}, row {item.row}: {item} is not in the statement"
+            entered = abs(total(payment.amount for payment in item.payments.all()))
+            if item.status == BankItem.Status.CONFIRMED and entered != item.amount:
+                yield f"{file}, row {item.row}: {item} is in the books as {dollars(entered)}"

@@ -1,0 +1,21 @@
+from argparse import ArgumentParser
+from pathlib import Path
+from typing import Any
+
+from django.db import transaction
+
+from meetpoint.billing.bank.statements import import_statement
+from meetpoint.common import commands, limits
+
+
+class Command(commands.Command):
+    help = "Load BAI2 bank statements, as payments for a clerk to confirm. If one file is refused, none is loaded."
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("files", nargs="+", type=Path, metavar="FILE")
+
+    def handle(self, files: list[Path], **_: Any) -> None:
+        with transaction.atomic():
+            imported = [(path.name, *import_statement(path.name, limits.read_file(path))) for path in files]
+        for name, file, is_new in imported:
+            self.stdout.write(f"{name}: {file.counts if is_new else 'imported before, so nothing changed'}")
