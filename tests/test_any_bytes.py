@@ -1,0 +1,104 @@
+"""Whatever the bytes, each reader gives rows or a refusal that names the file."""
+
+import gzip
+from contextlib import contextmanager
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from meetpoint.billing.bank.bai2 import read_statement
+from meetpoint.billing.usage.reading.files import CallFile
+from meetpoint.common import cells
+from meetpoint.common.errors import FileRefusal
+from meetpoint.common.tables import read_table
+from tests.billing.bank.statements import statement
+from tests.billing.usage import switches
+from tests.billing.usage.test_saved_files import CLEAN, zipped
+from tests.workbooks import workbook
+
+TROUBLE = [
+    *(bytes([byte]) for byte in b'\0\n\r\t",;/=-. 9\x1a\x1f\x81\xff'),
+    b"\xff\xfe",
+    b"sep=",
+    b"9" * 30,
+    b"88,",
+    b"E+9",
+]
+
+
+@st.composite
+def damaged(draw, *samples):
+    """A sound file with some of it overwritten, or cut short, or else any bytes at all."""
+    content = draw(st.sampled_from([s if isinstance(s, bytes) else s.encode() for s in samples]))
+    chance = draw(st.randoms(use_true_random=True))
+    for _ in range(chance.randrange(4)):
+        at = chance.randrange(len(content) + 1)
+        patch = draw(st.sampled_from(TROUBLE) | st.binary(max_size=4))
+        content = content[:at] + patch + content[at + chance.choice([0, 1, len(patch)]) :]
+    return chance.choice([content] * 6 + [content[: chance.randrange(len(content) + 1)], draw(st.binary())])
+
+
+@contextmanager
+def or_a_refusal():
+    try:
+        yield
+    except FileRefusal as refusal:
+        if not (str(refusal).startswith("input") and refusal.cause):
+            raise
+
+
+@settings(max_examples=150)
+@given(damaged(CLEAN, CLEAN.encode("utf-16"), f"sep=;\nTitle\n{CLEAN}", workbook([["start", "b"], [1, 0.5]])))
+def test_record_files(content):
+    with or_a_refusal():
+        table = read_table("input", content, header_has=["start"])
+        assert all(number > table.header_row and set(row) == set(table.columns) for number, row in table.rows.items())
+
+
+@settings(max_examples=200)
+@given(st.text() | st.text("0123456789$%(),.-/:E+ TZAPM", max_size=24))
+def test_cells(text):
+    for reader in (cells.read_number, cells.read_whole_number, cells.read_date, cells.read_time):
+        try:
+            outcome = reader(text)
+        except ValueError as error:
+            outcome = repr(text) in str(error) or None
+        assert outcome is not None
+
+
+@settings(max_examples=200)
+@given(damaged(statement("16,165,100,V,260210,,B1,,TEXT", "88,MORE", "16,555,7,D,1,0,7,B2/")))
+def test_bank_files(content):
+    with or_a_refusal():
+        assert all(each.amount >= 0 and 0 < each.code < 1000 for each in read_statement("input", content))
+
+
+@pytest.mark.parametrize(
+    ("layout", "samples"),
+    [
+        ("", [CLEAN, CLEAN.encode("utf-16"), CLEAN.replace(",", ";"), switches.emi()]),
+        ("", [gzip.compress(CLEAN.encode(), mtime=0), zipped(a=CLEAN)]),
+        *(
+            (name, [f"{getattr(switches, name)()}\n" * 2])
+            for name in ("emi", "asterisk", "freeswitch", "ribbon", "sansay")
+        ),
+    ],
+    ids=["plain", "packed", "emi", "asterisk", "freeswitch", "ribbon", "sansay"],
+)
+def test_call_files(zayo, tmp_path, layout, samples):
+    @settings(max_examples=20 if layout else 40)
+    @given(damaged(*samples))
+    def check(content):
+        (tmp_path / "input").write_bytes(content)
+        file = CallFile(tmp_path / "input", "input", layout)
+        with or_a_refusal():
+            calls = [call for block in file for call in block.to_dicts()]
+            assert len({call["row"] for call in calls}) == file.read
+            for call in calls:
+                is_whole = (
+                    call["start"] and call["ms"] >= 0 and call["direction"] if not call["problem"] else call["line"]
+                )
+                assert is_whole
+
+    check()
