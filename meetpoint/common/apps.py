@@ -2,6 +2,7 @@ from typing import Any
 
 from django.apps import AppConfig
 from django.db.models.signals import post_migrate, pre_migrate
+from tablib.formats import registry
 
 from meetpoint.common.guards import lay_guards, lift_guards
 
@@ -20,5 +21,7 @@ class CommonConfig(AppConfig):
     verbose_name = "System"
 
     def ready(self) -> None:
+        # Or django-import-export would load openpyxl for every command. Workbooks go through our own reader.
+        registry.register("xlsx", None)
         pre_migrate.connect(_before_migrating, sender=self)
         post_migrate.connect(_after_migrating, sender=self)

@@ -32,7 +32,17 @@ def _table(rows: QuerySet[Any], *columns: str) -> Export:
 
 
 def _usage_files(days: Days) -> Export:
-    columns = ("read", *OUTCOMES, "long_calls", "first_day", "last_day", "withdrawn=is_withdrawn", "sha256")
+    columns = (
+        "read",
+        *OUTCOMES,
+        "skipped",
+        "written_off",
+        "long_calls",
+        "first_day",
+        "last_day",
+        "withdrawn=is_withdrawn",
+        "sha256",
+    )
     return _table(UsageFile.objects.order_by("pk"), "id", "file=name", *columns)
 
 

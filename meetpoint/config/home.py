@@ -10,12 +10,13 @@ from django.urls import reverse
 from django.utils import timezone
 
 from meetpoint.billing.accounts.models import Account, Office, TrunkGroup
+from meetpoint.billing.bank.models import BankItem
 from meetpoint.billing.ledger.models import Adjustment, Invoice
 from meetpoint.billing.ledger.reports import ageing
 from meetpoint.billing.notices.models import Notice
 from meetpoint.billing.runs.models import BillRun, HeldBill
 from meetpoint.billing.runs.running import due_accounts
-from meetpoint.billing.usage.models import UsageFile
+from meetpoint.billing.usage.models import HeldCalls, UsageFile
 from meetpoint.common import clock
 from meetpoint.common.blocks import Block, Figure, Grid, Link, Note
 from meetpoint.common.calendars import DAY
@@ -62,7 +63,8 @@ def _work(today: date) -> Iterator[tuple[str, int, str]]:
     yield "Accounts to bill", len(due_accounts(untouched, today)), list_url(BillRun, "start")
     yield "Drafts to review", drafts.count(), f"{list_url(Invoice)}?status__exact=draft"
     yield "Held bills", HeldBill.objects.count(), list_url(HeldBill)
-    yield "Held calls", UsageFile.objects.aggregate(calls=Sum("held"))["calls"], f"{list_url(UsageFile)}?held__gt=0"
+    yield "Held calls", UsageFile.objects.aggregate(calls=Sum("held"))["calls"], list_url(HeldCalls)
+    yield "Bank items to confirm", BankItem.objects.filter(status=BankItem.Status.WAITING).count(), list_url(BankItem)
     waiting = Adjustment.objects.filter(status=Adjustment.Status.WAITING)
     yield "Adjustments to approve", waiting.count(), f"{list_url(Adjustment)}?status__exact=waiting"
     live = Claim.objects.filter(stage__in=[Claim.Stage.RECEIVED, Claim.Stage.INVESTIGATED])

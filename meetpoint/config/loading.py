@@ -12,6 +12,7 @@ from meetpoint.billing.ledger import records as ledger
 from meetpoint.billing.notices.records import NoticeFile
 from meetpoint.billing.usage.area_codes import load_report
 from meetpoint.common.errors import FileRefusal
+from meetpoint.common.limits import read_file
 from meetpoint.common.records import RecordFile
 from meetpoint.common.tables import column_name, read_table
 from meetpoint.deposits.records import DepositFile
@@ -45,7 +46,7 @@ RECORD_NAMES = list(dict.fromkeys(kind.name for kind in RECORD_FILES))
 @transaction.atomic
 def load_files(paths: list[Path]) -> list[str]:
     """All or nothing. Returns a line about each file."""
-    files = [(_kind_of(path), path.name, _content(path)) for path in paths]
+    files = [(_kind_of(path), path.name, read_file(path)) for path in paths]
     said = [load_tariff(name, content) for kind, name, content in files if kind == TARIFF]
     for kind, name, content in files:
         if kind == AREA_CODES:
@@ -56,7 +57,7 @@ def load_files(paths: list[Path]) -> list[str]:
 def _load_records(files: list[tuple[str, str, bytes]]) -> Iterator[str]:
     readers = {kind: [each for each in RECORD_FILES if each.name == kind] for kind in RECORD_NAMES}
     tables = [
-        (kind, read_table(name, content, header_has=readers[kind][0].key), Counter[str]())
+        (kind, read_table(name, content, header_has=readers[kind][0].columns), Counter[str]())
         for kind, name, content in files
         if kind in readers
     ]
@@ -68,6 +69,7 @@ def _load_records(files: list[tuple[str, str, bytes]]) -> Iterator[str]:
         known = {column for reader in readers[kind] for column in reader.columns + reader.worked_out}
         ignored = ", ".join(column for column in table.columns if column and column not in known)
         line = f"{table.name}: {counts['new']} added, {counts['update']} updated, {counts['skip']} unchanged"
+        line += "".join(f"; row {row} passed over as a total" for row in table.total_rows)
         yield f"{line}; columns ignored: {ignored}" if ignored else line
 
 
@@ -80,10 +82,3 @@ def _kind_of(path: Path) -> str:
             return name
     names = ", ".join(f"{name}.csv" for name in [*RECORD_NAMES, AREA_CODES])
     raise FileRefusal(path.name, f"files are known by name: {names}, or a tariff's .toml. Calls go to import_usage.")
-
-
-def _content(path: Path) -> bytes:
-    try:
-        return path.read_bytes()
-    except OSError as error:
-        raise FileRefusal(str(path), f"cannot be read: {error.strerror}") from None

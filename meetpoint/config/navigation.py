@@ -32,6 +32,7 @@ NAVIGATION = [
     _section(
         "Billing",
         _page("Call files", "upload_file", "usage.usagefile"),
+        _page("Held calls", "phone_paused", "usage.heldcalls"),
         _page("Bill runs", "play_circle", "runs.billrun"),
         _page("Invoices", "receipt_long", "ledger.invoice"),
         _page("Held bills", "pause_circle", "runs.heldbill"),
@@ -39,6 +40,7 @@ NAVIGATION = [
     _section(
         "Money",
         _page("Payments", "payments", "ledger.payment"),
+        _page("Bank items", "account_balance_wallet", "bank.bankitem"),
         _page("Adjustments", "tune", "ledger.adjustment"),
         _page("Deposits", "savings", "deposits.deposit"),
         _report("Ageing", "hourglass_bottom", "ageing"),
@@ -75,6 +77,7 @@ NAVIGATION = [
         _page("Ledger", "menu_book", "ledger.entry"),
         _report("Balances and journal", "account_balance", "books"),
         _page("Payment batches", "stacks", "ledger.paymentbatch"),
+        _page("Bank files", "description", "bank.bankfile"),
         _page("Too old to bill", "history_toggle_off", "runs.undercharge"),
         _page("Re-rating orders", "replay", "accounts.backdating"),
         folded=True,
@@ -84,6 +87,7 @@ NAVIGATION = [
         _page("Customers", "business", "accounts.customer"),
         _page("Offices", "cell_tower", "accounts.office"),
         _page("Trunk groups", "cable", "accounts.trunkgroup"),
+        _page("Source profiles", "schema", "usage.sourceprofile"),
         _page("Carriers", "apartment", "tariffs.carrier"),
         _page("Tariffs", "gavel", "tariffs.tariff"),
         _page("Rates", "attach_money", "tariffs.rate"),

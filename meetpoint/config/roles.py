@@ -2,7 +2,7 @@
 
 from django.contrib.auth.models import Group, Permission
 
-APPS = ("common", "tariffs", "accounts", "usage", "ledger", "runs", "deposits", "disputes", "notices", "orders")
+APPS = ("common", "tariffs", "accounts", "usage", "ledger", "bank", "runs", "deposits", "disputes", "notices", "orders")
 
 
 def _editing(*models: str) -> list[str]:
@@ -13,6 +13,7 @@ CLERK = [
     *_editing("customer", "account", "office", "trunkgroup", "factor", "service", "outage", "charge"),
     *("add_usagefile", "add_estimate", "issue_invoice", "add_payment", "add_adjustment", "add_deposit"),
     *("add_claim", "add_verification", "add_rerating", "add_notice", "add_order", "add_cancellation", "change_message"),
+    *(*_editing("sourceprofile", "sourcerule"), "delete_sourcerule", "add_bankfile"),
 ]
 MANAGER = [
     *CLERK,
@@ -20,6 +21,7 @@ MANAGER = [
     *(f"delete_{model}" for model in ("customer", "account", "office", "trunkgroup", "factor", "rate", "contractrate")),
     *(
         "withdraw_usagefile",
+        "write_off_calls",
         "change_areacode",
         "rerate",
         "approve_adjustment",

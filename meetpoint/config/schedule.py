@@ -9,6 +9,7 @@ from django.db import close_old_connections
 from django.utils import timezone
 
 from meetpoint.billing.runs.running import start_scheduled_run
+from meetpoint.billing.usage.jobs import start_sweep
 from meetpoint.common import clock, jobs, mail
 from meetpoint.common.locks import exclusively
 from meetpoint.common.models import Job
@@ -22,6 +23,7 @@ STRANDED_AFTER = timedelta(minutes=5)
 
 def tick() -> None:
     today = clock.today()
+    start_sweep(timezone.now())
     start_scheduled_run(today)
     with exclusively("schedule"):
         if not Job.objects.filter(title=daily_title(today)).exists():

@@ -46,6 +46,7 @@ INSTALLED_APPS = [
     "meetpoint.billing.accounts",
     "meetpoint.billing.usage",
     "meetpoint.billing.ledger",
+    "meetpoint.billing.bank",
     "meetpoint.billing.runs",
     "meetpoint.billing.notices",
     "meetpoint.billing.orders",

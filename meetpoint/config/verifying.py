@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from meetpoint.billing.accounts.models import Account
+from meetpoint.billing.bank.proof import bank_faults
 from meetpoint.billing.ledger import proof as ledger
 from meetpoint.billing.runs.proof import usage_faults
 from meetpoint.billing.usage.models import UsageFile
@@ -24,6 +25,7 @@ def _faults() -> Iterator[str]:
         from meetpoint.billing.usage.calls.proof import store_faults
 
         yield from store_faults()
+    yield from bank_faults()
     yield from ledger.numbering_faults()
     for account in Account.objects.all():
         yield from ledger.invoice_faults(account)

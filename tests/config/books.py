@@ -5,6 +5,7 @@ from decimal import Decimal
 
 from meetpoint.billing.accounts.freezing import rate_again
 from meetpoint.billing.accounts.models import TrunkGroup
+from meetpoint.billing.bank.statements import import_statement
 from meetpoint.billing.ledger import adjustments, payments
 from meetpoint.billing.notices import acting, drafting, sending
 from meetpoint.billing.orders import cancelling, ordering
@@ -13,6 +14,7 @@ from meetpoint.billing.usage import estimates
 from meetpoint.billing.usage.jobs import retry
 from meetpoint.common import jobs
 from meetpoint.disputes import audits, signalling
+from tests.billing.bank.statements import statement
 from tests.company import TOLL_FREE, call, incoming, refused
 
 
@@ -51,6 +53,7 @@ def _fill_receivables(company, manager):
     )
     receipt = payments.Receipt(account, "P1", day, Decimal(1))
     payments.receive_batch("B1", [receipt], day=day, control_total=Decimal(1), today=today, by=manager)
+    import_statement("bank.bai2", statement("16,165,500,Z,B1,,A1/").encode())
     adjustments.propose(account, kind="credit", amount=Decimal(1), reason="Why", invoice=None, token="t", by=manager)
     proposal = estimates.propose(account, TrunkGroup.objects.get(code="T1"), day, day)
     estimates.enter(proposal, minutes=None, reason="Lost", today=today, by=manager)

@@ -12,7 +12,7 @@ from meetpoint.billing.runs.models import BillRun
 from meetpoint.billing.runs.running import plan_run, run_here
 from meetpoint.billing.usage.calls.importing import import_files
 from meetpoint.common.calendars import DAY, add_months, days_through
-from meetpoint.config.demo import calls, casework, company, money
+from meetpoint.config.demo import bank, calls, casework, company, money
 from meetpoint.config.loading import load_files
 from meetpoint.tariffs.models import Carrier, Tariff
 
@@ -32,6 +32,7 @@ def play(today: date, passwords: dict[str, str], say: Callable[[str], None]) -> 
         run_here(plan_run(Account.objects.all(), today=run_day, mode=mode))
     money.catch_up(opened, today)
     casework.play(today)
+    say(bank.import_latest_statement(today))
 
 
 def load(records: dict[str, str]) -> None:
