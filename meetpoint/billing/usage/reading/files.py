@@ -27,9 +27,11 @@ ENOUGH_TO_JUDGE = 20
 class CallFile:
     """Iterate over it for blocks of typed calls. Its other attributes are complete once that ends."""
 
-    def __init__(self, path: Path, name: str, layout: str = "", progress: Callable[[float], None] = lambda _: None):
+    def __init__(
+        self, path: Path, name: str, layout: Layout | str = "", progress: Callable[[float], None] = lambda _: None
+    ):
         self.path, self.name, self._progress = path, name, progress
-        self.layout = layout_named(layout) if layout else STANDARD
+        self.layout = layout if isinstance(layout, Layout) else layout_named(layout) if layout else STANDARD
         self._is_named = bool(layout)
         self.ignored_columns: list[str] = []
         self.skipped: Counter[str] = Counter()
