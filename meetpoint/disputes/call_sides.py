@@ -8,11 +8,26 @@ import polars as pl
 from meetpoint.billing.accounts.models import Account
 from meetpoint.billing.rating.basis import Basis
 from meetpoint.billing.usage.calls.listing import accepted_calls
-from meetpoint.billing.usage.reading import numbers, times
+from meetpoint.billing.usage.layouts import Layout, Rule, Unit
+from meetpoint.billing.usage.reading import durations
+from meetpoint.billing.usage.reading.files import CallFile
 from meetpoint.common.errors import FileRefusal
-from meetpoint.common.tables import column_name
 
 NEEDED = ("start", "seconds", "calling", "called")
+# A customer's file has no trunk group or direction, so a rule stands in for both.
+THEIR_LAYOUT = Layout(
+    "customer's",
+    {name: name for name in NEEDED},
+    has_header=True,
+    rules=[Rule("start", "*", trunk_group="any", direction="O")],
+)
+THEIRS: dict[str, Any] = {
+    "row": pl.UInt32,
+    "calling": pl.String,
+    "called": pl.String,
+    "start": pl.Datetime("ms"),
+    "ms": pl.Int64,
+}
 OURS: dict[str, Any] = {
     **dict.fromkeys(("file", "call_id", "trunk_group", "direction", "traffic", "calling", "called"), pl.String),
     "day": pl.Date,
@@ -28,32 +43,20 @@ def our_calls(account: Account, basis: Basis, through: int, time_zone: str) -> p
         days: dict[str, Any] = {"first_day": basis.start, "last_day": basis.end}
         for calls in accepted_calls(account=account.pk, trunk_groups=codes, through=through, **days):
             start = pl.col("start").str.to_datetime("%Y-%m-%d %H:%M:%S%.f", time_unit="ms")
-            calls = calls.with_columns(day=start.dt.date(), ms=times.milliseconds(pl.col("seconds")))
+            calls = calls.with_columns(day=start.dt.date(), ms=durations.milliseconds(calls["seconds"], Unit.SECONDS))
             frames.append(calls.with_columns(start=_moved(start, zone, time_zone)).select(list(OURS)))
     return pl.concat(frames)
 
 
 def their_calls(name: str, path: Path, time_zone: str) -> pl.DataFrame:
     """A row that cannot be read refuses the file, because leaving it out would make our call look unmatched."""
-    try:
-        cells = pl.read_csv(path, infer_schema=False, encoding="utf8-lossy", glob=False).rename(column_name)
-    except pl.exceptions.PolarsError as error:
-        raise FileRefusal(name, f"cannot be read as CSV: {str(error).splitlines()[0]}") from None
-    for column in NEEDED:
-        if column not in cells.columns:
-            raise FileRefusal(name, "the header lacks this column", row=1, column=column)
-    cells = cells.select(pl.col(NEEDED).fill_null("").str.strip_chars()).with_row_index("row", offset=2)
-    cells = cells.filter(pl.any_horizontal(pl.col(NEEDED) != ""))
-    calls = cells.with_columns(
-        *times.starts(cells["start"]),
-        *(numbers.normalised(cells[column]) for column in ("calling", "called")),
-        seconds=times.milliseconds(pl.col("seconds")),
-    )
-    for column in ("start", "seconds"):
-        for row in calls.filter(pl.col(column).is_null())["row"].head(1):
-            raise FileRefusal(name, "cannot be read", row=row, column=column)
-    start = pl.when("is_utc").then(_moved(pl.col("start"), "UTC", time_zone)).otherwise("start")
-    return calls.select("row", "calling", "called", start=start, ms="seconds")
+    frames = [pl.DataFrame(schema=THEIRS)]
+    for calls in CallFile(path, name, THEIR_LAYOUT):
+        for row, problem in calls.select("row", "problem").drop_nulls().head(1).iter_rows():
+            raise FileRefusal(name, problem, row=row)
+        start = pl.when("is_utc").then(_moved(pl.col("start"), "UTC", time_zone)).otherwise("start")
+        frames.append(calls.with_columns(start=start).select(list(THEIRS)))
+    return pl.concat(frames)
 
 
 def _moved(clock: pl.Expr, source: str, target: str) -> pl.Expr:
