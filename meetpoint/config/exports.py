@@ -16,7 +16,7 @@ from meetpoint.billing.runs import documents
 from meetpoint.billing.runs.models import HeldBill, Undercharge
 from meetpoint.billing.usage.models import OUTCOMES, HeldCalls, UsageFile
 from meetpoint.common.tables import csv_bytes
-from meetpoint.common.workbooks import workbook_bytes
+from meetpoint.common.writing_workbooks import workbook_bytes
 from meetpoint.config.loading import RECORD_FILES, RECORD_NAMES
 
 Export = tuple[Sequence[str], Iterable[Sequence[Any]]]
@@ -34,7 +34,17 @@ def _table(rows: QuerySet[Any], *columns: str) -> Export:
 
 
 def _usage_files(days: Days) -> Export:
-    columns = ("read", *OUTCOMES, "long_calls", "first_day", "last_day", "withdrawn=is_withdrawn", "sha256")
+    columns = (
+        "read",
+        *OUTCOMES,
+        "skipped",
+        "written_off",
+        "long_calls",
+        "first_day",
+        "last_day",
+        "withdrawn=is_withdrawn",
+        "sha256",
+    )
     return _table(UsageFile.objects.order_by("pk"), "id", "file=name", *columns)
 
 

@@ -11,6 +11,7 @@ from simple_history.admin import SimpleHistoryAdmin
 from meetpoint.common import clock
 from meetpoint.common.blocks import Block, Figure, Grid, Note
 from meetpoint.common.forms import DayField, FileForm, StepForm
+from meetpoint.common.limits import read_whole
 from meetpoint.common.pages import figure_column, link_to, percent_column, step, url_of
 from meetpoint.common.record_pages import RecordPage, ShowsBlocks
 from meetpoint.tariffs.describing import term_rows
@@ -51,7 +52,7 @@ class TariffPage(SimpleHistoryAdmin, ShowsBlocks):
         primary=True,
     )
     def load_file(self, request: Any, file: UploadedFile) -> str:
-        return load_tariff(file.name or "", file.read(), by=request.user)
+        return load_tariff(file.name or "", read_whole(file.name or "", file), by=request.user)
 
     def blocks(self, request: HttpRequest, tariff: Tariff) -> Iterator[Block]:
         if tariff.is_made_up:

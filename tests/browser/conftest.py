@@ -31,7 +31,11 @@ def browse(installation):
                 page.get_by_role("button", name="Log in").click()
                 page.wait_for_url(f"{site}/admin/")
 
-            story(page, log_in)
+            try:
+                story(page, log_in)
+            except Exception as error:
+                error.add_note(f"At {page.url}:\n{page.inner_text('body')[-1500:]}")
+                raise
         assert strangers == []
 
     def run(story):

@@ -19,6 +19,7 @@ from meetpoint.common.admin import mail_grid
 from meetpoint.common.blocks import Block, Facts, Grid, Note
 from meetpoint.common.fields import choices
 from meetpoint.common.forms import AmountField, DayField, DayForm, ReasonForm, StepForm
+from meetpoint.common.limits import read_whole
 from meetpoint.common.pages import ReadOnlyPage, button, download, figure_column, link_to, step, url_of
 from meetpoint.common.record_pages import ImportsRecords
 from meetpoint.common.storage import read_document
@@ -119,7 +120,7 @@ class NoticePage(ImportsRecords, ReadOnlyPage):
 
     @step("Record delivery", form=DeliveryForm, permission=WORK, when=lambda notice: notice.sent and not notice.proof)
     def delivered(self, request: Any, notice: Notice, day: date, file: UploadedFile | None) -> str:
-        proof = (file.name or "", file.read()) if file else None
+        proof = (file.name or "", read_whole(file.name or "", file)) if file else None
         sending.record_delivery(notice, day=day, proof=proof, today=clock.today(), by=request.user)
         return "The delivery is recorded."
 

@@ -14,7 +14,7 @@ from meetpoint.billing.usage.calls.importing import import_files
 from meetpoint.common import mail
 from meetpoint.common.calendars import DAY, add_months, days_through
 from meetpoint.common.models import Message
-from meetpoint.config.demo import calls, casework, company, money
+from meetpoint.config.demo import bank, calls, casework, company, money
 from meetpoint.config.loading import load_files
 from meetpoint.tariffs.models import Carrier, Tariff
 
@@ -37,6 +37,7 @@ def play(today: date, passwords: dict[str, str], say: Callable[[str], None]) -> 
             mail.confirm(message, day=run_day, today=run_day, by=None)
     money.catch_up(opened, today)
     casework.play(today)
+    say(bank.import_latest_statement(today))
 
 
 def load(records: dict[str, str]) -> None:

@@ -10,6 +10,7 @@ from django.urls import reverse
 from django.utils import timezone
 
 from meetpoint.billing.accounts.models import Account
+from meetpoint.billing.bank.models import BankItem
 from meetpoint.billing.ledger.models import Adjustment, Invoice
 from meetpoint.billing.ledger.reports import credit_balances
 from meetpoint.billing.notices.acting import ready_to_restore
@@ -18,7 +19,7 @@ from meetpoint.billing.orders.models import Order
 from meetpoint.billing.runs.delivery import waiting_for_print
 from meetpoint.billing.runs.models import BillRun, HeldBill
 from meetpoint.billing.runs.running import due_accounts
-from meetpoint.billing.usage.models import DailyTotal, UsageFile
+from meetpoint.billing.usage.models import DailyTotal, HeldCalls, UsageFile
 from meetpoint.common.calendars import DAY
 from meetpoint.common.models import Job, Message
 from meetpoint.common.pages import list_url, url_of
@@ -51,12 +52,13 @@ def silent_trunk_groups(today: date) -> QuerySet[Any]:
 
 def waiting_work(today: date) -> Iterator[Work]:
     yield Work("Trunk groups whose files are missing", silent_trunk_groups(today).count(), reverse("missing_files"))
-    yield Work("Held calls", UsageFile.objects.aggregate(n=Sum("held"))["n"], f"{list_url(UsageFile)}?held__gt=0")
+    yield Work("Held calls", UsageFile.objects.aggregate(n=Sum("held"))["n"], list_url(HeldCalls))
     untouched = Account.objects.filter(held_bill=None).exclude(pk__in=Invoice.objects.drafts().values("account"))
     yield Work("Accounts to bill", len(due_accounts(untouched, today)), list_url(BillRun, "start"))
     yield Work("Drafts to review", Invoice.objects.drafts().count(), list_url(Invoice, "review"))
     yield _listed("Held bills", HeldBill)
     yield Work("Bills to print and mail", waiting_for_print().count(), list_url(Invoice, "print_and_mail"))
+    yield _listed("Bank items to confirm", BankItem, status=BankItem.Status.WAITING)
     in_credit = Account.objects.filter(pk__in=credit_balances(today))
     yield Work("Accounts with unapplied cash", in_credit.exclude(closed__lte=today).count(), reverse("ageing"))
     yield Work("Closed accounts due a refund", in_credit.filter(closed__lte=today).count(), reverse("ageing"), MANAGERS)

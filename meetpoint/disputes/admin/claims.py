@@ -15,6 +15,7 @@ from meetpoint.common.admin import follow
 from meetpoint.common.blocks import Block
 from meetpoint.common.forms import DayForm, ReasonForm
 from meetpoint.common.jobs import enqueue
+from meetpoint.common.limits import read_whole
 from meetpoint.common.money import dollars
 from meetpoint.common.pages import ReadOnlyPage, button, download, figure_column, render_page, step, url_of
 from meetpoint.common.record_pages import ImportsRecords
@@ -57,7 +58,9 @@ class ClaimPage(ImportsRecords, ReadOnlyPage):
     def enter(self, request: Any, file: UploadedFile | None, **details: Any) -> HttpResponseBase:
         claim = intake.take_in(Claim(**details), {}, today=clock.today(), by=request.user)
         if file:
-            intake.attach(claim, file.name or "", file.read(), today=clock.today(), by=request.user)
+            intake.attach(
+                claim, file.name or "", read_whole(file.name or "", file), today=clock.today(), by=request.user
+            )
         return redirect(url_of(claim))
 
     @button("Overview", permission=VIEW)
@@ -77,7 +80,9 @@ class ClaimPage(ImportsRecords, ReadOnlyPage):
         if text:
             workflow.note(claim, text, day=clock.today(), by=request.user)
         if file:
-            intake.attach(claim, file.name or "", file.read(), today=clock.today(), by=request.user)
+            intake.attach(
+                claim, file.name or "", read_whole(file.name or "", file), today=clock.today(), by=request.user
+            )
         return "Saved."
 
     @step("Ask for information", form=claim_forms.QuestionForm, permission=WORK, when=is_live)

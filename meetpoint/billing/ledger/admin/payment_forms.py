@@ -13,6 +13,7 @@ from meetpoint.common import cells
 from meetpoint.common.blocks import Block
 from meetpoint.common.errors import FileRefusal, Refusal
 from meetpoint.common.forms import AmountField, DayField, ReasonForm, StepForm
+from meetpoint.common.limits import read_whole
 from meetpoint.common.money import dollars
 from meetpoint.common.tables import read_table
 
@@ -66,7 +67,7 @@ class BatchForm(StepForm):
             except Refusal as refusal:
                 self.add_error(f"paying__{number}", str(refusal))
         try:
-            receipts += _read_batch(file.name, file.read(), common) if file else []
+            receipts += _read_batch(file.name, read_whole(file.name or "", file), common) if file else []
         except Refusal as refusal:
             self.add_error("file", str(refusal))
         return self.cleaned_data | {"receipts": receipts}

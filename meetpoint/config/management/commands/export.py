@@ -6,7 +6,7 @@ from typing import Any
 from meetpoint.common import clock, commands
 from meetpoint.common.errors import FileRefusal
 from meetpoint.common.tables import write_csv
-from meetpoint.common.workbooks import workbook_bytes
+from meetpoint.common.writing_workbooks import workbook_bytes
 from meetpoint.config.exports import EXPORTS, Days
 
 
