@@ -1,7 +1,10 @@
 import atexit
+import gc
 import os
 import shutil
 import tempfile
+
+gc.set_threshold(50_000)  # As the command line does.
 
 # The real data folder is never touched, and jobs wait in the database until a test runs them.
 os.environ["MEETPOINT_HOME"] = tempfile.mkdtemp(prefix="meetpoint-test-")

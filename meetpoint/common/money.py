@@ -3,14 +3,14 @@
 from collections.abc import Iterable
 from decimal import Decimal
 from fractions import Fraction
-from math import floor
 
 ZERO = Decimal("0.00")
 
 
 def round_half_up(value: Fraction | Decimal | int, places: int = 2) -> Decimal:
     """Halves go away from zero, so that a credit mirrors the charge it undoes."""
-    whole = floor(abs(Fraction(value)) * 10**places + Fraction(1, 2))
+    numerator, denominator = value.as_integer_ratio()
+    whole = (2 * abs(numerator) * 10**places + denominator) // (2 * denominator)
     return Decimal(-whole if value < 0 else whole).scaleb(-places)
 
 

@@ -1,5 +1,6 @@
 """The `meetpoint` command, and `manage.py`."""
 
+import gc
 import os
 import sys
 
@@ -7,6 +8,7 @@ from django.core.management import execute_from_command_line
 
 
 def main() -> None:
+    gc.set_threshold(50_000)  # At the usual 700, the collector keeps walking objects that are there to stay.
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "meetpoint.config.settings")
     if sys.argv[1:2] == ["demo"]:
         # Settings are read before any command runs, and the demo must not reach a real installation's servers.

@@ -1,10 +1,12 @@
-"""Printing bills in a terminal."""
+"""Printing bills and progress in a terminal."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from rich import box
 from rich.console import Console
+from rich.progress import Progress
 from rich.table import Column, Table
 
 from meetpoint.billing.ledger.models import Invoice
@@ -23,3 +25,12 @@ def print_invoices(out: Any, invoices: Iterable[Invoice]) -> None:
         with console.capture() as printed:
             console.print(table)
         out.write(printed.get())
+
+
+@contextmanager
+def progress_bar(title: str) -> Iterator[Callable[[float], None]]:
+    """Gives a function to call with the share done. The bar shows only on a terminal, and goes when the work ends."""
+    console = Console(stderr=True)
+    with Progress(console=console, transient=True, disable=not console.is_terminal) as bar:
+        task = bar.add_task(title, total=1)
+        yield lambda done: bar.update(task, completed=done)

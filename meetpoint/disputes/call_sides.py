@@ -11,6 +11,7 @@ from meetpoint.billing.usage.calls.listing import accepted_calls
 from meetpoint.billing.usage.layouts import Layout, Rule, Unit
 from meetpoint.billing.usage.reading import durations
 from meetpoint.billing.usage.reading.files import CallFile
+from meetpoint.billing.usage.reading.words import spelled_out
 from meetpoint.common.errors import FileRefusal
 
 NEEDED = ("start", "seconds", "calling", "called")
@@ -55,7 +56,7 @@ def their_calls(name: str, path: Path, time_zone: str) -> pl.DataFrame:
         for row, problem in calls.select("row", "problem").drop_nulls().head(1).iter_rows():
             raise FileRefusal(name, problem, row=row)
         start = pl.when("is_utc").then(_moved(pl.col("start"), "UTC", time_zone)).otherwise("start")
-        frames.append(calls.with_columns(start=start).select(list(THEIRS)))
+        frames.append(spelled_out(calls.with_columns(start=start).select(list(THEIRS))))
     return pl.concat(frames)
 
 

@@ -1,8 +1,9 @@
 """Everything that rating reads."""
 
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, fields
 from datetime import date
 from decimal import Decimal
+from operator import add, attrgetter
 
 from meetpoint.billing.accounts.routes import Route
 from meetpoint.tariffs.rates import Price
@@ -46,10 +47,12 @@ class Usage:
         }
 
     def __add__(self, other: "Usage") -> "Usage":
-        return replace(self, **{name: getattr(self, name) + getattr(other, name) for name in COUNTS})
+        sums = map(add, _counts_of(self), _counts_of(other))
+        return Usage(self.trunk_group, self.day, self.direction, self.traffic, *sums)
 
 
 COUNTS = tuple(field.name for field in fields(Usage) if field.type is int)
+_counts_of = attrgetter(*COUNTS)
 
 
 @dataclass(frozen=True)

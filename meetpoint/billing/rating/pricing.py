@@ -2,8 +2,10 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import asdict, astuple, replace
+from dataclasses import replace
+from datetime import date
 from fractions import Fraction
+from functools import cache
 
 from meetpoint.billing.rating.basis import Basis, Usage
 from meetpoint.billing.rating.groups import Group, gather
@@ -12,7 +14,7 @@ from meetpoint.billing.rating.lines import Kind, Line, line_key
 from meetpoint.billing.rating.quantities import Quantity, quantities
 from meetpoint.common.errors import Refusal
 from meetpoint.common.money import plain, round_half_up, share
-from meetpoint.tariffs.rates import Price, winning_prices
+from meetpoint.tariffs.rates import Circumstances, Price, winning_prices
 from meetpoint.tariffs.vocabulary import MINUTE_UNITS, QUERY_UNITS, Direction, Jurisdiction, Unit
 
 AT_INTERSTATE_RATES = (Jurisdiction.INTERSTATE, Jurisdiction.INTRASTATE_VOIP)
@@ -55,6 +57,7 @@ class PriceList:
     def __init__(self, basis: Basis) -> None:
         self.basis = basis
         self._prices = defaultdict(list)
+        self._winners = cache(self._find_winners)
         for price in basis.prices:
             self._prices[price.tariff, price.unit in QUERY_UNITS].append(price)
 
@@ -75,12 +78,14 @@ class PriceList:
         why = f"under {self.basis.tariff} {self.basis.highest_rate_under}"
         return tariff, [replace(price, section=f"{price.section} {why}".strip()) for price in dearest]
 
+    def _find_winners(self, tariff: str, is_query: bool, circumstances: Circumstances, day: date) -> dict[str, Price]:
+        return winning_prices(self._prices[tariff, is_query], circumstances, day)
+
     def _as_filed(self, group: Group, quantity: Quantity) -> tuple[str, list[Price]]:
         own, interstate = self.basis.tariff, self.basis.interstate_tariff
 
         def winners(tariff: str) -> dict[str, Price]:
-            candidates = self._prices[tariff, quantity.unit in QUERY_UNITS]
-            return winning_prices(candidates, group.circumstances, group.first_day)
+            return self._winners(tariff, quantity.unit in QUERY_UNITS, group.circumstances, group.first_day)
 
         if quantity.jurisdiction == Jurisdiction.INTRAMTA:
             assert self.basis.terms.wireless
@@ -122,9 +127,9 @@ def _lines(basis: Basis, group: Group, quantity: Quantity, prices: list[Price]) 
         identity = (quantity.jurisdiction, price.tariff, price.element, price.unit, price.dollars)
         yield Line(
             kind=Kind.USAGE,
-            key=line_key(*astuple(group), *identity),
+            key=line_key(*vars(group).values(), *identity),
             period_start=basis.start,
-            **{name: value for name, value in asdict(group).items() if name != "territory"},
+            **{name: value for name, value in vars(group).items() if name != "territory"},
             jurisdiction=quantity.jurisdiction,
             element=price.element,
             unit=price.unit,

@@ -1,6 +1,6 @@
 """Bill runs: choosing the accounts, and billing them here or through workers."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from datetime import date
 
 from django.db import transaction
@@ -70,10 +70,12 @@ def work(item: RunItem) -> None:
         item.save()
 
 
-def run_here(run: BillRun) -> None:
+def run_here(run: BillRun, progress: Callable[[float], None] = lambda _: None) -> None:
     retry_calls()
-    for item in run.items.select_related("run", "account"):
+    items = run.items.select_related("run", "account")
+    for done, item in enumerate(items, 1):
         work(item)
+        progress(done / len(items))
 
 
 def hand_to_workers(run: BillRun) -> Job:

@@ -4,7 +4,7 @@ Every function here runs under the store's lock.
 """
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Sequence
 from datetime import date
 from functools import partial
 
@@ -15,6 +15,7 @@ from meetpoint.billing.accounts.models import TrunkGroup
 from meetpoint.billing.usage.calls import duplicates, placing, store, totals
 from meetpoint.billing.usage.models import MEASURES, OUTCOMES, Batch, DailyTotal, HeldCalls, UsageFile
 from meetpoint.billing.usage.placement import Network, setup_digest
+from meetpoint.common.bulk import insert_rows
 from meetpoint.common.calendars import DAY
 from meetpoint.common.permissions import Actor
 
@@ -25,7 +26,13 @@ NO_ROWS = pl.Series("row", [], pl.UInt32)
 
 
 def place_file(
-    file: UsageFile, *, cause: Batch.Cause, by: Actor = None, note: str = "", writing_off: pl.Series = NO_ROWS
+    file: UsageFile,
+    *,
+    cause: Batch.Cause,
+    by: Actor = None,
+    note: str = "",
+    writing_off: pl.Series = NO_ROWS,
+    progress: Callable[[float], None] = lambda _: None,
 ) -> None:
     """Work out every call's outcome afresh, from the present set-up and the files imported before this one."""
     file.setup_digest = setup_digest()
@@ -33,16 +40,22 @@ def place_file(
     written_off = pl.concat([written_off_rows(file), writing_off])
     batch = Batch.objects.create(file=file, cause=cause, note=note, made_by=by)
 
-    def parts() -> Iterator[pl.DataFrame]:
-        for part in range(file.parts):
-            yield placing.with_local_start(store.read(file, store.calls_path(file, part)), network)
+    def read(part: int, columns: Sequence[str]) -> pl.DataFrame:
+        stored = {"start", "is_utc", "trunk_group", *columns}.difference(store.OUTCOME_COLUMNS)
+        calls = store.read(file, store.calls_path(file, part), sorted(stored))
+        return placing.with_local_start(calls, network).select(columns)
 
-    earlier = store.standing_batches(neighbours(file).filter(pk__lt=file.pk))
-    sources = [partial(store.read_parts, other, duplicates.COLUMNS) for other in earlier if other.file.parts]
-    repeated = duplicates.duplicate_rows(parts, sources).implode()
+    parts = [partial(read, part) for part in range(file.parts)]
+    earlier = [
+        [partial(store.read_part, other, part) for part in range(other.file.parts)]
+        for other in store.standing_batches(neighbours(file).filter(pk__lt=file.pk))
+    ]
+    repeated = duplicates.duplicate_rows(parts, earlier).implode()
     tally = Tally()
-    for part, calls in enumerate(parts()):
-        calls = placing.with_outcome(calls.with_columns(is_duplicate=pl.col("row").is_in(repeated)), network)
+    for part in range(file.parts):
+        progress(part / file.parts)
+        calls = read(part, placing.COLUMNS).with_columns(is_duplicate=pl.col("row").is_in(repeated))
+        calls = placing.with_outcome(calls, network)
         if len(written_off):
             calls = placing.with_write_offs(calls, written_off)
         store.write(calls.select(store.OUTCOME_COLUMNS), store.outcomes_path(batch, part))
@@ -83,14 +96,11 @@ def post_totals(batch: Batch, wanted: pl.DataFrame) -> None:
     """Add the rows that bring the file's totals to what is wanted."""
     posted = posted_totals(DailyTotal.objects.filter(batch__file=batch.file))
     ids = dict(TrunkGroup.objects.values_list("code", "pk"))
-    changes = totals.net([wanted, totals.negated(posted)]).sort(totals.KEY).iter_rows(named=True)
-    DailyTotal.objects.bulk_create(
-        (
-            DailyTotal(batch=batch, account_id=row.pop("account"), trunk_group_id=ids[row.pop("trunk_group")], **row)
-            for row in changes
-        ),
-        batch_size=2000,
+    changes = totals.net([wanted, totals.negated(posted)]).sort(totals.KEY)
+    changes = changes.with_columns(
+        pl.col("trunk_group").replace_strict(ids, return_dtype=pl.Int64), pl.col("day").cast(pl.String), batch=batch.pk
     )
+    insert_rows(DailyTotal, changes.columns, changes.iter_rows())
 
 
 class Tally:
@@ -112,7 +122,9 @@ class Tally:
         self.days.update(readable["day"].unique())
         self.totals.append(totals.daily_totals(calls))
         held = calls.select("outcome", "reason", "ms", "row").filter(outcome="held")
-        self.held.append(_by_reason(held.select("reason", calls=1, milliseconds="ms", first_row="row")))
+        self.held.append(
+            _by_reason(held.select(pl.col("reason").cast(pl.String), calls=1, milliseconds="ms", first_row="row"))
+        )
 
     def record(self, file: UsageFile) -> None:
         for outcome in OUTCOMES:

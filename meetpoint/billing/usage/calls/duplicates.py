@@ -1,35 +1,36 @@
 """Finding the calls that are already on file."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+import tempfile
+from collections.abc import Callable, Iterator, Sequence
+from pathlib import Path
 
 import polars as pl
+from django.conf import settings
+
+from meetpoint.billing.usage.reading.words import spelled_out
 
 DETAILS = ("direction", "calling", "called", "ms", "cic", "charge_number", "jip", "query")
 COLUMNS = ("row", "trunk_group", "call_id", "local_start", "is_repeated_hour", "line", *DETAILS)
 # `line` is kept only for unreadable rows, so a corrected row is never the duplicate of its broken self.
 IDENTITY = ("trunk_group", "call_id", "local_start", "is_repeated_hour", "line", "details")
+PARTS_SORTED_TOGETHER = 20
 
-Source = Callable[[], Iterable[pl.DataFrame]]
+# Reads the named columns of one part of a file.
+Part = Callable[[Sequence[str]], pl.DataFrame]
 
 
-def duplicate_rows(file: Source, earlier_files: Sequence[Source]) -> pl.Series:
+def duplicate_rows(file: Sequence[Part], earlier_files: Sequence[Sequence[Part]]) -> pl.Series:
     """The row numbers of the file's duplicates.
 
-    Hashes pick out the suspects cheaply, and only their real values decide. Without a call id, equal rows in one
-    file are separate calls, so a file adds as many as it has beyond the most that any earlier file had.
+    Fingerprints pick out the suspects cheaply, and only their real values decide. Without a call id, equal rows in
+    one file are separate calls, so a file adds as many as it has beyond the most that any earlier file had.
     """
-    hashes = pl.concat([pl.Series("hash", [], pl.UInt64), *(calls["hash"] for calls in _identified(file))]).sort()
-    suspects = [hashes.filter(hashes == hashes.shift())]
-    on_file = []
-    for earlier in earlier_files if len(hashes) else ():
-        matches = pl.concat([calls.filter(_among(hashes, calls["hash"])) for calls in _identified(earlier)])
-        suspects.append(matches["hash"])
-        on_file.append(matches.group_by(IDENTITY).len("on_file"))
-    suspected = pl.concat(suspects).sort()
-    if suspected.is_empty():
+    suspected = _repeated_fingerprints([*file, *(part for earlier in earlier_files for part in earlier)])
+    if suspected.is_empty() or not (found := list(_suspects(file, suspected))):
         return pl.Series("row", [], pl.UInt32)
-    rows = pl.concat([calls.filter(_among(suspected, calls["hash"])) for calls in _identified(file)])
-    rows = rows.with_columns(copies_above=pl.col("row").rank("ordinal").over(IDENTITY) - 1)
+    rows = pl.concat(found).with_columns(copies_above=pl.col("row").rank("ordinal").over(IDENTITY) - 1)
+    matches = (list(_suspects(earlier, suspected)) for earlier in earlier_files)
+    on_file = [pl.concat(some).group_by(IDENTITY).len("on_file") for some in matches if some]
     if on_file:
         most = pl.concat(on_file).group_by(IDENTITY).agg(pl.col("on_file").max())
         rows = rows.join(most, IDENTITY, "left", nulls_equal=True)
@@ -38,16 +39,42 @@ def duplicate_rows(file: Source, earlier_files: Sequence[Source]) -> pl.Series:
     return rows.filter((copies_above < copies_on_file) | (has_id & (copies_above > 0)))["row"]
 
 
-def _among(sorted_hashes: pl.Series, hashes: pl.Series) -> pl.Series:
-    nearest = sorted_hashes.search_sorted(hashes).clip(upper_bound=len(sorted_hashes) - 1)
-    return sorted_hashes.gather(nearest) == hashes
+def _fingerprints(part: Part) -> pl.Series:
+    """Equal for equal calls, and seldom otherwise."""
+    calls = part(("call_id", "local_start"))
+    fingerprints = calls.hash_rows()
+    if (lacks_id := calls["call_id"] == "").any():
+        fingerprints = part(("local_start", "calling", "called", "ms")).hash_rows().zip_with(lacks_id, fingerprints)
+    return fingerprints.alias("fingerprint")
 
 
-def _identified(source: Source) -> Iterator[pl.DataFrame]:
-    for calls in source():
-        details = pl.lit(None, pl.String)
-        if (calls["call_id"] == "").any():
-            written = pl.concat_str(DETAILS, separator="\x1f", ignore_nulls=True)
-            details = pl.when(pl.col("call_id") == "").then(written)
-        identities = calls.with_columns(details=details).select("row", *IDENTITY)
-        yield identities.with_columns(hash=identities.select(IDENTITY).hash_rows())
+def _repeated_fingerprints(parts: Sequence[Part]) -> pl.Series:
+    repeated = [pl.Series("fingerprint", [], pl.UInt64)]
+    for pile in _piles(parts) if parts else ():
+        ordered = pile.sort()
+        repeated.append(ordered.filter(ordered == ordered.shift()))
+    return pl.concat(repeated).sort()
+
+
+def _piles(parts: Sequence[Part]) -> Iterator[pl.Series]:
+    """All the fingerprints, with equal ones in the same pile. Many are dealt out on disk, to bound the memory."""
+    if len(parts) <= PARTS_SORTED_TOGETHER:
+        yield pl.concat(map(_fingerprints, parts))
+        return
+    piles = range(len(parts) // PARTS_SORTED_TOGETHER + 1)
+    with tempfile.TemporaryDirectory(prefix="sorting-", dir=settings.HOME) as folder:
+        for index, fingerprints in enumerate(map(_fingerprints, parts)):
+            pile_of = fingerprints % len(piles)
+            for pile in piles:
+                fingerprints.filter(pile_of == pile).to_frame().write_ipc(Path(folder, f"{pile}-{index}"))
+        for pile in piles:
+            yield pl.concat(pl.read_ipc(path.read_bytes()).to_series() for path in Path(folder).glob(f"{pile}-*"))
+
+
+def _suspects(file: Sequence[Part], sorted_fingerprints: pl.Series) -> Iterator[pl.DataFrame]:
+    details = pl.when(pl.col("call_id") == "").then(pl.concat_str(DETAILS, separator="\x1f", ignore_nulls=True))
+    for part in file:
+        fingerprints = _fingerprints(part)
+        nearest = sorted_fingerprints.search_sorted(fingerprints).clip(upper_bound=len(sorted_fingerprints) - 1)
+        if (is_suspect := sorted_fingerprints.gather(nearest) == fingerprints).any():
+            yield spelled_out(part(COLUMNS).filter(is_suspect)).with_columns(details=details).select("row", *IDENTITY)

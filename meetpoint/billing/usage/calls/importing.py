@@ -35,8 +35,8 @@ def import_files(
     require(by, "usage.add_usagefile", "import calls")
     layout = layout and layout_named(layout).code
 
-    def report(index: int, done: float) -> None:
-        progress((index + done) / len(files) * READING_SHARE)
+    def report(start: float, end: float, index: int, done: float) -> None:
+        progress(start + (end - start) * (index + done) / len(files))
 
     with _staged() as files:
         for name, path in paths:
@@ -47,10 +47,10 @@ def import_files(
             except OSError as error:
                 raise FileRefusal(name, f"cannot be read: {error.strerror or error}") from None
         for index, file in enumerate(files):
-            _read_in(file, partial(report, index))
+            _read_in(file, partial(report, 0, READING_SHARE, index))
         with exclusively(STORE_LOCK):
             place_stale_files()
-            return [_admit(file, by) for file in files]
+            return [_admit(file, by, partial(report, READING_SHARE, 1, index)) for index, file in enumerate(files)]
 
 
 @contextmanager
@@ -105,11 +105,11 @@ def _read_in(file: UsageFile, progress: Progress = lambda _: None) -> None:
     file.unmapped, file.mapping_digest = source.unmapped, mapping_digest(source.layout)
 
 
-def _admit(file: UsageFile, by: Actor) -> tuple[UsageFile, bool]:
+def _admit(file: UsageFile, by: Actor, progress: Progress) -> tuple[UsageFile, bool]:
     if same := UsageFile.objects.filter(name=file.name, sha256=file.sha256, is_withdrawn=False).first():
         return same, False
     file.save()
-    batches.place_file(file, cause=Batch.Cause.IMPORT, by=by)
+    batches.place_file(file, cause=Batch.Cause.IMPORT, by=by, progress=progress)
     return file, True
 
 

@@ -1,18 +1,23 @@
 """Giving each call its local time, its account, and what it shows of its jurisdiction."""
 
+from datetime import date
+
 import polars as pl
 
 from meetpoint.billing.usage.models import AreaCode
-from meetpoint.billing.usage.placement import ANY_CIC, Network
+from meetpoint.billing.usage.placement import ANY_CIC, Network, Placement
+from meetpoint.billing.usage.reading.words import DETAIL, OUTCOME, TRAFFIC
 
+LANE = ("trunk_group", "day", "cic")
+COLUMNS = (
+    *("row", "trunk_group", "cic", "local_start", "is_repeated_hour", "direction", "ms", "query", "problem"),
+    *("calling_place", "called_place"),
+)
 PLACEMENT_SCHEMA = {
-    "trunk_group": pl.String,
-    "day": pl.Date,
-    "cic": pl.String,
     "account": pl.Int64,
-    "reason": pl.String,
-    "time_zone": pl.String,
-    "state": pl.String,
+    "reason": pl.Categorical,
+    "time_zone": pl.Categorical,
+    "state": pl.Categorical,
     "is_local": pl.Boolean,
     "bills_local": pl.Boolean,
 }
@@ -25,11 +30,11 @@ def with_local_start(calls: pl.DataFrame, network: Network) -> pl.DataFrame:
     if not calls["is_utc"].any():
         return calls.with_columns(local_start="start", is_repeated_hour=False)
     zones = {code: group.office.time_zone for code, group in network.trunk_groups.items()}
-    zone = pl.col("trunk_group").replace_strict(zones, default=UNKNOWN_ZONE, return_dtype=pl.String)
+    zone = pl.col("trunk_group").cast(pl.String).replace_strict(zones, default=UNKNOWN_ZONE, return_dtype=pl.String)
     calls = calls.with_columns(zone=zone)
     former = pl.DataFrame(list(network.former_time_zones()), ["trunk_group", "day", "zone"], orient="row")
     for (name,), days in former.group_by("zone"):
-        lane = pl.struct("trunk_group", day=_on_clock(pl.col("start"), str(name)).dt.date())
+        lane = pl.struct(pl.col("trunk_group").cast(pl.String), day=_on_clock(pl.col("start"), str(name)).dt.date())
         was_billed_there = lane.is_in(days.select(pl.struct("trunk_group", "day")).to_series().implode())
         calls = calls.with_columns(zone=pl.when(was_billed_there).then(pl.lit(name)).otherwise("zone"))
 
@@ -47,34 +52,48 @@ def _on_clock(instant: pl.Expr, zone: str) -> pl.Expr:
 
 
 def with_outcome(calls: pl.DataFrame, network: Network) -> pl.DataFrame:
-    """Needs `local_start` and `is_duplicate`. Adds the rest of the store's outcome columns."""
+    """Needs COLUMNS and `is_duplicate`. Adds the rest of the store's outcome columns."""
+    calls = calls.with_columns(day=pl.col("local_start").dt.date())
+    lanes = calls.select(LANE).unique().drop_nulls()
+    placed = pl.DataFrame([_placed(network, *lane) for lane in lanes.iter_rows()], PLACEMENT_SCHEMA, orient="row")
     is_originating = pl.col("direction") == "originating"
-    calls = _with_placement(calls, network).with_columns(
-        traffic=pl.when("is_local")
-        .then(pl.lit("local"))
-        .when(is_originating & (pl.col("called_place") == AreaCode.TOLL_FREE))
-        .then(pl.lit("8yy"))
-        .otherwise(pl.lit("toll")),
-        reason=pl.coalesce(
-            "problem",
-            pl.when(pl.col("time_zone").is_null()).then(pl.format("there is no trunk group {}", "trunk_group")),
-            pl.when(pl.col("account").is_null() & (pl.col("cic") != "") & pl.col("reason").str.contains("CIC"))
-            .then(pl.format("{} ({})", "reason", "cic"))
-            .otherwise("reason"),
-        ),
-    )
-    calls = calls.with_columns(detail=_detail(), is_query=(pl.col("traffic") == "8yy") & (pl.col("query") != "none"))
+    is_toll_free = is_originating & (pl.col("called_place") == AreaCode.TOLL_FREE)
     is_empty = (pl.col("ms") == 0) & ~pl.col("is_query")
     is_free_local = pl.col("is_local") & (is_originating | ~pl.col("bills_local"))
-    return calls.with_columns(
-        outcome=pl.when("is_duplicate")
-        .then(pl.lit("duplicate"))
-        .when(pl.col("reason").is_not_null())
-        .then(pl.lit("held"))
-        .when(is_empty | is_free_local)
-        .then(pl.lit("not_billable"))
-        .otherwise(pl.lit("accepted"))
+    outcomes = {
+        "duplicate": pl.col("is_duplicate"),
+        "held": pl.col("reason").is_not_null(),
+        "not_billable": is_empty | is_free_local,
+    }
+    return (
+        calls.lazy()
+        .join(lanes.hstack(placed).lazy(), LANE, "left", maintain_order="left")
+        .with_columns(
+            traffic=_first(TRAFFIC, {"local": pl.col("is_local"), "8yy": is_toll_free}, otherwise="toll"),
+            reason=pl.coalesce(pl.col("problem").cast(pl.Categorical), "reason"),
+        )
+        .with_columns(detail=_detail(), is_query=(pl.col("traffic") == "8yy") & (pl.col("query") != "none"))
+        .with_columns(outcome=_first(OUTCOME, outcomes, otherwise="accepted"))
+        .collect()
     )
+
+
+def _placed(network: Network, code: str, day: date, cic: str) -> Placement:
+    if code not in network.trunk_groups:
+        return Placement(None, f"there is no trunk group {code}", UNKNOWN_ZONE)
+    by_cic = network.placements(code, day)
+    placement = by_cic.get(cic) or by_cic[ANY_CIC]
+    if cic and placement.reason and "CIC" in placement.reason:
+        return placement._replace(reason=f"{placement.reason} ({cic})")
+    return placement
+
+
+def _first(kind: pl.Enum, conditions: dict[str, pl.Expr], *, otherwise: str) -> pl.Expr:
+    """The first word whose condition holds."""
+    chosen = pl.lit(otherwise, kind)
+    for word, condition in reversed(conditions.items()):
+        chosen = pl.when(condition).then(pl.lit(word, kind)).otherwise(chosen)
+    return chosen
 
 
 def with_write_offs(calls: pl.DataFrame, rows: pl.Series) -> pl.DataFrame:
@@ -82,30 +101,8 @@ def with_write_offs(calls: pl.DataFrame, rows: pl.Series) -> pl.DataFrame:
     is_written_off = pl.col("row").is_in(rows.implode())
     return calls.with_columns(
         outcome=pl.when(is_written_off).then(pl.lit("not_billable")).otherwise("outcome"),
-        reason=pl.when(is_written_off).then(pl.lit(WRITTEN_OFF)).otherwise("reason"),
+        reason=pl.when(is_written_off).then(pl.lit(WRITTEN_OFF, pl.Categorical)).otherwise("reason"),
     )
-
-
-def _with_placement(calls: pl.DataFrame, network: Network) -> pl.DataFrame:
-    calls = calls.with_columns(day=pl.col("local_start").dt.date())
-    lanes = calls.select("trunk_group", "day").unique().drop_nulls()
-    lanes = lanes.filter(pl.col("trunk_group").is_in(pl.Series(list(network.trunk_groups), dtype=pl.String).implode()))
-    rows = [
-        (code, day, cic, *placement)
-        for code, day in lanes.iter_rows()
-        for cic, placement in network.placements(code, day).items()
-    ]
-    table = pl.DataFrame(rows, PLACEMENT_SCHEMA, orient="row").with_row_index("entry")
-    is_default = pl.col("cic") == ANY_CIC
-
-    def entries(among: pl.Expr, on: list[str]) -> pl.Series:
-        found = calls.select(on).join(table.filter(among).select(*on, "entry"), on, "left", maintain_order="left")
-        return found["entry"]
-
-    entry = entries(is_default, ["trunk_group", "day"])
-    if not table.filter(~is_default).is_empty():
-        entry = entries(~is_default, ["trunk_group", "day", "cic"]).fill_null(entry)
-    return calls.with_columns(table[column].gather(entry) for column in list(PLACEMENT_SCHEMA)[3:])
 
 
 def _detail() -> pl.Expr:
@@ -114,12 +111,8 @@ def _detail() -> pl.Expr:
     dialled = pl.when(pl.col("called_place") != AreaCode.TOLL_FREE).then("called_place")
     calling = pl.coalesce("calling_place", pl.when(is_originating).then("state"))
     called = pl.coalesce(dialled, pl.when(~is_originating).then("state"))
-    return (
-        pl.when(pl.col("traffic") != "toll")
-        .then(pl.lit("undetermined"))
-        .when((calling == AreaCode.FOREIGN) | (called == AreaCode.FOREIGN) | (calling != called))
-        .then(pl.lit("interstate"))
-        .when(calling == called)
-        .then(pl.lit("intrastate"))
-        .otherwise(pl.lit("undetermined"))
+    is_toll = pl.col("traffic") == "toll"
+    crosses = (calling == AreaCode.FOREIGN) | (called == AreaCode.FOREIGN) | (calling != called)
+    return _first(
+        DETAIL, {"interstate": is_toll & crosses, "intrastate": is_toll & (calling == called)}, otherwise="undetermined"
     )

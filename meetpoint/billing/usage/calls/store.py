@@ -14,6 +14,7 @@ from django.conf import settings
 from django.db.models import Max, QuerySet
 
 from meetpoint.billing.usage.models import Batch, UsageFile
+from meetpoint.billing.usage.reading.words import spelled_out
 from meetpoint.common.errors import Refusal
 
 OUTCOME_COLUMNS = ("local_start", "is_repeated_hour", "outcome", "reason", "account", "traffic", "detail", "is_query")
@@ -48,7 +49,7 @@ def outcomes_path(batch: Batch, part: int) -> Path:
 
 def write(frame: pl.DataFrame, path: Path) -> None:
     with path.open("wb") as out:
-        frame.write_parquet(out, compression_level=1)
+        frame.write_parquet(out, compression="lz4", statistics=False)
         out.flush()
         os.fsync(out.fileno())
 
@@ -73,7 +74,7 @@ def read_part(batch: Batch, part: int, columns: Sequence[str]) -> pl.DataFrame:
 
 
 def read_parts(batch: Batch, columns: Sequence[str]) -> Iterator[pl.DataFrame]:
-    return (read_part(batch, part, columns) for part in range(batch.file.parts))
+    return (spelled_out(read_part(batch, part, columns)) for part in range(batch.file.parts))
 
 
 def standing_batches(files: QuerySet[UsageFile], *, through: int | None = None) -> list[Batch]:

@@ -29,20 +29,25 @@ def daily_totals(calls: pl.DataFrame) -> pl.DataFrame:
     def queries(*words: str) -> pl.Expr:
         return pl.col("is_query") & pl.col("query").is_in(words)
 
-    measures = calls.filter(outcome="accepted").select(
-        *(column for column in KEY if column != "day"),
-        day=pl.col("local_start").dt.date(),
-        calls=1,
-        **{
-            f"{detail}_ms": pl.col("ms") * (pl.col("detail") == detail)
-            for detail in ("interstate", "intrastate", "undetermined")
-        },
-        queries="is_query",
-        vertical_queries=queries("pots", "handling", "pots+handling"),
-        pots_queries=queries("pots", "pots+handling"),
-        handling_queries=queries("handling", "pots+handling"),
+    measures = (
+        calls.lazy()
+        .filter(outcome="accepted")
+        .select(
+            *(column for column in KEY if column != "day"),
+            day=pl.col("local_start").dt.date(),
+            calls=pl.lit(1, pl.Int64),
+            **{
+                f"{detail}_ms": pl.col("ms") * (pl.col("detail") == detail)
+                for detail in ("interstate", "intrastate", "undetermined")
+            },
+            queries="is_query",
+            vertical_queries=queries("pots", "handling", "pots+handling"),
+            pots_queries=queries("pots", "pots+handling"),
+            handling_queries=queries("handling", "pots+handling"),
+        )
     )
-    return net([measures.select(pl.col(name).cast(kind) for name, kind in SCHEMA.items())])
+    summed = measures.group_by(KEY).agg(pl.col(MEASURES).sum())
+    return summed.select(pl.col(name).cast(kind) for name, kind in SCHEMA.items()).collect()
 
 
 def net(totals: Iterable[pl.DataFrame]) -> pl.DataFrame:

@@ -1,10 +1,12 @@
 """Cutting lines into the pieces that a layout reads: columns between separators, or spans of positions."""
 
+import codecs
 from dataclasses import dataclass, field
 
 import polars as pl
 
 from meetpoint.billing.usage.layouts import SEPARATORS, Layout, Shape, span_of
+from meetpoint.billing.usage.reading.lines import Block
 from meetpoint.common import headers, limits
 from meetpoint.common.errors import FileRefusal
 
@@ -55,11 +57,35 @@ class Cutter:
         used = set(map(self.index_of, self.layout.pieces))
         return [column for index, column in enumerate(self.header) if column and index not in used]
 
-    def cut(self, lines: pl.DataFrame, *, has_quotes: bool) -> pl.DataFrame:
+    def cut(self, block: Block) -> pl.DataFrame:
         """The rows that are not blank: `row`, `line`, each piece, and a `problem` if the shape is wrong."""
         if self.layout.shape == Shape.FIXED_WIDTH:
-            return self._by_position(lines)
-        return self._by_separator(lines, has_quotes=has_quotes)
+            return self._by_position(block.lines)
+        table = self._as_table(block)
+        return self._by_separator(block.lines, has_quotes=block.has_quotes) if table is None else table
+
+    def _as_table(self, block: Block) -> pl.DataFrame | None:
+        """The quick way, for a block with no quotes in which every line has just the header's columns."""
+        width = len(self.header)
+        if block.has_quotes or width < 2 or block.content.startswith(codecs.BOM_UTF8):
+            return None
+        if block.content.count(self.separator.encode()) != block.lines.height * (width - 1):
+            return None
+        try:  # With the count right, a short line means that another is too long, which is an error here.
+            table = pl.read_csv(
+                block.content, has_header=False, separator=self.separator, quote_char=None, infer_schema=False
+            )
+        except pl.exceptions.PolarsError:
+            return None
+        if table.shape != (block.lines.height, width):
+            return None
+        indexes = {piece_column(piece): self.index_of(piece) for piece in self.layout.pieces}
+        pieces = {
+            name: pl.lit(None, pl.String) if index is None else table.to_series(index).fill_null("")
+            for name, index in indexes.items()
+        }
+        rows = block.lines.with_columns(**pieces, problem=pl.lit(None, pl.String))
+        return rows.filter(pl.col("line").str.strip_chars_start(f" \t{self.separator}") != "")
 
     def _by_position(self, lines: pl.DataFrame) -> pl.DataFrame:
         line, length = pl.col("line"), pl.col("length")

@@ -46,10 +46,8 @@ class CallFile:
             reader = BlockReader(self.layout, self.name, first_lines)
             self.ignored_columns, above = reader.cutter.ignored_columns, reader.cutter.lines_above
             self.skipped += Counter({"a title": reader.cutter.title_rows})
-            for block, has_quotes in lines.blocks(
-                text, self.name, already_read=first_lines[above:], first_row=above + 1
-            ):
-                calls = self._counted(reader.read(block, has_quotes=has_quotes))
+            for block in lines.blocks(text, self.name, already_read=first_lines[above:], first_row=above + 1):
+                calls = self._counted(reader.read(block))
                 if not calls.is_empty():
                     yield calls
                 self._progress(raw.tell() / self.path.stat().st_size)
@@ -95,9 +93,9 @@ class BlockReader:
         self._places = stored_places()
         self._trunk_groups = list(TrunkGroup.objects.values_list("code", flat=True))
 
-    def read(self, block: pl.DataFrame, *, has_quotes: bool) -> pl.DataFrame:
-        cells = standard_cells(self.cutter.cut(block, has_quotes=has_quotes), self.layout, self._trunk_groups)
-        if has_quotes or self.cutter.separator != ",":
+    def read(self, block: lines.Block) -> pl.DataFrame:
+        cells = standard_cells(self.cutter.cut(block), self.layout, self._trunk_groups)
+        if block.has_quotes or self.cutter.separator != ",":
             cells = durations.holding_doubtful_marks(cells, is_comma_suspect=self.cutter.separator == ";")
         calls = parse(cells, self._places, self.layout)
         if not calls["start"].has_nulls():

@@ -27,18 +27,21 @@ def first_lines(text: TextIO, name: str) -> list[str]:
     return lines
 
 
-def blocks(text: TextIO, name: str, *, already_read: list[str], first_row: int) -> Iterator[tuple[pl.DataFrame, bool]]:
-    """Each block's `row` and `line`, and whether it has any quotes."""
-    while block := _read_block(text, already_read):
+class Block:
+    """Whole lines, as UTF-8 `content` and as `lines` with their `row` numbers."""
+
+    def __init__(self, text: str, first_row: int) -> None:
+        self.content, self.has_quotes = text.encode(), '"' in text
+        self.lines = pl.read_lines(self.content, name="line").with_row_index("row", offset=first_row)
+
+
+def blocks(text: TextIO, name: str, *, already_read: list[str], first_row: int) -> Iterator[Block]:
+    while (block := Block(_read_block(text, already_read), first_row)).content:
         already_read = []
-        lines = pl.Series("line", [block]).str.strip_suffix("\n").str.split("\n").explode().to_frame()
-        lines = lines.with_row_index("row", offset=first_row)
-        if too_long := lines.filter(pl.col("line").str.len_bytes() >= limits.LONGEST_LINE)["row"].first():
+        if too_long := block.lines.filter(pl.col("line").str.len_bytes() >= limits.LONGEST_LINE)["row"].first():
             raise limits.line_too_long(name, int(str(too_long)))
-        first_row += lines.height
-        has_quotes = '"' in block
-        del block
-        yield lines, has_quotes
+        first_row += block.lines.height
+        yield block
 
 
 def _read_block(text: TextIO, start: list[str]) -> str:

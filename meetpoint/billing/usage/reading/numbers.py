@@ -3,6 +3,7 @@
 import polars as pl
 
 from meetpoint.billing.usage.models import AreaCode
+from meetpoint.billing.usage.reading.words import by_word
 
 PUNCTUATION = r"""[\s().,'"=\-\x{2010}-\x{2015}]"""
 TEN_DIGITS = r"^[2-9][0-9]{9}$"
@@ -28,23 +29,26 @@ def normalised(numbers: pl.Series) -> pl.Series:
     return numbers.clone().scatter(unusual, numbers.gather(unusual).to_frame("text").select(tidy).to_series())
 
 
-def place_of_number(number: pl.Expr, places: dict[str, str]) -> pl.Expr:
-    return (
-        pl.when(number.str.contains(TEN_DIGITS))
-        .then(_place_of_area_code(number, places))
-        .when(number.str.contains(r"^\+[2-9][0-9]{6,}$"))
-        .then(pl.lit(AreaCode.FOREIGN))
-    )
+def place_of_number(numbers: pl.Series, places: dict[str, str]) -> pl.Series:
+    """Of normalised numbers."""
+    value = numbers.cast(pl.Int64, strict=False)
+    is_plain = (numbers.str.len_bytes() == 10) & value.is_between(2 * 10**9, 10**10 - 1)
+    found = _place_of_area_code(pl.select(pl.when(is_plain).then(value // 10**7)).to_series(), places)
+    if not numbers.str.starts_with("+").any():
+        return found
+    is_foreign = numbers.str.contains(r"^\+[2-9][0-9]{6,}$")
+    return pl.select(pl.when(is_foreign).then(pl.lit(AreaCode.FOREIGN, pl.Categorical)).otherwise(found)).to_series()
 
 
-def place_of_jip(jip: pl.Expr, places: dict[str, str]) -> pl.Expr:
+def place_of_jip(jips: pl.Series, places: dict[str, str]) -> pl.Series:
     """A JIP is an area code and an exchange; some switches write a whole routing number."""
-    jip = jip.str.replace(r"\.0{1,2}$", "").str.replace_all(PUNCTUATION, "")
-    return pl.when(jip.str.contains(r"^[0-9]{6}([0-9]{4})?$")).then(_place_of_area_code(jip, places))
+    jip = pl.col("word").str.replace(r"\.0{1,2}$", "").str.replace_all(PUNCTUATION, "")
+    area_code = jip.str.extract(r"^([0-9]{3})[0-9]{3}(?:[0-9]{4})?$").cast(pl.Int64)
+    return _place_of_area_code(by_word(jips, area_code), places)
 
 
-def _place_of_area_code(digits: pl.Expr, places: dict[str, str]) -> pl.Expr:
-    return digits.str.slice(0, 3).replace_strict(places, default=None, return_dtype=pl.String)
+def _place_of_area_code(codes: pl.Series, places: dict[str, str]) -> pl.Series:
+    return pl.Series([places.get(f"{code:03}") for code in range(1000)], dtype=pl.Categorical).gather(codes)
 
 
 def cic(text: pl.Expr) -> pl.Expr:

@@ -5,6 +5,7 @@ import polars as pl
 from meetpoint.billing.usage.layouts import STANDARD, Layout, Unit
 from meetpoint.billing.usage.models import AreaCode
 from meetpoint.billing.usage.reading import durations, numbers, times
+from meetpoint.billing.usage.reading.words import DIRECTION, QUERY, by_word
 
 NUMBERS = ("calling", "called", "charge_number")
 DIRECTIONS = {"o": "originating", "originating": "originating", "t": "terminating", "terminating": "terminating"}
@@ -17,29 +18,35 @@ def parse(cells: pl.DataFrame, places: dict[str, str], layout: Layout = STANDARD
     calls = cells.with_columns(
         *times.starts(cells["start"], layout.date_format, layout.time_zone),
         *(numbers.normalised(cells[column]) for column in NUMBERS),
+        trunk_group=pl.col("trunk_group").cast(pl.Categorical),
         ms=durations.milliseconds(cells["seconds"], layout.duration_unit),
-        direction=_one_of("direction", DIRECTIONS),
-        query=_one_of("query", QUERIES),
-        cic=numbers.cic(pl.col("cic")),
+        direction=_one_of(cells["direction"], DIRECTIONS, DIRECTION),
+        query=_one_of(cells["query"], QUERIES, QUERY),
+        cic=by_word(cells["cic"], numbers.cic(pl.col("word")).cast(pl.Categorical)),
     )
     if "answered_seconds" in cells:
         calls = _from_answer(calls, layout)
     if "unmapped" not in cells:
         calls = calls.with_columns(unmapped=pl.lit(None, pl.String))
-    calls = calls.with_columns(problem=_unreadable(layout))
-    geographic = {code: place for code, place in places.items() if place != AreaCode.TOLL_FREE}
+    calls = calls.with_columns(problem=_first_cause(calls, _unreadable(layout)))
     calls = calls.with_columns(
         is_unreadable=pl.col("problem").is_not_null(),
-        problem=pl.coalesce("problem", "unmapped", _rounded()),
-        calling_place=pl.coalesce(
-            numbers.place_of_number(pl.col("calling"), geographic),
-            numbers.place_of_number(pl.col("charge_number"), geographic),
-            numbers.place_of_jip(pl.col("jip"), geographic),
-        ),
-        called_place=numbers.place_of_number(pl.col("called"), places),
+        problem=pl.coalesce("problem", "unmapped", _first_cause(calls, _rounded())),
+        calling_place=_calling_place(calls, places),
+        called_place=numbers.place_of_number(calls["called"], places),
     )
     calls = calls.with_columns(line=pl.when(pl.col("problem").is_not_null()).then("line"))
     return calls.drop("seconds", "answered_seconds", strict=False)
+
+
+def _calling_place(calls: pl.DataFrame, places: dict[str, str]) -> pl.Series:
+    """The first clue that gives one. Most calls need only the calling number."""
+    geographic = {code: place for code, place in places.items() if place != AreaCode.TOLL_FREE}
+    found = numbers.place_of_number(calls["calling"], geographic)
+    for clue, place_of in (("charge_number", numbers.place_of_number), ("jip", numbers.place_of_jip)):
+        if found.has_nulls() and (calls[clue] != "").any():
+            found = found.fill_null(place_of(calls[clue], geographic))
+    return found
 
 
 def _from_answer(calls: pl.DataFrame, layout: Layout) -> pl.DataFrame:
@@ -53,11 +60,17 @@ def _from_answer(calls: pl.DataFrame, layout: Layout) -> pl.DataFrame:
     )
 
 
-def _one_of(column: str, words: dict[str, str]) -> pl.Expr:
-    return pl.col(column).str.to_lowercase().replace_strict(words, default=None, return_dtype=pl.String)
+def _one_of(cells: pl.Series, words: dict[str, str], kind: pl.Enum) -> pl.Series:
+    return by_word(cells, pl.col("word").str.to_lowercase().replace_strict(words, default=None, return_dtype=kind))
 
 
-def _unreadable(layout: Layout) -> pl.Expr:
+def _first_cause(calls: pl.DataFrame, checks: dict[str, pl.Expr]) -> pl.Expr:
+    """Most blocks fail no check, and then no text need be built."""
+    failed = {cause: fails for cause, fails in checks.items() if calls.select(fails.any()).item()}
+    return pl.coalesce("problem", *(pl.when(fails).then(pl.lit(cause)) for cause, fails in failed.items()))
+
+
+def _unreadable(layout: Layout) -> dict[str, pl.Expr]:
     def column(name: str) -> str:
         place = layout.columns.get(name, name)
         return f"column {name}" if place == name else f"column {place} ({name})"
@@ -65,20 +78,17 @@ def _unreadable(layout: Layout) -> pl.Expr:
     like, unit = layout.date_format or "2026-01-31 23:59:59", Unit(layout.duration_unit)
     length = "a number of seconds from 0 up, to a thousandth" if unit == Unit.SECONDS else f"a length in {unit.label}"
     is_mapped = pl.col("unmapped").is_null()
-    checks = {
+    return {
         f"{column('start')}: not a date and time like {like}": pl.col("start").is_null(),
         f"{column('seconds')}: not {length}": pl.col("ms").is_null(),
         f"{column('direction')}: neither O nor T": pl.col("direction").is_null() & is_mapped,
         f"{column('trunk_group')}: blank": (pl.col("trunk_group") == "") & is_mapped,
         f"{column('query')}: not none, basic, pots, handling or pots+handling": pl.col("query").is_null(),
     }
-    return pl.coalesce("problem", *(pl.when(fails).then(pl.lit(cause)) for cause, fails in checks.items()))
 
 
-def _rounded() -> pl.Expr:
-    return pl.coalesce(
-        pl.when(pl.col(column).str.contains(numbers.MANGLED)).then(
-            pl.lit(f"column {column}: a spreadsheet has rounded the number")
-        )
+def _rounded() -> dict[str, pl.Expr]:
+    return {
+        f"column {column}: a spreadsheet has rounded the number": pl.col(column).str.contains(numbers.MANGLED)
         for column in (*NUMBERS, "call_id")
-    )
+    }

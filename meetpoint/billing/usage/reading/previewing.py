@@ -19,5 +19,5 @@ def read_sample(sample: str, layout: Layout) -> pl.DataFrame:
     """Each row as an import would read it, including those that it would skip."""
     sample_lines = sample.split("\n")
     reader = BlockReader(layout, "The sample", sample_lines)
-    block = pl.DataFrame({"line": sample_lines}).with_row_index("row", offset=1)
-    return reader.read(block.slice(reader.cutter.lines_above), has_quotes='"' in sample)
+    above = reader.cutter.lines_above
+    return reader.read(lines.Block("\n".join(sample_lines[above:]), first_row=above + 1))

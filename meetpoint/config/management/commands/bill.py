@@ -8,7 +8,7 @@ from meetpoint.billing.runs.models import BillRun
 from meetpoint.billing.runs.running import plan_run, run_here
 from meetpoint.common import clock, commands, mail
 from meetpoint.common.errors import Refusal
-from meetpoint.config.terminal import print_invoices
+from meetpoint.config.terminal import print_invoices, progress_bar
 
 
 class Command(commands.Command):
@@ -23,7 +23,8 @@ class Command(commands.Command):
         if account is not None and not accounts.exists():
             raise Refusal(f"There is no account {account!r}.")
         run = plan_run(accounts, today=clock.today(), mode=BillRun.Mode.ISSUE if issue else BillRun.Mode.DRAFT)
-        run_here(run)
+        with progress_bar("Billing") as progress:
+            run_here(run, progress)
         items = run.items.select_related("account").prefetch_related("invoices")
         invoices = [invoice for item in items for invoice in reversed(item.invoices.all())]
         print_invoices(self.stdout, invoices)

@@ -3,6 +3,7 @@ from pathlib import Path
 from typing import Any
 
 from meetpoint.common import commands
+from meetpoint.config.terminal import progress_bar
 
 REASONS_SHOWN = 10
 
@@ -22,7 +23,9 @@ class Command(commands.Command):
     def handle(self, files: list[Path], layout: str, **_: Any) -> None:
         from meetpoint.billing.usage.calls.importing import import_files
 
-        for file, is_new in import_files([(path.name, path) for path in files], layout=layout):
+        with progress_bar("Importing") as progress:
+            imported = import_files([(path.name, path) for path in files], layout=layout, progress=progress)
+        for file, is_new in imported:
             self.stdout.write(file.summary(is_new=is_new))
             if not is_new:
                 continue

@@ -1,0 +1,1 @@
+"""Timings of the product on invented workloads. `make bench` runs them."""

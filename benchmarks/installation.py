@@ -1,0 +1,77 @@
+"""A throwaway installation, driven by its commands as an operator would."""
+
+import os
+import subprocess
+import sys
+import tempfile
+import time
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from urllib.parse import urlsplit
+
+import psycopg
+
+from benchmarks import workload
+
+ROOT = Path(__file__).parent.parent
+
+
+@dataclass(frozen=True)
+class Cost:
+    seconds: float = 0
+    peak_gb: float = 0
+
+    def __add__(self, other: "Cost") -> "Cost":
+        return Cost(self.seconds + other.seconds, max(self.peak_gb, other.peak_gb))
+
+    def __str__(self) -> str:
+        return f"{self.seconds:.1f} s, {self.peak_gb:.2f} GB"
+
+
+class Installation:
+    def __init__(self, folder: Path) -> None:
+        self.env = {name: value for name, value in os.environ.items() if name not in ("REDIS_URL", "EMAIL_URL")} | {
+            "DJANGO_SETTINGS_MODULE": "meetpoint.config.settings",
+            "MEETPOINT_HOME": str(folder / "home"),
+            "MEETPOINT_TODAY": workload.BILL_DATE,
+            "DATABASE_URL": "",
+        }
+
+    def run(self, *arguments: object) -> Cost:
+        """A command's time from start to exit, and its peak resident memory."""
+        started = time.perf_counter()
+        command = [sys.executable, "manage.py", *map(str, arguments)]
+        process = subprocess.Popen(command, cwd=ROOT, env=self.env, stdout=subprocess.DEVNULL)
+        _, status, usage = os.wait4(process.pid, 0)
+        process.returncode = os.waitstatus_to_exitcode(status)
+        if process.returncode:
+            raise subprocess.CalledProcessError(process.returncode, command)
+        return Cost(time.perf_counter() - started, usage.ru_maxrss * 1024 / 1e9)
+
+    def output(self, *arguments: str) -> str:
+        """What Python prints when it is run in this installation."""
+        return subprocess.check_output([sys.executable, *arguments], cwd=ROOT, env=self.env, text=True).strip()
+
+
+@contextmanager
+def scratch_database(server: str) -> Iterator[str]:
+    name = f"meetpoint_bench_{uuid.uuid4().hex}"
+    with psycopg.connect(server, autocommit=True) as connection:
+        connection.execute(f"CREATE DATABASE {name}")
+        try:
+            yield urlsplit(server)._replace(path=f"/{name}").geturl()
+        finally:
+            connection.execute(f"DROP DATABASE {name} WITH (FORCE)")
+
+
+@contextmanager
+def installed() -> Iterator[Installation]:
+    """Set up, with the workload's records loaded. On SQLite."""
+    with tempfile.TemporaryDirectory(prefix="meetpoint-bench-") as folder:
+        site = Installation(Path(folder))
+        site.run("setup")
+        site.run("load", *workload.write_records(Path(folder)))
+        yield site
