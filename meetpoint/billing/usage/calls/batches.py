@@ -17,6 +17,7 @@ from meetpoint.billing.usage.models import MEASURES, OUTCOMES, Batch, DailyTotal
 from meetpoint.billing.usage.placement import Network, setup_digest
 from meetpoint.common.bulk import insert_rows
 from meetpoint.common.calendars import DAY
+from meetpoint.common.overlapping import in_order
 from meetpoint.common.permissions import Actor
 
 LONG_CALL_MS = 12 * 3_600_000
@@ -51,15 +52,19 @@ def place_file(
         for other in store.standing_batches(neighbours(file).filter(pk__lt=file.pk))
     ]
     repeated = duplicates.duplicate_rows(parts, earlier).implode()
-    tally = Tally()
-    for part in range(file.parts):
-        progress(part / file.parts)
+
+    def place(part: int) -> pl.DataFrame:
         calls = read(part, placing.COLUMNS).with_columns(is_duplicate=pl.col("row").is_in(repeated))
         calls = placing.with_outcome(calls, network)
         if len(written_off):
             calls = placing.with_write_offs(calls, written_off)
         store.write(calls.select(store.OUTCOME_COLUMNS), store.outcomes_path(batch, part))
+        return calls
+
+    tally = Tally()
+    for done, calls in enumerate(in_order(place, range(file.parts)), 1):
         tally.add(calls)
+        progress(done / file.parts)
     post_totals(batch, totals.net(tally.totals))
     tally.record(file)
     file.written_off = len(written_off)

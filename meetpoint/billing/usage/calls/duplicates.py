@@ -8,12 +8,13 @@ import polars as pl
 from django.conf import settings
 
 from meetpoint.billing.usage.reading.words import spelled_out
+from meetpoint.common.overlapping import in_order
 
 DETAILS = ("direction", "calling", "called", "ms", "cic", "charge_number", "jip", "query")
 COLUMNS = ("row", "trunk_group", "call_id", "local_start", "is_repeated_hour", "line", *DETAILS)
 # `line` is kept only for unreadable rows, so a corrected row is never the duplicate of its broken self.
 IDENTITY = ("trunk_group", "call_id", "local_start", "is_repeated_hour", "line", "details")
-PARTS_SORTED_TOGETHER = 20
+PARTS_SORTED_TOGETHER = 40
 
 # Reads the named columns of one part of a file.
 Part = Callable[[Sequence[str]], pl.DataFrame]
@@ -59,11 +60,11 @@ def _repeated_fingerprints(parts: Sequence[Part]) -> pl.Series:
 def _piles(parts: Sequence[Part]) -> Iterator[pl.Series]:
     """All the fingerprints, with equal ones in the same pile. Many are dealt out on disk, to bound the memory."""
     if len(parts) <= PARTS_SORTED_TOGETHER:
-        yield pl.concat(map(_fingerprints, parts))
+        yield pl.concat(in_order(_fingerprints, parts))
         return
     piles = range(len(parts) // PARTS_SORTED_TOGETHER + 1)
     with tempfile.TemporaryDirectory(prefix="sorting-", dir=settings.HOME) as folder:
-        for index, fingerprints in enumerate(map(_fingerprints, parts)):
+        for index, fingerprints in enumerate(in_order(_fingerprints, parts)):
             pile_of = fingerprints % len(piles)
             for pile in piles:
                 fingerprints.filter(pile_of == pile).to_frame().write_ipc(Path(folder, f"{pile}-{index}"))

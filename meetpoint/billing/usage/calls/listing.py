@@ -9,6 +9,7 @@ from meetpoint.billing.usage.calls import store
 from meetpoint.billing.usage.calls.batches import LONG_CALL_MS
 from meetpoint.billing.usage.calls.placing import WRITTEN_OFF
 from meetpoint.billing.usage.models import DailyTotal, UsageFile
+from meetpoint.billing.usage.reading.words import spelled_out
 
 SHOWN = ("row", "call_id", "local_start", "ms", "direction", "calling", "called", "trunk_group", "cic")
 
@@ -21,12 +22,11 @@ def accepted_calls(
     files = UsageFile.objects.filter(pk__in=posted.values("batch__file"))
     shown = (*SHOWN, "charge_number", "jip", "calling_place", "called_place", "detail", "traffic")
     for batch in store.standing_batches(files, through=through):
-        for calls in store.read_parts(batch, (*shown, "query", "is_query", "outcome", "account")):
-            calls = calls.filter(
+        for part in range(batch.file.parts):
+            calls = store.read_part(batch, part, (*shown, "query", "is_query", "outcome", "account"))
+            calls = spelled_out(calls.filter(outcome="accepted", account=account)).filter(
                 pl.col("trunk_group").is_in(trunk_groups),
                 pl.col("local_start").dt.date().is_between(first_day, last_day),
-                outcome="accepted",
-                account=account,
                 **equal,
             )
             query = pl.when("is_query").then("query").otherwise(pl.lit("none"))

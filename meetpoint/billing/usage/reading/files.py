@@ -18,6 +18,7 @@ from meetpoint.billing.usage.reading.recognising import fits, recognise
 from meetpoint.billing.usage.reading.unpacking import open_text
 from meetpoint.common import headers
 from meetpoint.common.errors import FileRefusal
+from meetpoint.common.overlapping import in_order
 
 TOTAL_ROW = rf'(?i)^[\s,;|"]*{headers.TOTAL_LABEL}[-\s,;|"$().0-9]*$'
 # Fewer bad rows than this are held, since they are too few to show that the layout is wrong.
@@ -46,8 +47,8 @@ class CallFile:
             reader = BlockReader(self.layout, self.name, first_lines)
             self.ignored_columns, above = reader.cutter.ignored_columns, reader.cutter.lines_above
             self.skipped += Counter({"a title": reader.cutter.title_rows})
-            for block in lines.blocks(text, self.name, already_read=first_lines[above:], first_row=above + 1):
-                calls = self._counted(reader.read(block))
+            blocks = lines.blocks(text, self.name, already_read=first_lines[above:], first_row=above + 1)
+            for calls in map(self._counted, in_order(reader.read, blocks)):
                 if not calls.is_empty():
                     yield calls
                 self._progress(raw.tell() / self.path.stat().st_size)

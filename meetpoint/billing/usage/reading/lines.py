@@ -9,9 +9,9 @@ from meetpoint.common import limits
 from meetpoint.common.decoding import END_OF_FILE_MARK, check_is_text
 from meetpoint.common.headers import ROWS_SEARCHED
 
-BLOCK_CHARACTERS = 48_000_000
+BLOCK_CHARACTERS = 24_000_000
 # A block of very short lines is cut sooner, since each line takes memory of its own.
-BLOCK_LINES = 1_000_000
+BLOCK_LINES = 500_000
 READ_CHARACTERS = 1_000_000
 
 

@@ -7,6 +7,7 @@ from meetpoint.billing.usage.reading.words import by_word
 
 PUNCTUATION = r"""[\s().,'"=\-\x{2010}-\x{2015}]"""
 TEN_DIGITS = r"^[2-9][0-9]{9}$"
+PUNCTUATED = r"^(?:\+?1[-. ]?)?\(?[2-9][0-9]{2}\)?[-. ]?[0-9]{3}[-. ]?[0-9]{4}$"
 # A spreadsheet has kept the first few digits and lost the rest.
 MANGLED = r"^[0-9](\.[0-9]+[eE]\+?|[eE]\+)[0-9]+$"
 
@@ -16,6 +17,9 @@ def normalised(numbers: pl.Series) -> pl.Series:
     unusual = (~numbers.str.contains(TEN_DIGITS) & (numbers != "")).arg_true()
     if unusual.is_empty():
         return numbers
+    written = numbers.gather(unusual)
+    if written.str.contains(PUNCTUATED).all():
+        return numbers.clone().scatter(unusual, written.str.replace_many(list("()-. "), [""]).str.tail(10))
     text = pl.col("text")
     digits = (
         pl.coalesce(text.str.extract(r"(?i)(?:sips?|tel):([^@;>]+)"), text.str.replace(r"[@;].*", ""))
@@ -26,7 +30,7 @@ def normalised(numbers: pl.Series) -> pl.Series:
         .str.replace(r"^(?:\+1|[01])([2-9][0-9]{9})$", "${1}")
     )
     tidy = pl.when(digits.str.contains(r"^\+?[0-9]+$")).then(digits).otherwise(text)
-    return numbers.clone().scatter(unusual, numbers.gather(unusual).to_frame("text").select(tidy).to_series())
+    return numbers.clone().scatter(unusual, written.to_frame("text").select(tidy).to_series())
 
 
 def place_of_number(numbers: pl.Series, places: dict[str, str]) -> pl.Series:

@@ -51,9 +51,12 @@ def _as_utc(time: pl.Expr) -> pl.Expr:
 
 def _in_any_usual_format(text: pl.Series) -> pl.DataFrame:
     frame = text.to_frame("text")
-    usual = frame.select(start=_time(pl.col("text"), USUAL), is_utc=False)
-    if not usual["start"].has_nulls():
-        return usual
+    for layout in (USUAL, *LAYOUTS):  # Most blocks are written in one layout throughout, with no offsets.
+        if frame.head(1).select(_time(pl.col("text"), layout)).to_series().count():
+            alike = frame.select(start=_time(pl.col("text"), layout), is_utc=False)
+            if not alike["start"].has_nulls():
+                return alike
+            break
     offset = pl.col("text").str.extract_groups(OFFSET).struct
     minutes = offset.field("3").cast(pl.Int64) * 60 + offset.field("4").cast(pl.Int64).fill_null(0)
     frame = frame.select(
