@@ -73,6 +73,10 @@ class AccountPage(RecordPage):
     autocomplete_fields = ["customer"]
     actions_detail = ["statement", "refund", "close", "rate_again"]
 
+    def has_delete_permission(self, request: HttpRequest, obj: Account | None = None) -> bool:
+        """A billed account can only be closed."""
+        return super().has_delete_permission(request, obj) and not (obj and obj.invoices.issued().exists())
+
     def blocks(self, request: HttpRequest, account: Account) -> Iterator[Block]:
         return account_summary.blocks(account, clock.today())
 

@@ -115,6 +115,7 @@ AUTHENTICATION_BACKENDS = ["axes.backends.AxesStandaloneBackend", "django.contri
 AXES_LOCKOUT_PARAMETERS = ["username"]
 AXES_FAILURE_LIMIT, AXES_COOLOFF_TIME, AXES_RESET_ON_SUCCESS = 5, timedelta(minutes=15), True
 AXES_USERNAME_CALLABLE = "meetpoint.config.sign_in.attempted_username"
+AXES_LOCKOUT_TEMPLATE = "meetpoint/locked_out.html"
 SILENCED_SYSTEM_CHECKS = ["axes.W006"]
 if ALLAUTH := sign_in.allauth_settings():
     vars().update(ALLAUTH)
@@ -149,6 +150,7 @@ UNFOLD = {
     "ACCOUNT": {"navigation": [{"title": "Two-factor sign-in", "link": "/accounts/2fa/"}] if ALLAUTH else []},
     "DASHBOARD_CALLBACK": "meetpoint.config.pages.home.dashboard",
     "STYLES": [lambda _: static("meetpoint/site.css")],
+    "SCRIPTS": [lambda _: static("meetpoint/keyboard.js")],
     "COLORS": {
         "primary": {
             str(shade): f"#{code}" for shade, code in zip((50, *range(100, 1000, 100), 950), BLUES.split(), strict=True)

@@ -16,7 +16,8 @@ def shown(value: object) -> str:
         case Link():
             return format_html('<a href="{}">{}</a>', value.url, shown(value.text))
         case datetime():
-            return f"{timezone.localtime(value) if value.tzinfo else value:%Y-%m-%d %H:%M}"
+            moment = timezone.localtime(value) if value.tzinfo else value
+            return format_html('<span class="mp-date">{}</span>', f"{moment:%Y-%m-%d %H:%M}")
         case date():
             return format_html('<span class="mp-date">{}</span>', value.isoformat())
     return linebreaksbr("" if value is None else str(value))

@@ -98,9 +98,8 @@ def _events(account: Account) -> Iterator[tuple[date, object]]:
         if claim.resolved:
             yield claim.resolved, link_to(claim, f"{claim}: {claim.standing.lower()}")
     for notice in account.notices.all()[:EVENTS]:
-        days = {"sent": notice.sent, notice.status: notice.ended}
-        yield from (
-            (day, link_to(notice, f"{notice.get_cause_display()} notice {what}")) for what, day in days.items() if day
-        )
+        for what, day in (("sent", notice.sent), (notice.status, notice.ended)):
+            if day:
+                yield day, link_to(notice, f"{notice.get_cause_display()} notice {what}")
     yield from ((action.day, action.get_kind_display()) for action in account.service_actions.all())
     yield from ((each.received, link_to(each, f"{each} received")) for each in account.deposits.all() if each.received)

@@ -1,5 +1,6 @@
 """Pages for finding things: the search box, missing files, and who changed what."""
 
+import re
 from collections.abc import Iterator
 from typing import Any
 
@@ -8,6 +9,7 @@ from django.db.models import Q
 from django.http import HttpRequest, HttpResponseBase
 from django.shortcuts import redirect
 from django.urls import NoReverseMatch
+from django.utils.text import Truncator
 
 from meetpoint.billing.accounts.models import Account
 from meetpoint.billing.ledger.models import Invoice, Payment
@@ -29,7 +31,8 @@ def search(request: HttpRequest) -> HttpResponseBase:
         return redirect(url_of(found[0][0]))
     rows = ([row._meta.verbose_name.capitalize(), link_to(row), about] for row, about in found)
     nothing = "No account, invoice, claim, CIC or check number matches."
-    return render_page(request, f"Search: {words}", [Grid("", ["Kind", "Found", "About"], rows, when_empty=nothing)])
+    grid = Grid("", ["Kind", "Found", "About"], rows, when_empty=nothing)
+    return render_page(request, f"Search: {words}", [grid], searched=words)
 
 
 def _found(words: str) -> Iterator[tuple[Any, str]]:
@@ -74,4 +77,9 @@ def _what_changed(version: Any) -> str:
     if version.history_type != "~" or not (before := version.prev_record):
         return str(version.get_history_type_display())
     delta = version.diff_against(before, foreign_keys_are_objs=True)
-    return "; ".join(f"{c.field}: {str(c.old)[:60] or 'blank'} → {str(c.new)[:60] or 'blank'}" for c in delta.changes)
+    return "\n".join(f"{c.field.replace('_', ' ')}: {_brief(c.old)} → {_brief(c.new)}" for c in delta.changes)
+
+
+def _brief(value: object) -> str:
+    text = ", ".join(f"{key} {each}" for key, each in value.items()) if isinstance(value, dict) else str(value)
+    return "a document" if re.match("[0-9a-f]{64}", text) else Truncator(text).chars(60) or "blank"

@@ -16,6 +16,7 @@ from meetpoint.common.money import dollars
 from meetpoint.common.pages import link_to, list_url
 
 MOST_PRINTED = 200
+NONE_CLEAN = "No draft is clean. Open each one to review and issue it."
 
 
 def flag_notes(invoice: Invoice) -> Iterator[Block]:
@@ -52,14 +53,18 @@ class ReviewForm(StepForm):
         self.initial["drafts"] = {
             draft.pk: draft.content_digest for draft in Invoice.objects.drafts() if not draft.new_flags
         }
+        self.has_nothing_to_do = not self.initial["drafts"]
 
-    def preview(self) -> Iterable[Block]:
-        return [comparison(Invoice.objects.drafts()) or Note("There are no drafts.")]
+    def preview(self) -> Iterator[Block]:
+        grid = comparison(Invoice.objects.drafts())
+        yield grid or Note("There are no drafts.")
+        if grid and self.has_nothing_to_do:
+            yield Note(NONE_CLEAN)
 
     def clean(self) -> dict[str, object]:
         drafts = self.cleaned_data.get("drafts")
         if not (drafts and isinstance(drafts, dict) and all(map(str.isdecimal, drafts))):
-            raise forms.ValidationError("No draft is clean. Open each one to review and issue it.")
+            raise forms.ValidationError(NONE_CLEAN)
         return self.cleaned_data
 
 
@@ -74,6 +79,8 @@ class PrintForm(DayForm):
 
     def prepare(self) -> None:
         self.waiting = self.initial["invoices"] = to_print()
+        self.has_nothing_to_do = not self.waiting
+        self.fields["day"].label = "Mailed on"
 
     def preview(self) -> Iterable[Block]:
         if self.waiting:
