@@ -41,10 +41,15 @@ def test_a_clerk_closes_a_month(installation, browse):
         page.get_by_role("link", name="Enter a payment").click()
         page.wait_for_url("**/enter/")
         page.get_by_label("Invoice or account").focus()
-        page.keyboard.type("ZAYO-000001\t1041\t8.39\n")
+        for answer, key in (("ZAYO-000001", "Tab"), ("1041", "Tab"), ("8.39", "Enter")):
+            page.keyboard.type(answer)
+            page.keyboard.press(key)
         page.get_by_text("Where it went").wait_for()
         page.get_by_role("searchbox", name="Search", exact=True).fill("A1")
         page.keyboard.press("Enter")
         assert page.locator("dt:text-is('Balance') + dd").inner_text() == "$0.00"
+
+        page.get_by_role("button", name="Collections").press("Enter")
+        page.get_by_role("link", name="Collection holds").wait_for()
 
     browse(story)
