@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from typing import Any
 
 from django import forms
 from django.db.models import F, Window
@@ -27,7 +28,7 @@ def flag_notes(invoice: Invoice) -> Iterator[Block]:
 
 
 def comparison(drafts: InvoiceQuerySet) -> Grid:
-    recent = Invoice.objects.issued().filter(account__in=drafts.values("account"))
+    recent: Any = Invoice.objects.issued().filter(account__in=drafts.values("account"))
     recent = recent.annotate(back=Window(RowNumber(), partition_by="account", order_by=F("bill_date").desc()))
     earlier = defaultdict(list)
     for account, amount in recent.filter(back__lte=BILLS_COMPARED).values_list("account", "new_charges"):
