@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from typing import Any
 
 from django import forms
 from django.db.models import F, Window
@@ -16,6 +17,7 @@ from meetpoint.common.money import dollars
 from meetpoint.common.pages import link_to, list_url
 
 MOST_PRINTED = 200
+NONE_CLEAN = "No draft is clean. Open each one to review and issue it."
 
 
 def flag_notes(invoice: Invoice) -> Iterator[Block]:
@@ -26,7 +28,7 @@ def flag_notes(invoice: Invoice) -> Iterator[Block]:
 
 
 def comparison(drafts: InvoiceQuerySet) -> Grid:
-    recent = Invoice.objects.issued().filter(account__in=drafts.values("account"))
+    recent: Any = Invoice.objects.issued().filter(account__in=drafts.values("account"))
     recent = recent.annotate(back=Window(RowNumber(), partition_by="account", order_by=F("bill_date").desc()))
     earlier = defaultdict(list)
     for account, amount in recent.filter(back__lte=BILLS_COMPARED).values_list("account", "new_charges"):
@@ -52,14 +54,18 @@ class ReviewForm(StepForm):
         self.initial["drafts"] = {
             draft.pk: draft.content_digest for draft in Invoice.objects.drafts() if not draft.new_flags
         }
+        self.has_nothing_to_do = not self.initial["drafts"]
 
-    def preview(self) -> Iterable[Block]:
-        return [comparison(Invoice.objects.drafts()) or Note("There are no drafts.")]
+    def preview(self) -> Iterator[Block]:
+        grid = comparison(Invoice.objects.drafts())
+        yield grid or Note("There are no drafts.")
+        if grid and self.has_nothing_to_do:
+            yield Note(NONE_CLEAN)
 
     def clean(self) -> dict[str, object]:
         drafts = self.cleaned_data.get("drafts")
         if not (drafts and isinstance(drafts, dict) and all(map(str.isdecimal, drafts))):
-            raise forms.ValidationError("No draft is clean. Open each one to review and issue it.")
+            raise forms.ValidationError(NONE_CLEAN)
         return self.cleaned_data
 
 
@@ -74,6 +80,8 @@ class PrintForm(DayForm):
 
     def prepare(self) -> None:
         self.waiting = self.initial["invoices"] = to_print()
+        self.has_nothing_to_do = not self.waiting
+        self.fields["day"].label = "Mailed on"
 
     def preview(self) -> Iterable[Block]:
         if self.waiting:
