@@ -15,8 +15,10 @@ $(INSTALLED): requirements.txt
 demo: install
 	$(BIN)/python manage.py demo
 
+# TESTS picks tests by their markers. An empty TESTS runs them all.
+TESTS ?= not slow
 test: install
-	$(BIN)/python -m pytest --quiet --numprocesses auto --dist worksteal
+	$(BIN)/python -m pytest --quiet --numprocesses auto --dist worksteal -m "$(TESTS)"
 
 lint: install
 	$(BIN)/ruff check .

@@ -1,10 +1,13 @@
 import pytest
+from django.contrib import admin
 from django.contrib.auth.models import Group, User
 from hypothesis import HealthCheck, Phase, settings
 
 from meetpoint.config.installing import install
 from tests.company import Company
 from tests.installation import Installation, MailServer
+
+admin.autodiscover()  # Some tests go through every registered page.
 
 # No shrinking: an example is a whole bill run, and a failure would take many minutes to report.
 settings.register_profile(

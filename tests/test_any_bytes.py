@@ -17,6 +17,8 @@ from tests.billing.usage import switches
 from tests.billing.usage.test_saved_files import CLEAN, zipped
 from tests.workbooks import workbook
 
+pytestmark = pytest.mark.generated
+
 TROUBLE = [
     *(bytes([byte]) for byte in b'\0\n\r\t",;/=-. 9\x1a\x1f\x81\xff'),
     b"\xff\xfe",

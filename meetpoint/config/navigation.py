@@ -30,15 +30,18 @@ NAVIGATION = [
         _report("Calendar", "calendar_month", "calendar"),
     ),
     _section(
-        "Billing",
+        "Usage",
         _page("Call files", "upload_file", "usage.usagefile"),
         _page("Held calls", "phone_paused", "usage.heldcalls"),
+    ),
+    _section(
+        "Bills",
         _page("Bill runs", "play_circle", "runs.billrun"),
         _page("Invoices", "receipt_long", "ledger.invoice"),
         _page("Held bills", "pause_circle", "runs.heldbill"),
     ),
     _section(
-        "Money",
+        "Payments",
         _page("Payments", "payments", "ledger.payment"),
         _page("Bank items", "account_balance_wallet", "bank.bankitem"),
         _page("Adjustments", "tune", "ledger.adjustment"),

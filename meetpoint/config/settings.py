@@ -67,7 +67,7 @@ INSTALLED_APPS = [
     "rest_framework.authtoken",
     "drf_spectacular",
     "drf_spectacular_sidecar",
-    "django.contrib.admin",
+    "django.contrib.admin.apps.SimpleAdminConfig",  # The pages load with the URLs, so that commands start sooner.
     "django.contrib.auth",
     "django.contrib.contenttypes",
     "django.contrib.sessions",

@@ -7,6 +7,8 @@ from django.views.generic import RedirectView
 
 from meetpoint.config.pages import finding, reports
 
+admin.autodiscover()
+
 
 def health(request: HttpRequest) -> JsonResponse:
     try:

@@ -14,6 +14,8 @@ from schemathesis.specs.openapi import checks
 from meetpoint.api.urls import RESOURCES
 from tests.config.books import fill_books
 
+pytestmark = pytest.mark.generated
+
 CHECKS = [
     not_a_server_error,
     checks.status_code_conformance,

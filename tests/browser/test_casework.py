@@ -1,7 +1,10 @@
+import pytest
 from pypdf import PdfReader
 
 from tests.company import IN_STATE, incoming
 from tests.installation import wait_for
+
+pytestmark = pytest.mark.slow
 
 
 def test_a_piu_claim_goes_from_intake_to_a_credit_on_the_next_bill(installation, browse):

@@ -1,6 +1,9 @@
+import pytest
 from pypdf import PdfReader
 
 from tests.company import CALL_COLUMNS, as_csv, call
+
+pytestmark = pytest.mark.slow
 
 
 def test_a_clerk_closes_a_month(installation, browse):

@@ -1,5 +1,9 @@
+import pytest
+
 from tests.billing.bank.statements import statement
 from tests.billing.usage.switches import asterisk
+
+pytestmark = pytest.mark.slow
 
 
 def test_a_clerk_frees_a_switchs_calls_with_a_rule_and_confirms_a_bank_credit(installation, browse):

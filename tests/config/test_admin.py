@@ -18,6 +18,7 @@ def buttons(model, page, row):
         yield url_of(row, name), getattr(page, name).permission
 
 
+@pytest.mark.slow
 def test_every_page_opens_for_every_role_and_every_button_checks_it(company, client, auditor, clerk, manager):
     fill_books(company, manager)
     for user in (auditor, clerk, manager):

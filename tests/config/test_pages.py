@@ -47,7 +47,7 @@ def test_changes_say_who_changed_what(zayo, client, clerk):
     client.force_login(clerk)
     client.post(url_of(zayo.account(), "close"), {"last_day": "2026-05-05"})
     assert "<td>clerk</td>" in (page := client.get("/admin/changes/").content.decode())
-    assert "closed: None → 2026-05-05" in page
+    assert "closed: blank → 2026-05-05" in page
 
 
 def test_a_customers_text_stays_text_in_pages_and_workbooks(owing, admin_client):

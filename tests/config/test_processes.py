@@ -84,6 +84,7 @@ def test_the_demo_refuses_a_folder_with_real_data(installation):
     assert installation.columns("accounts", "account") == ["A1"]
 
 
+@pytest.mark.slow
 def test_the_demo_bills_samples_under_every_tariff_and_can_be_repeated(installation):
     installation.on("2026-09-20")
     first = installation.run("demo", "--no-serve")

@@ -81,5 +81,6 @@ def _what_changed(version: Any) -> str:
 
 
 def _brief(value: object) -> str:
+    value = "" if value is None else value
     text = ", ".join(f"{key} {each}" for key, each in value.items()) if isinstance(value, dict) else str(value)
     return "a document" if re.match("[0-9a-f]{64}", text) else Truncator(text).chars(60) or "blank"

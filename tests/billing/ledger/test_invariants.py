@@ -17,6 +17,8 @@ amounts = st.integers(1, 200_000).map(lambda cents: Decimal(cents).scaleb(-2))
 days_ago = st.integers(0, 50)
 OPENED = date(2026, 1, 2)
 
+pytestmark = pytest.mark.generated
+
 
 class Months(RuleBasedStateMachine):
     def __init__(self, company):

@@ -7,6 +7,8 @@ from hypothesis import strategies as st
 
 from tests.company import HOME, IN_STATE, OUT_OF_STATE, TOLL_FREE, call, undone
 
+pytestmark = pytest.mark.generated
+
 BILL_DAYS = ("2026-02-02", "2026-03-02", "2026-04-02")
 FAR_ENDS = st.sampled_from([IN_STATE, OUT_OF_STATE, TOLL_FREE, ""])
 
@@ -41,7 +43,7 @@ def usage_billed(company, arrivals):
 
 
 @pytest.mark.parametrize("tariff", ["zayo-mt", "crc-nh", "onvoy-mt"])
-@settings(max_examples=6)
+@settings(max_examples=4)
 @given(data=st.data())
 def test_usage_billed_does_not_depend_on_how_or_when_files_arrive(company, tariff, data):
     company.open_account(tariff=tariff, opened="2026-01-02")

@@ -1,6 +1,7 @@
 import pytest
 
 from meetpoint.billing.usage.area_codes import shipped_places
+from meetpoint.billing.usage.calls import duplicates
 from meetpoint.billing.usage.calls.listing import calls_to_check
 from meetpoint.billing.usage.models import DailyTotal, UsageFile
 from meetpoint.billing.usage.reading import lines
@@ -86,7 +87,9 @@ def test_a_file_of_no_calls_is_counted(zayo):
     zayo.run("verify")
 
 
-def test_blocks_of_a_large_file_share_row_numbers_and_duplicates(zayo, monkeypatch):
+@pytest.mark.parametrize("sorted_together", [40, 1])
+def test_blocks_of_a_large_file_share_row_numbers_and_duplicates(zayo, monkeypatch, sorted_together):
+    monkeypatch.setattr(duplicates, "PARTS_SORTED_TOGETHER", sorted_together)
     monkeypatch.setattr(lines, "BLOCK_CHARACTERS", 150)
     monkeypatch.setattr(lines, "READ_CHARACTERS", 150)
     monkeypatch.setattr(lines, "ROWS_SEARCHED", 2)
@@ -94,6 +97,16 @@ def test_blocks_of_a_large_file_share_row_numbers_and_duplicates(zayo, monkeypat
     zayo.import_calls(*calls, calls[0], call(trunk_group="T9"))
     assert UsageFile.objects.get().parts > 2
     assert (zayo.counts(), zayo.columns("held_calls", "first_row")) == (["11 9 1 1 0"], ["12"])
+
+
+def test_a_short_row_and_a_long_row_do_not_cancel_out(zayo):
+    good = "2026-01-05 08:00:00,60,O,4065550101,4065550150,T1"
+    rows = ["start,seconds,direction,calling,called,trunk_group", good.removesuffix(",T1"), good, good + ",X"]
+    zayo.run("import_usage", zayo.write("ragged.csv", "\n".join(rows)))
+    assert sorted(zayo.columns("held_calls", "first_row reason")) == [
+        "2 the row has fewer values than the header",
+        "4 the row has more values than the header",
+    ]
 
 
 @pytest.mark.parametrize(
