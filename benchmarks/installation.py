@@ -32,12 +32,12 @@ class Cost:
 
 
 class Installation:
-    def __init__(self, folder: Path) -> None:
+    def __init__(self, folder: Path, database_url: str) -> None:
         self.env = {name: value for name, value in os.environ.items() if name not in ("REDIS_URL", "EMAIL_URL")} | {
             "DJANGO_SETTINGS_MODULE": "meetpoint.config.settings",
             "MEETPOINT_HOME": str(folder / "home"),
             "MEETPOINT_TODAY": workload.BILL_DATE,
-            "DATABASE_URL": "",
+            "DATABASE_URL": database_url,
         }
 
     def run(self, *arguments: object) -> Cost:
@@ -51,9 +51,25 @@ class Installation:
             raise subprocess.CalledProcessError(process.returncode, command)
         return Cost(time.perf_counter() - started, usage.ru_maxrss * 1024 / 1e9)
 
-    def output(self, *arguments: str) -> str:
-        """What Python prints when it is run in this installation."""
-        return subprocess.check_output([sys.executable, *arguments], cwd=ROOT, env=self.env, text=True).strip()
+    def seconds_inside(self, name: str, *arguments: int | str) -> float:
+        code = f"from benchmarks import inside; inside.timed(inside.{name}(*{arguments!r}))"
+        command = [sys.executable, "manage.py", "shell", "--verbosity=0", "--command", code]
+        return float(subprocess.check_output(command, cwd=ROOT, env=self.env, timeout=3600))
+
+    @contextmanager
+    def workers(self, count: int, redis: str) -> Iterator[None]:
+        self.env |= {"REDIS_URL": redis, "MEETPOINT_QUEUE": uuid.uuid4().hex}
+        command = [sys.executable, "-m", "celery", "-A", "meetpoint.config.celery", "worker", "--concurrency=1"]
+        started = [
+            subprocess.Popen([*command, f"--hostname=bench{n}"], cwd=ROOT, env=self.env, stdout=subprocess.DEVNULL)
+            for n in range(count)
+        ]
+        try:
+            yield
+        finally:
+            for worker in started:
+                worker.terminate()
+                worker.wait()
 
 
 @contextmanager
@@ -68,10 +84,10 @@ def scratch_database(server: str) -> Iterator[str]:
 
 
 @contextmanager
-def installed() -> Iterator[Installation]:
-    """Set up, with the workload's records loaded. On SQLite."""
+def installed(database_url: str = "") -> Iterator[Installation]:
+    """Set up, with the workload's records loaded. On SQLite, unless a database is named."""
     with tempfile.TemporaryDirectory(prefix="meetpoint-bench-") as folder:
-        site = Installation(Path(folder))
+        site = Installation(Path(folder), database_url)
         site.run("setup")
         site.run("load", *workload.write_records(Path(folder)))
         yield site

@@ -1,6 +1,8 @@
 from datetime import date
 
 import pytest
+from django.db import connection
+from django.test.utils import CaptureQueriesContext
 
 from meetpoint.billing.runs import billing, issuing
 from meetpoint.billing.runs.models import HeldBill
@@ -157,3 +159,14 @@ def test_a_reopened_account_gets_the_bills_that_were_passed_over(company):
     company.load(accounts={"account": "A1", "closed": ""})
     company.bill("2026-04-02")
     assert company.columns("invoices", "bill_date") == ["2026-02-01", "2026-03-01", "2026-04-01"]
+
+
+def test_a_bill_takes_no_more_queries_as_the_history_grows(zayo):
+    queries = []
+    for month in range(1, 8):
+        zayo.import_calls(call(f"2026-{month:02}-05"))
+        with CaptureQueriesContext(connection) as captured:
+            zayo.bill(f"2026-{month + 1:02}-01")
+        queries.append(len(captured))
+        zayo.pay("1.68", f"2026-{month + 1:02}-10", reference=f"P{month}")
+    assert queries[-1] == queries[2]

@@ -87,16 +87,29 @@ def test_a_file_of_no_calls_is_counted(zayo):
     zayo.run("verify")
 
 
-@pytest.mark.parametrize("sorted_together", [40, 1])
-def test_blocks_of_a_large_file_share_row_numbers_and_duplicates(zayo, monkeypatch, sorted_together):
-    monkeypatch.setattr(duplicates, "PARTS_SORTED_TOGETHER", sorted_together)
+@pytest.mark.parametrize("at_once", [40, 1])
+def test_blocks_of_a_large_file_share_row_numbers_and_duplicates(zayo, monkeypatch, at_once):
+    monkeypatch.setattr(duplicates, "PARTS_SORTED_TOGETHER", at_once)
+    monkeypatch.setattr(duplicates, "SUSPECTS_AT_ONCE", at_once)
     monkeypatch.setattr(lines, "BLOCK_CHARACTERS", 150)
     monkeypatch.setattr(lines, "READ_CHARACTERS", 150)
     monkeypatch.setattr(lines, "ROWS_SEARCHED", 2)
     calls = [call(seconds=1) for _ in range(9)]
-    zayo.import_calls(*calls, calls[0], call(trunk_group="T9"))
+    zayo.import_calls(*calls, calls[0], calls[7], call(trunk_group="T9"))
     assert UsageFile.objects.get().parts > 2
-    assert (zayo.counts(), zayo.columns("held_calls", "first_row")) == (["11 9 1 1 0"], ["12"])
+    assert (zayo.counts(), zayo.columns("held_calls", "first_row")) == (["12 9 2 1 0"], ["13"])
+
+
+def test_a_first_row_that_looks_compressed_is_read_as_text(zayo):
+    zayo.import_calls(call(call_id="x^1"))
+    assert zayo.counts() == ["1 1 0 0 0"]
+
+
+def test_a_short_row_is_held_beside_rows_with_a_trailing_separator(zayo):
+    good = "2026-01-05 08:00:00,60,O,4065550101,4065550150,T1"
+    rows = ["start,seconds,direction,calling,called,trunk_group,cic", good + ",", good + ",,", good]
+    zayo.run("import_usage", zayo.write("ragged.csv", "\n".join(rows)))
+    assert zayo.columns("held_calls", "first_row reason") == ["4 the row has fewer values than the header"]
 
 
 def test_a_short_row_and_a_long_row_do_not_cancel_out(zayo):

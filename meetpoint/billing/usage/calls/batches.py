@@ -13,6 +13,7 @@ from django.db.models import Q, QuerySet
 
 from meetpoint.billing.accounts.models import TrunkGroup
 from meetpoint.billing.usage.calls import duplicates, placing, store, totals
+from meetpoint.billing.usage.calls.duplicates import NO_ROWS
 from meetpoint.billing.usage.models import MEASURES, OUTCOMES, Batch, DailyTotal, HeldCalls, UsageFile
 from meetpoint.billing.usage.placement import Network, setup_digest
 from meetpoint.common.bulk import insert_rows
@@ -23,7 +24,6 @@ from meetpoint.common.permissions import Actor
 LONG_CALL_MS = 12 * 3_600_000
 MOST_REASONS = 200
 OTHER_REASONS = "other reasons"
-NO_ROWS = pl.Series("row", [], pl.UInt32)
 
 
 def place_file(
@@ -51,11 +51,12 @@ def place_file(
         [partial(store.read_part, other, part) for part in range(other.file.parts)]
         for other in store.standing_batches(neighbours(file).filter(pk__lt=file.pk))
     ]
-    repeated = duplicates.duplicate_rows(parts, earlier).implode()
+    repeated = duplicates.duplicate_rows(parts, earlier)
 
     def place(part: int) -> pl.DataFrame:
-        calls = read(part, placing.COLUMNS).with_columns(is_duplicate=pl.col("row").is_in(repeated))
-        calls = placing.with_outcome(calls, network)
+        calls = read(part, placing.COLUMNS)
+        here = repeated.filter(repeated.is_between(calls["row"][0], calls["row"][-1])).implode()
+        calls = placing.with_outcome(calls.with_columns(is_duplicate=pl.col("row").is_in(here)), network)
         if len(written_off):
             calls = placing.with_write_offs(calls, written_off)
         store.write(calls.select(store.OUTCOME_COLUMNS), store.outcomes_path(batch, part))

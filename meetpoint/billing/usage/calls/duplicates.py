@@ -15,6 +15,8 @@ COLUMNS = ("row", "trunk_group", "call_id", "local_start", "is_repeated_hour", "
 # `line` is kept only for unreadable rows, so a corrected row is never the duplicate of its broken self.
 IDENTITY = ("trunk_group", "call_id", "local_start", "is_repeated_hour", "line", "details")
 PARTS_SORTED_TOGETHER = 40
+SUSPECTS_AT_ONCE = 1_500_000
+NO_ROWS = pl.Series("row", [], pl.UInt32)
 
 # Reads the named columns of one part of a file.
 Part = Callable[[Sequence[str]], pl.DataFrame]
@@ -27,9 +29,14 @@ def duplicate_rows(file: Sequence[Part], earlier_files: Sequence[Sequence[Part]]
     one file are separate calls, so a file adds as many as it has beyond the most that any earlier file had.
     """
     suspected = _repeated_fingerprints([*file, *(part for earlier in earlier_files for part in earlier)])
-    if suspected.is_empty() or not (found := list(_suspects(file, suspected))):
-        return pl.Series("row", [], pl.UInt32)
-    rows = pl.concat(found).with_columns(copies_above=pl.col("row").rank("ordinal").over(IDENTITY) - 1)
+    rounds = (suspected.slice(start, SUSPECTS_AT_ONCE) for start in range(0, len(suspected), SUSPECTS_AT_ONCE))
+    return pl.concat([NO_ROWS, *(_confirmed(file, earlier_files, some) for some in rounds)])
+
+
+def _confirmed(file: Sequence[Part], earlier_files: Sequence[Sequence[Part]], suspected: pl.Series) -> pl.Series:
+    if not (found := list(_suspects(file, suspected))):
+        return NO_ROWS
+    rows = pl.concat(found).with_columns(copies_above=pl.int_range(pl.len()).over(IDENTITY))
     matches = (list(_suspects(earlier, suspected)) for earlier in earlier_files)
     on_file = [pl.concat(some).group_by(IDENTITY).len("on_file") for some in matches if some]
     if on_file:
@@ -53,7 +60,7 @@ def _repeated_fingerprints(parts: Sequence[Part]) -> pl.Series:
     repeated = [pl.Series("fingerprint", [], pl.UInt64)]
     for pile in _piles(parts) if parts else ():
         ordered = pile.sort()
-        repeated.append(ordered.filter(ordered == ordered.shift()))
+        repeated.append(ordered.filter(ordered == ordered.shift()).unique())
     return pl.concat(repeated).sort()
 
 

@@ -1,6 +1,5 @@
 """Cutting lines into the pieces that a layout reads: columns between separators, or spans of positions."""
 
-import codecs
 from dataclasses import dataclass, field
 
 import polars as pl
@@ -67,21 +66,27 @@ class Cutter:
     def _as_table(self, block: Block) -> pl.DataFrame | None:
         """The quick way, for a block with no quotes in which every line has just the header's columns."""
         width = len(self.header)
-        if block.has_quotes or width < 2 or block.content.startswith(codecs.BOM_UTF8):
+        if block.has_quotes or width < 2:
             return None
-        if block.content.count(self.separator.encode()) != block.lines.height * (width - 1):
-            return None
-        try:  # With the count right, a short line means that another is too long, which is an error here.
+        try:
             table = pl.read_csv(
-                block.content, has_header=False, separator=self.separator, quote_char=None, infer_schema=False
-            )
+                block.content,
+                has_header=False,
+                skip_lines=1,
+                separator=self.separator,
+                quote_char=None,
+                infer_schema=False,
+            ).fill_null("")
         except pl.exceptions.PolarsError:
             return None
         if table.shape != (block.lines.height, width):
             return None
+        lengths = table.select(pl.sum_horizontal(pl.all().str.len_bytes()) + width - 1).to_series()
+        if (lengths != block.lines["line"].str.len_bytes()).any():  # A short line has been filled out.
+            return None
         indexes = {piece_column(piece): self.index_of(piece) for piece in self.layout.pieces}
         pieces = {
-            name: pl.lit(None, pl.String) if index is None else table.to_series(index).fill_null("")
+            name: pl.lit(None, pl.String) if index is None else table.to_series(index)
             for name, index in indexes.items()
         }
         rows = block.lines.with_columns(**pieces, problem=pl.lit(None, pl.String))

@@ -31,12 +31,13 @@ class Block:
     """Whole lines, as UTF-8 `content` and as `lines` with their `row` numbers."""
 
     def __init__(self, text: str, first_row: int) -> None:
-        self.content, self.has_quotes = text.encode(), '"' in text
-        self.lines = pl.read_lines(self.content, name="line").with_row_index("row", offset=first_row)
+        # An empty line goes first, or Polars could take the text's first bytes for a BOM or a sign of compression.
+        self.content, self.has_quotes = f"\n{text}".encode(), '"' in text
+        self.lines = pl.read_lines(self.content, name="line").slice(1).with_row_index("row", offset=first_row)
 
 
 def blocks(text: TextIO, name: str, *, already_read: list[str], first_row: int) -> Iterator[Block]:
-    while (block := Block(_read_block(text, already_read), first_row)).content:
+    while (block := Block(_read_block(text, already_read), first_row)).lines.height:
         already_read = []
         if too_long := block.lines.filter(pl.col("line").str.len_bytes() >= limits.LONGEST_LINE)["row"].first():
             raise limits.line_too_long(name, int(str(too_long)))

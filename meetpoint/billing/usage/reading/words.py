@@ -13,11 +13,11 @@ OUTCOME = pl.Enum(OUTCOMES)
 
 def by_word(words: pl.Series, meaning: pl.Expr) -> pl.Series:
     """What `meaning` makes of each value, which it finds in the column `word`."""
+    if len(words) > 1 and words.eq_missing(words[0]).all():
+        return by_word(words.head(1), meaning).new_from_index(0, len(words))
     codes = words.cast(pl.Categorical)
     distinct = codes.unique()
     meanings = distinct.cast(pl.String).to_frame("word").with_columns(meaning=meaning)["meaning"]
-    if len(distinct) == 1:
-        return meanings.new_from_index(0, len(words)).alias(words.name)
     positions = codes.to_physical().replace_strict(distinct.to_physical(), range(len(distinct)), return_dtype=pl.UInt32)
     return meanings.gather(positions).alias(words.name)
 
