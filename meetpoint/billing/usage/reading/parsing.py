@@ -50,7 +50,7 @@ def _calling_place(calls: pl.DataFrame, places: dict[str, str]) -> pl.Series:
 
 
 def _from_answer(calls: pl.DataFrame, layout: Layout) -> pl.DataFrame:
-    """An originating call counts from seizure, and a terminating one from answer (Zayo 2.10.1, Onvoy 5.VII)."""
+    """An originating call counts from seizure, and a terminating one from answer (Zayo 2.10.1)."""
     answered = pl.lit(durations.milliseconds(calls["answered_seconds"], layout.duration_unit))
     is_impossible = answered > pl.col("ms") + ROUNDING_MS
     cause = pl.lit("the time from answer is longer than the whole call; are the columns in another order?")
