@@ -1,5 +1,3 @@
-import os
-
 REST_FRAMEWORK = {
     "DEFAULT_AUTHENTICATION_CLASSES": ["rest_framework.authentication.TokenAuthentication"],
     "DEFAULT_PERMISSION_CLASSES": ["rest_framework.permissions.IsAuthenticated"],
@@ -8,7 +6,6 @@ REST_FRAMEWORK = {
     "DEFAULT_FILTER_BACKENDS": ["django_filters.rest_framework.DjangoFilterBackend"],
     "DEFAULT_PAGINATION_CLASS": "meetpoint.api.paging.Pages",
     "DEFAULT_THROTTLE_CLASSES": ["rest_framework.throttling.UserRateThrottle"],
-    "DEFAULT_THROTTLE_RATES": {"user": os.environ.get("MEETPOINT_API_RATE") or "600/minute"},
     "DEFAULT_SCHEMA_CLASS": "meetpoint.api.schema.Schema",
     "EXCEPTION_HANDLER": "meetpoint.api.errors.handle",
 }

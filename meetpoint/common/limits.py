@@ -16,6 +16,9 @@ LARGEST_UNPACKED_WORKBOOK = 100 * MB
 MOST_ROWS = 200_000
 MOST_CELLS = 5_000_000
 
+# A request waits on disk until it is whole, before anyone has been asked to sign in.
+LARGEST_UPLOAD = 2_000 * MB
+
 # Call files are read a block at a time.
 LARGEST_CALL_FILE = 20_000 * MB
 MOST_FILES_IN_A_ZIP = 1_000

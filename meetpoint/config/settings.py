@@ -1,24 +1,33 @@
-import os
 from datetime import timedelta
 from pathlib import Path
 from typing import Any
+from urllib.parse import unquote, urlsplit
 
 import environ
 from django.templatetags.static import static
 from tzlocal import get_localzone_name
 
 from meetpoint.api import settings as api
-from meetpoint.config import sign_in
+from meetpoint.common import limits
+from meetpoint.config import environment, logs, sign_in
 from meetpoint.config.data_folder import open_home, secret_key
+from meetpoint.config.https import https_settings
 from meetpoint.config.navigation import NAVIGATION
 
-env = environ.Env()
 PACKAGE = Path(__file__).resolve().parent.parent
 HOME = open_home()
 
 SECRET_KEY = secret_key(HOME)
 DEBUG = False
-ALLOWED_HOSTS = env.list("MEETPOINT_HOSTS", default=["localhost", "127.0.0.1", "[::1]"])
+
+SITE_URL = environment.url("MEETPOINT_URL", ("http", "https"), like="https://billing.example.com", needs_host=True)
+SITE_URL = SITE_URL.rstrip("/") or "http://localhost:8000"
+ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]", urlsplit(SITE_URL).hostname]
+ALLOWED_HOSTS += environment.host_names("MEETPOINT_HOSTS")
+vars().update(https_settings(SITE_URL))
+PROXY = environment.ip_address("MEETPOINT_PROXY") or "127.0.0.1"
+UPLOAD_MB = environment.whole_number("MEETPOINT_UPLOAD_MB", most=limits.LARGEST_CALL_FILE // limits.MB)
+LARGEST_UPLOAD = UPLOAD_MB * limits.MB if UPLOAD_MB else limits.LARGEST_UPLOAD
 
 SQLITE = {
     "ENGINE": "django.db.backends.sqlite3",
@@ -26,21 +35,26 @@ SQLITE = {
     # Writers queue for the lock at BEGIN, where waiting cannot deadlock. Readers never wait.
     "OPTIONS": {"transaction_mode": "IMMEDIATE", "timeout": 600, "init_command": "PRAGMA journal_mode=WAL"},
 }
-DATABASES: dict[str, Any] = {"default": env.db() if os.environ.get("DATABASE_URL") else SQLITE}
+DATABASE_URL = environment.url(
+    "DATABASE_URL", ("postgres", "postgresql", "psql", "pgsql"), like="postgres://user:password@host:5432/meetpoint"
+)
+DATABASES: dict[str, Any] = {"default": environ.Env.db_url_config(DATABASE_URL) if DATABASE_URL else SQLITE}
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
-REDIS_URL = os.environ.get("REDIS_URL", "")
+REDIS_URL = environment.url("REDIS_URL", ("redis", "rediss"), like="redis://localhost:6379/0", needs_host=True)
 JOB_SENDER = "meetpoint.config.celery.send_job" if REDIS_URL else ""
 TICK_SECONDS = 60
 
-EMAIL_URL = os.environ.get("EMAIL_URL", "")
+EMAIL_URL = environment.url("EMAIL_URL", list(environ.Env.EMAIL_SCHEMES), like="smtp+tls://user:password@host:587")
 if EMAIL_URL:
-    vars().update(env.email_url())
+    vars().update(environ.Env.email_url_config(EMAIL_URL))
 EMAIL_TIMEOUT = 30
-DEFAULT_FROM_EMAIL = os.environ.get("MEETPOINT_FROM_EMAIL") or "meetpoint@localhost"
-SITE_URL = (os.environ.get("MEETPOINT_URL") or "http://localhost:8000").rstrip("/")
+DEFAULT_FROM_EMAIL = environment.matching(
+    "MEETPOINT_FROM_EMAIL", r"[^@\n]+@[^@\s]+", like="an email address", default="meetpoint@localhost"
+)
 
-ONE_PERSON_OFFICE = env.bool("MEETPOINT_ONE_PERSON_OFFICE", default=False)
+ONE_PERSON_OFFICE = environment.flag("MEETPOINT_ONE_PERSON_OFFICE")
+KEEP_CALLS_MONTHS = environment.whole_number("MEETPOINT_KEEP_CALLS_MONTHS", most=1200)  # None keeps them for ever.
 
 INSTALLED_APPS = [
     "meetpoint.config",
@@ -77,6 +91,7 @@ INSTALLED_APPS = [
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
+    "meetpoint.config.logs.request_log",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
@@ -116,28 +131,33 @@ AXES_LOCKOUT_PARAMETERS = ["username"]
 AXES_FAILURE_LIMIT, AXES_COOLOFF_TIME, AXES_RESET_ON_SUCCESS = 5, timedelta(minutes=15), True
 AXES_USERNAME_CALLABLE = "meetpoint.config.sign_in.attempted_username"
 AXES_LOCKOUT_TEMPLATE = "meetpoint/locked_out.html"
-SILENCED_SYSTEM_CHECKS = ["axes.W006"]
+# The second asks for a place on browsers' HSTS preload list, which only the domain's owner can grant.
+SILENCED_SYSTEM_CHECKS = ["axes.W006", "security.W021"]
 if ALLAUTH := sign_in.allauth_settings():
     vars().update(ALLAUTH)
     INSTALLED_APPS += sign_in.APPS
     MIDDLEWARE.append("allauth.account.middleware.AccountMiddleware")
 
-REST_FRAMEWORK, SPECTACULAR_SETTINGS = api.REST_FRAMEWORK, api.SPECTACULAR_SETTINGS
+API_RATE = environment.matching(
+    "MEETPOINT_API_RATE", r"[1-9][0-9]*/[smhd][a-z]*", like="a rate like 600/minute", default="600/minute"
+)
+REST_FRAMEWORK = api.REST_FRAMEWORK | {"DEFAULT_THROTTLE_RATES": {"user": API_RATE}}
+SPECTACULAR_SETTINGS = api.SPECTACULAR_SETTINGS
 if REDIS_URL:  # So that every web process counts toward the same rate limit.
     CACHES = {"default": {"BACKEND": "django.core.cache.backends.redis.RedisCache", "LOCATION": REDIS_URL}}
 
-TIME_ZONE = os.environ.get("MEETPOINT_TIME_ZONE") or get_localzone_name() or "UTC"
+TIME_ZONE = environment.time_zone("MEETPOINT_TIME_ZONE") or get_localzone_name() or "UTC"
 USE_I18N = False
 FORMAT_MODULE_PATH = "meetpoint.config.formats"
 
-LOGGING = {
-    "version": 1,
-    "disable_existing_loggers": False,
-    "formatters": {"plain": {"format": "{asctime} {levelname} {name}: {message}", "style": "{"}},
-    "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "plain"}},
-    "root": {"handlers": ["stderr"], "level": "WARNING"},
-    "loggers": {"waitress.queue": {"level": "ERROR"}, "django.request": {"level": "ERROR"}},
-}
+LOGGING = logs.configuration(
+    environment.choice("MEETPOINT_LOG_LEVEL", logs.LEVELS, default="warning"),
+    secrets=[
+        SECRET_KEY,
+        *(environment.text(name) for name in ("MEETPOINT_OIDC_SECRET", "PGPASSWORD")),
+        *(unquote(urlsplit(url).password or "") for url in (DATABASE_URL, REDIS_URL, EMAIL_URL)),
+    ],
+)
 
 SIMPLE_HISTORY_REVERT_DISABLED = True
 

@@ -1,7 +1,9 @@
 """Settings for signing in with a second factor, or through an OpenID Connect provider. Both are optional."""
 
-import os
+import sys
 from typing import Any
+
+from meetpoint.config import environment
 
 APPS = [
     "allauth",
@@ -14,17 +16,17 @@ APPS = [
 
 def allauth_settings() -> dict[str, Any]:
     """Empty unless one of them is turned on."""
-    issuer, wants_mfa = (
-        os.environ.get("MEETPOINT_OIDC_ISSUER"),
-        os.environ.get("MEETPOINT_MFA", "no").lower() in ("yes", "true", "1"),
-    )
+    issuer = environment.url("MEETPOINT_OIDC_ISSUER", ("http", "https"), like="https://id.example.com", needs_host=True)
+    client_id, wants_mfa = environment.text("MEETPOINT_OIDC_CLIENT_ID"), environment.flag("MEETPOINT_MFA")
+    if issuer and not client_id:
+        sys.exit("MEETPOINT_OIDC_ISSUER is set, so MEETPOINT_OIDC_CLIENT_ID must be too.")
     if not (issuer or wants_mfa):
         return {}
     provider = {
         "provider_id": "sso",
         "name": "Single sign-on",
-        "client_id": os.environ.get("MEETPOINT_OIDC_CLIENT_ID", ""),
-        "secret": os.environ.get("MEETPOINT_OIDC_SECRET", ""),
+        "client_id": client_id,
+        "secret": environment.text("MEETPOINT_OIDC_SECRET"),
         "settings": {"server_url": issuer},
     }
     return {

@@ -2,15 +2,16 @@ from argparse import ArgumentParser
 from typing import Any
 
 from meetpoint.common import clock, commands
-from meetpoint.config.serving import serve
+from meetpoint.config.serving import LOCALHOST, serve
 
 
 class Command(commands.Command):
-    help = "Run the site on localhost and, with no Redis, the worker and the schedule too."
+    help = "Run the site and, with no Redis, the worker and the schedule too."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("--port", type=int, default=8000)
+        parser.add_argument("--host", default=LOCALHOST, help="the address to listen on; 0.0.0.0 for all")
 
-    def handle(self, port: int, **_: Any) -> None:
+    def handle(self, host: str, port: int, **_: Any) -> None:
         clock.today()  # A bad MEETPOINT_TODAY is refused now rather than on every page.
-        serve(port=port, say=self.say)
+        serve(host=host, port=port, say=self.say)
