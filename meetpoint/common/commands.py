@@ -7,14 +7,16 @@ from django.core.management.base import BaseCommand, CommandError
 from django.db import OperationalError, connection
 from django.db.migrations.recorder import MigrationRecorder
 
+from meetpoint.common.breakdowns import DATABASE_LOST, breakdown_behind
 from meetpoint.common.errors import Refusal
 
 REFUSED = 1
 SOME_BILL_HELD = 3
+CUT_SHORT = 4
 
 
 class Command(BaseCommand):
-    """Turns a refusal into a message and exit status 1, with no traceback."""
+    """Turns a refusal or a breakdown into a message and an exit status, with no traceback."""
 
     requires_system_checks: Any = []
     needs_setup = True
@@ -27,6 +29,13 @@ class Command(BaseCommand):
             return super().execute(*args, **options)
         except Refusal as refusal:
             raise CommandError(str(refusal), returncode=REFUSED) from None
+        except CommandError:
+            raise
+        except Exception as error:
+            if not (breakdown := breakdown_behind(error)):
+                raise
+            advice = "Nothing is left half done. Run the command again once that is mended."
+            raise CommandError(f"{breakdown} {advice}", returncode=CUT_SHORT) from None
 
     def say(self, text: str) -> None:
         """Print at once, even into a pipe."""
@@ -38,7 +47,8 @@ def _connect() -> None:
     try:
         connection.ensure_connection()
     except OperationalError as error:
-        raise Refusal(f"The database cannot be reached: {error}") from None
+        cause = breakdown_behind(error) or DATABASE_LOST
+        raise Refusal(f"{cause.removesuffix('.')}: {error}") from None
 
 
 def pending_migrations() -> bool:

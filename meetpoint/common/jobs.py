@@ -1,48 +1,129 @@
-"""Queueing and running jobs. A job may be delivered twice, and runs once."""
+"""Queueing and running jobs. A job may be delivered twice, and runs once. One that is cut short runs again."""
 
 import logging
 from collections.abc import Callable
-from typing import Any
+from contextlib import suppress
+from typing import Any, TypeVar
 
 from django.conf import settings
-from django.db import transaction
+from django.db import DatabaseError, transaction
+from django.db.models import F
 from django.utils import timezone
 from django.utils.module_loading import import_string
 
+from meetpoint.common.breakdowns import breakdown_behind
 from meetpoint.common.errors import Refusal
+from meetpoint.common.leases import lease
 from meetpoint.common.models import Job
 from meetpoint.common.permissions import Actor
+from meetpoint.common.storage import disk_space, upload_path
 
 logger = logging.getLogger(__name__)
 
+MOST_TRIES = 3
+ROOM_TO_TRY_AGAIN = 10 * 1024**2
+WORKER_DIED = "Its worker stopped, perhaps for lack of memory."
+
+Work = TypeVar("Work", bound=Callable[..., str])
+_WHEN_GIVEN_UP: dict[Callable[..., str], Callable[[Job], None]] = {}
+
 
 def enqueue(work: Callable[..., str], *, title: str, by: Actor = None, **arguments: Any) -> Job:
-    """Have a worker call `work(job, **arguments)`, and log the text that it returns."""
+    """Have a worker call `work(job, **arguments)`, and log the text that it returns. The work must be safe to repeat.
+
+    An argument called `upload` names a kept upload, which is removed once the job has finished.
+    """
     function = f"{work.__module__}.{work.__name__}"
     job = Job.objects.create(title=title[:300], function=function, arguments=arguments, started_by=by)
-    if settings.JOB_SENDER:
-        # If the broker is down the job stays queued, and the schedule sends it again.
-        transaction.on_commit(lambda: import_string(settings.JOB_SENDER)(job.pk), robust=True)
+    _send(job)
     return job
 
 
+def when_given_up(tidy: Callable[[Job], None]) -> Callable[[Work], Work]:
+    """Have `tidy(job)` called if the work is cut short too often to be tried again."""
+
+    def register(work: Work) -> Work:
+        _WHEN_GIVEN_UP[work] = tidy
+        return work
+
+    return register
+
+
 def run(job_id: int) -> None:
-    if not Job.objects.filter(pk=job_id, status=Job.Status.QUEUED).update(status=Job.Status.RUNNING):
-        return
-    job = Job.objects.get(pk=job_id)
-    try:
-        job.log = import_string(job.function)(job, **job.arguments)
-        job.status, job.progress = Job.Status.DONE, 100
-    except Refusal as refusal:
-        job.status, job.log = Job.Status.FAILED, str(refusal)
-    except Exception as error:
-        logger.exception("Job %s failed", job_id)
-        job.status, job.log = Job.Status.FAILED, f"Unexpected {type(error).__name__}: {error}"
-    job.finished_at = timezone.now()
-    job.save()
+    with lease(f"job-{job_id}") as is_ours:
+        queued = Job.objects.filter(pk=job_id, status=Job.Status.QUEUED)
+        if is_ours and queued.update(status=Job.Status.RUNNING, tries=F("tries") + 1, progress=0, log=""):
+            _work_on(Job.objects.get(pk=job_id))
+
+
+def run_next() -> bool:
+    """Run the oldest queued job here, and say whether there was one."""
+    if job := Job.objects.filter(status=Job.Status.QUEUED).order_by("pk").first():
+        run(job.pk)
+    return job is not None
 
 
 def run_queued() -> None:
     """Work through the queue here, including the jobs that those jobs add."""
-    while job := Job.objects.filter(status=Job.Status.QUEUED).order_by("pk").first():
-        run(job.pk)
+    while run_next():
+        pass
+
+
+def reclaim() -> None:
+    """Queue again each job that is marked as running though no worker holds it."""
+    if disk_space().free < ROOM_TO_TRY_AGAIN:
+        return  # They would only use up their tries.
+    running = Job.objects.filter(status=Job.Status.RUNNING)
+    for job_id in list(running.order_by("pk").values_list("pk", flat=True)):
+        with lease(f"job-{job_id}") as is_abandoned:
+            job = running.filter(pk=job_id).first() if is_abandoned else None
+            if job and job.tries >= MOST_TRIES:
+                _give_up(job)
+            elif job:
+                running.filter(pk=job_id).update(status=Job.Status.QUEUED)
+        if job and not job.is_finished:
+            _send(job)  # Only now, or its next worker would find it held.
+
+
+def _send(job: Job) -> None:
+    if settings.JOB_SENDER:
+        # If the broker is down the job stays queued, and the schedule sends it again.
+        transaction.on_commit(lambda: import_string(settings.JOB_SENDER)(job.pk), robust=True)
+
+
+def _work_on(job: Job) -> None:
+    try:
+        log = import_string(job.function)(job, **job.arguments)
+    except Refusal as refusal:
+        _finish(job, Job.Status.FAILED, str(refusal))
+    except (KeyboardInterrupt, SystemExit):
+        raise
+    except BaseException as error:  # A panic in Polars is no Exception, and would end the worker.
+        if breakdown := breakdown_behind(error):
+            with suppress(DatabaseError):
+                Job.objects.filter(pk=job.pk).update(log=breakdown)
+            raise
+        logger.exception("Job %s failed", job.pk)
+        _finish(job, Job.Status.FAILED, f"Unexpected {type(error).__name__}: {error}")
+    else:
+        job.progress = 100
+        _finish(job, Job.Status.DONE, log)
+
+
+def _give_up(job: Job) -> None:
+    job.log = f"Given up after {job.tries} tries. {job.log or WORKER_DIED}"
+    try:
+        if tidy := _WHEN_GIVEN_UP.get(import_string(job.function)):
+            tidy(job)
+    except Exception as error:
+        if breakdown_behind(error):
+            raise
+        logger.exception("Job %s could not be tidied away", job.pk)
+    _finish(job, Job.Status.FAILED, job.log)
+
+
+def _finish(job: Job, status: Job.Status, log: str) -> None:
+    job.status, job.log, job.finished_at = status, log, timezone.now()
+    job.save()
+    if job.upload:
+        upload_path(job.upload).unlink(missing_ok=True)

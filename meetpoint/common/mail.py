@@ -1,9 +1,11 @@
 """Outgoing mail. A message is a row first, so none is lost and a failure stays in sight."""
 
+import hashlib
 import logging
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
+from email.utils import parseaddr
 from smtplib import SMTPException
 
 from django.conf import settings
@@ -11,6 +13,7 @@ from django.core.mail import EmailMessage
 from django.db import transaction
 from django.utils import timezone
 
+from meetpoint.common import clock
 from meetpoint.common.errors import Refusal, refuse_if_ahead
 from meetpoint.common.jobs import enqueue
 from meetpoint.common.locks import locked
@@ -63,7 +66,8 @@ def send_soon(today: date, by: Actor) -> None:
 
 
 def send_job(job: Job, *, today: str) -> str:
-    return f"Messages tried: {send_waiting(date.fromisoformat(today))}."
+    # The job may have waited for days, and deadlines count from the day that a message really goes.
+    return f"Messages tried: {send_waiting(max(date.fromisoformat(today), clock.today()))}."
 
 
 def waiting() -> list[Message]:
@@ -152,6 +156,9 @@ def _purpose(message: Message) -> Purpose:
 
 def _as_email(message: Message) -> EmailMessage:
     email = EmailMessage(message.subject, message.body, message.sender or None, [message.to])
+    # The same on every try, so that a copy sent after a crash is known for one.
+    digest = hashlib.sha256(repr((message.pk, message.to, message.subject, message.body)).encode()).hexdigest()
+    email.extra_headers["Message-ID"] = f"<{digest[:32]}@{parseaddr(email.from_email)[1].rpartition('@')[2]}>"
     for name, document in message.attachments:
         email.attach(name, read_document(document))
     return email

@@ -15,6 +15,11 @@ class Lock(models.Model):
         return self.name
 
 
+class JobQuerySet(models.QuerySet["Job"]):
+    def unfinished(self) -> "JobQuerySet":
+        return self.filter(status__in=[Job.Status.QUEUED, Job.Status.RUNNING])
+
+
 class Job(models.Model):
     """Work for a worker. The broker carries only the id."""
 
@@ -29,11 +34,14 @@ class Job(models.Model):
     arguments = models.JSONField(default=dict)
     status = models.CharField(max_length=10, choices=Status, default=Status.QUEUED, db_index=True)
     progress = models.PositiveSmallIntegerField(default=0)
+    tries = models.PositiveSmallIntegerField(default=0)
     log = models.TextField(blank=True)
     link = models.CharField(max_length=200, blank=True, help_text="The page that shows the result.")
     started_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True, blank=True, related_name="+")
     queued_at = models.DateTimeField(auto_now_add=True)
     finished_at = models.DateTimeField(null=True, blank=True)
+
+    objects = JobQuerySet.as_manager()
 
     class Meta:
         ordering = ["-id"]
@@ -45,6 +53,10 @@ class Job(models.Model):
     @property
     def is_finished(self) -> bool:
         return self.status in (self.Status.DONE, self.Status.FAILED)
+
+    @property
+    def upload(self) -> str:
+        return self.arguments.get("upload", "")
 
     def report(self, percent: int) -> None:
         self.progress = percent

@@ -2,17 +2,33 @@
 
 import hashlib
 import os
+import shutil
 import uuid
+from collections.abc import Iterable
 from pathlib import Path
+from typing import NamedTuple
 
 from django.conf import settings
 from django.core.files.uploadedfile import UploadedFile
 
 from meetpoint.common.errors import Refusal
 
+# In a call file's folder until its row is saved. Only a folder with this mark is ever swept away.
+STAGED_MARK = "staged"
+
 
 class DamagedDocument(Refusal):
     pass
+
+
+class DiskSpace(NamedTuple):
+    free: int
+    total: int
+
+
+def disk_space() -> DiskSpace:
+    usage = shutil.disk_usage(folder())
+    return DiskSpace(usage.free, usage.total)
 
 
 def folder(*names: str) -> Path:
@@ -24,11 +40,30 @@ def folder(*names: str) -> Path:
 def write_durably(path: Path, content: bytes) -> None:
     """The file appears whole or not at all, and is on disk before any row that names it."""
     partial = path.with_name(f".{uuid.uuid4().hex}.partial")
-    with partial.open("wb") as file:
-        file.write(content)
-        file.flush()
-        os.fsync(file.fileno())
+    _write(partial, [content])
     partial.replace(path)
+    sync_folder(path.parent)
+
+
+def _write(path: Path, pieces: Iterable[bytes]) -> None:
+    try:
+        with path.open("wb") as file:
+            file.writelines(pieces)
+            file.flush()
+            os.fsync(file.fileno())
+    except OSError:
+        path.unlink(missing_ok=True)
+        raise
+
+
+def sync_folder(path: Path) -> None:
+    """A new file's name survives a power cut only once its folder is on disk, and that folder's own name too."""
+    for each in (path, path.parent):
+        descriptor = os.open(each, os.O_RDONLY)
+        try:
+            os.fsync(descriptor)
+        finally:
+            os.close(descriptor)
 
 
 def keep_document(content: bytes, suffix: str) -> str:
@@ -51,8 +86,8 @@ def read_document(name: str) -> bytes:
 def keep_upload(upload: UploadedFile) -> str:
     """Put an upload where a worker can reach it, and return its name there."""
     name = uuid.uuid4().hex
-    with upload_path(name).open("wb") as file:
-        file.writelines(upload.chunks())
+    _write(upload_path(name), upload.chunks())
+    sync_folder(folder("uploads"))
     return name
 
 

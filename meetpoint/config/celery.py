@@ -1,11 +1,16 @@
 """Workers and the schedule on Redis: `celery -A meetpoint.config worker`, and `beat`."""
 
+import logging
 import os
+from contextlib import ExitStack
 from typing import Any
 
 from celery import Celery
-from celery.signals import beat_init
+from celery.signals import beat_init, worker_ready
 from django.conf import settings
+from kombu.exceptions import OperationalError
+
+logger = logging.getLogger(__name__)
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "meetpoint.config.settings")
 
@@ -20,24 +25,39 @@ app.conf.update(
     broker_connection_retry_on_startup=True,
     beat_schedule_filename=str(settings.HOME / "beat-schedule"),
     beat_schedule={"tick": {"task": "meetpoint.tick", "schedule": settings.TICK_SECONDS}},
+    # A worker waits for Redis for as long as it takes. A sender does not: the schedule sends the job later.
+    broker_connection_max_retries=None,
+    broker_transport_options={"max_retries": 0, "socket_connect_timeout": 3},
+    task_publish_retry_policy={"max_retries": 1, "interval_start": 0},
 )
+_for_life = ExitStack()
 
 
 # Models cannot be imported until Celery has set Django up, so the tasks import what they need.
 @app.task(name="meetpoint.run_job")
 def run_job(job_id: int) -> None:
     from meetpoint.common import jobs
+    from meetpoint.config import schedule
 
-    jobs.run(job_id)
+    with schedule.riding_out_breakdowns():
+        jobs.run(job_id)
 
 
 @app.task(name="meetpoint.tick")
 def tick() -> None:
     from meetpoint.config import schedule
 
-    schedule.tick()
-    for job_id in schedule.stranded_jobs():
-        send_job(job_id)
+    with schedule.riding_out_breakdowns():
+        schedule.tick()
+        for job_id in schedule.stranded_jobs():
+            send_job(job_id)
+
+
+@worker_ready.connect
+def report_for_duty(**_: Any) -> None:
+    from meetpoint.config import schedule
+
+    _for_life.enter_context(schedule.on_duty())
 
 
 @beat_init.connect
@@ -46,4 +66,7 @@ def catch_up(**_: Any) -> None:
 
 
 def send_job(job_id: int) -> None:
-    run_job.delay(job_id)
+    try:
+        run_job.delay(job_id)
+    except OperationalError:
+        logger.warning("Redis cannot be reached. Job %s waits, and will be sent again.", job_id)

@@ -1,23 +1,13 @@
 from django.conf import settings
 from django.contrib import admin
-from django.db import DatabaseError, connection
-from django.http import HttpRequest, JsonResponse
 from django.urls import include, path
 from django.views.generic import RedirectView
 
-from meetpoint.config.pages import finding, reports
+from meetpoint.config.pages import finding, reports, status
 
 admin.autodiscover()
 
-
-def health(request: HttpRequest) -> JsonResponse:
-    try:
-        with connection.cursor() as cursor:
-            cursor.execute("SELECT 1")
-    except DatabaseError:
-        return JsonResponse({"status": "the database cannot be reached"}, status=503)
-    return JsonResponse({"status": "ok"})
-
+handler500 = "meetpoint.config.pages.server_error.server_error"
 
 urlpatterns = [
     path("", RedirectView.as_view(pattern_name="admin:index")),
@@ -28,9 +18,10 @@ urlpatterns = [
     path("admin/search/", finding.search, name="search"),
     path("admin/changes/", finding.changes, name="changes"),
     path("admin/missing-files/", finding.missing_files, name="missing_files"),
+    path("admin/status/", status.status, name="status"),
     path("api/v1/", include("meetpoint.api.urls")),
     path("admin/", admin.site.urls),
-    path("healthz", health),
+    path("healthz", status.healthz),
 ]
 
 if "allauth" in settings.INSTALLED_APPS:

@@ -12,9 +12,6 @@ def compare_upload(job: Job, *, claim: int, name: str, upload: str, today: str, 
     from meetpoint.disputes.comparing import compare
 
     found, path = Claim.objects.get(pk=claim), upload_path(upload)
-    try:
-        analysis = compare(found, name, path, today=date.fromisoformat(today), by=job.started_by, **options)
-    finally:
-        path.unlink(missing_ok=True)
+    analysis = compare(found, name, path, today=date.fromisoformat(today), by=job.started_by, **options)
     job.link = url_of(found)
     return f"{analysis}: worth {dollars(analysis.worth)}."

@@ -1,6 +1,7 @@
-"""Billing one account. Whatever goes wrong holds that account, and no other."""
+"""Billing one account. Whatever is wrong with it holds that account, and no other."""
 
 import logging
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from datetime import date
 
@@ -10,6 +11,7 @@ from meetpoint.billing.runs.composing import compose, last_issued, next_cycle
 from meetpoint.billing.runs.issuing import discard_draft, issue, save_draft
 from meetpoint.billing.runs.models import HeldBill, QuietDate
 from meetpoint.billing.usage.retrying import retry_calls
+from meetpoint.common.breakdowns import breakdown_behind
 from meetpoint.common.errors import Refusal
 from meetpoint.common.locks import locked
 from meetpoint.common.permissions import Actor, require
@@ -27,20 +29,24 @@ class Billed:
     held: HeldBill | None = None
 
 
-def bill_account(account: Account, *, today: date, issuing: bool, by: Actor = None) -> Billed:
-    """Issue every bill that is due, oldest first, or draft the next one."""
+def bill_account(
+    account: Account, *, today: date, issuing: bool, by: Actor = None, made: Callable[[Invoice], None] = lambda _: None
+) -> Billed:
+    """Issue every bill that is due, oldest first, or draft the next one. `made` runs in each bill's transaction."""
     require(by, "ledger.issue_invoice", "run bills")
     billed = Billed()
     try:
-        while invoice := _next_bill(account, today=today, issuing=issuing, by=by):
+        while invoice := _next_bill(account, today=today, issuing=issuing, by=by, made=made):
             billed.invoices.append(invoice)
             if invoice.is_draft:
                 break
     except Refusal as refusal:
-        billed.held = _hold(account, str(refusal))
+        billed.held = hold(account, str(refusal))
     except Exception as error:
+        if breakdown_behind(error):
+            raise
         logger.exception("The bill of account %s failed", account)
-        billed.held = _hold(account, f"Unexpected {type(error).__name__}: {error}")
+        billed.held = hold(account, f"Unexpected {type(error).__name__}: {error}")
     return billed
 
 
@@ -63,7 +69,9 @@ def issue_reviewed(draft: Invoice, *, digest: str, today: date, by: Actor) -> In
     raise DraftChanged("The calls or set-up behind this draft have changed, so it was remade. Review it again.")
 
 
-def _next_bill(account: Account, *, today: date, issuing: bool, by: Actor) -> Invoice | None:
+def _next_bill(
+    account: Account, *, today: date, issuing: bool, by: Actor, made: Callable[[Invoice], None]
+) -> Invoice | None:
     with locked(account) as account:
         HeldBill.objects.filter(account=account).delete()
         previous = last_issued(account)
@@ -75,12 +83,13 @@ def _next_bill(account: Account, *, today: date, issuing: bool, by: Actor) -> In
             invoice = save_draft(bill, today=today)
             if issuing:
                 issue(bill, invoice, by=by)
+            made(invoice)
             return invoice
         discard_draft(account)
         return None
 
 
-def _hold(account: Account, reason: str) -> HeldBill:
+def hold(account: Account, reason: str) -> HeldBill:
     with locked(account) as account:
         discard_draft(account)
         details = {"bill_date": next_cycle(account, last_issued(account)).bill_date, "reason": reason}

@@ -9,13 +9,13 @@ from django.db.models import Exists, F, OuterRef, QuerySet, Subquery
 from meetpoint.billing.accounts.cycles import Cycle
 from meetpoint.billing.accounts.models import Account
 from meetpoint.billing.ledger.models import Invoice
-from meetpoint.billing.runs.billing import bill_account, issue_reviewed
+from meetpoint.billing.runs.billing import bill_account, hold, issue_reviewed
 from meetpoint.billing.runs.composing import cycle_following
 from meetpoint.billing.runs.models import BillRun, HeldBill, RunItem
 from meetpoint.billing.usage.retrying import retry_calls
 from meetpoint.common.errors import Refusal
-from meetpoint.common.jobs import enqueue
-from meetpoint.common.locks import exclusively, locked
+from meetpoint.common.jobs import enqueue, when_given_up
+from meetpoint.common.locks import exclusively
 from meetpoint.common.models import Job
 from meetpoint.common.pages import list_url, url_of
 from meetpoint.common.permissions import Actor, require
@@ -56,18 +56,22 @@ def _create_run(accounts: Iterable[Account], *, today: date, mode: BillRun.Mode,
 
 
 def work(item: RunItem) -> None:
-    run = item.run
-    billed = bill_account(item.account, today=run.day, issuing=run.issues(item.account), by=run.started_by)
-    if billed.held:
-        item.outcome, item.reason = RunItem.Outcome.HELD, f"The bill of {billed.held.bill_date}: {billed.held.reason}"
-    elif billed.invoices:
-        item.outcome = RunItem.Outcome.DRAFTED if billed.invoices[-1].is_draft else RunItem.Outcome.ISSUED
+    run, account = item.run, item.account
+    billed = bill_account(
+        account, today=run.day, issuing=run.issues(account), by=run.started_by, made=item.invoices.add
+    )
+    _record_outcome(item, billed.held)
+
+
+def _record_outcome(item: RunItem, held: HeldBill | None) -> None:
+    """From the item's own bills, since some may have been made by an earlier try that was cut short."""
+    if held:
+        item.outcome, item.reason = RunItem.Outcome.HELD, f"The bill of {held.bill_date}: {held.reason}"
+    elif latest := item.invoices.first():
+        item.outcome = RunItem.Outcome.DRAFTED if latest.is_draft else RunItem.Outcome.ISSUED
     else:
         item.outcome = RunItem.Outcome.NOTHING
-    with locked(item.account):
-        # Another run may have discarded the draft since.
-        item.invoices.set(Invoice.objects.filter(pk__in=[invoice.pk for invoice in billed.invoices]))
-        item.save()
+    item.save()
 
 
 def run_here(run: BillRun, progress: Callable[[float], None] = lambda _: None) -> None:
@@ -96,9 +100,16 @@ def start_run(job: Job, *, run: int) -> str:
     return f"Accounts queued: {len(items)}."
 
 
+def _hold_the_account(job: Job) -> None:
+    for item in RunItem.objects.filter(pk=job.arguments["item"], outcome=RunItem.Outcome.WAITING):
+        _record_outcome(item, hold(item.account, job.log))
+
+
+@when_given_up(_hold_the_account)
 def work_item(job: Job, *, item: int) -> str:
     found = RunItem.objects.select_related("run", "account").get(pk=item)
-    work(found)
+    if found.outcome == RunItem.Outcome.WAITING:
+        work(found)
     job.link = url_of(found.run)
     return found.reason or found.get_outcome_display()
 

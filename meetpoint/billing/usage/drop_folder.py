@@ -1,17 +1,20 @@
 """The folder that switches copy their files into. A file in `drop/CODE/` is read with that source profile."""
 
 import logging
+import os
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from itertools import count
 from pathlib import Path
 
 from meetpoint.common import storage
+from meetpoint.common.breakdowns import breakdown_behind
 from meetpoint.common.errors import Refusal
 
 logger = logging.getLogger(__name__)
 
 DONE, REFUSED = "done", "refused"
+IN_HAND = ".in-hand"  # Names the file being read, which is the one to blame if the worker keeps dying.
 SETTLED_AFTER = timedelta(minutes=2)
 # Text that stops in the middle of a line is more likely a stalled copy than a finished one.
 SETTLED_MID_LINE_AFTER = timedelta(hours=1)
@@ -64,20 +67,36 @@ def sweep(now: datetime) -> Swept:
 
         if not _has_settled(path, now):
             continue  # Taken by another sweep, or written to, while the files before it were read.
+        (drop / IN_HAND).write_bytes(bytes(path.relative_to(drop)))
         try:
             imported = import_files([(path.name, path)], layout="" if path.parent == drop else path.parent.name)
         except Exception as fault:
+            if breakdown_behind(fault):
+                raise
             if not isinstance(fault, Refusal):
                 logger.exception("%s could not be imported", path)
             if _has_settled(path, now):
-                moved = _move(path, storage.folder("drop", REFUSED))
-                moved.with_name(f"{moved.name}.why.txt").write_text(f"{fault}\n", encoding="utf-8")
+                _refuse(path, str(fault))
                 swept.refused.append(f"Refused, and moved to drop/{REFUSED}: {fault}")
         else:
             swept.imported += [file.summary(is_new=is_new) for file, is_new in imported]
             if _has_settled(path, now):  # One that has grown stays for the next sweep, which adds its new calls.
                 _move(path, storage.folder("drop", DONE))
+        (drop / IN_HAND).unlink(missing_ok=True)
     return swept
+
+
+def refuse_file_in_hand(why: str) -> None:
+    drop = storage.folder("drop")
+    if (note := drop / IN_HAND).exists():
+        if (path := drop / os.fsdecode(note.read_bytes())).is_file():
+            _refuse(path, why)
+        note.unlink()
+
+
+def _refuse(path: Path, why: str) -> None:
+    moved = _move(path, storage.folder("drop", REFUSED))
+    moved.with_name(f"{moved.name}.why.txt").write_text(f"{why}\n", encoding="utf-8")
 
 
 def _move(path: Path, folder: Path) -> Path:

@@ -1,6 +1,6 @@
 """Work on calls that the admin hands to a worker."""
 
-from datetime import datetime, timedelta
+from datetime import datetime
 
 from django.utils import timezone
 
@@ -8,7 +8,7 @@ from meetpoint.billing.usage import drop_folder
 from meetpoint.billing.usage.models import HeldCalls, UsageFile
 from meetpoint.billing.usage.retrying import retry_calls
 from meetpoint.common.errors import Refusal
-from meetpoint.common.jobs import enqueue
+from meetpoint.common.jobs import enqueue, when_given_up
 from meetpoint.common.models import Job
 from meetpoint.common.pages import list_url, url_of
 from meetpoint.common.storage import upload_path
@@ -19,19 +19,17 @@ SWEEP = "Sweep the drop folder"
 def import_upload(job: Job, *, name: str, upload: str, layout: str = "") -> str:
     from meetpoint.billing.usage.calls.importing import import_files
 
-    try:
-        imported = import_files(
-            [(name, upload_path(upload))],
-            layout=layout,
-            by=job.started_by,
-            progress=lambda done: job.report(int(done * 100)),
-        )
-    finally:
-        upload_path(upload).unlink(missing_ok=True)
+    imported = import_files(
+        [(name, upload_path(upload))],
+        layout=layout,
+        by=job.started_by,
+        progress=lambda done: job.report(int(done * 100)),
+    )
     job.link = url_of(imported[0][0]) if len(imported) == 1 else list_url(UsageFile)
     return "\n".join(file.summary(is_new=is_new) for file, is_new in imported)
 
 
+@when_given_up(lambda job: drop_folder.refuse_file_in_hand(job.log))
 def sweep_drop_folder(job: Job) -> str:
     swept = drop_folder.sweep(timezone.now())
     job.link = list_url(UsageFile)
@@ -43,16 +41,17 @@ def sweep_drop_folder(job: Job) -> str:
 
 def start_sweep(now: datetime) -> None:
     """For the schedule. A quiet folder leaves no job behind."""
-    unfinished = Job.objects.filter(title=SWEEP, status__in=[Job.Status.QUEUED, Job.Status.RUNNING])
-    # One that a dead worker left running must not stop the sweeps for good.
-    if drop_folder.settled_files(now) and not unfinished.filter(queued_at__gt=now - timedelta(hours=1)).exists():
+    if drop_folder.settled_files(now) and not Job.objects.unfinished().filter(title=SWEEP).exists():
         enqueue(sweep_drop_folder, title=SWEEP)
 
 
 def read_file_again(job: Job, *, file: int) -> str:
     from meetpoint.billing.usage.calls.importing import read_again
 
-    again = read_again(UsageFile.objects.get(pk=file), by=job.started_by)
+    old = UsageFile.objects.get(pk=file)
+    readings = UsageFile.objects.filter(name=old.name, sha256=old.sha256, is_withdrawn=False, pk__gt=file)
+    # A try that was cut short may have got as far as replacing it.
+    again = (job.tries > 1 and readings.first()) or read_again(old, by=job.started_by)
     job.link = url_of(again)
     return again.summary()
 

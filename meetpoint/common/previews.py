@@ -1,0 +1,29 @@
+"""Where a record file waits between its preview and its import."""
+
+import uuid
+from pathlib import Path
+
+from import_export.tmp_storages import BaseStorage
+
+from meetpoint.common.storage import folder, write_durably
+
+PREVIEWS = "previews"
+
+
+class PreviewStorage(BaseStorage):
+    """In the data folder, so that every web process finds it, and the schedule clears it if nobody confirms."""
+
+    name: str
+
+    def save(self, data: bytes) -> None:
+        self.name = uuid.uuid4().hex
+        write_durably(Path(self.get_full_path()), data)
+
+    def read(self) -> bytes:
+        return Path(self.get_full_path()).read_bytes()
+
+    def remove(self) -> None:
+        Path(self.get_full_path()).unlink()
+
+    def get_full_path(self) -> str:
+        return str(folder(PREVIEWS) / Path(self.name).name)
