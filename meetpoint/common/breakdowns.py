@@ -4,8 +4,6 @@ import errno
 import os
 import sqlite3
 
-from django import db
-
 from meetpoint.common.errors import Refusal
 
 DISK_FULL = "The disk is full. Free some space in the data folder and the temporary folder."
@@ -24,10 +22,10 @@ SQLITE_ERRORS = {
     **dict.fromkeys((sqlite3.SQLITE_IOERR, sqlite3.SQLITE_CANTOPEN, sqlite3.SQLITE_READONLY), DISK_FAILED),
     sqlite3.SQLITE_BUSY: DATABASE_BUSY,
 }
-# By SQLSTATE or its class. A connection that drops has none.
+# By SQLSTATE or its class.
 POSTGRES_ERRORS = {
     "53100": DATABASE_FULL,
-    **dict.fromkeys(("", "08", "57"), DATABASE_LOST),
+    **dict.fromkeys(("08", "57"), DATABASE_LOST),
     **dict.fromkeys(("40", "53"), DATABASE_BUSY),
 }
 
@@ -45,8 +43,7 @@ def _in_words(error: BaseException) -> str:
     library = type(error).__module__.partition(".")[0]
     if isinstance(error, sqlite3.OperationalError):
         return SQLITE_ERRORS.get(getattr(error, "sqlite_errorcode", 0) & 0xFF, "")  # The higher bits refine the code.
-    if library == "psycopg" and isinstance(error, db.connection.Database.OperationalError):
-        state = error.sqlstate or ""
+    if library == "psycopg" and (state := _sqlstate(error)):
         return POSTGRES_ERRORS.get(state) or POSTGRES_ERRORS.get(state[:2], "")
     if library == "redis":
         return REDIS_LOST
@@ -54,6 +51,13 @@ def _in_words(error: BaseException) -> str:
         # Polars drops the error's number, and keeps its text.
         return next((words for code, words in SYSTEM_ERRORS.items() if _mentions(error, code)), "")
     return ""
+
+
+def _sqlstate(error: BaseException) -> str:
+    from psycopg import OperationalError
+
+    # A connection that drops cannot say why, so it takes the class of connection failures.
+    return (error.sqlstate or "08") if isinstance(error, OperationalError) else ""
 
 
 def _mentions(error: BaseException, code: int) -> bool:

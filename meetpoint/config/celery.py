@@ -1,12 +1,12 @@
 """Workers and the schedule on Redis: `celery -A meetpoint.config worker`, and `beat`."""
 
-import logging
+import logging.config
 import os
 from contextlib import ExitStack
 from typing import Any
 
 from celery import Celery
-from celery.signals import beat_init, worker_ready
+from celery.signals import beat_init, setup_logging, worker_ready
 from django.conf import settings
 from kombu.exceptions import OperationalError
 
@@ -51,6 +51,12 @@ def tick() -> None:
         schedule.tick()
         for job_id in schedule.stranded_jobs():
             send_job(job_id)
+
+
+@setup_logging.connect
+def keep_our_logging(**_: Any) -> None:
+    """Celery's own handlers would not mask phone numbers and secrets."""
+    logging.config.dictConfig(settings.LOGGING)
 
 
 @worker_ready.connect
