@@ -1,17 +1,48 @@
+"""Creating the database, and bringing it up to this version."""
+
+import sqlite3
+from contextlib import closing, suppress
+from pathlib import Path
+
+from django.conf import settings
 from django.core.management import call_command
-from django.db import transaction
+from django.db import connection, transaction
+from django.utils import timezone
 
 from meetpoint.billing.usage.area_codes import install_shipped_area_codes
 from meetpoint.billing.usage.profiles import install_shipped_profiles
+from meetpoint.common.commands import pending_migrations
+from meetpoint.common.errors import Refusal
 from meetpoint.config.roles import install_roles
 from meetpoint.tariffs.tariff_files import install_shipped_tariffs
 
 
-def install() -> None:
-    """Create or upgrade the database and what ships in it. Safe to repeat."""
+def install() -> Path | None:
+    """Safe to repeat. An SQLite database is copied before it is migrated, and the copy's path is returned."""
+    is_old = connection.vendor == "sqlite" and connection.introspection.table_names() and pending_migrations()
+    kept = _copy_sqlite_database() if is_old else None
+    upgrade()
+    return kept
+
+
+def upgrade() -> None:
     call_command("migrate", verbosity=0, interactive=False, skip_checks=True)
     with transaction.atomic():
         install_roles()
         install_shipped_area_codes()
         install_shipped_profiles()
         install_shipped_tariffs()
+
+
+def _copy_sqlite_database() -> Path:
+    path = settings.HOME / "before-upgrade" / f"meetpoint-{timezone.localtime():%Y-%m-%d-%H%M%S}.sqlite3"
+    partial = path.with_suffix(".partial")
+    try:
+        path.parent.mkdir(exist_ok=True)
+        with closing(sqlite3.connect(partial)) as copy:
+            connection.connection.backup(copy)
+        return partial.rename(path)
+    except (OSError, sqlite3.Error) as error:
+        with suppress(OSError):
+            partial.unlink()
+        raise Refusal(f"The database was not upgraded, because it could not be copied to {path}: {error}") from None

@@ -11,5 +11,6 @@ class Command(commands.Command):
     needs_setup = False
 
     def handle(self, **_: Any) -> None:
-        install()
+        if kept := install():
+            self.stdout.write(f"The database as it was before this upgrade is kept in {kept}.")
         self.stdout.write(f"Meetpoint is set up in {settings.HOME}. `createsuperuser` makes the first login.")

@@ -1,0 +1,98 @@
+"""Restoring a backup into an empty data folder and an empty database, all or nothing."""
+
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from django.conf import settings
+from django.db import DatabaseError, connection, transaction
+from django.db.migrations import Migration
+from django.db.migrations.executor import MigrationExecutor
+
+from meetpoint.common.commands import pending_migrations
+from meetpoint.common.errors import Refusal
+from meetpoint.common.guards import lay_guards
+from meetpoint.config import sign_in
+from meetpoint.config.backups import manifest, tables
+from meetpoint.config.backups.copying import copy, flush, flush_folders, refusing_on_disk_faults
+from meetpoint.config.installing import upgrade
+
+STORED = ("calls", "documents", "outbox", "uploads")
+STAGING = ".restoring"
+
+
+def restore(folder: Path) -> manifest.Summary:
+    _refuse_unless_empty()
+    summary, executor = manifest.check(folder), MigrationExecutor(connection)
+    plan = _migrations_of(summary, executor)
+    with (
+        refusing_on_disk_faults("Nothing was restored"),
+        _staged_files(folder) as staged,
+        connection.constraint_checks_disabled(),  # SQLite builds tables only so, and cannot switch in a transaction.
+        transaction.atomic(),
+    ):
+        executor.migrate([], plan=plan)
+        _load_tables(folder, summary)
+        if not pending_migrations():
+            lay_guards()
+        _move_in(staged)
+    if pending_migrations():
+        upgrade()
+    return summary
+
+
+def _refuse_unless_empty() -> None:
+    advice = "Restore into a new one, without running `setup` first."
+    if any(path.is_file() for name in STORED for path in (settings.HOME / name).rglob("*")):
+        raise Refusal(f"The data folder {settings.HOME} is not empty. {advice}")
+    if connection.introspection.table_names():
+        raise Refusal(f"The database {connection.settings_dict['NAME']} is not empty. {advice}")
+
+
+def _migrations_of(summary: manifest.Summary, executor: MigrationExecutor) -> list[tuple[Migration, bool]]:
+    """The plan that builds the tables as they were when the backup was made."""
+    loader, made_with = executor.loader, set(summary.migrations)
+    known = {*loader.graph.nodes, *(old for each in loader.graph.nodes.values() for old in each.replaces)}
+    for app, name in sorted(made_with - known):
+        if f"allauth.{app}" in sign_in.APPS and app not in loader.migrated_apps:
+            raise Refusal("The backup holds second factors or single sign-on. Set MEETPOINT_MFA=yes to restore it.")
+        raise Refusal(f"The backup is from a later version of Meetpoint, with {app}.{name}. Upgrade to restore it.")
+    everything = executor.migration_plan(loader.graph.leaf_nodes(), clean_start=True)
+    return [(step, False) for step, _ in everything if (step.app_label, step.name) in made_with]
+
+
+def _load_tables(folder: Path, summary: manifest.Summary) -> None:
+    for table in summary.tables:
+        try:
+            tables.load(table, folder)
+        except DatabaseError as error:  # SQLite holds some text that PostgreSQL does not.
+            raise Refusal(f"Nothing was restored. The database refuses a row of {table.name}: {error}") from None
+    try:
+        connection.check_constraints()
+    except DatabaseError as error:
+        raise Refusal(f"Nothing was restored. A row points at one that is missing: {error}") from None
+
+
+@contextmanager
+def _staged_files(folder: Path) -> Iterator[Path]:
+    """Files wait here until the tables are in, so a restore that was cut short can simply be run again."""
+    staged = settings.HOME / STAGING
+    shutil.rmtree(staged, ignore_errors=True)
+    staged.mkdir()
+    try:
+        for name, digest in manifest.listed_files(folder):
+            is_stored = name != manifest.SUMMARY and not name.startswith(f"{manifest.TABLES}/")
+            if is_stored and copy(folder / name, staged / name) != digest:
+                raise manifest.DamagedBackup(folder, f"{name} changed while it was read")
+        flush_folders(staged)
+        yield staged
+    finally:
+        shutil.rmtree(staged, ignore_errors=True)
+
+
+def _move_in(staged: Path) -> None:
+    for path in list(staged.iterdir()):
+        shutil.rmtree(settings.HOME / path.name, ignore_errors=True)  # At most, it has empty folders.
+        path.replace(settings.HOME / path.name)
+    flush(settings.HOME)

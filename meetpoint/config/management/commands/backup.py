@@ -1,0 +1,21 @@
+from argparse import ArgumentParser
+from pathlib import Path
+from typing import Any
+
+from meetpoint.common import commands
+from meetpoint.config.backups.making import back_up
+
+
+class Command(commands.Command):
+    help = "Copy the database, the call store and the documents into a new folder, as one set. The site may be running."
+    needs_setup = False  # A database is worth backing up before it is upgraded.
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("folder", type=Path, metavar="FOLDER")
+        parser.add_argument("--despite-damage", action="store_true", help="go on past a missing or altered file")
+
+    def handle(self, folder: Path, despite_damage: bool, **_: Any) -> None:
+        summary = back_up(folder, despite_damage=despite_damage)
+        for damage in summary.damage:
+            self.stderr.write(f"{damage}.")
+        self.stdout.write(f"Backed up {summary} to {folder}.")
