@@ -116,6 +116,7 @@ class LineSerializer(RecordSerializer):
 
 class InvoiceSerializer(RecordSerializer):
     account = by_code(Account, read_only=True)
+    status = serializers.ChoiceField(Invoice.Status.choices[:2], required=False)  # Never an opening balance.
     sent = serializers.DateField(source="dates.sent")
     due_date = serializers.DateField(source="dates.due_date")
 
@@ -129,7 +130,7 @@ class InvoiceSerializer(RecordSerializer):
 
 
 class Invoices(Resource):
-    queryset = Invoice.objects.select_related("account").prefetch_related("date_changes")
+    queryset = Invoice.objects.made_here().select_related("account").prefetch_related("date_changes")
     serializer_class = InvoiceSerializer
     filterset_fields = {
         "account__ban": ["exact"],

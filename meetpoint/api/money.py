@@ -1,4 +1,4 @@
-"""Payments and deposits."""
+"""Payments, opening balances and deposits."""
 
 from datetime import date
 from decimal import Decimal
@@ -22,7 +22,7 @@ from meetpoint.api.base import (
 )
 from meetpoint.billing.accounts.models import Account
 from meetpoint.billing.ledger import payments
-from meetpoint.billing.ledger.models import Invoice, Payment
+from meetpoint.billing.ledger.models import Invoice, OpeningBalance, Payment
 from meetpoint.common import clock
 from meetpoint.common.money import total
 from meetpoint.common.permissions import Actor
@@ -31,7 +31,7 @@ from meetpoint.deposits.models import Deposit, DepositEvent
 
 
 def issued_invoice() -> Code:
-    return Code(slug_field="number", queryset=Invoice.objects.issued())
+    return Code(slug_field="number", queryset=Invoice.objects.posted())
 
 
 NamedBill = questions("NamedBill", invoice=issued_invoice(), amount=Money())
@@ -83,6 +83,23 @@ class Payments(Resource):
     def void(self, payment: Payment, by: Actor, reason: str) -> Payment:
         """Replies with the entry that undoes it."""
         return payments.undo(payment, kind=Payment.Kind.VOID, day=payment.date, note=reason, today=clock.today(), by=by)
+
+
+class OpeningBalanceSerializer(RecordSerializer):
+    account = by_code(Account, read_only=True)
+    due_date = serializers.DateField(source="dates.due_date")
+    amount = Money()
+    late_charges = Money(source="late")
+
+    class Meta:
+        model = OpeningBalance
+        fields = ("id", "account", "number", "bill_date", "due_date", "amount", "late_charges")
+
+
+class OpeningBalances(Resource):
+    queryset = OpeningBalance.objects.select_related("account").prefetch_related("date_changes")
+    serializer_class = OpeningBalanceSerializer
+    filterset_fields = ["account__ban", "number"]
 
 
 class DepositSerializer(RecordSerializer):

@@ -15,6 +15,7 @@ RESOURCES = {
     "invoices": bills.Invoices,
     "jobs": bills.Jobs,
     "payments": money.Payments,
+    "opening-balances": money.OpeningBalances,
     "deposits": money.Deposits,
     "disputes": casework.Disputes,
     "notices": casework.Notices,

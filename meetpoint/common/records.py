@@ -88,7 +88,7 @@ class RecordFile(resources.ModelResource):
         table = dataset.table
         check_header(table.name, table.header_row, table.columns, self.fields)
         for column in self.key:
-            if column not in table.columns and self._is_required(column):
+            if column not in table.columns and self.is_required(column):
                 raise FileRefusal(table.name, "the header lacks this column", row=table.header_row, column=column)
         self._row_numbers = list(table.rows)
         self._seen: dict[tuple[Any, ...], tuple[int, Values]] = {}
@@ -134,7 +134,7 @@ class RecordFile(resources.ModelResource):
 
     def check_is_whole(self, instance: models.Model) -> None:
         if instance._state.adding:
-            lacking = [name for name in self.columns if name not in self.values and self._is_required(name)]
+            lacking = [name for name in self.columns if name not in self.values and self.is_required(name)]
             if lacking:
                 raise ValidationError(dict.fromkeys(lacking, "a new record needs this column"))
 
@@ -154,7 +154,7 @@ class RecordFile(resources.ModelResource):
     def read(self, column: str, text: str) -> Any:
         """A cell's value. A subclass reads a column its own way with a `read_<column>` method."""
         if not text:
-            if self._is_required(column):
+            if self.is_required(column):
                 raise ValueError("a value is needed")
             field = self._field(column)
             return field.get_default() if field else None
@@ -165,7 +165,7 @@ class RecordFile(resources.ModelResource):
     def _field(self, column: str) -> Any:
         return next((field for field in self.model._meta.fields if field.name == self.attribute(column)), None)
 
-    def _is_required(self, column: str) -> bool:
+    def is_required(self, column: str) -> bool:
         field = self._field(column)
         return field is not None and not field.blank and not field.has_default()
 

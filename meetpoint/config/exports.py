@@ -54,7 +54,8 @@ def _held_calls(days: Days) -> Export:
 
 def _invoices(days: Days) -> Export:
     return _table(
-        Invoice.objects.select_related("account")
+        Invoice.objects.made_here()
+        .select_related("account")
         .prefetch_related("date_changes")
         .order_by("account__ban", "bill_date"),
         *("account", "bill_date", "number", "status", "due_date=dates.due_date", "previous_balance", "payments"),

@@ -33,6 +33,7 @@ RECORD_FILES: list[type[RecordFile]] = [
     tariffs.TaxFile,
     accounts.ServiceFile,
     accounts.OutageFile,
+    ledger.OpeningBalanceFile,
     ledger.ChargeFile,
     ledger.PaymentFile,
     DepositFile,
@@ -69,6 +70,7 @@ def _load_records(files: list[tuple[str, str, bytes]]) -> Iterator[str]:
         known = {column for reader in readers[kind] for column in reader.columns + reader.worked_out}
         ignored = ", ".join(column for column in table.columns if column and column not in known)
         line = f"{table.name}: {counts['new']} added, {counts['update']} updated, {counts['skip']} unchanged"
+        line += f", {counts['delete']} withdrawn" if counts["delete"] else ""
         line += "".join(f"; row {row} passed over as a total" for row in table.total_rows)
         yield f"{line}; columns ignored: {ignored}" if ignored else line
 

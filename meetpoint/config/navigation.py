@@ -81,6 +81,7 @@ NAVIGATION = [
         _report("Balances and journal", "account_balance", "books"),
         _report("Exports", "download", "exports"),
         _report("Changes", "history", "changes"),
+        _page("Opening balances", "input", "ledger.openingbalance"),
         _page("Payment batches", "stacks", "ledger.paymentbatch"),
         _page("Bank files", "description", "bank.bankfile"),
         _page("Too old to bill", "history_toggle_off", "runs.undercharge"),

@@ -26,6 +26,7 @@ MANAGER = [
         "rerate",
         "approve_adjustment",
         "refund",
+        "add_openingbalance",
         "release_deposit",
         "decide_claim",
         "act_on_notice",

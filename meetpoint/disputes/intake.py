@@ -21,6 +21,8 @@ AMENDABLE = ("amount", "withheld", "category", "reason", "is_formal")
 def numbered_lines(invoice: Invoice, numbers: Iterable[int]) -> Items:
     wanted = set(numbers)
     lines = invoice.lines.filter(number__in=wanted)
+    if wanted and invoice.is_opening:
+        raise Refusal(f"{invoice} is an opening balance, which has no lines", field="lines")
     if len(lines) != len(wanted):
         raise Refusal(f"{invoice} has lines 1 to {invoice.lines.count()}", field="lines")
     return dict.fromkeys(lines)

@@ -100,6 +100,8 @@ def disputed_ratings(claim: Claim) -> QuerySet[PeriodRating]:
 def analyse(claim: Claim, supposition: Supposition, *, today: date, by: Actor) -> Analysis:
     if not str(supposition):
         raise Refusal("Give at least one figure that the customer claims.")
+    if claim.invoice.is_opening:
+        raise Refusal(f"{claim.invoice} was rated by the previous billing system, so it cannot be rated again here.")
     sides: dict[str, tuple[list[Line], list[Line]]] = defaultdict(lambda: ([], []))
     for rating in disputed_ratings(claim):
         basis = rating.basis

@@ -24,6 +24,7 @@ def fill_books(company, manager):
     company.open_account("A3", "fusion-md", opened="2024-12-01")
     company.factor("pvu_a", 20)
     company.rate("0.02", account="A1")
+    company.load(opening_balances="account,invoice,bill_date,due_date,amount\nA2,OLD-1,2025-12-01,2025-12-31,5")
     company.bill("2026-01-01")
     company.import_calls(
         *(call(), call(called=TOLL_FREE), incoming(""), call(trunk_group="T2"), call(trunk_group="T9")),

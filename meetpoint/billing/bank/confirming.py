@@ -15,6 +15,7 @@ from meetpoint.billing.bank.models import BankItem
 from meetpoint.billing.bank.statements import LOCK, match_again
 from meetpoint.billing.ledger import payments
 from meetpoint.billing.ledger.models import Invoice, Payment
+from meetpoint.billing.ledger.payees import named_by
 from meetpoint.common.errors import Refusal
 from meetpoint.common.locks import exclusively
 from meetpoint.common.money import ZERO, dollars, total
@@ -49,9 +50,7 @@ def _receipts(item: BankItem, shares: Mapping[str, Decimal]) -> Iterator[payment
     amounts: dict[Account, Decimal] = defaultdict(lambda: ZERO)
     bills: dict[Account, dict[Invoice, Decimal]] = defaultdict(lambda: defaultdict(lambda: ZERO))
     for paying, amount in shares.items():
-        invoice = Invoice.objects.issued().filter(number=paying.upper()).first()
-        if not (account := invoice.account if invoice else Account.objects.filter(ban=paying).first()):
-            raise Refusal(f"There is no invoice or account {paying!r}.")
+        account, invoice = named_by(paying)
         amounts[account] += amount
         if invoice:
             bills[account][invoice] += amount

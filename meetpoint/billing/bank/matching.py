@@ -31,6 +31,10 @@ def squeezed(text: str) -> str:
     return "".join(re.findall(r"[0-9A-Z]+", text.upper()))
 
 
+def _is_telling(name: str) -> bool:
+    return not name.isdecimal() or len(name) >= SHORTEST_NUMERIC_NAME
+
+
 def mentions(item: BankItem) -> set[str]:
     """Every short run of whole words, squeezed, since banks drop hyphens and break lines anywhere."""
     words = re.findall(r"[0-9A-Z]+", f"{item.bank_reference} {item.customer_reference} {item.text}".upper())
@@ -87,23 +91,24 @@ class Receivables:
     def __init__(self) -> None:
         accounts = list(Account.objects.all())
         self._accounts: dict[str, list[Account]] = defaultdict(list)
-        self._bills: dict[str, Bill] = {}
+        self._bills: dict[str, list[Bill]] = defaultdict(list)
         self._owing: dict[Decimal, dict[Account, str]] = defaultdict(dict)
         books = standings(accounts)
         for account in accounts:
-            if not account.ban.isdecimal() or len(account.ban) >= SHORTEST_NUMERIC_NAME:
+            if _is_telling(account.ban):
                 self._accounts[squeezed(account.ban)].append(account)
             allocation = books[account.pk].allocation()
             self._owing[allocation.balance][account] = account.ban
             for debt in reversed(allocation.debts.values()):  # Of two equal bills, the older is meant.
                 owed = total(allocation.open.get(debt.bill_date, {}).values())
-                self._bills[squeezed(debt.number)] = Bill(debt.number, account, debt.bill_date, owed)
+                if _is_telling(name := squeezed(debt.number)):
+                    self._bills[name].append(Bill(debt.number, account, debt.bill_date, owed))
                 self._owing[owed][account] = debt.number
 
     def match(self, item: BankItem) -> None:
         said = mentions(item)
-        bills = sorted((self._bills[name] for name in said & self._bills.keys()), key=lambda b: (b.bill_date, b.number))
-        bills = [bill for bill in bills if bill.bill_date <= item.date]
+        named = (bill for name in said & self._bills.keys() for bill in self._bills[name])
+        bills = sorted((bill for bill in named if bill.bill_date <= item.date), key=lambda b: (b.bill_date, b.number))
         accounts = [account for name in sorted(said & self._accounts.keys()) for account in self._accounts[name]]
         shares: dict[str, Decimal] = {}
         if bills:

@@ -31,6 +31,7 @@ class Debt:
     late: Decimal = ZERO
     disputed: Decimal = ZERO
     disputed_late: Decimal = ZERO
+    is_opening: bool = False
 
     @property
     def parts(self) -> dict[Part, Decimal]:

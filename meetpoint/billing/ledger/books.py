@@ -19,3 +19,4 @@ class Book(Word):
     ALLOWANCES = "allowances", "Credits and adjustments"
     BAD_DEBT = "bad_debt"
     INTEREST = "interest", "Interest expense"
+    OPENING = "opening", "Opening balance equity"

@@ -37,7 +37,7 @@ def in_scope(hold: Hold, line: Line, billed_keys: set[str]) -> bool:
     """`billed_keys` are those of the disputed bill, which is the scope of a claim that names no lines."""
     if hold.scopes:
         return scope_of(line) in hold.scopes
-    if line.office and line.period_start == hold.invoice.period_start:
+    if line.office and line.period_start == hold.invoice.period_start and not hold.invoice.is_opening:
         return True
     return line.kind in (Kind.USAGE, Kind.RECURRING, Kind.ONE_TIME) and scope_of(line) in billed_keys
 

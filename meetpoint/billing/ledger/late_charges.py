@@ -8,7 +8,7 @@ from itertools import count
 from meetpoint.billing.ledger.allocation import Allocation, Debt
 from meetpoint.billing.ledger.books import Book
 from meetpoint.billing.rating.lines import Kind, Line, line_key
-from meetpoint.common.calendars import add_months
+from meetpoint.common.calendars import DAY, add_months
 from meetpoint.common.money import dollars, plain, round_half_up, share
 from meetpoint.tariffs.terms import Terms
 from meetpoint.tariffs.terms.receivables import LateCharge
@@ -19,9 +19,15 @@ def late_key(bill_date: date, mark: date) -> str:
 
 
 def late_lines(
-    allocation: Allocation, *, cut_off: date, terms_on: Callable[[date], Terms], waived: Collection[str]
+    allocation: Allocation,
+    *,
+    cut_off: date,
+    terms_on: Callable[[date], Terms],
+    waived: Collection[str],
+    opened: date = date.min,
 ) -> Iterator[Line]:
-    """Every late charge that is due by the cut-off, billed yet or not."""
+    """Every late charge that is due by the cut-off, billed yet or not. `opened` is the account's first day."""
+    ours_from = _first_day_to_charge(allocation, opened, terms_on)
     for debt in allocation.debts.values():
         rule = terms_on(debt.bill_date).late_charge
         if rule is None or debt.due_date > cut_off:
@@ -32,7 +38,7 @@ def late_lines(
                 break
             amount = round_half_up(Fraction(base) * share(rule.percent))
             what = f"{dollars(base)} unpaid on {debt.number} at the end of {mark}"
-            if amount and late_key(debt.bill_date, mark) not in waived:
+            if amount and mark >= ours_from and late_key(debt.bill_date, mark) not in waived:
                 yield Line(
                     kind=Kind.LATE,
                     key=late_key(debt.bill_date, mark),
@@ -48,7 +54,14 @@ def late_lines(
                 )
 
 
+def _first_day_to_charge(allocation: Allocation, opened: date, terms_on: Callable[[date], Terms]) -> date:
+    """A previous billing system charged the marks before the account opened here, and through its last cut-off."""
+    old_bills = (d.bill_date for d in allocation.debts.values() if d.is_opening and d.principal + d.late >= 0)
+    return max([opened, *(terms_on(day).cut_off.of(day) + DAY for day in old_bills)])
+
+
 def _marks(debt: Debt, rule: LateCharge, allocation: Allocation) -> Iterator[date]:
     if rule.marks == "later_bill_dates":
-        return (day for day in allocation.debts if day > debt.bill_date and day >= debt.due_date)
+        bill_dates = (other.bill_date for other in allocation.debts.values() if not other.is_opening)
+        return (day for day in bill_dates if day > debt.bill_date and day >= debt.due_date)
     return (add_months(debt.due_date, months) for months in count())

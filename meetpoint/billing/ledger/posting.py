@@ -46,6 +46,19 @@ def invoice_entries(invoice: Invoice, lines: Iterable[InvoiceLine]) -> list[Entr
     ]
 
 
+def opening_entry(opening: Invoice) -> Entry:
+    """The previous system counted the revenue."""
+    return entry(
+        account_id=opening.account_id,
+        effective=opening.bill_date,
+        debit=Book.RECEIVABLES,
+        credit=Book.OPENING,
+        amount=opening.new_charges,
+        memo=opening.title,
+        source=f"opening:{opening.pk}",
+    )
+
+
 def payment_entry(payment: Payment) -> Entry:
     return entry(
         account_id=payment.account_id,

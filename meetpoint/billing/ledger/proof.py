@@ -11,7 +11,7 @@ from django.db.models import Count, Max
 from meetpoint.billing.accounts.models import Account
 from meetpoint.billing.ledger.books import Book
 from meetpoint.billing.ledger.models import Entry, Invoice, InvoiceCounter
-from meetpoint.billing.ledger.posting import UNAPPLIED, invoice_entries, payment_entry, unapplied_entries
+from meetpoint.billing.ledger.posting import UNAPPLIED, invoice_entries, opening_entry, payment_entry, unapplied_entries
 from meetpoint.billing.ledger.reports import aged, balances
 from meetpoint.billing.ledger.standing import standing_of
 from meetpoint.billing.rating.lines import Kind
@@ -30,8 +30,9 @@ def numbering_faults() -> Iterator[str]:
 
 def invoice_faults(account: Account) -> Iterator[str]:
     invoices = list(account.invoices.issued().order_by("bill_date").prefetch_related("lines", "entries"))
-    if invoices and invoices[0].previous_balance:
-        yield f"{invoices[0]}: a first bill has a previous balance"
+    brought_forward = total(account.invoices.openings().values_list("new_charges", flat=True))
+    if invoices and invoices[0].previous_balance != brought_forward:
+        yield f"{invoices[0]}: a first bill has a previous balance other than the {brought_forward} brought forward"
     for earlier, later in pairwise(invoices):
         if later.previous_balance != earlier.balance_due:
             yield f"{later}: its previous balance is not the {earlier.balance_due} of {earlier}"
@@ -66,8 +67,12 @@ def money_faults(account: Account) -> Iterator[str]:
         entries.pop(f"invoice:{invoice.pk}", None)
         if shown[invoice.pk] != invoice.payments:
             yield f"{invoice}: it shows payments of {invoice.payments}, but they come to {shown[invoice.pk]:.2f}"
-    for source in entries:
-        if not source.startswith((UNAPPLIED, "deposit:")):
+    for opening in account.invoices.openings():
+        if entries.pop(f"opening:{opening.pk}", []) != [movement(opening_entry(opening))]:
+            yield f"{account}: the ledger differs from opening balance {opening}"
+    for source, moves in entries.items():
+        is_withdrawn = source.startswith("opening:") and sorted(moves) == sorted(map(_reversed, moves))
+        if not is_withdrawn and not source.startswith((UNAPPLIED, "deposit:")):
             yield f"{account}: the ledger has an entry for {source}, which does not exist"
     for entry in unapplied_entries(account.pk):
         yield f"{account}: unapplied cash is out by {entry.amount} on {entry.effective}"
@@ -78,3 +83,8 @@ def money_faults(account: Account) -> Iterator[str]:
 
 def movement(entry: Entry) -> tuple[object, ...]:
     return entry.account_id, entry.effective, entry.debit, entry.credit, entry.amount
+
+
+def _reversed(move: tuple[object, ...]) -> tuple[object, ...]:
+    account, day, debit, credit, amount = move
+    return account, day, credit, debit, amount

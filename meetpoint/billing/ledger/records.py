@@ -4,10 +4,11 @@ from typing import Any
 from django.db.models import QuerySet
 
 from meetpoint.billing.accounts.models import Account
-from meetpoint.billing.ledger import payments
-from meetpoint.billing.ledger.models import Charge, Invoice, Payment
+from meetpoint.billing.ledger import openings, payments
+from meetpoint.billing.ledger.models import Charge, Invoice, OpeningBalance, Payment
 from meetpoint.common import cells
 from meetpoint.common.errors import Refusal
+from meetpoint.common.money import ZERO
 from meetpoint.common.records import EventFile, RecordFile, Values
 
 FROM_A_FILE = "Changed in a payments file"
@@ -24,8 +25,47 @@ class ChargeFile(RecordFile):
         model = Charge
 
 
+class OpeningBalanceFile(EventFile):
+    name = "opening_balances"
+    columns = ("account", "invoice", "bill_date", "due_date", "amount", "late_charges")
+    key = ("account", "invoice")
+    attributes = {"invoice": "number", "amount": "new_charges", "late_charges": "late"}
+    read_invoice = staticmethod(str.upper)
+
+    class Meta:
+        model = OpeningBalance
+
+    def is_required(self, column: str) -> bool:
+        return column not in ("due_date", "late_charges")
+
+    def complete(self, values: Values) -> None:
+        if values.get("late_charges", ZERO) is None:
+            values["late_charges"] = ZERO
+        if values.get("amount", ZERO) < 0 and "bill_date" in values and not values.get("due_date"):
+            values["due_date"] = values["bill_date"]
+
+    def filter_export(self, queryset: QuerySet[OpeningBalance], **_: Any) -> QuerySet[OpeningBalance]:
+        return queryset.select_related("account").prefetch_related("date_changes")
+
+    def dehydrate_due_date(self, opening: OpeningBalance) -> date | None:
+        return opening.dates.due_date if opening.pk else None
+
+    def for_delete(self, row: Any, instance: OpeningBalance) -> bool:
+        return self.values.get("amount") == 0
+
+    def delete_instance(self, instance: OpeningBalance, row: Any, **_: Any) -> None:
+        openings.withdraw(instance, by=self.by)
+
+    def apply(self, stored: OpeningBalance | None, values: Values) -> OpeningBalance:
+        if not values["due_date"]:
+            raise Refusal("a value is needed, except for a credit", field="due_date")
+        given = {name: values[name] for name in ("account", "bill_date", "due_date", "amount")}
+        old = openings.OldBill(number=values["invoice"], late=values["late_charges"] or ZERO, **given)
+        return openings.bring_forward(old, today=self.today, by=self.by)
+
+
 def issued_bill(account: Account, bill_date: date) -> Invoice:
-    if invoice := account.invoices.issued().filter(bill_date=bill_date).first():
+    if invoice := account.invoices.posted().filter(bill_date=bill_date).first():
         return invoice
     raise Refusal(f"{account} has no issued bill dated {bill_date}", field="bill_date")
 

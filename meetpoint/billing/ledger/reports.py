@@ -89,8 +89,8 @@ class Movement:
 def statement(account: Account, first_day: date, last_day: date) -> tuple[Decimal, list[Movement]]:
     """The opening balance, and each bill and payment after it."""
     events: dict[date, list[tuple[str, Decimal]]] = defaultdict(list)
-    for invoice in account.invoices.issued().filter(bill_date__lte=last_day):
-        events[invoice.bill_date].append((f"Invoice {invoice}", invoice.new_charges))
+    for invoice in account.invoices.posted().filter(bill_date__lte=last_day):
+        events[invoice.bill_date].append((invoice.title, invoice.new_charges))
     for payment in account.payments.filter(date__lte=last_day).order_by("pk"):
         events[payment.date].append((str(payment), -payment.amount))
     balance = opening = total(amount for day in events if day < first_day for _, amount in events[day])

@@ -12,7 +12,7 @@ from django.db.models import Q
 from meetpoint.billing.accounts.models import Account
 from meetpoint.billing.ledger.allocation import Allocation, Debt, Money
 from meetpoint.billing.ledger.models import DateChange, Hold, Invoice, InvoiceLine, Payment, PaymentDirection
-from meetpoint.billing.rating.lines import Kind, Line
+from meetpoint.billing.rating.lines import Kind, Line, line_key
 from meetpoint.common.money import ZERO, total
 
 
@@ -33,6 +33,7 @@ class BillOnFile:
     number: str
     new_charges: Decimal
     moving: list[Moving] = field(default_factory=list)
+    is_opening: bool = False
 
     @classmethod
     def in_the_making(cls, bill_date: date, lines: Sequence[Line]) -> "BillOnFile":
@@ -82,6 +83,7 @@ class Standing:
                 late.get(on, ZERO),
                 total(held.values()) - on_late,
                 on_late,
+                bill.is_opening,
             )
 
     def _money(self, day: date, returned_by: date) -> list[Money]:
@@ -98,12 +100,14 @@ class Standing:
 def standings(accounts: Iterable[Account]) -> dict[int, Standing]:
     """By account id, in a fixed number of queries."""
     found = {account.pk: Standing() for account in accounts}
-    invoices, bills = Invoice.objects.issued().filter(account__in=found).order_by("bill_date"), {}
-    for account, *facts in invoices.values_list(
-        "account", "pk", "bill_date", "sent", "due_date", "number", "new_charges"
+    invoices, bills = Invoice.objects.posted().filter(account__in=found).order_by("bill_date"), {}
+    for account, status, late, *facts in invoices.values_list(
+        "account", "status", "late", "pk", "bill_date", "sent", "due_date", "number", "new_charges"
     ):
-        bills[facts[0]] = BillOnFile(*facts)
-        found[account].bills.append(bills[facts[0]])
+        bill = bills[facts[0]] = BillOnFile(*facts)
+        if status == Invoice.Status.OPENING:
+            bill.is_opening, bill.moving = True, [Moving(line_key("opening", bill.id), late, None)]
+        found[account].bills.append(bill)
     # A bill issued since that query is not in `bills`, and is left for next time.
     moving = InvoiceLine.objects.filter(Q(kind=Kind.LATE) | Q(corrects__isnull=False), invoice__in=invoices)
     for invoice, key, amount, corrects in moving.values_list("invoice", "key", "amount", "corrects"):

@@ -123,10 +123,11 @@ class Assembly:
         waivers = LateWaiver.objects.filter(invoice__account=self.account).values_list("invoice__bill_date", "mark")
         waived = {late_key(*waiver) for waiver in waivers}
         billed, lines = [line for line in self.billed if line.kind == Kind.LATE and not _is_derived(line)], list[Line]()
+        terms_on, opened = self.account.tariff.terms_on, self.account.opened
         for _ in range(MOST_ROUNDS):
             this_bill = BillOnFile.in_the_making(self.cycle.bill_date, self.lines + lines)
             allocation = self.standing.allocation(self.cycle.end, adding=this_bill)
-            due = late_lines(allocation, cut_off=self.cycle.end, terms_on=self.account.tariff.terms_on, waived=waived)
+            due = late_lines(allocation, cut_off=self.cycle.end, terms_on=terms_on, waived=waived, opened=opened)
             before, lines = lines, [line for line in difference(due, billed) if line.amount]
             if lines == before or all(line.amount > 0 for line in lines):
                 break

@@ -1,6 +1,7 @@
 """Working out an account's next bill. Nothing here writes to the database."""
 
 import hashlib
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
@@ -9,14 +10,15 @@ from typing import Any
 from meetpoint.billing.accounts.cycles import Cycle, cycle_from
 from meetpoint.billing.accounts.models import Account, BilledPeriod
 from meetpoint.billing.ledger.models import Invoice, Payment
-from meetpoint.billing.ledger.standing import standing_of
+from meetpoint.billing.ledger.standing import BillOnFile, standing_of
 from meetpoint.billing.rating.lines import Kind, Line, line_key
 from meetpoint.billing.runs.assembling import Assembly, Barred
 from meetpoint.billing.runs.facts import RatingFacts, latest_batch
 from meetpoint.billing.runs.models import QuietDate
 from meetpoint.billing.runs.usage_charges import Rated, rate_usage
 from meetpoint.common.calendars import DAY
-from meetpoint.common.money import ZERO, total
+from meetpoint.common.errors import Refusal
+from meetpoint.common.money import total
 
 
 @dataclass(frozen=True)
@@ -30,11 +32,13 @@ class Bill:
     lines: list[Line]
     payments: list[Payment]
     barred: list[Barred]
+    openings: Sequence[BillOnFile] = ()  # Only a first bill has them.
 
     @property
     def totals(self) -> dict[str, Decimal]:
         kinds = {kind.value: total(line.amount for line in self.lines if line.kind == kind) for kind in Kind}
-        previous_balance, new_charges = self.previous.balance_due if self.previous else ZERO, total(kinds.values())
+        previous_balance = self.previous.balance_due if self.previous else total(o.new_charges for o in self.openings)
+        new_charges = total(kinds.values())
         payments = total(payment.amount for payment in self.payments)
         return kinds | {
             "previous_balance": previous_balance,
@@ -60,6 +64,7 @@ class Bill:
     def parties(self) -> dict[str, Any]:
         account, carrier = self.account, self.account.tariff.issuer
         tariffs = [account.tariff, *(rated.period.interstate_tariff for rated in self.rated)]
+        old = [[o.number, str(o.bill_date), str(o.due_date), f"{o.new_charges:.2f}"] for o in self.openings]
         return {
             "carrier": {
                 name: getattr(carrier, name) for name in ("name", "ocn", "remittance_address", "email", "phone")
@@ -72,7 +77,7 @@ class Bill:
             ],
             "is_sample": carrier.is_sample,
             "is_final": bool(account.closed and self.cycle.start <= account.closed <= self.cycle.end),
-        }
+        } | ({"brought_forward": old} if old else {})
 
 
 def last_issued(account: Account) -> Invoice | None:
@@ -95,7 +100,13 @@ def next_cycle(account: Account, previous: Invoice | None) -> Cycle:
 
 
 def compose(account: Account, cycle: Cycle, previous: Invoice | None) -> Bill:
-    facts, through = RatingFacts(account), latest_batch()
+    facts, through, standing = RatingFacts(account), latest_batch(), standing_of(account)
+    openings = [] if previous else [bill for bill in standing.bills if bill.is_opening]
+    if openings and (last := openings[-1]).bill_date >= cycle.bill_date:
+        raise Refusal(
+            f"Opening balance {last.number} is dated {last.bill_date}, which is not before this first bill. "
+            "Correct it, or the account's opening day or bill day."
+        )
     period = BilledPeriod(
         account=account,
         start=cycle.start,
@@ -104,7 +115,7 @@ def compose(account: Account, cycle: Cycle, previous: Invoice | None) -> Bill:
         interstate_tariff=account.interstate_tariff,
     )
     rated = rate_usage(facts, period, previous, through=through)
-    assembly = Assembly(facts, cycle, standing_of(account), [line for each in rated for line in each.lines])
+    assembly = Assembly(facts, cycle, standing, [line for each in rated for line in each.lines])
     payments = list(account.payments.filter(billed=None, date__lte=cycle.end).order_by("date", "pk"))
     barred = assembly.barred + [
         Barred(line_key("usage", each.period.start), each.period.start, f"Usage of {each.period}", each.barred)
@@ -113,4 +124,4 @@ def compose(account: Account, cycle: Cycle, previous: Invoice | None) -> Bill:
     ]
     listed = set(account.undercharges.values_list("key", "amount")) if barred else set()
     news = [each for each in barred if (each.key, each.amount) not in listed]
-    return Bill(account, cycle, previous, facts, through, rated, assembly.with_tariff(), payments, news)
+    return Bill(account, cycle, previous, facts, through, rated, assembly.with_tariff(), payments, news, openings)

@@ -7,7 +7,7 @@ from meetpoint.billing.accounts.cycles import Cycle
 from meetpoint.billing.accounts.freezing import current_trunk_groups
 from meetpoint.billing.accounts.models import Account
 from meetpoint.billing.ledger.standing import standing_of
-from meetpoint.billing.ledger.statements import ageing_grid
+from meetpoint.billing.ledger.statements import ageing_grid, open_bills_grid
 from meetpoint.billing.notices.acting import restriction
 from meetpoint.billing.notices.causes import hold_on
 from meetpoint.billing.runs.composing import last_issued, next_cycle
@@ -37,6 +37,7 @@ def blocks(account: Account, today: date) -> Iterator[Block]:
     }
     yield Facts(account.customer.name, facts)
     yield ageing_grid(allocation, today)
+    yield open_bills_grid(allocation)
     yield Grid(
         "Latest bills",
         ["Invoice", "Bill date", "Due", Figure("Current charges"), Figure("Balance due")],
@@ -48,7 +49,7 @@ def blocks(account: Account, today: date) -> Iterator[Block]:
                 dollars(i.new_charges),
                 dollars(i.balance_due),
             ]
-            for i in account.invoices.prefetch_related("date_changes")[:RECENT]
+            for i in account.invoices.made_here().prefetch_related("date_changes")[:RECENT]
         ),
     )
     payments = ([link_to(each), each.date, dollars(each.amount)] for each in account.payments.all()[:RECENT])
@@ -89,8 +90,8 @@ def _factors(account: Account, cycle: Cycle) -> Grid:
 
 def _events(account: Account) -> Iterator[tuple[date, object]]:
     yield account.opened, "Opened"
-    for invoice in account.invoices.issued()[:EVENTS]:
-        yield invoice.bill_date, link_to(invoice, f"Invoice {invoice}, {dollars(invoice.new_charges)}")
+    for invoice in account.invoices.posted()[:EVENTS]:
+        yield invoice.bill_date, link_to(invoice, f"{invoice.title}, {dollars(invoice.new_charges)}")
     for payment in account.payments.all()[:EVENTS]:
         yield payment.date, link_to(payment, f"{payment}, {dollars(payment.amount)}")
     for claim in account.claims.all()[:EVENTS]:

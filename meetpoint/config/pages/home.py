@@ -38,7 +38,7 @@ def _blocks(user: Any, today: date) -> Iterator[Block]:
         for rows in [[[Link(w.what, w.url), f"{w.count:,}"] for w in waiting if w.permission == permission]]
     ]
     yield SideBySide(lists)
-    if has_billed:
+    if has_billed or Invoice.objects.openings().exists():
         aged = list(reports.ageing(Account.objects.all(), today).values())
         yield SideBySide([charts.revenue(today), charts.minutes(today), charts.ageing(aged)])
 

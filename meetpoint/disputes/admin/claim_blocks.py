@@ -28,6 +28,8 @@ def the_claim(claim: Claim) -> Facts:
 def for_deciding(claim: Claim) -> Iterator[Block]:
     if claim.status == "untimely":
         yield Note(f"It came after {claim.last_day}, and protects nothing unless a manager admits it.", "error")
+    if claim.invoice.is_opening:
+        yield Note(f"{claim.invoice} is an opening balance. Its lines and calls are in the previous billing system.")
     if claim.is_live and (lacks := claim.lacks):
         yield Note(f"The notice is incomplete. It lacks {' and '.join(lacks)}.", "warning")
     corrections = InvoiceLine.objects.filter(invoice__in=claim.account.invoices.issued(), is_true_up=True)

@@ -27,7 +27,7 @@ class DetailsForm(StepForm):
 class IntakeForm(DetailsForm):
     reference = forms.CharField(max_length=60, label="The customer's reference")
     invoice = forms.ModelChoiceField(
-        Invoice.objects.issued(),
+        Invoice.objects.posted(),
         to_field_name="number",
         widget=forms.TextInput,
         error_messages={"invalid_choice": "There is no issued invoice with this number."},

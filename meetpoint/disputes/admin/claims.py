@@ -33,6 +33,10 @@ def is_live(claim: Claim) -> bool:
     return claim.is_live
 
 
+def can_be_analysed(claim: Claim) -> bool:
+    return claim.is_live and not claim.invoice.is_opening
+
+
 @admin.register(Claim)
 class ClaimPage(ImportsRecords, ReadOnlyPage):
     resource_classes = [ClaimFile]
@@ -95,7 +99,7 @@ class ClaimPage(ImportsRecords, ReadOnlyPage):
         explain="Fill in only what the customer claims. Nothing on the account changes.",
         form=claim_forms.SuppositionForm,
         permission=WORK,
-        when=is_live,
+        when=can_be_analysed,
     )
     def analyse(self, request: Any, claim: Claim, supposition: what_if.Supposition) -> str:
         analysis = what_if.analyse(claim, supposition, today=clock.today(), by=request.user)
@@ -106,7 +110,7 @@ class ClaimPage(ImportsRecords, ReadOnlyPage):
         explain="The customer's own file, with the columns start, seconds, calling and called.",
         form=claim_forms.CompareForm,
         permission=WORK,
-        when=is_live,
+        when=can_be_analysed,
     )
     def compare(self, request: Any, claim: Claim, file: UploadedFile, **options: Any) -> HttpResponseBase:
         options |= {"claim": claim.pk, "name": file.name, "upload": keep_upload(file), "today": str(clock.today())}
@@ -144,7 +148,7 @@ class ClaimPage(ImportsRecords, ReadOnlyPage):
         workflow.request_review(claim, day=day, today=clock.today(), by=request.user)
         return "The claim is open for review."
 
-    @button("Evidence pack", permission=VIEW)
+    @button("Evidence pack", permission=VIEW, when=lambda claim: not claim.invoice.is_opening)
     def evidence(self, request: HttpRequest, claim: Claim) -> HttpResponseBase:
         lines = [item.line for item in claim.items.select_related("line")] or list(claim.invoice.lines.all())
         pack = evidence_pack(claim.invoice, lines, more=[letters.analysis_grid(each) for each in claim.analyses.all()])

@@ -106,7 +106,7 @@ class Claim(models.Model):
         """What the tariff asks of a notice, and this one does not have (Zayo 2.6.3(A))."""
         needs = {
             "written notice that gives the account number and the date of the bill": self.is_formal,
-            "the specific items disputed": self.items.all(),
+            "the specific items disputed": self.invoice.is_opening or self.items.all(),
             "documents enough to investigate the claim": self.attachments.all(),
         }
         return [need for need, met in needs.items() if not met] if self.terms.notice_must_itemise else []

@@ -40,7 +40,7 @@ class AdjustmentForm(StepForm):
     kind = forms.ChoiceField(choices=Adjustment.Kind.choices)
     amount = AmountField()
     invoice = forms.ModelChoiceField(
-        Invoice.objects.issued(),
+        Invoice.objects.posted(),
         to_field_name="number",
         required=False,
         widget=forms.TextInput,

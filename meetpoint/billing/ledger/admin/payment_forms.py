@@ -7,7 +7,8 @@ from django import forms
 
 from meetpoint.billing.accounts.models import Account
 from meetpoint.billing.ledger.admin.applications import application_grid
-from meetpoint.billing.ledger.models import Invoice, Payment
+from meetpoint.billing.ledger.models import Payment
+from meetpoint.billing.ledger.payees import named_by
 from meetpoint.billing.ledger.payments import Receipt
 from meetpoint.common import cells
 from meetpoint.common.blocks import Block
@@ -28,11 +29,8 @@ def receipt_for(paying: str, reference: str, amount: Decimal | None, day: date, 
         raise Refusal("a reference, an invoice or account, and an amount are all needed")
     if len(reference) > 60 or amount < 0 or amount * 100 % 1:
         raise Refusal("a reference has up to 60 characters, and an amount is dollars and cents above zero")
-    if invoice := Invoice.objects.issued().filter(number=paying.upper()).first():
-        return Receipt(invoice.account, reference, day, amount, method, {invoice: amount})
-    if account := Account.objects.filter(ban=paying).first():
-        return Receipt(account, reference, day, amount, method)
-    raise Refusal(f"there is no invoice or account {paying!r}")
+    account, invoice = named_by(paying)
+    return Receipt(account, reference, day, amount, method, {invoice: amount} if invoice else {})
 
 
 class PaymentForm(StepForm):
@@ -87,7 +85,7 @@ def _read_batch(name: str, content: bytes, common: dict[str, Any]) -> Iterable[R
 
 class ReallocationForm(ReasonForm):
     def prepare(self) -> None:
-        named, bills = self.row.named_bills, self.row.account.invoices.issued().filter(bill_date__lte=self.row.date)
+        named, bills = self.row.named_bills, self.row.account.invoices.posted().filter(bill_date__lte=self.row.date)
         self.bills = {
             f"bill_{bill.pk}": bill
             for index, bill in enumerate(bills)

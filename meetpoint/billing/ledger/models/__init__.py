@@ -2,6 +2,7 @@ from meetpoint.billing.ledger.models.charges import Adjustment, Charge
 from meetpoint.billing.ledger.models.concessions import DateChange, Hold, LateWaiver
 from meetpoint.billing.ledger.models.entries import Entry
 from meetpoint.billing.ledger.models.invoices import Invoice, InvoiceCounter, InvoiceLine, InvoiceQuerySet
+from meetpoint.billing.ledger.models.openings import OpeningBalance
 from meetpoint.billing.ledger.models.payments import BilledPayment, Payment, PaymentBatch, PaymentDirection
 
 __all__ = [
@@ -16,6 +17,7 @@ __all__ = [
     "InvoiceLine",
     "InvoiceQuerySet",
     "LateWaiver",
+    "OpeningBalance",
     "Payment",
     "PaymentBatch",
     "PaymentDirection",

@@ -38,17 +38,32 @@ class InvoiceQuerySet(models.QuerySet["Invoice"]):
     def drafts(self) -> "InvoiceQuerySet":
         return self.filter(status=Invoice.Status.DRAFT)
 
+    def openings(self) -> "InvoiceQuerySet":
+        return self.filter(status=Invoice.Status.OPENING)
+
+    def posted(self) -> "InvoiceQuerySet":
+        """Those that can be paid or disputed: issued here, or brought forward."""
+        return self.exclude(status=Invoice.Status.DRAFT)
+
+    def made_here(self) -> "InvoiceQuerySet":
+        return self.exclude(status=Invoice.Status.OPENING)
+
 
 class Invoice(models.Model):
     class Status(models.TextChoices):
         DRAFT = "draft"
         ISSUED = "issued"
+        OPENING = "opening", "Opening balance"
 
-    guard = Guard("{row}.status = 'issued'")
+    # An opening balance is fixed by the first bill, whose previous balance it is in.
+    guard = Guard(
+        "{row}.status = 'issued' OR {row}.status = 'opening' AND EXISTS "
+        "(SELECT 1 FROM ledger_invoice WHERE account_id = {row}.account_id AND status = 'issued')"
+    )
 
     account = models.ForeignKey(Account, models.PROTECT, related_name="invoices")
     carrier = models.ForeignKey(Carrier, models.PROTECT, related_name="invoices")
-    status = models.CharField(max_length=6, choices=Status, default=Status.DRAFT)
+    status = models.CharField(max_length=7, choices=Status, default=Status.DRAFT)
     sequence = models.PositiveIntegerField(null=True)
     number = models.CharField(max_length=40, blank=True, db_index=True)
     bill_date = models.DateField()
@@ -89,9 +104,11 @@ class Invoice(models.Model):
         constraints = [
             models.UniqueConstraint("account", "bill_date", name="one_invoice_an_account_and_date"),
             models.UniqueConstraint("carrier", "sequence", name="one_invoice_a_number"),
+            models.UniqueConstraint("number", condition=models.Q(status="opening"), name="one_opening_a_number"),
             models.CheckConstraint(
                 name="only_issued_invoices_are_numbered",
-                condition=models.Q(status="draft", sequence=None) | models.Q(status="issued", sequence__isnull=False),
+                condition=models.Q(status__in=["draft", "opening"], sequence=None)
+                | models.Q(status="issued", sequence__isnull=False),
             ),
             models.CheckConstraint(
                 name="new_charges_add_up",
@@ -111,6 +128,14 @@ class Invoice(models.Model):
     @property
     def is_draft(self) -> bool:
         return self.status == self.Status.DRAFT
+
+    @property
+    def is_opening(self) -> bool:
+        return self.status == self.Status.OPENING
+
+    @property
+    def title(self) -> str:
+        return f"Invoice {self}{', brought forward' * self.is_opening}"
 
     @property
     def new_flags(self) -> list[str]:

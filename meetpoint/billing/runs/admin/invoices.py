@@ -5,13 +5,13 @@ from typing import Any
 from django import forms
 from django.contrib import admin, messages
 from django.db.models import QuerySet
-from django.http import FileResponse, HttpRequest, HttpResponseBase
+from django.http import FileResponse, HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import redirect
 
 from meetpoint.billing.accounts.models import Account
 from meetpoint.billing.ledger import adjustments
 from meetpoint.billing.ledger.admin.applications import settlement_blocks
-from meetpoint.billing.ledger.models import Invoice, InvoiceLine
+from meetpoint.billing.ledger.models import Invoice, InvoiceLine, OpeningBalance
 from meetpoint.billing.runs import billing, delivery
 from meetpoint.billing.runs.admin.reviewing import PrintForm, ReviewForm, flag_notes, to_print
 from meetpoint.billing.runs.documents import document
@@ -50,13 +50,19 @@ class ExtensionForm(StepForm):
     proof = forms.CharField(widget=forms.Textarea)
 
 
+class StatusFilter(admin.ChoicesFieldListFilter):
+    def choices(self, changelist: Any) -> Iterator[Any]:
+        """Opening balances have a list of their own."""
+        return (each for each in super().choices(changelist) if each["display"] != Invoice.Status.OPENING.label)
+
+
 @admin.register(Invoice)
 class InvoicePage(ReadOnlyPage):
     list_display = [
         *("title", "account", "customer", "bill_date", "due"),
         *(figure_column("new_charges"), figure_column("balance_due"), "delivered"),
     ]
-    list_filter = ["status", "account__tariff"]
+    list_filter = [("status", StatusFilter), "account__tariff"]
     list_select_related = ["account__customer", "delivery"]
     search_fields = ["number", "account__ban", "account__customer__name"]
     actions_list = ["review", "print_and_mail", "print_file"]
@@ -67,7 +73,12 @@ class InvoicePage(ReadOnlyPage):
         return invoice.number or "Draft"
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Invoice]:
-        return super().get_queryset(request).prefetch_related("date_changes")
+        return super().get_queryset(request).made_here().prefetch_related("date_changes")
+
+    def change_view(self, request: HttpRequest, object_id: str, *_: Any, **__: Any) -> HttpResponse:
+        """Whatever links to a bill may be linking to an opening balance."""
+        opening = OpeningBalance.objects.filter(pk=object_id).first() if object_id.isdecimal() else None
+        return redirect(url_of(opening)) if opening else super().change_view(request, object_id)
 
     def delivered(self, invoice: Invoice) -> object:
         return getattr(invoice, "delivery", "" if invoice.is_draft else "Not yet")

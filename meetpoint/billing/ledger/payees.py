@@ -1,0 +1,18 @@
+"""What a payer means by a number."""
+
+from meetpoint.billing.accounts.models import Account
+from meetpoint.billing.ledger.models import Invoice
+from meetpoint.common.errors import Refusal
+
+
+def named_by(paying: str) -> tuple[Account, Invoice | None]:
+    """`paying` is an invoice's number, or else an account's."""
+    invoice = Invoice.objects.posted().filter(number=paying.upper()).select_related("account").first()
+    account = Account.objects.filter(ban=paying).first()
+    if invoice and account and invoice.account != account:
+        raise Refusal(f"{paying} is both an account and an invoice of {invoice.account}. Use a payments file.")
+    if invoice:
+        return invoice.account, invoice
+    if account:
+        return account, None
+    raise Refusal(f"There is no invoice or account {paying!r}.")
