@@ -81,7 +81,7 @@ class Tariff(models.Model):
 
     def terms_on(self, day: date) -> Terms:
         in_force = [revision for revision in self._revisions if (revision.effective or date.min) <= day]
-        return _parse_terms(in_force[-1].text)
+        return in_force[-1].terms
 
 
 @lru_cache(maxsize=64)
@@ -103,6 +103,10 @@ class TermsRevision(models.Model):
 
     def __str__(self) -> str:
         return f"{self.tariff} from {self.effective or 'the start'}"
+
+    @property
+    def terms(self) -> Terms:
+        return _parse_terms(self.text)
 
 
 class BaseRate(models.Model):

@@ -6,11 +6,11 @@ from collections.abc import Iterable, Iterator
 from datetime import date
 from typing import NamedTuple
 
-from django.db.models import Max
+from django.db.models import F, Max
 
 from meetpoint.billing.accounts.models import Account, Backdating, ContractRate, PeriodRoute, TrunkGroup
 from meetpoint.common.calendars import DAY, days_through
-from meetpoint.tariffs.models import Rate
+from meetpoint.tariffs.models import Rate, TermsRevision
 from meetpoint.tariffs.vocabulary import Carries, Traffic
 
 ANY_CIC = ""
@@ -25,6 +25,7 @@ class Placement(NamedTuple):
     state: str = ""
     is_local: bool = False
     bills_local: bool = False
+    bills_ringing: bool = False
 
 
 class Network:
@@ -33,6 +34,7 @@ class Network:
     def __init__(self, first_day: date, last_day: date) -> None:
         self.trunk_groups = {group.code: group for group in TrunkGroup.objects.select_related("office")}
         self._accounts = {account.pk: account for account in Account.objects.select_related("tariff")}
+        self._ringing_terms = _ringing_terms()
         self._by_cic: dict[int, dict[str, list[Account]]] = defaultdict(lambda: defaultdict(list))
         for account in self._accounts.values():
             if account.cic:
@@ -95,7 +97,8 @@ class Network:
             tariff == account.tariff_id and owner in (0, account.pk) and since <= day
             for tariff, owner, since in self._local_rates
         )
-        return Placement(account.pk, None, time_zone, account.tariff.state, is_local, bills_local)
+        bills_ringing = next(bills for since, bills in self._ringing_terms[account.tariff_id] if since <= day)
+        return Placement(account.pk, None, time_zone, account.tariff.state, is_local, bills_local, bills_ringing)
 
 
 def setup_digest() -> str:
@@ -105,6 +108,7 @@ def setup_digest() -> str:
             *TrunkGroup.objects.values_list("code", "account", "carries", "office__time_zone", "office__tariff"),
             *Account.objects.values_list("pk", "tariff", "cic", "opened", "closed"),
             *_local_rates(),
+            *_ringing_terms().items(),
             Backdating.objects.aggregate(Max("pk")),
         ]
     )
@@ -115,6 +119,14 @@ def _local_rates() -> list[tuple[int, int, date]]:
     filed = [(rate.tariff_id, 0, rate.effective) for rate in Rate.objects.filter(traffic=Traffic.LOCAL)]
     agreed = ContractRate.objects.filter(traffic=Traffic.LOCAL).values_list("tariff", "account", "effective")
     return sorted((tariff, account, since or date.min) for tariff, account, since in [*filed, *agreed])
+
+
+def _ringing_terms() -> dict[int, list[tuple[date, bool]]]:
+    """Whether each tariff bills a terminating call's time before answer, from each day on. The latest is first."""
+    terms = defaultdict(list)
+    for revision in TermsRevision.objects.order_by("tariff", F("effective").desc(nulls_last=True)):
+        terms[revision.tariff_id].append((revision.effective or date.min, revision.terms.usage.ringing is not None))
+    return terms
 
 
 def _names(accounts: list[Account]) -> str:

@@ -44,6 +44,7 @@ class UsageTerms(Strict):
     floor: Floor | None = None
     wireless: Wireless | None = None
     mileage: Term | None = None
+    ringing: Term | None = None  # Without it, a terminating call counts from answer.
 
 
 @dataclass(frozen=True)

@@ -1,9 +1,13 @@
+from datetime import date
+from importlib.resources import files
+
 import pytest
 from django.core.exceptions import ValidationError
 from django.core.files.uploadedfile import SimpleUploadedFile
 
 from meetpoint.billing.accounts.models import TrunkGroup
 from meetpoint.billing.usage.calls.importing import read_again
+from meetpoint.billing.usage.calls.listing import accepted_calls
 from meetpoint.billing.usage.models import DailyTotal, SourceProfile, UsageFile
 from meetpoint.billing.usage.profiles import copy_profile, install_shipped_profiles
 from meetpoint.common.pages import list_url, url_of
@@ -46,6 +50,30 @@ def test_an_originating_call_counts_from_seizure_and_a_terminating_one_from_answ
     load(zayo, asterisk(), asterisk(**unanswered), asterisk("SIP/T1", "SIP/100"), asterisk("SIP/T1", "", **unanswered))
     assert zayo.counts() == ["4 3 0 0 1"]
     assert usage() == {"2026-01-05 originating": 95_000, "2026-01-05 terminating": 60_000}
+
+
+def test_onvoy_bills_a_terminating_call_from_seizure_answered_or_not(company):
+    lines = [asterisk("SIP/T1", "SIP/100"), asterisk("SIP/T1", "", duration=25, billsec=0)]
+    company.open_account(tariff="onvoy-mt")
+    load(company, *lines)
+    load(company, *reversed(lines))
+    assert (company.counts(), usage()) == (["2 2 0 0 0", "2 0 2 0 0"], {"2026-01-05 terminating": 70_000 + 25_000})
+    company.bill("2026-02-01")
+    shown = accepted_calls(
+        account=company.account().pk, trunk_groups=["T1"], first_day=date.min, last_day=date.max, through=10**9
+    )
+    assert [seconds for calls in shown for seconds in calls["seconds"]] == ["70", "25"]
+    company.run("verify")
+
+
+def test_a_revision_of_the_terms_times_calls_from_its_day(zayo):
+    load(zayo, *(asterisk("SIP/T1", "SIP/100", start=f"2026-01-0{day} 08:00:00") for day in (5, 6)))
+    filing = files("meetpoint.tariffs").joinpath("filings/zayo-mt.toml").read_text()
+    revision = '[[revisions]]\neffective = 2026-01-06\n[revisions.terms.usage.ringing]\nsection = "9"\n'
+    zayo.run("load", zayo.write("zayo-mt.toml", filing + revision))
+    zayo.bill("2026-02-01")
+    assert usage() == {"2026-01-05 terminating": 60_000, "2026-01-06 terminating": 70_000}
+    zayo.run("verify")
 
 
 def test_asterisk_has_a_call_id_only_where_the_site_logs_one(zayo):

@@ -20,6 +20,7 @@ from meetpoint.common.bulk import insert_rows
 from meetpoint.common.calendars import DAY
 from meetpoint.common.overlapping import in_order
 from meetpoint.common.permissions import Actor
+from meetpoint.common.storage import sync_folder
 
 LONG_CALL_MS = 12 * 3_600_000
 MOST_REASONS = 200
@@ -43,29 +44,31 @@ def place_file(
 
     def read(part: int, columns: Sequence[str]) -> pl.DataFrame:
         stored = {"start", "is_utc", "trunk_group", *columns}.difference(store.OUTCOME_COLUMNS)
-        calls = store.read(file, store.calls_path(file, part), sorted(stored))
-        return placing.with_local_start(calls, network).select(columns)
+        return placing.with_local_start(store.read_calls(file, part, sorted(stored)), network).select(columns)
 
     parts = [partial(read, part) for part in range(file.parts)]
     earlier = [
         [partial(store.read_part, other, part) for part in range(other.file.parts)]
         for other in store.standing_batches(neighbours(file).filter(pk__lt=file.pk))
     ]
-    repeated = duplicates.duplicate_rows(parts, earlier)
+    repeated = duplicates.duplicate_rows(parts, earlier).sort()
 
     def place(part: int) -> pl.DataFrame:
         calls = read(part, placing.COLUMNS)
-        here = repeated.filter(repeated.is_between(calls["row"][0], calls["row"][-1])).implode()
+        here = repeated[repeated.search_sorted(calls["row"][0]) :].head(calls.height).implode()
         calls = placing.with_outcome(calls.with_columns(is_duplicate=pl.col("row").is_in(here)), network)
         if len(written_off):
             calls = placing.with_write_offs(calls, written_off)
-        store.write(calls.select(store.OUTCOME_COLUMNS), store.outcomes_path(batch, part))
+        store.write_outcomes(calls, store.outcomes_path(batch, part))
         return calls
 
     tally = Tally()
-    for done, calls in enumerate(in_order(place, range(file.parts)), 1):
-        tally.add(calls)
-        progress(done / file.parts)
+    with store.flushing() as flush:
+        for part, calls in enumerate(in_order(place, range(file.parts))):
+            flush(store.outcomes_path(batch, part))
+            tally.add(calls)
+            progress((part + 1) / file.parts)
+    sync_folder(store.folder_of(file))
     post_totals(batch, totals.net(tally.totals))
     tally.record(file)
     file.written_off = len(written_off)

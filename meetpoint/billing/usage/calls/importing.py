@@ -1,10 +1,9 @@
 """Taking a call file into the store, reading it again, and taking it out."""
 
-import hashlib
-import os
 import shutil
 import uuid
 from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import asdict
 from functools import partial
@@ -18,9 +17,11 @@ from meetpoint.billing.usage.reading import unpacking
 from meetpoint.billing.usage.reading.files import CallFile
 from meetpoint.billing.usage.retrying import STORE_LOCK, place_stale_files
 from meetpoint.common import limits
+from meetpoint.common.breakdowns import breakdown_behind
 from meetpoint.common.errors import FileRefusal, Refusal
 from meetpoint.common.locks import exclusively
 from meetpoint.common.permissions import Actor, require
+from meetpoint.common.storage import STAGED_MARK
 
 READING_SHARE = 0.6  # Of an import's time, roughly.
 LONGEST_NAME = 255
@@ -45,6 +46,8 @@ def import_files(
                     files.append(UsageFile(name=each[-LONGEST_NAME:], layout=layout, imported_by=by))
                     _keep_original(files[-1], content)
             except OSError as error:
+                if breakdown_behind(error):
+                    raise
                 raise FileRefusal(name, f"cannot be read: {error.strerror or error}") from None
         for index, file in enumerate(files):
             _read_in(file, partial(report, 0, READING_SHARE, index))
@@ -65,6 +68,8 @@ def _staged() -> Iterator[list[UsageFile]]:
         for file in files:
             if file.folder not in kept:
                 shutil.rmtree(store.folder_of(file), ignore_errors=True)
+            else:
+                (store.folder_of(file) / STAGED_MARK).unlink(missing_ok=True)
 
 
 def _contents(name: str, path: Path) -> Iterator[tuple[str, IO[bytes]]]:
@@ -80,25 +85,26 @@ def _contents(name: str, path: Path) -> Iterator[tuple[str, IO[bytes]]]:
 
 
 def _keep_original(file: UsageFile, content: IO[bytes]) -> None:
-    file.folder, digest = uuid.uuid4().hex, hashlib.sha256()
+    file.folder = uuid.uuid4().hex
     store.folder_of(file).mkdir(parents=True)
+    (store.folder_of(file) / STAGED_MARK).touch()
     with store.original_path(file).open("wb") as original:
-        while piece := content.read(unpacking.BUFFER):
-            digest.update(piece)
-            original.write(piece)
-        original.flush()
-        os.fsync(original.fileno())
-    file.sha256 = digest.hexdigest()
+        shutil.copyfileobj(content, original, unpacking.BUFFER)
 
 
 def _read_in(file: UsageFile, progress: Progress = lambda _: None) -> None:
     """The slow half, which needs no lock. It reads our copy, so that the original matches the calls."""
     source = CallFile(store.original_path(file), file.name, file.layout, progress)
     file.parts, days = 0, []
-    for calls in source:
-        store.write(calls, store.calls_path(file, file.parts))
-        days += calls["start"].dt.date().unique().drop_nulls().to_list()
-        file.parts += 1
+    with store.flushing() as flush, ThreadPoolExecutor(1) as aside:
+        digest = aside.submit(store.original_digest, file)
+        flush(store.original_path(file))
+        for calls in source:
+            store.write(calls, path := store.calls_path(file, file.parts))
+            flush(path)
+            days += calls["start"].dt.date().unique().drop_nulls().to_list()
+            file.parts += 1
+    file.sha256 = digest.result()
     file.first_day, file.last_day = min(days, default=None), max(days, default=None)
     file.layout, file.layout_as_read = source.layout.code, asdict(source.layout)
     file.ignored_columns, file.skipped_rows = source.ignored_columns, dict(source.skipped)
@@ -134,7 +140,7 @@ def _new_reading(file: UsageFile, by: Actor) -> Iterator[UsageFile]:
     with _staged() as files, store.open_original(file) as original:
         files.append(again := UsageFile(name=file.name, layout=file.layout, imported_by=by))
         _keep_original(again, original)
-        if again.sha256 != file.sha256:
+        if store.original_digest(again) != file.sha256:
             raise store.DamagedStore(f"{file}: the stored original has been altered")
         _read_in(again)
         yield again

@@ -10,8 +10,8 @@ from meetpoint.billing.usage.reading.words import DETAIL, OUTCOME, TRAFFIC
 
 LANE = ("trunk_group", "day", "cic")
 COLUMNS = (
-    *("row", "trunk_group", "cic", "local_start", "is_repeated_hour", "direction", "ms", "query", "problem"),
-    *("calling_place", "called_place"),
+    *("row", "trunk_group", "cic", "start", "local_start", "is_repeated_hour", "direction", "query", "problem"),
+    *("recorded_ms", "ringing_ms", "calling_place", "called_place"),
 )
 PLACEMENT_SCHEMA = {
     "account": pl.Int64,
@@ -20,6 +20,7 @@ PLACEMENT_SCHEMA = {
     "state": pl.Categorical,
     "is_local": pl.Boolean,
     "bills_local": pl.Boolean,
+    "bills_ringing": pl.Boolean,
 }
 UNKNOWN_ZONE = "UTC"
 WRITTEN_OFF = "written off"
@@ -52,11 +53,11 @@ def _on_clock(instant: pl.Expr, zone: str) -> pl.Expr:
 
 
 def with_outcome(calls: pl.DataFrame, network: Network) -> pl.DataFrame:
-    """Needs COLUMNS and `is_duplicate`. Adds the rest of the store's outcome columns."""
+    """Needs COLUMNS and `is_duplicate`. Adds the `ms` to bill, and the rest of the store's outcome columns."""
     calls = calls.with_columns(day=pl.col("local_start").dt.date())
     lanes = calls.select(LANE).unique().drop_nulls()
     placed = pl.DataFrame([_placed(network, *lane) for lane in lanes.iter_rows()], PLACEMENT_SCHEMA, orient="row")
-    is_originating = pl.col("direction") == "originating"
+    has_problems, is_originating = calls["problem"].count() > 0, pl.col("direction") == "originating"
     is_toll_free = is_originating & (pl.col("called_place") == AreaCode.TOLL_FREE)
     is_empty = (pl.col("ms") == 0) & ~pl.col("is_query")
     is_free_local = pl.col("is_local") & (is_originating | ~pl.col("bills_local"))
@@ -70,7 +71,8 @@ def with_outcome(calls: pl.DataFrame, network: Network) -> pl.DataFrame:
         .join(lanes.hstack(placed).lazy(), LANE, "left", maintain_order="left")
         .with_columns(
             traffic=_first(TRAFFIC, {"local": pl.col("is_local"), "8yy": is_toll_free}, otherwise="toll"),
-            reason=pl.coalesce(pl.col("problem").cast(pl.Categorical), "reason"),
+            reason=pl.coalesce(pl.col("problem").cast(pl.Categorical), "reason") if has_problems else "reason",
+            ms=pl.col("recorded_ms") + pl.when("bills_ringing").then("ringing_ms").otherwise(0),
         )
         .with_columns(detail=_detail(), is_query=(pl.col("traffic") == "8yy") & (pl.col("query") != "none"))
         .with_columns(outcome=_first(OUTCOME, outcomes, otherwise="accepted"))

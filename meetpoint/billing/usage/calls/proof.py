@@ -1,6 +1,5 @@
 """Proving the database's counts and totals from the call store."""
 
-import hashlib
 from collections import Counter
 from collections.abc import Iterator
 
@@ -12,9 +11,8 @@ from meetpoint.billing.usage.models import OUTCOMES, Batch, DailyTotal, UsageFil
 def store_faults() -> Iterator[str]:
     for file in UsageFile.objects.order_by("pk"):
         try:
-            with store.open_original(file) as original:
-                if hashlib.file_digest(original, "sha256").hexdigest() != file.sha256:
-                    yield f"{file}: the stored original has been altered"
+            if store.original_digest(file) != file.sha256:
+                yield f"{file}: the stored original has been altered"
             yield from _batch_faults(file)
         except store.DamagedStore as damage:
             yield str(damage)

@@ -4,8 +4,11 @@ Each imported file has a folder: the original, its calls as read (`calls-N.parqu
 batch what became of those calls (`batch-ID-N.parquet`, row for row).
 """
 
+import hashlib
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from io import BufferedReader
 from pathlib import Path
 
@@ -13,11 +16,15 @@ import polars as pl
 from django.conf import settings
 from django.db.models import Max, QuerySet
 
+from meetpoint.billing.usage.calls import packing
 from meetpoint.billing.usage.models import Batch, UsageFile
 from meetpoint.billing.usage.reading.words import spelled_out
 from meetpoint.common.errors import Refusal
 
 OUTCOME_COLUMNS = ("local_start", "is_repeated_hour", "outcome", "reason", "account", "traffic", "detail", "is_query")
+# What placing may change, and the column as read that it comes from. A batch keeps one only where the two differ.
+ADJUSTED = {"local_start": "start", "ms": "recorded_ms"}
+DIGEST_PIECE = 4 << 20  # With small pieces, the thread would mostly wait for the interpreter's lock.
 
 
 class DamagedStore(Refusal):
@@ -39,6 +46,14 @@ def open_original(file: UsageFile) -> BufferedReader:
         raise DamagedStore(f"{file}: the stored original is missing") from None
 
 
+def original_digest(file: UsageFile) -> str:
+    digest = hashlib.sha256()
+    with open_original(file) as original:
+        while piece := original.read(DIGEST_PIECE):
+            digest.update(piece)
+    return digest.hexdigest()
+
+
 def calls_path(file: UsageFile, part: int) -> Path:
     return folder_of(file) / f"calls-{part}.parquet"
 
@@ -49,27 +64,63 @@ def outcomes_path(batch: Batch, part: int) -> Path:
 
 def write(frame: pl.DataFrame, path: Path) -> None:
     with path.open("wb") as out:
-        frame.write_parquet(out, compression="lz4", statistics=False)
-        out.flush()
-        os.fsync(out.fileno())
+        packing.packed(frame).write_parquet(out, compression="uncompressed", statistics=False)
 
 
-def read(file: UsageFile, path: Path, columns: Sequence[str] | None = None) -> pl.DataFrame:
+def write_outcomes(calls: pl.DataFrame, path: Path) -> None:
+    unchanged = {name for name, as_read in ADJUSTED.items() if calls[name].equals(calls[as_read])}
+    write(calls.select(name for name in (*OUTCOME_COLUMNS, "ms") if name not in unchanged), path)
+
+
+@contextmanager
+def flushing() -> Iterator[Callable[[Path], None]]:
+    """Gives a function that starts a written file on its way to the disk. All of them are there by the end."""
+    with ThreadPoolExecutor(1) as pool:
+        started = []
+        yield lambda path: started.append(pool.submit(_flush, path))
+        for each in started:
+            each.result()
+
+
+def _flush(path: Path) -> None:
+    with path.open("r+b") as file:
+        os.fsync(file.fileno())
+
+
+@contextmanager
+def _reading(file: UsageFile, path: Path) -> Iterator[tuple[BufferedReader, list[str]]]:
+    """The open part, and the columns that it has."""
     try:
-        return pl.read_parquet(path, columns=None if columns is None else list(columns), glob=False)
+        with path.open("rb") as part:
+            stored = list(pl.read_parquet_schema(part))
+            part.seek(0)
+            yield part, stored
     except (OSError, pl.exceptions.PolarsError, pl.exceptions.PanicException):
         raise DamagedStore(f"{file}: calls/{file.folder}/{path.name} is missing or damaged") from None
 
 
+def read(file: UsageFile, path: Path, columns: Sequence[str]) -> pl.DataFrame:
+    with _reading(file, path) as (part, stored):
+        wanted = [column for column in columns if column in stored] or stored[:1]
+        return packing.unpacked(pl.read_parquet(part, columns=wanted), columns)
+
+
+def read_calls(file: UsageFile, part: int, columns: Sequence[str]) -> pl.DataFrame:
+    """One part as it was read, before any batch adjusted it."""
+    sources = {column: {"local_start": "start", "recorded_ms": "ms"}.get(column, column) for column in columns}
+    return read(file, calls_path(file, part), sorted(set(sources.values()))).select(**sources)
+
+
 def read_part(batch: Batch, part: int, columns: Sequence[str]) -> pl.DataFrame:
     """One part of the file's calls, beside what the batch made of them."""
-    sources = {
-        calls_path(batch.file, part): [column for column in columns if column not in OUTCOME_COLUMNS],
-        outcomes_path(batch, part): [column for column in columns if column in OUTCOME_COLUMNS],
-    }
-    frames = [read(batch.file, path, wanted) for path, wanted in sources.items() if wanted]
+    file, path = batch.file, outcomes_path(batch, part)
+    with _reading(file, path) as (_, stored):
+        placed = [name for name in columns if name in (stored if name in ADJUSTED else OUTCOME_COLUMNS)]
+    as_read = [name for name in columns if name not in placed]
+    frames = [read(file, path, placed)] if placed else []
+    frames += [read_calls(file, part, as_read)] if as_read else []
     if frames[0].height != frames[-1].height:
-        raise DamagedStore(f"{batch.file}: the parts in calls/{batch.file.folder} differ in length")
+        raise DamagedStore(f"{file}: the parts in calls/{file.folder} differ in length")
     return pl.DataFrame([column for frame in frames for column in frame]).select(columns)
 
 

@@ -57,11 +57,25 @@ class Cutter:
         return [column for index, column in enumerate(self.header) if column and index not in used]
 
     def cut(self, block: Block) -> pl.DataFrame:
-        """The rows that are not blank: `row`, `line`, each piece, and a `problem` if the shape is wrong."""
+        """Each line as its `row`, each piece without its padding, and a `problem` if the shape is wrong."""
         if self.layout.shape == Shape.FIXED_WIDTH:
-            return self._by_position(block.lines)
-        table = self._as_table(block)
-        return self._by_separator(block.lines, has_quotes=block.has_quotes) if table is None else table
+            rows = self._by_position(block.lines)
+        elif (table := self._as_table(block)) is None:
+            rows = self._by_separator(block.lines, has_quotes=block.has_quotes)
+        elif self._may_be_padded(block):
+            rows = table
+        else:
+            return table
+        return rows.with_columns(pl.exclude("row", "problem").str.strip_chars())
+
+    def _may_be_padded(self, block: Block) -> bool:
+        """One search of the block is quicker than trimming every cell."""
+        if not block.content.isascii() or block.content.endswith(b" "):
+            return True
+        if any(space != ord(self.separator) and space in block.content for space in b"\t\v\f"):
+            return True
+        edge = rf"[\n\x{{{ord(self.separator):x}}}]"
+        return pl.Series([block.content]).cast(pl.String).str.contains(f"{edge} | {edge}").item()
 
     def _as_table(self, block: Block) -> pl.DataFrame | None:
         """The quick way, for a block with no quotes in which every line has just the header's columns."""
@@ -79,18 +93,20 @@ class Cutter:
             ).fill_null("")
         except pl.exceptions.PolarsError:
             return None
-        if table.shape != (block.lines.height, width):
+        if table.shape != (block.height, width):
             return None
-        lengths = table.select(pl.sum_horizontal(pl.all().str.len_bytes()) + width - 1).to_series()
-        if (lengths != block.lines["line"].str.len_bytes()).any():  # A short line has been filled out.
+        table = table.rechunk()
+        in_cells = sum(table.select(pl.all().str.len_bytes().sum()).row(0))
+        between = len(block.content) - block.content.endswith(b"\n") - in_cells
+        if between != table.height * width or b"\r" in block.content:  # A short line has been filled out.
             return None
         indexes = {piece_column(piece): self.index_of(piece) for piece in self.layout.pieces}
         pieces = {
             name: pl.lit(None, pl.String) if index is None else table.to_series(index)
             for name, index in indexes.items()
         }
-        rows = block.lines.with_columns(**pieces, problem=pl.lit(None, pl.String))
-        return rows.filter(pl.col("line").str.strip_chars_start(f" \t{self.separator}") != "")
+        rows = table.with_row_index("row", offset=block.first_row)
+        return rows.select("row", **pieces, problem=pl.lit(None, pl.String))
 
     def _by_position(self, lines: pl.DataFrame) -> pl.DataFrame:
         line, length = pl.col("line"), pl.col("length")
@@ -99,7 +115,6 @@ class Cutter:
         rows = lines.filter(line.str.strip_chars() != "").with_columns(length=line.str.len_chars())
         return rows.select(
             "row",
-            "line",
             *(
                 pl.when(length >= span[0]).then(line.str.slice(span[0] - 1, len(span))).alias(piece_column(piece))
                 for piece, span in spans.items()
@@ -128,7 +143,7 @@ class Cutter:
             last = max(indexes[piece] or 0 for piece in self.layout.needed_pieces)
             problem = pl.when(cell(last).is_null()).then(pl.lit(f"the row has fewer than {last + 1} values"))
         pieces = (cell(index).alias(piece_column(piece)) for piece, index in indexes.items())
-        return rows.with_columns(cells=cells.split()).select("row", "line", *pieces, problem=problem)
+        return rows.with_columns(cells=cells.split()).select("row", *pieces, problem=problem)
 
 
 class _PlainCells:

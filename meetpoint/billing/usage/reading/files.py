@@ -99,9 +99,16 @@ class BlockReader:
         if block.has_quotes or self.cutter.separator != ",":
             cells = durations.holding_doubtful_marks(cells, is_comma_suspect=self.cutter.separator == ";")
         calls = parse(cells, self._places, self.layout)
-        if not calls["start"].has_nulls():
-            return calls
-        self._check_date_order(cells, calls)
+        if not calls["problem"].count():
+            return calls.with_columns(line=pl.lit(None, pl.String))
+        if calls["start"].has_nulls():
+            self._check_date_order(cells, calls)
+        written = block.lines["line"].gather(calls["row"] - block.first_row)
+        calls = calls.with_columns(line=pl.when(pl.col("problem").is_not_null()).then(written))
+        return self._with_rows_to_skip(calls) if calls["start"].has_nulls() else calls
+
+    def _with_rows_to_skip(self, calls: pl.DataFrame) -> pl.DataFrame:
+        calls = calls.filter(pl.col("line").str.strip_chars(f" \t{self.cutter.separator}").ne_missing(""))
         line = pl.when(pl.col("start").is_null()).then(pl.col("line").str.strip_chars("\ufeff \t"))
         is_header, is_total = line == pl.lit(self._header_line, pl.String), line.str.contains(TOTAL_ROW)
         no_call = pl.when(is_header).then(pl.lit("a repeated header")).when(is_total).then(pl.lit("a total"))

@@ -1,6 +1,7 @@
 """A file's lines, a block at a time. One line is one row, so a stray quote cannot swallow others."""
 
 from collections.abc import Iterator
+from functools import cached_property
 from typing import TextIO
 
 import polars as pl
@@ -12,7 +13,7 @@ from meetpoint.common.headers import ROWS_SEARCHED
 BLOCK_CHARACTERS = 24_000_000
 # A block of very short lines is cut sooner, since each line takes memory of its own.
 BLOCK_LINES = 500_000
-READ_CHARACTERS = 1_000_000
+READ_CHARACTERS = 250_000
 
 
 def first_lines(text: TextIO, name: str) -> list[str]:
@@ -28,28 +29,40 @@ def first_lines(text: TextIO, name: str) -> list[str]:
 
 
 class Block:
-    """Whole lines, as UTF-8 `content` and as `lines` with their `row` numbers."""
+    """Whole lines as UTF-8 `content`: the text, and as much more as fits. Few need splitting into `lines`."""
 
-    def __init__(self, text: str, first_row: int) -> None:
+    def __init__(self, text: str, first_row: int, *, more: TextIO | None = None) -> None:
         # An empty line goes first, or Polars could take the text's first bytes for a BOM or a sign of compression.
-        self.content, self.has_quotes = f"\n{text}".encode(), '"' in text
-        self.lines = pl.read_lines(self.content, name="line").slice(1).with_row_index("row", offset=first_row)
+        pieces, characters, line_ends = [f"\n{text}".encode()], len(text), text.count("\n")
+        while more and characters < BLOCK_CHARACTERS and line_ends < BLOCK_LINES:
+            if not (piece := more.read(READ_CHARACTERS) + more.readline(limits.LONGEST_LINE)):
+                break
+            pieces.append(piece.encode())
+            characters, line_ends = characters + len(piece), line_ends + piece.count("\n")
+        # PostgreSQL stores no NUL, and any cell may end up in a held reason.
+        content = b"".join(pieces).replace(b"\0", "\N{REPLACEMENT CHARACTER}".encode())
+        self.content = content.removesuffix(END_OF_FILE_MARK.encode())
+        self.first_row, self.height = first_row, line_ends + (not self.content.endswith(b"\n"))
+        self.has_quotes = b'"' in self.content
+
+    @cached_property
+    def lines(self) -> pl.DataFrame:
+        return pl.read_lines(self.content, name="line").slice(1).with_row_index("row", offset=self.first_row)
+
+    def first_long_row(self) -> int | None:
+        """A line that is too long covers one of these stretches from end to end."""
+        stretch = limits.LONGEST_LINE // 2
+        starts = range(0, len(self.content) - stretch + 1, stretch)
+        if all(self.content.find(b"\n", start, start + stretch) >= 0 for start in starts):
+            return None
+        too_long = self.lines.filter(pl.col("line").str.len_bytes() >= limits.LONGEST_LINE)
+        return too_long["row"][0] if too_long.height else None
 
 
 def blocks(text: TextIO, name: str, *, already_read: list[str], first_row: int) -> Iterator[Block]:
-    while (block := Block(_read_block(text, already_read), first_row)).lines.height:
+    while (block := Block("".join(already_read), first_row, more=text)).height:
         already_read = []
-        if too_long := block.lines.filter(pl.col("line").str.len_bytes() >= limits.LONGEST_LINE)["row"].first():
-            raise limits.line_too_long(name, int(str(too_long)))
-        first_row += block.lines.height
+        if row := block.first_long_row():
+            raise limits.line_too_long(name, row)
+        first_row += block.height
         yield block
-
-
-def _read_block(text: TextIO, start: list[str]) -> str:
-    pieces, characters, lines = list(start), sum(map(len, start)), 0
-    while characters < BLOCK_CHARACTERS and lines < BLOCK_LINES and (piece := text.read(READ_CHARACTERS)):
-        pieces.append(piece)
-        characters, lines = characters + len(piece), lines + piece.count("\n")
-    pieces.append(text.readline(limits.LONGEST_LINE))
-    # PostgreSQL stores no NUL, and any cell may end up in a held reason.
-    return "".join(pieces).replace("\0", "\N{REPLACEMENT CHARACTER}").removesuffix(END_OF_FILE_MARK)

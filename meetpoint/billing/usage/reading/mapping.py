@@ -13,7 +13,7 @@ def standard_cells(pieces: pl.DataFrame, layout: Layout, trunk_groups: Collectio
     values = {name: _value(place).fill_null("") for name, place in layout.columns.items()}
     rules = {f"rule {number}": rule for number, rule in enumerate(layout.rules)}
     cells = pieces.with_columns(**{name: _applies(rule) for name, rule in rules.items()}).select(
-        "row", "line", "problem", *rules, **dict.fromkeys(REQUIRED + OPTIONAL, pl.lit("")) | values
+        "row", "problem", *rules, **dict.fromkeys(REQUIRED + OPTIONAL, pl.lit("")) | values
     )
 
     def first(action: Action, outcomes: dict[str, str]) -> pl.Expr:
@@ -34,12 +34,12 @@ def standard_cells(pieces: pl.DataFrame, layout: Layout, trunk_groups: Collectio
             unmapped = unmapped.fill_null(pl.when(pl.col(column) == "").then(pl.lit(cause)))
     skipped = first(Action.SKIP, {name: str(rule) for name, rule in rules.items()})
     answered = ["answered_seconds"] if "answered_seconds" in values else []
-    return cells.select("row", "line", "problem", *REQUIRED, *OPTIONAL, *answered, unmapped=unmapped, skipped=skipped)
+    return cells.select("row", "problem", *REQUIRED, *OPTIONAL, *answered, unmapped=unmapped, skipped=skipped)
 
 
 def _value(place: str) -> pl.Expr:
     pieces, pattern = Place.of(place)
-    texts = [pl.col(piece_column(piece)).str.strip_chars() for piece in pieces]
+    texts = [pl.col(piece_column(piece)) for piece in pieces]
     text = texts[0] if len(texts) == 1 else pl.concat_str(texts, separator=" ")
     return pl.when(text.is_not_null()).then(text.str.extract(pattern).fill_null("")) if pattern else text
 

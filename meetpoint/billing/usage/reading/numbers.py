@@ -6,15 +6,26 @@ from meetpoint.billing.usage.models import AreaCode
 from meetpoint.billing.usage.reading.words import by_word
 
 PUNCTUATION = r"""[\s().,'"=\-\x{2010}-\x{2015}]"""
-TEN_DIGITS = r"^[2-9][0-9]{9}$"
 PUNCTUATED = r"^(?:\+?1[-. ]?)?\(?[2-9][0-9]{2}\)?[-. ]?[0-9]{3}[-. ]?[0-9]{4}$"
 # A spreadsheet has kept the first few digits and lost the rest.
 MANGLED = r"^[0-9](\.[0-9]+[eE]\+?|[eE]\+)[0-9]+$"
 
 
-def normalised(numbers: pl.Series) -> pl.Series:
+def _ten_digits(numbers: pl.Series) -> pl.Series:
+    """As integers. Null for all but plain North American numbers."""
+    value = numbers.cast(pl.Int64, strict=False)
+    is_plain = (numbers.str.len_bytes() == 10) & (value >= 2 * 10**9)
+    return pl.select(pl.when(is_plain).then(value)).to_series()
+
+
+def unusual_rows(numbers: pl.Series) -> pl.Series:
+    is_given = numbers != ""
+    return (is_given & _ten_digits(numbers).is_null() if is_given.any() else is_given).arg_true()
+
+
+def normalised(numbers: pl.Series, unusual: pl.Series | None = None) -> pl.Series:
     """Ten digits for North America, + and digits for elsewhere, and anything else as it was written."""
-    unusual = (~numbers.str.contains(TEN_DIGITS) & (numbers != "")).arg_true()
+    unusual = unusual_rows(numbers) if unusual is None else unusual
     if unusual.is_empty():
         return numbers
     written = numbers.gather(unusual)
@@ -35,10 +46,9 @@ def normalised(numbers: pl.Series) -> pl.Series:
 
 def place_of_number(numbers: pl.Series, places: dict[str, str]) -> pl.Series:
     """Of normalised numbers."""
-    value = numbers.cast(pl.Int64, strict=False)
-    is_plain = (numbers.str.len_bytes() == 10) & value.is_between(2 * 10**9, 10**10 - 1)
-    found = _place_of_area_code(pl.select(pl.when(is_plain).then(value // 10**7)).to_series(), places)
-    if not numbers.str.starts_with("+").any():
+    value = _ten_digits(numbers)
+    found = _place_of_area_code(value // 10**7, places)
+    if not (value.has_nulls() and numbers.str.starts_with("+").any()):
         return found
     is_foreign = numbers.str.contains(r"^\+[2-9][0-9]{6,}$")
     return pl.select(pl.when(is_foreign).then(pl.lit(AreaCode.FOREIGN, pl.Categorical)).otherwise(found)).to_series()

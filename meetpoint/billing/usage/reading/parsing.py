@@ -1,4 +1,4 @@
-"""Text cells to typed calls. A row that cannot be read keeps its line and says why."""
+"""Text cells to typed calls. A row that cannot be read says why."""
 
 import polars as pl
 
@@ -15,9 +15,10 @@ ROUNDING_MS = 1000  # Switches round the two durations separately.
 
 def parse(cells: pl.DataFrame, places: dict[str, str], layout: Layout = STANDARD) -> pl.DataFrame:
     """`is_unreadable` marks the rows that count against the file's having this layout at all."""
+    unusual = {column: numbers.unusual_rows(cells[column]) for column in NUMBERS}
     calls = cells.with_columns(
         *times.starts(cells["start"], layout.date_format, layout.time_zone),
-        *(numbers.normalised(cells[column]) for column in NUMBERS),
+        *(numbers.normalised(cells[column], unusual[column]) for column in NUMBERS),
         trunk_group=pl.col("trunk_group").cast(pl.Categorical),
         ms=durations.milliseconds(cells["seconds"], layout.duration_unit),
         direction=_one_of(cells["direction"], DIRECTIONS, DIRECTION),
@@ -29,13 +30,13 @@ def parse(cells: pl.DataFrame, places: dict[str, str], layout: Layout = STANDARD
     if "unmapped" not in cells:
         calls = calls.with_columns(unmapped=pl.lit(None, pl.String))
     calls = calls.with_columns(problem=_first_cause(calls, _unreadable(layout)))
+    doubtful = [*(column for column in NUMBERS if len(unusual[column])), "call_id"]
     calls = calls.with_columns(
         is_unreadable=pl.col("problem").is_not_null(),
-        problem=pl.coalesce("problem", "unmapped", _first_cause(calls, _rounded())),
+        problem=pl.coalesce("problem", "unmapped", _first_cause(calls, _rounded(doubtful))),
         calling_place=_calling_place(calls, places),
         called_place=numbers.place_of_number(calls["called"], places),
     )
-    calls = calls.with_columns(line=pl.when(pl.col("problem").is_not_null()).then("line"))
     return calls.drop("seconds", "answered_seconds", strict=False)
 
 
@@ -50,12 +51,14 @@ def _calling_place(calls: pl.DataFrame, places: dict[str, str]) -> pl.Series:
 
 
 def _from_answer(calls: pl.DataFrame, layout: Layout) -> pl.DataFrame:
-    """An originating call counts from seizure, and a terminating one from answer (Zayo 2.10.1)."""
+    """An originating call counts from seizure. A terminating one's ringing is kept apart, for its tariff to decide."""
     answered = pl.lit(durations.milliseconds(calls["answered_seconds"], layout.duration_unit))
     is_impossible = answered > pl.col("ms") + ROUNDING_MS
     cause = pl.lit("the time from answer is longer than the whole call; are the columns in another order?")
+    ringing = pl.when(pl.col("direction") == "terminating").then(pl.col("ms") - answered).otherwise(0)
     return calls.with_columns(
-        ms=pl.when(pl.col("direction") == "terminating").then(answered).otherwise("ms"),
+        ms=pl.col("ms") - ringing,
+        ringing_ms=ringing,
         problem=pl.coalesce("problem", pl.when(is_impossible).then(cause)),
     )
 
@@ -87,8 +90,8 @@ def _unreadable(layout: Layout) -> dict[str, pl.Expr]:
     }
 
 
-def _rounded() -> dict[str, pl.Expr]:
+def _rounded(columns: list[str]) -> dict[str, pl.Expr]:
     return {
         f"column {column}: a spreadsheet has rounded the number": pl.col(column).str.contains(numbers.MANGLED)
-        for column in (*NUMBERS, "call_id")
+        for column in columns
     }

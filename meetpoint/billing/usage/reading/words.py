@@ -13,13 +13,19 @@ OUTCOME = pl.Enum(OUTCOMES)
 
 def by_word(words: pl.Series, meaning: pl.Expr) -> pl.Series:
     """What `meaning` makes of each value, which it finds in the column `word`."""
-    if len(words) > 1 and words.eq_missing(words[0]).all():
-        return by_word(words.head(1), meaning).new_from_index(0, len(words))
+    if len(words) > 1:
+        is_first = words.eq_missing(words[0])
+        other = words.slice(is_first.arg_min() or 0, 1)
+        if (is_first | words.eq_missing(other[0])).all():  # Such as O and T.
+            return _meanings(pl.concat([other, words.head(1)]), meaning).gather(is_first.cast(pl.UInt32))
     codes = words.cast(pl.Categorical)
     distinct = codes.unique()
-    meanings = distinct.cast(pl.String).to_frame("word").with_columns(meaning=meaning)["meaning"]
     positions = codes.to_physical().replace_strict(distinct.to_physical(), range(len(distinct)), return_dtype=pl.UInt32)
-    return meanings.gather(positions).alias(words.name)
+    return _meanings(distinct, meaning).gather(positions)
+
+
+def _meanings(words: pl.Series, meaning: pl.Expr) -> pl.Series:
+    return words.cast(pl.String).to_frame("word").with_columns(meaning=meaning)["meaning"].alias(words.name)
 
 
 def spelled_out(calls: pl.DataFrame) -> pl.DataFrame:
