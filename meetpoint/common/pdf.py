@@ -2,21 +2,19 @@
 
 import io
 from collections.abc import Iterable, Iterator
-from typing import Any
+from itertools import accumulate
 from xml.sax.saxutils import escape
 
 from reportlab.lib import colors
 from reportlab.lib.enums import TA_RIGHT
 from reportlab.lib.pagesizes import LETTER
 from reportlab.lib.styles import ParagraphStyle
-from reportlab.pdfbase.pdfmetrics import stringWidth
 from reportlab.pdfgen.canvas import Canvas
 from reportlab.platypus import (
     BaseDocTemplate,
     CondPageBreak,
     Flowable,
     Frame,
-    LongTable,
     PageBreak,
     PageTemplate,
     Paragraph,
@@ -25,6 +23,7 @@ from reportlab.platypus import (
 )
 
 from meetpoint.common.blocks import Block, Chart, Facts, Grid, NewPage, Note, SideBySide
+from meetpoint.common.pdf_rows import Cell, Face, Rows, RowStyle, Rule, SetRow, set_rows
 
 PAGE_WIDTH, PAGE_HEIGHT = LETTER
 MARGIN, GUTTER, PADDING = 46, 24, 4
@@ -35,10 +34,17 @@ WARNING = colors.HexColor("#fdf3d8")
 BODY = ParagraphStyle("body", fontName="Helvetica", fontSize=9.5, leading=13)
 LABEL = ParagraphStyle("label", BODY, textColor=MUTED)
 TITLE = ParagraphStyle("title", BODY, fontName="Helvetica-Bold", fontSize=11, leading=16, textColor=INK, spaceAfter=2)
-CELL = ParagraphStyle("cell", BODY, fontSize=8, leading=10)
-STRONG_CELL = ParagraphStyle("strong", CELL, fontName="Helvetica-Bold")
-SMALL_PRINT = ParagraphStyle("small", CELL, textColor=MUTED, spaceAfter=3)
+SMALL_PRINT = ParagraphStyle("small", BODY, fontSize=8, leading=10, textColor=MUTED, spaceAfter=3)
 MASTHEAD = ParagraphStyle("masthead", TITLE, fontSize=16, leading=20)
+FACT, FACT_LABEL = (Face(BODY.fontName, BODY.fontSize, BODY.leading, colour) for colour in (colors.black, MUTED))
+CELL, STRONG_CELL = (Face(font, 8, 10, colors.black) for font in ("Helvetica", "Helvetica-Bold"))
+COLUMN_TITLE = STRONG_CELL._replace(colour=colors.white)
+HAIRLINE = Rule(0.25, RULE)
+ROW_STYLES = {
+    "": RowStyle(2.5, below=HAIRLINE),
+    "heading": RowStyle(2.5, WASH, below=HAIRLINE, keeps_with_next=True),
+    "total": RowStyle(2.5, above=Rule(0.75, INK), below=HAIRLINE),
+}
 FLUSH = [
     ("VALIGN", (0, 0), (-1, -1), "TOP"),
     ("LEFTPADDING", (0, 0), (-1, -1), 0),
@@ -102,7 +108,7 @@ def _canvas_with(footer: str, stamp: str) -> type[Canvas]:
 
 
 def _text(value: object, style: ParagraphStyle) -> Paragraph:
-    return Paragraph(escape("" if value is None else str(value)).replace("\n", "<br/>"), style)
+    return Paragraph(escape(_written(value)).replace("\n", "<br/>"), style)
 
 
 def _drawn(block: Grid | Facts | Note | SideBySide, width: float) -> Iterator[Flowable]:
@@ -125,49 +131,39 @@ def _drawn(block: Grid | Facts | Note | SideBySide, width: float) -> Iterator[Fl
         yield Table([[_text(block.text, BODY)]], [width], style=[("BACKGROUND", (0, 0), (-1, -1), WARNING)])
 
 
-def _facts(facts: Facts, width: float) -> Table:
-    labels = max(stringWidth(label, BODY.fontName, BODY.fontSize) for label, _ in facts.shown) + 12
-    return Table(
-        [[_text(label, LABEL), _text(value, BODY)] for label, value in facts.shown],
-        [labels, width - labels],
-        style=[*FLUSH, ("TOPPADDING", (0, 0), (-1, -1), 1), ("BOTTOMPADDING", (0, 0), (-1, -1), 1)],
+def _written(value: object) -> str:
+    return "" if value is None else str(value)
+
+
+def _facts(facts: Facts, width: float) -> Rows:
+    labels = max(FACT_LABEL.width_of(label) for label, _ in facts.shown) + 12
+    pairs = (
+        [Cell(label, FACT_LABEL, 0, labels), Cell(_written(value), FACT, labels, width - labels)]
+        for label, value in facts.shown
     )
+    return Rows([row for cells in pairs for row in set_rows(cells, RowStyle(1))], width)
 
 
-def _grid(grid: Grid, width: float) -> Table:
+def _grid(grid: Grid, width: float) -> Rows:
     widths = _column_widths(grid, width)
-    style: list[Any] = [
-        ("FONT", (0, 0), (-1, -1), CELL.fontName, CELL.fontSize, CELL.leading),
-        ("FONT", (0, 0), (-1, 0), STRONG_CELL.fontName, CELL.fontSize, CELL.leading),
-        ("BACKGROUND", (0, 0), (-1, 0), INK),
-        ("TEXTCOLOR", (0, 0), (-1, 0), colors.white),
-        ("LINEBELOW", (0, 1), (-1, -1), 0.25, RULE),
-        ("VALIGN", (0, 0), (-1, -1), "TOP"),
-        *((f"{side}PADDING", (0, 0), (-1, -1), PADDING) for side in ("LEFT", "RIGHT")),
-        *((f"{side}PADDING", (0, 0), (-1, -1), 2.5) for side in ("TOP", "BOTTOM")),
-        *(("ALIGN", (n, 0), (n, -1), "RIGHT") for n in range(len(widths)) if grid.is_figure(n)),
-    ]
-    data: list[list[Any]] = [[str(title) for title in grid.columns]]
-    for y, row in enumerate(grid.rows, 1):
+    lefts = accumulate(widths, initial=PADDING)
+    columns = [(next(lefts), each - 2 * PADDING, grid.is_figure(n)) for n, each in enumerate(widths)]
+
+    def across(values: Iterable[object], face: Face) -> list[Cell]:
+        return [Cell(_written(value), face, *column) for value, column in zip(values, columns, strict=True)]
+
+    rows: list[SetRow] = []
+    for row in grid.rows:
         if row.style == "heading":
-            data.append([_text(row.cells[0], STRONG_CELL)] + [""] * (len(widths) - 1))
-            style += [("SPAN", (0, y), (-1, y)), ("BACKGROUND", (0, y), (-1, y), WASH)]
-            style.append(("NOSPLIT", (0, y), (-1, min(y + 1, len(grid.rows)))))
-            continue
-        font = STRONG_CELL if row.style == "total" else CELL
-        data.append([_cell(cell, font, room) for cell, room in zip(row.cells, widths, strict=True)])
-        if row.style == "total":
-            style += [("FONTNAME", (0, y), (-1, y), font.fontName), ("LINEABOVE", (0, y), (-1, y), 0.75, INK)]
-    return LongTable(data, widths, style=style, repeatRows=1)
+            cells = [Cell(_written(row.cells[0]), STRONG_CELL, PADDING, sum(widths) - 2 * PADDING)]
+        else:
+            cells = across(row.cells, STRONG_CELL if row.style else CELL)
+        rows += set_rows(cells, ROW_STYLES[row.style])
+    return Rows(rows, sum(widths), list(set_rows(across(grid.columns, COLUMN_TITLE), RowStyle(2.5, INK))))
 
 
-def _needed(value: object, font: ParagraphStyle) -> float:
-    return stringWidth("" if value is None else str(value), font.fontName, font.fontSize) + 2 * PADDING
-
-
-def _cell(value: object, font: ParagraphStyle, room: float) -> str | Paragraph:
-    """Paragraphs wrap, but are slow, so text that fits stays a string."""
-    return _text(value, font) if _needed(value, font) > room + 0.01 else ("" if value is None else str(value))
+def _needed(value: object, face: Face) -> float:
+    return face.width_of(_written(value)) + 2 * PADDING
 
 
 def _column_widths(grid: Grid, width: float) -> list[float]:

@@ -1,4 +1,5 @@
 from argparse import ArgumentParser
+from collections import defaultdict
 from typing import Any
 
 from django.core.management import CommandError
@@ -29,8 +30,12 @@ class Command(commands.Command):
         invoices = [invoice for item in items for invoice in reversed(item.invoices.all())]
         print_invoices(self.stdout, invoices)
         self.stdout.write(f"Bills {'issued' if issue else 'drafted'}: {len(invoices)}.")
-        for warning in dict.fromkeys(f"{i.account}: {flag}" for i in invoices for flag in i.new_flags):
-            self.stderr.write(f"Warning: {warning}")
+        flagged: dict[str, dict[str, None]] = defaultdict(dict)
+        for invoice in invoices:
+            for flag in invoice.new_flags:
+                flagged[flag][invoice.parties["customer"]["ban"]] = None
+        for flag, bans in flagged.items():
+            self.stderr.write(f"Warning: {', '.join(bans)}: {flag}")
         mail.send_waiting(run.day)
         if held := [f"{item.account} is held. {item.reason}" for item in items if item.reason]:
             raise CommandError("\n".join(held), returncode=commands.SOME_BILL_HELD)
