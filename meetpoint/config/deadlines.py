@@ -10,11 +10,13 @@ from django.contrib.auth.models import User
 from meetpoint.billing.accounts.models import Account
 from meetpoint.billing.notices.drafting import review
 from meetpoint.billing.orders.ordering import cancel_lapsed
-from meetpoint.common import mail
+from meetpoint.common import clock, mail
+from meetpoint.common.breakdowns import breakdown_behind
 from meetpoint.common.calendars import DAY
 from meetpoint.common.errors import Refusal
 from meetpoint.common.models import Job
 from meetpoint.config.agenda import agenda
+from meetpoint.config.retention import purge_old_calls
 
 logger = logging.getLogger(__name__)
 
@@ -33,15 +35,18 @@ def keep_deadlines(today: date) -> Day:
         try:
             day.news += review(account, today) + cancel_lapsed(account, today)
         except Exception as error:
+            if breakdown_behind(error):
+                raise
             logger.warning("The deadlines of account %s failed", account, exc_info=not isinstance(error, Refusal))
             day.faults.append(f"{account}: {type(error).__name__}: {error}")
     _post_agendas(today)
     mail.send_waiting(today)
+    day.news += purge_old_calls(today)
     return day
 
 
 def deadlines_job(job: Job, *, today: str) -> str:
-    day = keep_deadlines(date.fromisoformat(today))
+    day = keep_deadlines(max(date.fromisoformat(today), clock.today()))  # The job may have waited for days.
     if day.faults:
         raise Refusal("\n".join(["These accounts failed. The others were done.", *day.faults, *day.news]))
     return "\n".join(day.news) or "Nothing changed."

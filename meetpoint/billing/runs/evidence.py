@@ -12,6 +12,7 @@ from meetpoint.billing.ledger.models import Invoice, InvoiceLine
 from meetpoint.billing.rating.basis import Basis
 from meetpoint.billing.runs.documents import invoice_csv
 from meetpoint.billing.runs.layout import detail, factors, working
+from meetpoint.billing.usage.models import CallsPurged
 from meetpoint.common.blocks import Block, Figure, Grid, Note
 from meetpoint.common.errors import Refusal
 from meetpoint.common.money import plain
@@ -41,6 +42,8 @@ def first_calls(line: InvoiceLine) -> Block:
             rows += calls.head(CALLS_SHOWN - len(rows)).select(SHOWN).rows()
             if len(rows) >= min(CALLS_SHOWN, line.working["calls"]):
                 break
+    except CallsPurged as purged:
+        return Note(str(purged))
     except Refusal as refusal:
         return Note(str(refusal), "error")
     columns = ["Start", Figure("Seconds"), "Calling", "Called", "Trunk group", "Call detail", "File", Figure("Row")]
@@ -119,6 +122,8 @@ def evidence_pack(invoice: Invoice, lines: Sequence[InvoiceLine], *, more: Seque
     """A zip of the working as a PDF, the lines as CSV, and the calls of each group of lines."""
     groups = detail.bunched(filter(has_calls, lines), lambda line: (line.office, detail.group_title(line)))
     call_files = {f"calls-for-line-{group[0].number}.csv": group for _, group in groups}
+    gone = {name: why for name, group in call_files.items() if (why := _why_gone(group[0]))}
+    call_files = {name: group for name, group in call_files.items() if name not in gone}
     index = Grid(
         "Calls enclosed",
         ["File", "Lines", Figure("Calls"), Figure("Seconds")],
@@ -132,7 +137,7 @@ def evidence_pack(invoice: Invoice, lines: Sequence[InvoiceLine], *, more: Seque
             for name, group in call_files.items()
         ),
     )
-    body = [*_working(invoice, lines), index, *more]
+    body = [*_working(invoice, lines), index, *map(Note, dict.fromkeys(gone.values())), *more]
     pdf = letter(
         invoice.account, "Evidence", body, dated=invoice.bill_date, about={"Invoice": invoice.number or "Draft"}
     )
@@ -145,6 +150,14 @@ def evidence_pack(invoice: Invoice, lines: Sequence[InvoiceLine], *, more: Seque
                 member.writelines(calls_behind(group[0]))
     out.seek(0)
     return out
+
+
+def _why_gone(line: InvoiceLine) -> str:
+    try:
+        _calls(line)
+    except CallsPurged as purged:
+        return str(purged)
+    return ""
 
 
 def _working(invoice: Invoice, lines: Sequence[InvoiceLine]) -> Iterator[Block]:

@@ -40,7 +40,7 @@ def _map_again(by: Actor) -> Iterator[UsageFile]:
 def place_stale_files(*, by: Actor = None) -> list[UsageFile]:
     """Place again the files that a change can have reached, oldest first. The caller holds the store's lock."""
     digest = setup_digest()
-    unchecked = UsageFile.objects.filter(is_withdrawn=False).exclude(setup_digest=digest)
+    unchecked = UsageFile.objects.filter(is_withdrawn=False, purged_on=None).exclude(setup_digest=digest)
     days = {file: list(map(date.fromisoformat, file.days)) for file in unchecked.order_by("pk") if file.days}
     stale = []
     if days:

@@ -42,7 +42,7 @@ class UsageFilePage(ReadOnlyPage):
 
     @admin.display(description="")
     def standing(self, file: UsageFile) -> str:
-        return "Withdrawn" if file.is_withdrawn else ""
+        return "Withdrawn" if file.is_withdrawn else "Calls deleted" if file.purged_on else ""
 
     @step(
         "Upload calls",
@@ -65,7 +65,7 @@ class UsageFilePage(ReadOnlyPage):
         explain="Reads the original under its source profile as that stands now, and withdraws this reading. "
         "If billed calls come out differently, the next bill shows the difference.",
         permission="usage.withdraw_usagefile",
-        when=lambda file: not file.is_withdrawn and file.layout != STANDARD.code,
+        when=lambda file: not (file.is_withdrawn or file.purged_on) and file.layout != STANDARD.code,
     )
     def read_again(self, request: Any, file: UsageFile) -> HttpResponseBase:
         return follow(enqueue(jobs.read_file_again, title=f"Read {file} again", by=request.user, file=file.pk))
@@ -75,7 +75,7 @@ class UsageFilePage(ReadOnlyPage):
         explain="Takes back every call in this file. Calls already billed are credited on the next bill.",
         form=ReasonForm,
         permission="usage.withdraw_usagefile",
-        when=lambda file: not file.is_withdrawn,
+        when=lambda file: not (file.is_withdrawn or file.purged_on),
     )
     def withdraw(self, request: Any, file: UsageFile, reason: str) -> HttpResponseBase:
         return follow(
@@ -85,14 +85,14 @@ class UsageFilePage(ReadOnlyPage):
     @button(
         "Rows to check",
         permission=VIEW,
-        when=lambda file: file.held or file.duplicate or file.long_calls or file.written_off,
+        when=lambda file: not file.purged_on and (file.held or file.duplicate or file.long_calls or file.written_off),
     )
     def rows_to_check(self, request: HttpRequest, file: UsageFile) -> HttpResponseBase:
         from meetpoint.billing.usage.calls.listing import as_csv, calls_to_check
 
         return download(f"{Path(file.name).stem}-to-check.csv", as_csv(calls_to_check(file)))
 
-    @button("Original", permission=VIEW)
+    @button("Original", permission=VIEW, when=lambda file: not file.purged_on)
     def original(self, request: HttpRequest, file: UsageFile) -> HttpResponseBase:
         from meetpoint.billing.usage.calls.store import open_original
 
@@ -101,7 +101,9 @@ class UsageFilePage(ReadOnlyPage):
     def blocks(self, request: HttpRequest, file: UsageFile) -> Iterator[Block]:
         if file.is_withdrawn:
             yield Note("This file is withdrawn. None of its calls is billed.", "warning")
-        if file.long_calls:
+        if file.purged_on:
+            yield Note(f"Its calls were deleted on {file.purged_on}, as too old to keep. Its counts and totals stay.")
+        elif file.long_calls:
             yield Note(f"Very long calls, billed as recorded: {file.long_calls:,}. See Rows to check.", "warning")
         counts = [[outcome.replace("_", " ").capitalize(), f"{getattr(file, outcome):,}"] for outcome in OUTCOMES]
         facts = {

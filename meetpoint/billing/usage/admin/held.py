@@ -14,7 +14,7 @@ from django.utils.html import format_html
 
 from meetpoint.billing.accounts.models import Account, TrunkGroup
 from meetpoint.billing.usage import jobs
-from meetpoint.billing.usage.models import HeldCalls, SourceProfile, UsageFile
+from meetpoint.billing.usage.models import PURGED_DAY, HeldCalls, SourceProfile, UsageFile
 from meetpoint.common.admin import follow
 from meetpoint.common.blocks import Block, Facts, Figure, Grid, Link, total_row
 from meetpoint.common.forms import ReasonForm
@@ -32,6 +32,8 @@ FIXES: list[tuple[str, str, Any, str, str]] = [
 
 
 def fix_for(reason: str) -> Link:
+    if reason == PURGED_DAY:
+        return Link("Write these off, or bill them as a one-time charge", list_url(UsageFile))
     for pattern, advice, model, view, parameter in FIXES:
         if found := re.match(pattern, reason):
             return Link(advice, f"{list_url(model, view)}?{urlencode({parameter: found[1]})}")

@@ -7,6 +7,7 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 from datetime import date
 from functools import partial
+from typing import NamedTuple
 
 import polars as pl
 from django.db.models import Q, QuerySet
@@ -14,7 +15,7 @@ from django.db.models import Q, QuerySet
 from meetpoint.billing.accounts.models import TrunkGroup
 from meetpoint.billing.usage.calls import duplicates, placing, store, totals
 from meetpoint.billing.usage.calls.duplicates import NO_ROWS
-from meetpoint.billing.usage.models import MEASURES, OUTCOMES, Batch, DailyTotal, HeldCalls, UsageFile
+from meetpoint.billing.usage.models import MEASURES, OUTCOMES, PURGED_DAY, Batch, DailyTotal, HeldCalls, UsageFile
 from meetpoint.billing.usage.placement import Network, setup_digest
 from meetpoint.common.bulk import insert_rows
 from meetpoint.common.calendars import DAY
@@ -40,6 +41,7 @@ def place_file(
     file.setup_digest = setup_digest()
     network = Network(file.first_day or date.max - DAY, file.last_day or date.min + DAY)
     written_off = pl.concat([written_off_rows(file), writing_off])
+    unchecked = _beside_purged_files(file)
     batch = Batch.objects.create(file=file, cause=cause, note=note, made_by=by)
 
     def read(part: int, columns: Sequence[str]) -> pl.DataFrame:
@@ -49,14 +51,16 @@ def place_file(
     parts = [partial(read, part) for part in range(file.parts)]
     earlier = [
         [partial(store.read_part, other, part) for part in range(other.file.parts)]
-        for other in store.standing_batches(neighbours(file).filter(pk__lt=file.pk))
+        for other in store.standing_batches(neighbours(file).filter(pk__lt=file.pk, purged_on=None))
     ]
-    repeated = duplicates.duplicate_rows(parts, earlier).sort()
+    repeated = pl.concat([duplicates.duplicate_rows(parts, earlier), unchecked.duplicates]).unique().sort()
 
     def place(part: int) -> pl.DataFrame:
         calls = read(part, placing.COLUMNS)
         here = repeated[repeated.search_sorted(calls["row"][0]) :].head(calls.height).implode()
         calls = placing.with_outcome(calls.with_columns(is_duplicate=pl.col("row").is_in(here)), network)
+        if unchecked.held is not None:
+            calls = placing.with_holds(calls, unchecked.held, PURGED_DAY)
         if len(written_off):
             calls = placing.with_write_offs(calls, written_off)
         store.write_outcomes(calls, store.outcomes_path(batch, part))
@@ -74,6 +78,29 @@ def place_file(
     file.written_off = len(written_off)
     file.placement_digest = network.digest(file.trunk_groups, sorted(tally.days))
     file.save()
+
+
+class Unchecked(NamedTuple):
+    """What stands in for the duplicate check against files whose calls are gone."""
+
+    duplicates: pl.Series = NO_ROWS
+    held: pl.Expr | None = None
+
+
+def _beside_purged_files(file: UsageFile) -> Unchecked:
+    """A new file's calls are held if a purged file may have had them. After that, each call keeps its verdict."""
+    if not (purged := list(purged_before(file))):
+        return Unchecked()
+    if file.batches.exists():
+        held = rows_where(file, pl.col("reason") == PURGED_DAY)
+        return Unchecked(rows_where(file, pl.col("outcome") == "duplicate"), pl.col("row").is_in(held.implode()))
+    group, day = pl.col("trunk_group").cast(pl.String), pl.col("day").cast(pl.String)
+    covered = [group.is_in(old.trunk_groups) & day.is_in(old.days) for old in purged if old.days]
+    return Unchecked(held=pl.any_horizontal(covered) if covered else None)
+
+
+def purged_before(file: UsageFile) -> QuerySet[UsageFile]:
+    return neighbours(file).filter(pk__lt=file.pk, purged_on__isnull=False)
 
 
 def written_off_rows(file: UsageFile) -> pl.Series:

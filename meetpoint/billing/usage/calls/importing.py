@@ -169,6 +169,7 @@ def _take_out(file: UsageFile, *, reason: str, by: Actor) -> None:
     file.refresh_from_db()
     if file.is_withdrawn:
         return
+    file.check_is_kept()
     place_stale_files()
     batch = Batch.objects.create(file=file, cause=Batch.Cause.WITHDRAWAL, note=reason, made_by=by)
     batches.post_totals(batch, totals.net([]))
@@ -180,4 +181,6 @@ def _take_out(file: UsageFile, *, reason: str, by: Actor) -> None:
     file.save()
     # A later file's copy of one of these calls is now the only one.
     for later in batches.neighbours(file).filter(pk__gt=file.pk, duplicate__gt=0).order_by("pk"):
+        if purged := batches.purged_before(later).first():
+            raise Refusal(f"The duplicates in {later} cannot be checked again: the calls of {purged} are deleted.")
         batches.place_file(later, cause=Batch.Cause.RETRY, by=by)

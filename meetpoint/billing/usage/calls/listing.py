@@ -2,13 +2,14 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
+from itertools import chain, islice
 
 import polars as pl
 
 from meetpoint.billing.usage.calls import store
 from meetpoint.billing.usage.calls.batches import LONG_CALL_MS
 from meetpoint.billing.usage.calls.placing import WRITTEN_OFF
-from meetpoint.billing.usage.models import DailyTotal, UsageFile
+from meetpoint.billing.usage.models import Batch, DailyTotal, UsageFile
 from meetpoint.billing.usage.reading.words import spelled_out
 
 SHOWN = ("row", "call_id", "local_start", "ms", "direction", "calling", "called", "trunk_group", "cic")
@@ -20,13 +21,23 @@ def accepted_calls(
     """An account's calls as the store stood at a batch, narrowed by any other columns given."""
     posted = DailyTotal.objects.filter(account=account, day__range=(first_day, last_day), batch__lte=through)
     files = UsageFile.objects.filter(pk__in=posted.values("batch__file"))
+    for file in files.filter(purged_on__isnull=False):
+        file.check_is_kept()
+    return _accepted(
+        store.standing_batches(files, through=through), account, trunk_groups, (first_day, last_day), equal
+    )
+
+
+def _accepted(
+    batches: list[Batch], account: int, trunk_groups: Sequence[str], days: tuple[date, date], equal: dict[str, str]
+) -> Iterator[pl.DataFrame]:
     shown = (*SHOWN, "charge_number", "jip", "calling_place", "called_place", "detail", "traffic")
-    for batch in store.standing_batches(files, through=through):
+    for batch in batches:
         for part in range(batch.file.parts):
             calls = store.read_part(batch, part, (*shown, "query", "is_query", "outcome", "account"))
             calls = spelled_out(calls.filter(outcome="accepted", account=account)).filter(
                 pl.col("trunk_group").is_in(trunk_groups),
-                pl.col("local_start").dt.date().is_between(first_day, last_day),
+                pl.col("local_start").dt.date().is_between(*days),
                 **equal,
             )
             query = pl.when("is_query").then("query").otherwise(pl.lit("none"))
@@ -51,7 +62,12 @@ def _for_people(calls: pl.DataFrame) -> pl.DataFrame:
 
 
 def as_csv(blocks: Iterable[pl.DataFrame]) -> Iterator[bytes]:
-    for index, calls in enumerate(blocks):
-        # An apostrophe keeps a spreadsheet from running a cell as a formula.
-        safe = calls.with_columns(pl.col(pl.String).str.replace(r"^([=+\-@\t\r])", "'${1}").replace("", None))
-        yield safe.write_csv(include_header=index == 0).encode()
+    """The first block is read at once, so that a missing file is refused before its download starts."""
+    written = (_csv(calls, with_header=index == 0) for index, calls in enumerate(blocks))
+    return chain(list(islice(written, 1)), written)
+
+
+def _csv(calls: pl.DataFrame, *, with_header: bool) -> bytes:
+    # An apostrophe keeps a spreadsheet from running a cell as a formula.
+    safe = calls.with_columns(pl.col(pl.String).str.replace(r"^([=+\-@\t\r])", "'${1}").replace("", None))
+    return safe.write_csv(include_header=with_header).encode()

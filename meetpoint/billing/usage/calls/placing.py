@@ -100,10 +100,19 @@ def _first(kind: pl.Enum, conditions: dict[str, pl.Expr], *, otherwise: str) -> 
 
 def with_write_offs(calls: pl.DataFrame, rows: pl.Series) -> pl.DataFrame:
     """A call that was written off stays so, even once it could be placed."""
-    is_written_off = pl.col("row").is_in(rows.implode())
+    return _overruled(calls, pl.col("row").is_in(rows.implode()), "not_billable", WRITTEN_OFF)
+
+
+def with_holds(calls: pl.DataFrame, condition: pl.Expr, reason: str) -> pl.DataFrame:
+    """Hold the readable calls that meet the condition, unless they are known duplicates."""
+    is_held = condition & pl.col("problem").is_null() & (pl.col("outcome") != "duplicate")
+    return _overruled(calls, is_held, "held", reason)
+
+
+def _overruled(calls: pl.DataFrame, condition: pl.Expr, outcome: str, reason: str) -> pl.DataFrame:
     return calls.with_columns(
-        outcome=pl.when(is_written_off).then(pl.lit("not_billable")).otherwise("outcome"),
-        reason=pl.when(is_written_off).then(pl.lit(WRITTEN_OFF, pl.Categorical)).otherwise("reason"),
+        outcome=pl.when(condition).then(pl.lit(outcome, OUTCOME)).otherwise("outcome"),
+        reason=pl.when(condition).then(pl.lit(reason, pl.Categorical)).otherwise("reason"),
     )
 
 

@@ -3,6 +3,8 @@
 from collections import Counter
 from collections.abc import Iterator
 
+from django.db.models import Sum
+
 from meetpoint.billing.usage.calls import store, totals
 from meetpoint.billing.usage.calls.batches import posted_totals
 from meetpoint.billing.usage.models import OUTCOMES, Batch, DailyTotal, UsageFile
@@ -10,12 +12,21 @@ from meetpoint.billing.usage.models import OUTCOMES, Batch, DailyTotal, UsageFil
 
 def store_faults() -> Iterator[str]:
     for file in UsageFile.objects.order_by("pk"):
+        if file.purged_on:
+            yield from _purged_faults(file)
+            continue
         try:
             if store.original_digest(file) != file.sha256:
                 yield f"{file}: the stored original has been altered"
             yield from _batch_faults(file)
         except store.DamagedStore as damage:
             yield str(damage)
+
+
+def _purged_faults(file: UsageFile) -> Iterator[str]:
+    calls = DailyTotal.objects.filter(batch__file=file).aggregate(calls=Sum("calls", default=0))["calls"]
+    if calls != file.accepted:
+        yield f"{file}: {file.accepted} calls count as accepted, but its daily totals have {calls}"
 
 
 def _batch_faults(file: UsageFile) -> Iterator[str]:

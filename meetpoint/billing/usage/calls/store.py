@@ -40,6 +40,7 @@ def original_path(file: UsageFile) -> Path:
 
 
 def open_original(file: UsageFile) -> BufferedReader:
+    file.check_is_kept()
     try:
         return original_path(file).open("rb")
     except OSError:
@@ -90,6 +91,7 @@ def _flush(path: Path) -> None:
 @contextmanager
 def _reading(file: UsageFile, path: Path) -> Iterator[tuple[BufferedReader, list[str]]]:
     """The open part, and the columns that it has."""
+    file.check_is_kept()
     try:
         with path.open("rb") as part:
             stored = list(pl.read_parquet_schema(part))

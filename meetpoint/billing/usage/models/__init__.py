@@ -1,8 +1,10 @@
 from meetpoint.billing.usage.models.calls import (
     MEASURES,
     OUTCOMES,
+    PURGED_DAY,
     AreaCode,
     Batch,
+    CallsPurged,
     DailyTotal,
     Estimate,
     HeldCalls,
@@ -13,8 +15,10 @@ from meetpoint.billing.usage.models.sources import SourceProfile, SourceRule
 __all__ = [
     "MEASURES",
     "OUTCOMES",
+    "PURGED_DAY",
     "AreaCode",
     "Batch",
+    "CallsPurged",
     "DailyTotal",
     "Estimate",
     "HeldCalls",

@@ -2,6 +2,7 @@ from django.conf import settings
 from django.db import models
 
 from meetpoint.billing.accounts.models import Account, TrunkGroup
+from meetpoint.common.errors import Refusal
 from meetpoint.common.guards import APPEND_ONLY
 
 OUTCOMES = ("accepted", "duplicate", "held", "not_billable")
@@ -9,6 +10,11 @@ MEASURES = (
     *("calls", "interstate_ms", "intrastate_ms", "undetermined_ms"),
     *("queries", "vertical_queries", "pots_queries", "handling_queries"),
 )
+PURGED_DAY = "that day's calls were deleted as too old, so this may be a duplicate"
+
+
+class CallsPurged(Refusal):
+    pass
 
 
 class AreaCode(models.Model):
@@ -50,6 +56,7 @@ class UsageFile(models.Model):
     skipped_rows = models.JSONField(default=dict, help_text="Rows that are not calls, counted by why.")
     ignored_columns = models.JSONField(default=list)
     is_withdrawn = models.BooleanField("withdrawn", default=False)
+    purged_on = models.DateField(null=True, help_text="When its calls were deleted as too old. Its totals stay.")
     # What decides whether a change of set-up can have moved any of its calls.
     trunk_groups = models.JSONField(default=list)
     days = models.JSONField(default=list)
@@ -83,6 +90,10 @@ class UsageFile(models.Model):
     def counts(self) -> str:
         outcomes = ", ".join(f"{getattr(self, outcome):,} {outcome.replace('_', ' ')}" for outcome in OUTCOMES)
         return f"{self.read:,} read: {outcomes}" + (f"; {self.skipped:,} skipped" if self.skipped else "")
+
+    def check_is_kept(self) -> None:
+        if self.purged_on:
+            raise CallsPurged(f"The calls of {self} were deleted on {self.purged_on}, as too old to keep.")
 
     def summary(self, *, is_new: bool = True) -> str:
         return f"{self}: {self.counts if is_new else 'imported before, so nothing changed'}"

@@ -1,0 +1,33 @@
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from meetpoint.common.blocks import Facts, Figure, Grid, heading
+from meetpoint.common.pdf import CELL, render
+from tests.company import pages
+
+
+def drawn(*blocks):
+    return pages(render(blocks, issuer="Issuer", title="Title", footer="Footer"))
+
+
+@settings(max_examples=60)
+@given(st.text("iWé- \n", max_size=120), st.integers(8, 200))
+def test_wrapping_loses_no_letter_and_overruns_no_cell(text, room):
+    lines = list(CELL.wrapped(text, room))
+    assert "".join("".join(lines).split()) == "".join(text.split())
+    assert all(CELL.width_of(line) <= room + 0.01 for line in lines)
+
+
+def test_a_long_table_repeats_its_header_and_never_ends_a_page_on_a_heading():
+    rows = [row for n in range(90) for row in (heading(f"Group{n}"), [f"Item{n}", n])]
+    texts = drawn(Grid("", ["Name", Figure("Count")], rows))
+    assert len(texts) > 3
+    assert all("Name Count Group" in text for text in texts)
+    assert all(sum(f"Group{n} Item{n} {n} " in text for text in texts) == 1 for n in range(90))
+
+
+def test_a_cell_taller_than_a_page_goes_on_to_the_next():
+    words = [f"word{n}" for n in range(1500)]
+    texts = drawn(Facts("", {"Reason": " ".join(words)}))
+    assert len(texts) > 1
+    assert [word for text in texts for word in text.split() if word.startswith("word")] == words
