@@ -8,6 +8,7 @@ import json
 from collections.abc import Iterator
 from datetime import UTC, date, datetime
 from decimal import Decimal
+from itertools import islice
 from pathlib import Path
 from typing import Any
 from uuid import UUID
@@ -80,7 +81,8 @@ def load(table: Table, folder: Path) -> None:
     with connection.cursor() as cursor, connection.wrap_database_errors:
         cursor.execute(f"DELETE FROM {quote(table.name)}")
         if connection.vendor == "sqlite":
-            cursor.executemany(f"INSERT INTO {target} VALUES ({', '.join(['%s'] * len(table.columns))})", rows)
+            while some := list(islice(rows, ROWS_AT_ONCE)):
+                cursor.executemany(f"INSERT INTO {target} VALUES ({', '.join(['%s'] * len(table.columns))})", some)
         else:
             with cursor.copy(f"COPY {target} FROM STDIN") as copy:
                 for row in rows:
