@@ -1,0 +1,113 @@
+"""Installs Meetpoint into a new environment outside the checkout, and runs `demo` and `serve` there.
+
+`python scripts/check_package.py` checks a wheel built from the files that git tracks.
+`python scripts/check_package.py git+file://$PWD` checks that URL instead.
+"""
+
+import json
+import os
+import re
+import shutil
+import socket
+import subprocess
+import sys
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import requests
+
+ROOT = Path(__file__).resolve().parent.parent
+PATIENCE = 600  # Seconds.
+PAGES = {
+    "/healthz": "ok",
+    "/admin/": "For a manager",
+    "/admin/ledger/invoice/": "MT-1001",
+    "/admin/tariffs/tariff/": "example-interstate",
+    "/admin/usage/sourceprofile/": "freeswitch",
+    "/api/v1/docs/": "swagger-ui",
+}
+
+
+def uv(*arguments: str | Path) -> None:
+    subprocess.run([sys.executable, "-m", "uv", "--quiet", *arguments], check=True, timeout=PATIENCE)
+
+
+def tracked_files() -> list[str]:
+    names = subprocess.check_output(["git", "ls-files", "-z"], cwd=ROOT, text=True).split("\0")
+    return [name for name in names if (ROOT / name).is_file()]
+
+
+def build_wheel(folder: Path) -> Path:
+    """From a copy, because what an earlier build left in the checkout could hide a missing file."""
+    for name in tracked_files():
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        shutil.copy(ROOT / name, folder / name)
+    uv("build", "--wheel", folder)
+    return next(folder.glob("dist/*.whl"))
+
+
+def check_files(environment: Path) -> None:
+    packages = next(environment.glob("lib/python*/site-packages"))
+    if missing := [
+        name for name in tracked_files() if name.startswith("meetpoint/") and not (packages / name).exists()
+    ]:
+        sys.exit(f"These were not installed: {', '.join(missing)}")
+
+
+@contextmanager
+def serving(folder: Path, command: str, **variables: str) -> Iterator[str]:
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        port = str(probe.getsockname()[1])
+    # Without the caller's settings, so that neither the checkout nor a real database is reached.
+    arguments, env = [str(folder / "env/bin/meetpoint"), command, "--port", port], {"PATH": os.defpath, **variables}
+    with subprocess.Popen(arguments, cwd=folder, env=env, stdout=subprocess.PIPE, text=True) as server:
+        (watchdog := threading.Timer(PATIENCE, server.kill)).start()
+        try:
+            if not any(line.startswith("Meetpoint is at") for line in server.stdout or ()):
+                sys.exit(f"`meetpoint {command}` did not start.")
+            yield f"http://127.0.0.1:{port}"
+        finally:
+            watchdog.cancel()
+            server.kill()
+
+
+def check_site(site: str, home: Path) -> None:
+    """Signs in, and fetches some pages with every static file that they name."""
+    password = json.loads((home / "demo.json").read_text())["passwords"]["manager"]
+    with requests.Session() as browser:
+        browser.trust_env = False
+
+        def fetch(path: str, words: str = "") -> str:
+            reply = browser.get(site + path, timeout=PATIENCE)
+            if reply.status_code != 200 or words not in reply.text:
+                sys.exit(f"{path} should show {words!r}, and gave status {reply.status_code}.")
+            return reply.text
+
+        fetch("/admin/login/", "/static/meetpoint/site.css")
+        form = {"username": "manager", "password": password, "csrfmiddlewaretoken": browser.cookies["csrftoken"]}
+        browser.post(f"{site}/admin/login/", form, allow_redirects=False, timeout=PATIENCE)
+        pages = "".join(fetch(path, words) for path, words in PAGES.items())
+        for path in set(re.findall(r'"(/static/[^"]+)"', pages)):
+            fetch(path)
+
+
+def main() -> None:
+    with TemporaryDirectory() as scratch:
+        folder, home = Path(scratch), Path(scratch, "demo-data")
+        source = sys.argv[1] if sys.argv[1:] else build_wheel(folder / "source")
+        uv("venv", "--python", sys.executable, folder / "env")
+        uv("pip", "install", "--python", folder / "env", "--constraint", ROOT / "requirements.txt", source)
+        check_files(folder / "env")
+        with serving(folder, "demo") as site:
+            check_site(site, home)
+        with serving(folder, "serve", MEETPOINT_HOME=str(home)) as site:
+            check_site(site, home)
+    print(f"Installed from {sys.argv[1] if sys.argv[1:] else 'a wheel'}, `demo` and `serve` work.")
+
+
+if __name__ == "__main__":
+    main()
