@@ -2,6 +2,7 @@
 
 import json
 import logging
+import logging.config
 import re
 import sys
 import threading
@@ -80,8 +81,13 @@ def configuration(level: str, *, secrets: Iterable[str]) -> dict[str, Any]:
     }
 
 
+def configure(wanted: dict[str, Any]) -> None:
+    logging.config.dictConfig(wanted)
+    logging.captureWarnings(True)
+
+
 def log_uncaught_faults() -> None:
-    """Python would print their tracebacks, and its warnings, unmasked."""
+    """Python would print their tracebacks unmasked."""
 
     def log(*fault: Any) -> None:
         if not issubclass(fault[0], KeyboardInterrupt | SystemExit):
@@ -89,7 +95,6 @@ def log_uncaught_faults() -> None:
 
     sys.excepthook = log
     threading.excepthook = lambda fault: log(fault.exc_type, fault.exc_value, fault.exc_traceback)
-    logging.captureWarnings(True)
 
 
 def request_log(get_response: Callable[[HttpRequest], HttpResponse]) -> Callable[[HttpRequest], HttpResponse]:

@@ -1,3 +1,4 @@
+import sys
 from datetime import timedelta
 from pathlib import Path
 from typing import Any
@@ -39,6 +40,8 @@ DATABASE_URL = environment.url(
     "DATABASE_URL", ("postgres", "postgresql", "psql", "pgsql"), like="postgres://user:password@host:5432/meetpoint"
 )
 DATABASES: dict[str, Any] = {"default": environ.Env.db_url_config(DATABASE_URL) if DATABASE_URL else SQLITE}
+if not DATABASES["default"]["NAME"]:
+    sys.exit("DATABASE_URL must end with the name of a database, such as /meetpoint.")
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 REDIS_URL = environment.url("REDIS_URL", ("redis", "rediss"), like="redis://localhost:6379/0", needs_host=True)
@@ -150,6 +153,7 @@ TIME_ZONE = environment.time_zone("MEETPOINT_TIME_ZONE") or get_localzone_name()
 USE_I18N = False
 FORMAT_MODULE_PATH = "meetpoint.config.formats"
 
+LOGGING_CONFIG = "meetpoint.config.logs.configure"
 LOGGING = logs.configuration(
     environment.choice("MEETPOINT_LOG_LEVEL", logs.LEVELS, default="warning"),
     secrets=[
@@ -160,6 +164,7 @@ LOGGING = logs.configuration(
 )
 
 SIMPLE_HISTORY_REVERT_DISABLED = True
+IMPORT_EXPORT_TMP_STORAGE_CLASS = "meetpoint.common.previews.PreviewStorage"
 
 BLUES = "f0f6fc dfecf9 c0d9f2 93bde7 5f9bd8 3a7dc4 2563a8 1e5089 1b4372 12355b 0c223c"
 UNFOLD = {
