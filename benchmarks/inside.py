@@ -4,13 +4,21 @@ import time
 from collections.abc import Callable
 from pathlib import Path
 
+from django.core.files.uploadedfile import UploadedFile
+
 from meetpoint.billing.accounts.models import Account
 from meetpoint.billing.ledger.models import Invoice, InvoiceLine
 from meetpoint.billing.runs.evidence import first_calls
 from meetpoint.billing.runs.models import BillRun, RunItem
 from meetpoint.billing.runs.running import hand_to_workers, plan_run
+from meetpoint.billing.usage.jobs import import_upload
+from meetpoint.billing.usage.models import UsageFile
 from meetpoint.common import clock
 from meetpoint.common.blocks import Grid
+from meetpoint.common.jobs import enqueue
+from meetpoint.common.models import Job
+from meetpoint.common.storage import keep_upload
+from meetpoint.config.schedule import live_workers
 from meetpoint.disputes.comparing import compare
 from meetpoint.disputes.models import Claim
 
@@ -33,12 +41,30 @@ def comparison(theirs: str) -> Callable[[], object]:
     )
 
 
-def run_on_workers(workers: int) -> Callable[[], object]:
-    from meetpoint.config.celery import app
+def _wait_for_workers(count: int) -> None:
+    while len(live_workers()) < count:
+        time.sleep(0.1)
 
-    for _ in range(60):
-        if len(app.control.ping(timeout=1)) >= workers:
-            break
+
+def import_on_workers(workers: int, *paths: str) -> Callable[[], object]:
+    uploads = {}
+    for path in map(Path, paths):
+        with path.open("rb") as file:
+            uploads[path.name] = keep_upload(UploadedFile(file))
+    _wait_for_workers(workers)
+
+    def take_in() -> None:
+        for name, upload in uploads.items():
+            enqueue(import_upload, title=name, name=name, upload=upload)
+        while Job.objects.unfinished().exists():
+            time.sleep(0.1)
+        assert UsageFile.objects.count() == len(paths)
+
+    return take_in
+
+
+def run_on_workers(workers: int) -> Callable[[], object]:
+    _wait_for_workers(workers)
 
     def bill() -> None:
         run = plan_run(Account.objects.all(), today=clock.today(), mode=BillRun.Mode.ISSUE)

@@ -4,7 +4,6 @@ import os
 import subprocess
 import sys
 import tempfile
-import time
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -42,14 +41,13 @@ class Installation:
 
     def run(self, *arguments: object) -> Cost:
         """A command's time from start to exit, and its peak resident memory."""
-        started = time.perf_counter()
-        command = [sys.executable, "manage.py", *map(str, arguments)]
-        process = subprocess.Popen(command, cwd=ROOT, env=self.env, stdout=subprocess.DEVNULL)
-        _, status, usage = os.wait4(process.pid, 0)
-        process.returncode = os.waitstatus_to_exitcode(status)
-        if process.returncode:
-            raise subprocess.CalledProcessError(process.returncode, command)
-        return Cost(time.perf_counter() - started, usage.ru_maxrss * 1024 / 1e9)
+        os.sync()  # So that it does not wait behind the writing of its own input.
+        command = [sys.executable, "benchmarks/stopwatch.py", sys.executable, "manage.py", *map(str, arguments)]
+        done = subprocess.run(command, cwd=ROOT, env=self.env, capture_output=True, text=True, check=False)
+        if done.returncode:
+            raise RuntimeError(done.stderr)
+        seconds, peak = map(float, done.stdout.split())
+        return Cost(seconds, peak / 1e9)
 
     def seconds_inside(self, name: str, *arguments: int | str) -> float:
         code = f"from benchmarks import inside; inside.timed(inside.{name}(*{arguments!r}))"
@@ -58,11 +56,17 @@ class Installation:
 
     @contextmanager
     def workers(self, count: int, redis: str) -> Iterator[None]:
+        """Each has one core to itself, as it would have a machine."""
         self.env |= {"REDIS_URL": redis, "MEETPOINT_QUEUE": uuid.uuid4().hex}
         command = [sys.executable, "-m", "celery", "-A", "meetpoint.config.celery", "worker", "--concurrency=1"]
         started = [
-            subprocess.Popen([*command, f"--hostname=bench{n}"], cwd=ROOT, env=self.env, stdout=subprocess.DEVNULL)
-            for n in range(count)
+            subprocess.Popen(
+                ["taskset", "--cpu-list", str(core), *command, f"--hostname=bench{core}"],
+                cwd=ROOT,
+                env=self.env,
+                stdout=subprocess.DEVNULL,
+            )
+            for core in sorted(os.sched_getaffinity(0))[:count]
         ]
         try:
             yield

@@ -3,9 +3,12 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
+from statistics import median
 
 from benchmarks import workload, yardsticks
 from benchmarks.installation import Cost, Installation, installed, scratch_database
+
+YEAR = 365
 
 
 @dataclass(frozen=True)
@@ -41,37 +44,42 @@ class Bench:
             yield f"{layout}: {cost}, {cost.seconds / costs['standard'].seconds:.2f} times the standard file"
 
     def tenfold(self) -> Iterator[str]:
-        """Ten times the calls in one file, and the first page of the calls behind a line."""
+        """Ten times the calls, as one file and as daily files, and the first page of the calls behind a line."""
         with installed() as site:
             small = _import_and_bill(site, workload.write_calls(self.folder / "month.csv", self.calls))
         yield f"{self.calls:,} calls: {small}"
-        with installed() as site:
-            large = _import_and_bill(site, workload.write_calls(self.folder / "month.csv", self.calls * 10))
-            yield f"{self.calls * 10:,} calls: {large}, {large.seconds / small.seconds:.1f} times as long"
-            yield f"first page of a line's calls: {site.seconds_inside('first_page'):.2f} s"
+        writers = {
+            "one file": lambda: [workload.write_calls(self.folder / "month.csv", self.calls * 10)],
+            "daily files": lambda: workload.write_days(self.folder, self.calls // 3, range(workload.DAYS)),
+        }
+        for shape, write in writers.items():
+            with installed() as site:
+                large = _import_and_bill(site, *write())
+                yield f"ten times as many, in {shape}: {large}, {large.seconds / small.seconds:.1f} times as long"
+                yield f"first page of a line's calls: {site.seconds_inside('first_page'):.2f} s"
 
     def daily(self) -> Iterator[str]:
-        """The month's last daily file, into an empty store and on top of the other days."""
+        """Three daily files, one at a time, each into an empty store and on top of a year of others."""
         each = self.calls // workload.DAYS
-        *earlier, last = (
-            workload.write_calls(self.folder / f"day-{day}.csv", each, first_day=day, days=1, first_id=day * each)
-            for day in range(workload.DAYS)
-        )
+        newest = workload.write_days(self.folder, each, range(YEAR, YEAR + 3))
+        alone = []
+        for path in newest:
+            with installed() as site:
+                alone.append(site.run("import_usage", path).seconds)
         with installed() as site:
-            alone = site.run("import_usage", last)
-        with installed() as site:
-            yield f"{len(earlier)} daily files: {site.run('import_usage', *earlier)}"
-            on_top = site.run("import_usage", last)
-        yield f"one more: {on_top}, {on_top.seconds / alone.seconds:.2f} times its {alone.seconds:.1f} s alone"
+            for start in range(0, YEAR, workload.DAYS):
+                _import(site, *workload.write_days(self.folder, each, range(YEAR)[start : start + workload.DAYS]))
+            on_top = median(site.run("import_usage", path).seconds for path in newest)
+        yield f"on top of {each * YEAR:,} calls: {on_top:.2f} s, {on_top / median(alone):.2f} times its time alone"
 
     def workers(self) -> Iterator[str]:
-        """The month's bills issued by one Celery worker and by two, on PostgreSQL and Redis."""
-        path = workload.write_calls(self.folder / "month.csv", self.calls // 20)
+        """Ten daily files imported, and then billed, by one Celery worker and by two, on PostgreSQL and Redis."""
+        paths = workload.write_days(self.folder, self.calls // 10, range(10))
         for count in (1, 2):
-            with scratch_database(self.server) as url, installed(url) as site:
-                site.run("import_usage", path)
-                with site.workers(count, self.redis):
-                    yield f"{count} at work: {site.seconds_inside('run_on_workers', count):.1f} s"
+            with scratch_database(self.server) as url, installed(url) as site, site.workers(count, self.redis):
+                imported = site.seconds_inside("import_on_workers", count, *map(str, paths))
+                billed = site.seconds_inside("run_on_workers", count)
+            yield f"{count} at work: imports {imported:.1f} s, bills {billed:.1f} s"
 
     def claim(self) -> Iterator[str]:
         """One account's bill, with a tenth of the calls, compared with the customer's own file."""
@@ -83,10 +91,19 @@ class Bench:
         claims.write_text(f"reference,account,bill_date,received,amount,reason\nX1,A0,{day},{day},1,Minutes\n")
         with installed() as site:
             site.run("load", owners)
-            _import_and_bill(site, path)
+            site.run("import_usage", path)
+            site.run("bill", "--issue")
             site.run("load", claims)
             yield f"{count:,} calls a side: {site.seconds_inside('comparison', str(path)):.1f} s"
 
 
-def _import_and_bill(site: Installation, calls: Path) -> Cost:
-    return site.run("import_usage", calls) + site.run("bill", "--issue")
+def _import(site: Installation, *files: Path) -> Cost:
+    """The files are then deleted, to spare the disk."""
+    cost = site.run("import_usage", *files)
+    for path in files:
+        path.unlink()
+    return cost
+
+
+def _import_and_bill(site: Installation, *files: Path) -> Cost:
+    return _import(site, *files) + site.run("bill", "--issue")

@@ -1,5 +1,6 @@
 """An invented carrier and its calls. The same arguments always give the same bytes."""
 
+from collections.abc import Iterable
 from datetime import datetime
 from pathlib import Path
 
@@ -41,6 +42,10 @@ def write_calls(
             calls = _calls(serial.select(second=second, id=pl.col("serial") + first_id))
             LAYOUTS[layout](calls).write_csv(out, include_header=start == 0 and layout != "emi")
     return path
+
+
+def write_days(folder: Path, each: int, days: Iterable[int]) -> list[Path]:
+    return [write_calls(folder / f"day-{day}.csv", each, first_day=day, days=1, first_id=day * each) for day in days]
 
 
 def _calls(serials: pl.DataFrame) -> pl.DataFrame:

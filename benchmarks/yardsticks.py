@@ -1,5 +1,6 @@
 """The same file through other tools, doing less: no validation, no stored original, no bills."""
 
+import os
 import time
 from pathlib import Path
 
@@ -20,6 +21,7 @@ def postgresql_seconds(calls: Path, server: str) -> float:
     """The index is built after the COPY, which is the quicker order."""
     with scratch_database(server) as url, psycopg.connect(url, autocommit=True) as connection:
         connection.execute(TABLE)
+        os.sync()
         started = time.perf_counter()
         with connection.cursor().copy("COPY calls FROM STDIN (FORMAT csv, HEADER)") as copy, calls.open("rb") as source:
             while piece := source.read(1 << 20):
@@ -30,6 +32,7 @@ def postgresql_seconds(calls: Path, server: str) -> float:
 
 
 def duckdb_seconds(calls: Path) -> float:
+    os.sync()
     started = time.perf_counter()
     source = "read_csv(?, types = {'calling': 'text', 'called': 'text'})"
     duckdb.execute(GROUP_BY.format(source), [str(calls)]).fetchall()

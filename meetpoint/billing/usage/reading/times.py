@@ -1,5 +1,6 @@
 """Start times."""
 
+from calendar import timegm
 from datetime import UTC, datetime
 
 import polars as pl
@@ -10,7 +11,7 @@ USUAL = "%Y-%m-%d %H:%M:%S"
 DAYS = ("%Y-%m-%d", "%m/%d/%Y", "%m/%d/%y", "%Y/%m/%d", "%d %b %Y", "%d-%b-%Y")
 LAYOUTS = tuple(f"{day} {time}" for day in DAYS for time in ("%H:%M:%S%.f", "%H:%M", "%I:%M:%S%.f %p", "%I:%M %p"))
 SLASHED = r"^([0-9]{1,2})/([0-9]{1,2})/[0-9]{2,4} "
-PLAUSIBLE_MS = tuple(int(datetime(year, 1, 1, tzinfo=UTC).timestamp()) * 1000 for year in (YEARS[0], YEARS[-1] + 1))
+EARLIEST_MS, TOO_LATE_MS = (timegm((year, 1, 1, 0, 0, 0)) * 1000 for year in (YEARS[0], YEARS[-1] + 1))
 OFFSET = r"(?i) ?(?:(z|utc)|([+-])([01][0-9])(?::?([0-5][0-9]))?)$"
 
 
@@ -75,4 +76,4 @@ def _in_any_usual_format(text: pl.Series) -> pl.DataFrame:
 
 def _time(text: pl.Expr, layout: str) -> pl.Expr:
     time = text.str.to_datetime(layout, time_unit="ms", strict=False)
-    return pl.when(time.to_physical().is_between(*PLAUSIBLE_MS, "left")).then(time)
+    return pl.when(time.to_physical().is_between(EARLIEST_MS, TOO_LATE_MS, "left")).then(time)
