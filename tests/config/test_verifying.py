@@ -1,10 +1,12 @@
 """`verify` must be able to fail, and the database must refuse what would make it."""
 
+import shutil
+
 import pytest
 from django.db import DatabaseError, transaction
 from django.db.models import F
 
-from meetpoint.billing.ledger.models import Entry, Invoice, InvoiceCounter, InvoiceLine
+from meetpoint.billing.ledger.models import Entry, Invoice, InvoiceCounter, InvoiceLine, Payment
 from meetpoint.billing.runs.models import PeriodRating
 from meetpoint.billing.usage.models import DailyTotal, UsageFile
 from meetpoint.common.guards import lift_guards
@@ -45,6 +47,14 @@ def test_a_finished_row_cannot_change_and_tampering_is_found(billed, finding):
         billed.run("verify")
 
 
+def test_a_tampered_payment_is_found(billed):
+    billed.pay(1, "2026-02-10")
+    with tampering():
+        Payment.objects.update(amount=2)
+    with refused("A1: the ledger differs from"):
+        billed.run("verify")
+
+
 def test_wrong_counts_and_gaps_are_found(billed):
     UsageFile.objects.update(accepted=0, held=1)
     InvoiceCounter.objects.update(last=2)
@@ -67,4 +77,13 @@ def test_a_damaged_or_missing_file_is_found(billed, settings, pattern):
         billed.run("verify")
     path.unlink()
     with refused("missing"):
+        billed.run("verify")
+
+
+def test_a_lost_folder_and_one_swapped_for_another_are_found(billed, settings):
+    billed.import_calls(call(seconds=60), name="late.csv")
+    january, late = (settings.HOME / "calls" / file.folder for file in UsageFile.objects.order_by("pk"))
+    (late / "calls-0.parquet").replace(january / "calls-0.parquet")
+    shutil.rmtree(late)
+    with refused("january.csv: ", "late.csv: the stored original is missing"):
         billed.run("verify")
