@@ -42,11 +42,6 @@ def free_port():
         return probe.getsockname()[1]
 
 
-def _on_server(statement):
-    with psycopg.connect(SERVER, autocommit=True) as connection:
-        connection.execute(statement)
-
-
 @cache
 def _template():
     """`setup` takes seconds, so it runs once and the result is copied."""
@@ -58,24 +53,33 @@ def _template():
 
 
 class Installation(Driver):
-    def __init__(self, folder):
+    def __init__(self, folder, server=SERVER):
         super().__init__(folder)
+        self.server = server
         self.home, self.name, self.processes = folder / "home", f"meetpoint_{uuid.uuid4().hex}", []
         self.env = os.environ | {
             "DJANGO_SETTINGS_MODULE": "meetpoint.config.settings",
             "MEETPOINT_HOME": str(self.home),
             "MEETPOINT_TODAY": "2026-01-01",
             "MEETPOINT_QUEUE": self.name,
-            "DATABASE_URL": SERVER and urlsplit(SERVER)._replace(path=f"/{self.name}").geturl(),
+            "DATABASE_URL": server and urlsplit(server)._replace(path=f"/{self.name}").geturl(),
         }
 
     def create_database(self, template="template1"):
-        if SERVER:
-            _on_server(f"CREATE DATABASE {self.name} TEMPLATE {template}")
+        self._on_server(f"CREATE DATABASE {self.name} TEMPLATE {template}")
+
+    def _on_server(self, statement):
+        if self.server:
+            with psycopg.connect(self.server, autocommit=True) as connection:
+                connection.execute(statement)
+
+    def original(self):
+        """The installation that this one starts as a copy of."""
+        return _template()
 
     def __enter__(self):
-        copytree(_template().home, self.home)
-        self.create_database(_template().name)
+        copytree(self.original().home, self.home, dirs_exist_ok=True)
+        self.create_database(self.original().name)
         return self
 
     def stop(self):
@@ -86,8 +90,7 @@ class Installation(Driver):
 
     def __exit__(self, *_):
         self.stop()
-        if SERVER:
-            _on_server(f"DROP DATABASE {self.name} WITH (FORCE)")
+        self._on_server(f"DROP DATABASE {self.name} WITH (FORCE)")
 
     def on(self, today):
         self.env["MEETPOINT_TODAY"] = str(today)

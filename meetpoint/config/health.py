@@ -65,7 +65,7 @@ def _schedule() -> Finding:
     if last is None:
         return Finding("The schedule has never run.", remedy)
     if timezone.now() - last > SCHEDULE_LATE_AFTER:
-        return Finding(f"The schedule last ran {timesince(last)} ago.", remedy)
+        return Finding(f"The schedule last ran {timesince(last, timezone.now())} ago.", remedy)
     return Finding(f"Last ran at {timezone.localtime(last):%Y-%m-%d %H:%M}")
 
 

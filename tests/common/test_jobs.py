@@ -1,5 +1,20 @@
-from meetpoint.common import jobs
+import errno
+from contextlib import suppress
+from datetime import date, timedelta
+
+import pytest
+from django.core.files.uploadedfile import SimpleUploadedFile
+from django.utils import timezone
+from polars.exceptions import PanicException
+
+from meetpoint.billing.runs.running import start_scheduled_run
+from meetpoint.billing.usage.jobs import read_file_again, start_sweep
+from meetpoint.billing.usage.models import UsageFile
+from meetpoint.common import jobs, mail
 from meetpoint.common.errors import Refusal
+from meetpoint.common.models import Job, Message
+from meetpoint.common.storage import DiskSpace, folder, keep_upload, upload_path
+from tests.company import call
 
 done = []
 
@@ -29,3 +44,93 @@ def test_a_failure_is_recorded_and_the_queue_goes_on(db):
         ("failed", "Unexpected ZeroDivisionError: division by zero"),
         ("done", "0.5"),
     ]
+
+
+def cut_short(job, *, error="", upload=""):
+    raise {"disk": OSError(errno.ENOSPC, "No space left on device"), "panic": PanicException("Oops")}.get(error, Killed)
+
+
+class Killed(SystemExit):
+    """Ends a job as a kill would: marked as running, with its lease free."""
+
+
+def attempt(job):
+    with suppress(Killed, OSError):
+        jobs.run(job.pk)
+    jobs.reclaim()
+    job.refresh_from_db()
+    return job.status
+
+
+def reclaim_meanwhile(job):
+    jobs.reclaim()
+    return Job.objects.get(pk=job.pk).status
+
+
+def test_a_job_is_not_taken_from_a_worker_that_lives(company):
+    job = jobs.enqueue(reclaim_meanwhile, title="Slow")
+    assert (attempt(job), job.log, job.tries) == ("done", "running", 1)
+
+
+@pytest.mark.parametrize(("error", "cause"), [("", "Its worker stopped"), ("disk", "The disk is full")])
+def test_a_job_that_is_always_cut_short_is_given_up_and_keeps_its_upload_until_then(company, error, cause):
+    upload = keep_upload(SimpleUploadedFile("a.csv", b"calls"))
+    job = jobs.enqueue(cut_short, title="Fatal", error=error, upload=upload)
+    states = [(attempt(job), upload_path(upload).exists()) for _ in range(3)]
+    assert states == [("queued", True), ("queued", True), ("failed", False)]
+    assert job.log.startswith(f"Given up after 3 tries. {cause}")
+
+
+def test_a_job_waits_while_the_disk_stays_full(company, monkeypatch):
+    monkeypatch.setattr(jobs, "disk_space", lambda: DiskSpace(free=0, total=10**9))
+    job = jobs.enqueue(cut_short, title="Big", error="disk")
+    assert ([attempt(job) for _ in range(4)], job.tries) == (["running"] * 4, 1)
+
+
+def test_a_panic_in_polars_fails_the_job_and_spares_the_worker(company):
+    job = jobs.enqueue(cut_short, title="Panic", error="panic")
+    assert (attempt(job), job.log) == ("failed", "Unexpected PanicException: Oops")
+
+
+def die(*_, **__):
+    raise Killed
+
+
+def test_an_account_that_always_kills_its_worker_is_held(zayo, monkeypatch):
+    monkeypatch.setattr("meetpoint.billing.runs.billing.compose", die)
+    run = start_scheduled_run(date(2026, 2, 1))
+    jobs.run(run.job_id)
+    job = Job.objects.get(status="queued")
+    assert [attempt(job) for _ in range(3)] == ["queued", "queued", "failed"]
+    assert run.items.get().outcome == "held"
+    assert zayo.columns("held_bills", "account reason") == [f"A1 {job.log}"]
+
+
+def test_a_dropped_file_that_always_kills_its_worker_is_refused_and_no_other(company, monkeypatch):
+    monkeypatch.setattr("meetpoint.billing.usage.calls.importing.import_files", die)
+    for name in ("a.csv", "b.csv"):
+        (folder("drop") / name).write_text("start\n")
+    later = timezone.now() + timedelta(minutes=5)
+    monkeypatch.setattr(timezone, "now", lambda: later)
+    start_sweep(later)
+    job = Job.objects.get()
+    assert [attempt(job) for _ in range(3)] == ["queued", "queued", "failed"]
+    assert "Given up" in (folder("drop") / "refused" / "a.csv.why.txt").read_text()
+    assert [path.name for path in folder("drop").glob("*.csv")] == ["b.csv"]
+
+
+def test_a_file_is_read_again_once_though_its_job_runs_twice(zayo):
+    zayo.import_calls(call())
+    job = jobs.enqueue(read_file_again, title="Again", file=UsageFile.objects.get().pk)
+    jobs.run(job.pk)
+    Job.objects.update(status="running")  # As if it had died before recording its end.
+    assert [attempt(job), attempt(job)] == ["queued", "done"]
+    assert zayo.counts() == ["1 0 0 0 1", "1 1 0 0 0"]
+
+
+def test_mail_that_waited_for_a_worker_counts_from_the_day_it_goes(company, smtp):
+    mail.post("note", 1, sender="", to="ap@example.com", subject="Hello", body="")
+    mail.send_soon(date(2026, 1, 1), None)
+    company.on("2026-01-09")
+    jobs.run_queued()
+    assert Message.objects.get().sent == date(2026, 1, 9)

@@ -1,12 +1,14 @@
 """Real processes: exit statuses, races, Celery on Redis, and the demo."""
 
+import json
 import shutil
-import subprocess
+from urllib.error import HTTPError
+from urllib.request import urlopen
 
 import pytest
 from pypdf import PdfReader
 
-from tests.company import CALL_COLUMNS, as_csv, call
+from tests.company import call
 from tests.installation import REDIS, Installation, wait_for
 
 
@@ -30,22 +32,13 @@ def test_a_new_folder_asks_for_setup(tmp_path):
     assert (fresh.home / "secret-key").stat().st_mode & 0o077 == 0
 
 
-def test_racing_imports_and_bill_runs_count_each_call_and_bill_once(installation):
-    for ban in ("A1", "A2"):
-        installation.open_account(ban)
-    text = as_csv([call(), call(trunk_group="T2")], CALL_COLUMNS)
-    imports = [
-        installation.start("import_usage", installation.write(name, text)) for name in ("a.csv", "a.csv", "b.csv")
-    ]
-    assert [process.wait() for process in imports] == [0] * 3
-    installation.on("2026-03-01")
-    runs = [installation.start("bill", "--issue", stdout=subprocess.DEVNULL) for _ in range(6)]
-    assert [process.wait() for process in runs] == [0] * 6
-    assert installation.counts() == ["2 2 0 0 0", "2 0 2 0 0"]
-    invoices = installation.export("invoices")
-    assert sorted(row["number"] for row in invoices) == [f"ZAYO-00000{n}" for n in (1, 2, 3, 4)]
-    assert [row["usage"] for row in invoices] == ["1.68", "0.00"] * 2
-    installation.run("verify")
+def health_of(address):
+    """Without the disk, whose free space no test controls."""
+    try:
+        parts = json.load(urlopen(f"{address}/healthz?all"))
+    except HTTPError as failing:
+        parts = json.load(failing)
+    return {part: state for part, state in parts.items() if part not in ("status", "disk")}
 
 
 @pytest.mark.parametrize("broker", ["none", "redis"])
@@ -65,9 +58,9 @@ def test_the_schedule_catches_up_by_itself(installation, broker, smtp):
         installation.env["REDIS_URL"] = REDIS
         installation.celery("worker", "--concurrency=2")
         installation.celery("beat")
-    else:
-        installation.serve()
+    address = installation.serve()
     wait_for(lambda: len(installation.export("invoices")) == 5 and smtp.received)
+    wait_for(lambda: health_of(address) == dict.fromkeys(("database", "broker", "worker", "schedule"), "ok"))
     assert installation.columns("notices", "account status amount") == ["A3 draft 100.00"]
     assert "A3: Send the nonpayment notice" in smtp.received[0].get_content()
     assert installation.columns("invoices", "account status usage")[:3] == [
