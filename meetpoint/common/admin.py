@@ -1,6 +1,6 @@
 from collections.abc import Iterator
 from datetime import date
-from typing import Any
+from typing import Any, Literal
 
 from django.contrib import admin
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
@@ -11,6 +11,9 @@ from meetpoint.common.blocks import Block, Facts, Grid, Link, Note
 from meetpoint.common.forms import DayForm
 from meetpoint.common.models import Job, Message
 from meetpoint.common.pages import ReadOnlyPage, button, download, link_to, step, url_of
+
+# A running job has a log only if a breakdown cut it short.
+LOG_TONES: dict[str, Literal["error", "warning"]] = {Job.Status.FAILED: "error", Job.Status.RUNNING: "warning"}
 
 
 def follow(job: Job) -> HttpResponse:
@@ -36,13 +39,14 @@ class JobPage(ReadOnlyPage):
 
     def blocks(self, request: HttpRequest, job: Job) -> Iterator[Block]:
         if job.log:
-            yield Note(job.log, "error" if job.status == Job.Status.FAILED else "plain")
+            yield Note(job.log, LOG_TONES.get(job.status, "plain"))
         waiting = {Job.Status.QUEUED: "Waiting for a worker", Job.Status.RUNNING: f"Running: {job.progress}%"}
         yield Facts(
             "",
             {
                 "Status": waiting.get(Job.Status(job.status), job.get_status_display()),
                 "Started by": job.started_by or "The schedule",
+                "Tries": job.tries if job.tries > 1 else "",
                 "Queued": job.queued_at,
                 "Finished": job.finished_at,
                 "Result": Link("Open", job.link) if job.link else "",

@@ -101,6 +101,7 @@ NAVIGATION = [
         _page("Taxes", "receipt", "tariffs.tax"),
         _page("Area codes", "map", "usage.areacode"),
         _page("Jobs", "settings", "common.job"),
+        _page("Status", "monitor_heart", "common.job") | {"link": reverse_lazy("status")},
         _page("Users", "group", "auth.user"),
         _page("API tokens", "key", "authtoken.tokenproxy"),
         _page("Locked out", "lock", "axes.accessattempt"),

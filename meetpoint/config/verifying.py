@@ -30,6 +30,7 @@ def _faults() -> Iterator[str]:
     for account in Account.objects.all():
         yield from ledger.invoice_faults(account)
         yield from ledger.money_faults(account)
+        yield from ledger.ageing_faults(account)
         yield from usage_faults(account)
         yield from deposit_faults(account)
         yield from claim_faults(account)

@@ -1,11 +1,15 @@
 """The most that a tariff lets the carrier hold."""
 
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
 
+from django.db.models import OuterRef, QuerySet, Subquery
+
 from meetpoint.billing.accounts.models import Account
+from meetpoint.billing.ledger.models import Invoice
 from meetpoint.billing.ledger.one_time_rates import OneTimeRates
 from meetpoint.common.errors import Refusal
 from meetpoint.common.money import ZERO, dollars, round_half_up, total
@@ -21,15 +25,16 @@ class Cap:
     allows_extra: bool
 
 
-def a_month(account: Account) -> Fraction:
-    """The greater of the account's estimate and the average of its last bills."""
-    bills = account.invoices.issued().values_list("new_charges", flat=True)[:BILLS_AVERAGED]
+def a_month(account: Account, bills: Sequence[Decimal] | None = None) -> Fraction:
+    """The greater of the account's estimate and the average of its last bills, which the caller may have at hand."""
+    if bills is None:
+        bills = list(account.invoices.issued().values_list("new_charges", flat=True)[:BILLS_AVERAGED])
     average = Fraction(total(bills)) / len(bills) if bills else Fraction(0)
     return max(average, Fraction(account.estimated_monthly or 0))
 
 
-def cap_for(account: Account, kind: str, day: date) -> Cap:
-    terms, month = account.tariff.terms_on(day), a_month(account)
+def cap_for(account: Account, kind: str, day: date, bills: Sequence[Decimal] | None = None) -> Cap:
+    terms, month = account.tariff.terms_on(day), a_month(account, bills)
     rule = terms.deposit if kind == Deposit.Kind.DEPOSIT else terms.advance
     if rule is None:
         raise Refusal(f"{account.tariff} has no provision for {Deposit.Kind(kind).label.lower()}s", field="kind")
@@ -44,9 +49,29 @@ def cap_for(account: Account, kind: str, day: date) -> Cap:
 
 
 def room_for(account: Account, kind: str, day: date) -> Decimal:
-    others = account.deposits.filter(kind=kind).prefetch_related("events")
-    counted = [each for each in others if each.status_on(day) in ("requested", "held")]
-    return cap_for(account, kind, day).amount - total(each.remainder - each.allowance for each in counted)
+    return cap_for(account, kind, day).amount - _taken(
+        account.deposits.filter(kind=kind).prefetch_related("events"), day
+    )
+
+
+def deposit_rooms(accounts: QuerySet[Account], day: date) -> dict[Account, Decimal | None]:
+    """`room_for` a deposit on each, in a fixed number of queries. None where the tariff has no deposits."""
+    issued = Invoice.objects.issued().filter(account=OuterRef("pk")).values("new_charges")
+    last_bills = {f"bill_{back}": Subquery(issued[back : back + 1]) for back in range(BILLS_AVERAGED)}
+    rooms: dict[Account, Decimal | None] = {}
+    for account in accounts.annotate(**last_bills).prefetch_related(
+        "tariff__revisions", "services", "deposits__events"
+    ):
+        rooms[account] = None
+        if account.tariff.terms_on(day).deposit:
+            bills = [amount for name in last_bills if (amount := getattr(account, name)) is not None]
+            deposits = (each for each in account.deposits.all() if each.kind == Deposit.Kind.DEPOSIT)
+            rooms[account] = cap_for(account, Deposit.Kind.DEPOSIT, day, bills).amount - _taken(deposits, day)
+    return rooms
+
+
+def _taken(deposits: Iterable[Deposit], day: date) -> Decimal:
+    return total(each.remainder - each.allowance for each in deposits if each.status_on(day) in ("requested", "held"))
 
 
 def _unbilled_charges(account: Account) -> Decimal:

@@ -9,7 +9,7 @@ from meetpoint.billing.ledger.allocation import Allocation
 from meetpoint.billing.ledger.standing import standings
 from meetpoint.common.calendars import add_months
 from meetpoint.common.money import dollars
-from meetpoint.deposits.caps import room_for
+from meetpoint.deposits.caps import deposit_rooms, room_for
 from meetpoint.deposits.models import Deposit
 
 MONTHS_REVIEWED = 12
@@ -48,17 +48,21 @@ def review_date(deposit: Deposit, today: date) -> date | None:
 
 def due_back(today: date) -> Iterator[tuple[Deposit, str]]:
     """Each with the reason."""
-    deposits = held_deposits(today)
-    on_file = standings(deposit.account for deposit in deposits)
-    for deposit in deposits:
+    received = Deposit.objects.filter(kind=Deposit.Kind.DEPOSIT, received__lte=today)
+    rooms = deposit_rooms(Account.objects.filter(pk__in=received.values("account")), today)
+    of_accounts = (each for account in rooms for each in account.deposits.all() if each.kind == Deposit.Kind.DEPOSIT)
+    held = [each for each in of_accounts if each.status_on(today) == "held" and (each.received or today) <= today]
+    reviewed = {deposit for deposit in held if (review_date(deposit, today) or date.max) <= today}
+    on_file = standings(deposit.account for deposit in reviewed)
+    for deposit in sorted(held, key=lambda deposit: -deposit.pk):
         account, rule = deposit.account, deposit.account.tariff.terms_on(today).deposit
-        if rule is None:
+        if rule is None or (room := rooms[account]) is None:
             yield deposit, "The tariff no longer provides for deposits"
         elif (
             (months := rule.review_after_prompt_months)
-            and (review_date(deposit, today) or date.max) <= today
+            and deposit in reviewed
             and (not bills_paid_late(on_file[account.pk].allocation(today), add_months(today, -months), today))
         ):
             yield deposit, f"{months} months of prompt payment ({rule.citation})"
-        elif (room := room_for(account, deposit.kind, today)) < 0:
+        elif room < 0:
             yield deposit, f"{dollars(-room)} more is held than the cap now allows"

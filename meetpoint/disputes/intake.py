@@ -6,6 +6,7 @@ from decimal import Decimal
 
 from meetpoint.billing.ledger.grants import scope_of
 from meetpoint.billing.ledger.models import Hold, Invoice, InvoiceLine
+from meetpoint.billing.ledger.open_amounts import restate
 from meetpoint.common.errors import Refusal, refuse_if_ahead
 from meetpoint.common.locks import locked
 from meetpoint.common.money import dollars, total
@@ -116,5 +117,6 @@ def _place_hold(claim: Claim) -> None:
     hold.amount = claim.amount
     hold.scopes = sorted({scope_of(item.line.as_line()) for item in claim.items.select_related("line")})
     hold.save()
+    restate(claim.account, hold.opened)
     claim.hold = hold
     claim.save()

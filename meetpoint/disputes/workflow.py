@@ -9,6 +9,7 @@ from django.contrib.auth.models import User
 
 from meetpoint.billing.ledger.adjustments import left_to_credit
 from meetpoint.billing.ledger.models import Hold
+from meetpoint.billing.ledger.open_amounts import restate
 from meetpoint.common.errors import Refusal, refuse_if_ahead
 from meetpoint.common.locks import locked
 from meetpoint.common.money import ZERO, dollars
@@ -129,4 +130,5 @@ def _close(claim: Claim, stage: Claim.Stage, granted: Decimal, day: date) -> Non
     elif hold and more:
         same = {"invoice": hold.invoice, "scopes": hold.scopes, "reference": f"{hold.reference} (review)"}
         Hold.objects.create(amount=more, granted=more, opened=day, resolved=day, **same)
+    restate(claim.account, day)
     claim.stage, claim.granted, claim.resolved = stage, granted, day

@@ -8,6 +8,7 @@ from decimal import Decimal
 from meetpoint.billing.accounts.cycles import cycle_from
 from meetpoint.billing.accounts.models import Account
 from meetpoint.billing.ledger.models import DateChange, Invoice, OpeningBalance
+from meetpoint.billing.ledger.open_amounts import restate
 from meetpoint.billing.ledger.posting import opening_entry, post
 from meetpoint.common.errors import Refusal, refuse_if_ahead
 from meetpoint.common.locks import locked
@@ -48,6 +49,7 @@ def bring_forward(old: OldBill, *, today: date, by: Actor) -> OpeningBalance:
         opening = _as_invoice(old, by)
         opening.save()
         post(account.pk, [opening_entry(opening)])
+        restate(account, opening.bill_date)
         return opening
 
 
@@ -78,7 +80,8 @@ def _remove(opening: OpeningBalance, *, frees_its_date: bool) -> None:
     reversal = opening_entry(opening)
     reversal.debit, reversal.credit, reversal.memo = reversal.credit, reversal.debit, f"{reversal.memo} withdrawn"
     opening.delete()
-    post(reversal.account_id, [reversal])
+    post(opening.account_id, [reversal])
+    restate(opening.account, opening.bill_date)
 
 
 def _check_figures(old: OldBill, today: date) -> None:

@@ -10,6 +10,7 @@ from django.db import transaction
 
 from meetpoint.billing.accounts.models import Account
 from meetpoint.billing.ledger.models import Invoice, Payment, PaymentBatch, PaymentDirection
+from meetpoint.billing.ledger.open_amounts import restate
 from meetpoint.billing.ledger.posting import payment_entry, post
 from meetpoint.billing.ledger.standing import standing_of
 from meetpoint.common.errors import Refusal, refuse_if_ahead
@@ -71,6 +72,7 @@ def enter(account: Account, **details: object) -> Payment:
     """Store and post a movement of money. The caller holds the account's lock."""
     payment = Payment.objects.create(account=account, **details)
     post(account.pk, [payment_entry(payment)])
+    restate(account, payment.date)
     return payment
 
 
@@ -124,6 +126,7 @@ def direct(payment: Payment, bills: Mapping[Invoice, Decimal], *, by: Actor, rea
     with locked(payment.account):
         if named != Payment.objects.get(pk=payment.pk).named_bills:
             PaymentDirection.objects.create(payment=payment, bills=named, reason=reason, made_by=by)
+            restate(payment.account, payment.date)
 
 
 def undo(payment: Payment, *, kind: Payment.Kind, day: date, note: str = "", today: date, by: Actor) -> Payment:

@@ -5,10 +5,12 @@ from collections.abc import Iterable
 from datetime import date
 from decimal import Decimal
 
-from django.db.models import Q, Sum
+from django.db.models import Q, Sum, Value
+from django.db.models.functions import Greatest
 
 from meetpoint.billing.ledger.books import Book
 from meetpoint.billing.ledger.models import Entry, Invoice, InvoiceLine, Payment
+from meetpoint.common.calendars import DAY
 from meetpoint.common.money import ZERO
 
 UNAPPLIED = "unapplied"
@@ -22,8 +24,8 @@ def entry(*, account_id: int, effective: date, debit: str, credit: str, amount: 
 
 
 def post(account_id: int, entries: Iterable[Entry]) -> None:
-    Entry.objects.bulk_create(entries)
-    Entry.objects.bulk_create(unapplied_entries(account_id))
+    if posted := Entry.objects.bulk_create(entries):
+        Entry.objects.bulk_create(unapplied_entries(account_id, since=min(each.effective for each in posted)))
 
 
 def invoice_entries(invoice: Invoice, lines: Iterable[InvoiceLine]) -> list[Entry]:
@@ -71,12 +73,13 @@ def payment_entry(payment: Payment) -> Entry:
     )
 
 
-def unapplied_entries(account_id: int) -> list[Entry]:
+def unapplied_entries(account_id: int, *, since: date = date.min + DAY) -> list[Entry]:
     """What is still needed for the account's credit balance, on every day, to stand as unapplied cash."""
     books = (Book.RECEIVABLES, Book.UNAPPLIED_CASH)
     entries = Entry.objects.filter(Q(debit__in=books) | Q(credit__in=books), account=account_id).order_by()
+    entries = entries.annotate(day=Greatest("effective", Value(since - DAY)))  # All that came before is one sum.
     moves: dict[date, dict[str, Decimal]] = defaultdict(lambda: defaultdict(Decimal))
-    for day, debit, credit, amount in entries.values_list("effective", "debit", "credit").annotate(Sum("amount")):
+    for day, debit, credit, amount in entries.values_list("day", "debit", "credit").annotate(Sum("amount")):
         moves[day][debit] += amount
         moves[day][credit] -= amount
     owed, unapplied, needed = ZERO, ZERO, []

@@ -9,6 +9,7 @@ from itertools import pairwise
 from django.db.models import Count, Max
 
 from meetpoint.billing.accounts.models import Account
+from meetpoint.billing.ledger import open_amounts
 from meetpoint.billing.ledger.books import Book
 from meetpoint.billing.ledger.models import Entry, Invoice, InvoiceCounter
 from meetpoint.billing.ledger.posting import UNAPPLIED, invoice_entries, opening_entry, payment_entry, unapplied_entries
@@ -79,6 +80,11 @@ def money_faults(account: Account) -> Iterator[str]:
     in_books, in_items = balances(account.entries.all(), date.max), aged(standing_of(account).allocation(), date.min)
     if (in_books[Book.RECEIVABLES], -in_books[Book.UNAPPLIED_CASH]) != (in_items["receivable"], in_items["unapplied"]):
         yield f"{account}: receivables are {in_books[Book.RECEIVABLES]}, but open bills are {in_items['receivable']}"
+
+
+def ageing_faults(account: Account) -> Iterator[str]:
+    for _, since, _ in open_amounts.differences(account)[:1]:
+        yield f"{account}: the stored ageing differs from its bills and payments from {since}. Run `rebuild_ageing`."
 
 
 def movement(entry: Entry) -> tuple[object, ...]:

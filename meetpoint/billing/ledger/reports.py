@@ -1,19 +1,20 @@
 """Balances, ageing, statements and the journal, each as of any day."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
+from typing import Any
 
-from django.db.models import QuerySet, Sum
+from django.db.models import OuterRef, QuerySet, Subquery, Sum
+from django.db.models.functions import Coalesce
 
 from meetpoint.billing.accounts.models import Account
 from meetpoint.billing.ledger.allocation import Allocation, Part
 from meetpoint.billing.ledger.books import Book
-from meetpoint.billing.ledger.models import Entry
-from meetpoint.billing.ledger.posting import UNAPPLIED
-from meetpoint.billing.ledger.standing import standings
+from meetpoint.billing.ledger.models import DateChange, Entry, OpenAmount
+from meetpoint.common.calendars import DAY
 from meetpoint.common.money import ZERO, total
 
 # Each bucket's column, its title, and the most days past due that it holds.
@@ -44,10 +45,7 @@ def balances(entries: QuerySet[Entry], day: date) -> dict[Book, Decimal]:
 
 def credit_balances(day: date) -> list[int]:
     """The ids of the accounts that have unapplied cash."""
-    entries, held = Entry.objects.filter(source=UNAPPLIED, effective__lte=day).order_by(), Counter[int]()
-    for account, credit, amount in entries.values_list("account", "credit").annotate(Sum("amount")):
-        held[account] += amount if credit == Book.UNAPPLIED_CASH else -amount
-    return [account for account, amount in held.items() if amount]
+    return list(open_on(day).filter(unapplied__gt=0).values_list("account", flat=True))
 
 
 def aged(allocation: Allocation, day: date) -> dict[str, Decimal]:
@@ -55,11 +53,13 @@ def aged(allocation: Allocation, day: date) -> dict[str, Decimal]:
     row = dict.fromkeys(AGEING_TITLES, ZERO)
     row["current"] += allocation.over_refunded
     for bill_date, parts in allocation.open.items():
-        days_late = (day - allocation.debts[bill_date].due_date).days
-        bucket = next(name for name, _, most in BUCKETS if days_late <= most)
-        row[bucket] += parts[Part.PRINCIPAL] + parts[Part.LATE]
+        row[_bucket(allocation.debts[bill_date].due_date, day)] += parts[Part.PRINCIPAL] + parts[Part.LATE]
         row["disputed"] += parts[Part.DISPUTED]
     return row | {"receivable": total(row.values()), "unapplied": allocation.unapplied}
+
+
+def _bucket(due_date: date, day: date) -> str:
+    return next(name for name, _, most in BUCKETS if (day - due_date).days <= most)
 
 
 def overdue(allocation: Allocation, day: date, *, by_days: int = 0) -> dict[date, Decimal]:
@@ -73,9 +73,39 @@ def overdue(allocation: Allocation, day: date, *, by_days: int = 0) -> dict[date
 
 
 def ageing(accounts: Iterable[Account], day: date) -> dict[Account, dict[str, Decimal]]:
-    accounts = list(accounts)
-    on_file = standings(accounts)
-    return {account: aged(on_file[account.pk].allocation(day), day) for account in accounts}
+    """What `aged` gives for each, read from the stored allocation."""
+    rows = {account: dict.fromkeys(AGEING_TITLES, ZERO) for account in accounts}
+    by_id = {account.pk: row for account, row in rows.items()}
+    amounts = _with_due_dates(open_on(day).filter(account__in=by_id))
+    for account, *figures in amounts.values_list("account", "due", "undisputed", "disputed", "unapplied"):
+        _add(by_id[account], day, *figures)
+    return rows
+
+
+def total_ageing(day: date) -> dict[str, Decimal]:
+    row = dict.fromkeys(AGEING_TITLES, ZERO)
+    by_due_date = _with_due_dates(open_on(day)).values_list("due")
+    for figures in by_due_date.annotate(Sum("undisputed"), Sum("disputed"), Sum("unapplied")):
+        _add(row, day, *figures)
+    return row
+
+
+def open_on(day: date) -> QuerySet[OpenAmount]:
+    return OpenAmount.objects.filter(since__lte=day, until__gt=min(day, date.max - DAY))
+
+
+def _with_due_dates(amounts: QuerySet[OpenAmount]) -> QuerySet[Any]:
+    changed = DateChange.objects.filter(invoice=OuterRef("invoice")).order_by("-pk").values("due_date")[:1]
+    return amounts.annotate(due=Coalesce(Subquery(changed), "invoice__due_date"))
+
+
+def _add(
+    row: dict[str, Decimal], day: date, due: date | None, undisputed: Decimal, disputed: Decimal, unapplied: Decimal
+) -> None:
+    row[_bucket(due or day, day)] += undisputed
+    row["disputed"] += disputed
+    row["receivable"] += undisputed + disputed
+    row["unapplied"] += unapplied
 
 
 @dataclass(frozen=True)

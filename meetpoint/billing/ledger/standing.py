@@ -2,16 +2,15 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
 
-from django.db.models import Q
-
 from meetpoint.billing.accounts.models import Account
 from meetpoint.billing.ledger.allocation import Allocation, Debt, Money
 from meetpoint.billing.ledger.models import DateChange, Hold, Invoice, InvoiceLine, Payment, PaymentDirection
+from meetpoint.billing.ledger.models.invoices import MOVING
 from meetpoint.billing.rating.lines import Kind, Line, line_key
 from meetpoint.common.money import ZERO, total
 
@@ -56,6 +55,17 @@ class Standing:
         """As things stood at the end of the day. `adding` is a bill being made, whatever its date."""
         bills = [bill for bill in self.bills if bill.bill_date <= day] + ([adding] if adding else [])
         return Allocation(self._debts(bills, day), self._money(day, returned_by or day))
+
+    def with_bill(self, invoice: Invoice, lines: Sequence[Line]) -> "Standing":
+        """As it is once that bill is issued."""
+        bill = BillOnFile.in_the_making(invoice.bill_date, lines)
+        issued = replace(bill, id=invoice.pk, sent=invoice.sent, due_date=invoice.due_date, number=invoice.number)
+        return replace(self, bills=[*self.bills, issued])
+
+    def eventful_days(self) -> set[date]:
+        """On any other day, the allocation is that of the day before."""
+        claimed = (day for holds in self.holds.values() for hold in holds for day in (hold.opened, hold.resolved))
+        return {*(bill.bill_date for bill in self.bills), *(p.date for p in self.payments), *filter(None, claimed)}
 
     def _debts(self, bills: list[BillOnFile], day: date) -> Iterable[Debt]:
         principal = {bill.bill_date: bill.new_charges - total(line.amount for line in bill.moving) for bill in bills}
@@ -109,7 +119,7 @@ def standings(accounts: Iterable[Account]) -> dict[int, Standing]:
             bill.is_opening, bill.moving = True, [Moving(line_key("opening", bill.id), late, None)]
         found[account].bills.append(bill)
     # A bill issued since that query is not in `bills`, and is left for next time.
-    moving = InvoiceLine.objects.filter(Q(kind=Kind.LATE) | Q(corrects__isnull=False), invoice__in=invoices)
+    moving = InvoiceLine.objects.filter(MOVING, invoice__in=invoices)
     for invoice, key, amount, corrects in moving.values_list("invoice", "key", "amount", "corrects"):
         if invoice in bills:
             bills[invoice].moving.append(Moving(key, amount, corrects))

@@ -5,6 +5,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
+from functools import cache, cached_property
+
+from django.db.models import F
 
 from meetpoint.billing.accounts.cycles import Cycle
 from meetpoint.billing.ledger import extensions, grants
@@ -16,6 +19,7 @@ from meetpoint.billing.rating.apportioning import apportion
 from meetpoint.billing.rating.jurisdiction import describe
 from meetpoint.billing.rating.lines import Kind, Line, difference
 from meetpoint.billing.runs import other_charges
+from meetpoint.billing.runs.billed import BilledLines, Step
 from meetpoint.billing.runs.facts import RatingFacts
 from meetpoint.common.calendars import add_months
 from meetpoint.common.money import ZERO
@@ -33,11 +37,6 @@ class Barred:
     amount: Decimal
 
 
-def _is_derived(line: Line) -> bool:
-    """Whether it is worked out from other lines, in a step of its own."""
-    return line.key.startswith(("offset|", "interest|"))
-
-
 class Assembly:
     """Adds everything else to a bill's usage lines."""
 
@@ -47,10 +46,7 @@ class Assembly:
         self.cycles = [Cycle(*row) for row in self.account.billed_periods.values_list("start", "end", "bill_date")]
         self.cycles.append(cycle)
         self.issued_lines = InvoiceLine.objects.filter(invoice__in=self.account.invoices.issued())
-        earlier = self.issued_lines.filter(office="").exclude(
-            kind=Kind.TAXES
-        )  # A tax is on one bill, and never trued up.
-        self.billed = [line.as_line() for line in earlier]
+        self.billed = BilledLines(self.issued_lines)
         self.grants = sorted(
             (h for holds in standing.holds.values() for h in holds if h.granted and h.is_decided_by(cycle.end)),
             key=lambda hold: (hold.resolved, hold.pk),
@@ -74,7 +70,7 @@ class Assembly:
             *(grants.grant_line(hold, self.terms.disputes.section) for hold in self.grants),
             *(line for source in extensions.credit_sources for line in source(account, cut_off)),
         ]
-        billed = [line for line in self.billed if line.kind != Kind.LATE and not _is_derived(line)]
+        due, billed = self.billed.unsettled(Step.CHARGES_AND_CREDITS, due)
         shares = {line.key: line.working for line in billed if "piu" in line.working}
         bill_dates = {cycle.start: cycle.bill_date for cycle in self.cycles}
         for line in difference(due, billed):
@@ -98,15 +94,24 @@ class Assembly:
     def _offsets(self) -> list[Line]:
         if not self.grants:
             return []
+        true_ups = self._earlier_true_ups + [(self.cycle.end, line) for line in self.lines if line.is_true_up]
+        corrections = [(day, line) for day, line in true_ups if line.element != grants.OFFSET]
+        scopes = self._scopes_of_granted_bills if corrections else {}
+        due = grants.offset_lines(self.grants, corrections, scopes, self.terms.disputes.section)
+        on_this_bill = [line for line in self.lines if line.element == grants.OFFSET]
+        return difference(due, self.billed.all_of(Step.OFFSETS) + on_this_bill)
+
+    @cached_property
+    def _earlier_true_ups(self) -> list[tuple[date, Line]]:
         since = self.issued_lines.filter(is_true_up=True, invoice__cut_off__gte=min(h.opened for h in self.grants))
-        true_ups = [(line.invoice.cut_off, line.as_line()) for line in since.select_related("invoice")]
-        true_ups += [(self.cycle.end, line) for line in self.lines if line.is_true_up]
+        return [(line.cut_off, line.as_line()) for line in since.annotate(cut_off=F("invoice__cut_off"))]
+
+    @cached_property
+    def _scopes_of_granted_bills(self) -> dict[int, set[str]]:
         scopes = defaultdict(set)
         for line in self.issued_lines.filter(invoice__in=[hold.invoice_id for hold in self.grants]):
             scopes[line.invoice_id].add(grants.scope_of(line.as_line()))
-        corrections = [(day, line) for day, line in true_ups if line.element != grants.OFFSET]
-        due = grants.offset_lines(self.grants, corrections, scopes, self.terms.disputes.section)
-        return difference(due, [line for line in self.billed + self.lines if line.element == grants.OFFSET])
+        return scopes
 
     def _overpayment_interest(self) -> list[Line]:
         due = interest_due(
@@ -114,21 +119,20 @@ class Assembly:
             BillOnFile.in_the_making(self.cycle.bill_date, self.lines),
             cut_off=self.cycle.end,
             terms_on=self.account.tariff.terms_on,
-            deposit_percent=lambda: max((rate(self.account) for rate in extensions.deposit_rates), default=ZERO),
+            deposit_percent=cache(lambda: max((rate(self.account) for rate in extensions.deposit_rates), default=ZERO)),
         )
-        return difference(due, [line for line in self.billed if line.key.startswith("interest|")])
+        return difference(*self.billed.unsettled(Step.INTEREST, due))
 
     def _late_charges(self) -> list[Line]:
         """Taking back a late charge that was paid frees money, which can lower another. So repeat until settled."""
         waivers = LateWaiver.objects.filter(invoice__account=self.account).values_list("invoice__bill_date", "mark")
         waived = {late_key(*waiver) for waiver in waivers}
-        billed, lines = [line for line in self.billed if line.kind == Kind.LATE and not _is_derived(line)], list[Line]()
-        terms_on, opened = self.account.tariff.terms_on, self.account.opened
+        terms_on, opened, lines = self.account.tariff.terms_on, self.account.opened, list[Line]()
         for _ in range(MOST_ROUNDS):
             this_bill = BillOnFile.in_the_making(self.cycle.bill_date, self.lines + lines)
             allocation = self.standing.allocation(self.cycle.end, adding=this_bill)
             due = late_lines(allocation, cut_off=self.cycle.end, terms_on=terms_on, waived=waived, opened=opened)
-            before, lines = lines, [line for line in difference(due, billed) if line.amount]
+            before, lines = lines, [n for n in difference(*self.billed.unsettled(Step.LATE_CHARGES, due)) if n.amount]
             if lines == before or all(line.amount > 0 for line in lines):
                 break
         return lines

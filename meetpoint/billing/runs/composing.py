@@ -1,8 +1,7 @@
 """Working out an account's next bill. Nothing here writes to the database."""
 
 import hashlib
-from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
 from typing import Any
@@ -10,7 +9,7 @@ from typing import Any
 from meetpoint.billing.accounts.cycles import Cycle, cycle_from
 from meetpoint.billing.accounts.models import Account, BilledPeriod
 from meetpoint.billing.ledger.models import Invoice, Payment
-from meetpoint.billing.ledger.standing import BillOnFile, standing_of
+from meetpoint.billing.ledger.standing import BillOnFile, Standing, standing_of
 from meetpoint.billing.rating.lines import Kind, Line, line_key
 from meetpoint.billing.runs.assembling import Assembly, Barred
 from meetpoint.billing.runs.facts import RatingFacts, latest_batch
@@ -32,7 +31,12 @@ class Bill:
     lines: list[Line]
     payments: list[Payment]
     barred: list[Barred]
-    openings: Sequence[BillOnFile] = ()  # Only a first bill has them.
+    standing: Standing = field(default_factory=Standing)
+
+    @property
+    def openings(self) -> list[BillOnFile]:
+        """Only a first bill has them."""
+        return [] if self.previous else [bill for bill in self.standing.bills if bill.is_opening]
 
     @property
     def totals(self) -> dict[str, Decimal]:
@@ -101,10 +105,9 @@ def next_cycle(account: Account, previous: Invoice | None) -> Cycle:
 
 def compose(account: Account, cycle: Cycle, previous: Invoice | None) -> Bill:
     facts, through, standing = RatingFacts(account), latest_batch(), standing_of(account)
-    openings = [] if previous else [bill for bill in standing.bills if bill.is_opening]
-    if openings and (last := openings[-1]).bill_date >= cycle.bill_date:
+    if old := next((bill for bill in standing.bills if bill.is_opening and bill.bill_date >= cycle.bill_date), None):
         raise Refusal(
-            f"Opening balance {last.number} is dated {last.bill_date}, which is not before this first bill. "
+            f"Opening balance {old.number} is dated {old.bill_date}, which is not before this first bill. "
             "Correct it, or the account's opening day or bill day."
         )
     period = BilledPeriod(
@@ -124,4 +127,4 @@ def compose(account: Account, cycle: Cycle, previous: Invoice | None) -> Bill:
     ]
     listed = set(account.undercharges.values_list("key", "amount")) if barred else set()
     news = [each for each in barred if (each.key, each.amount) not in listed]
-    return Bill(account, cycle, previous, facts, through, rated, assembly.with_tariff(), payments, news, openings)
+    return Bill(account, cycle, previous, facts, through, rated, assembly.with_tariff(), payments, news, standing)

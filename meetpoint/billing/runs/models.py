@@ -54,6 +54,7 @@ class RunItem(models.Model):
     class Meta:
         ordering = ["id"]
         default_permissions = ()
+        indexes = [models.Index(fields=["run", "outcome"])]
         constraints = [models.UniqueConstraint("run", "account", name="one_item_an_account")]
 
     def __str__(self) -> str:

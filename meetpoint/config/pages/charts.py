@@ -29,7 +29,7 @@ def _whole_dollars(amount: Decimal) -> str:
 
 def revenue(today: date) -> Chart:
     months = _months(today)
-    entries = Entry.objects.filter(effective__range=(months[0], today), invoice__isnull=False).order_by()
+    entries = Entry.objects.filter(effective__range=(months[0], today)).order_by()
     sums: dict[tuple[date, str], Decimal] = defaultdict(Decimal)
     for day, debit, credit, amount in entries.values_list("effective", "debit", "credit").annotate(Sum("amount")):
         sums[day.replace(day=1), credit] += amount

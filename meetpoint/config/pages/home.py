@@ -39,7 +39,7 @@ def _blocks(user: Any, today: date) -> Iterator[Block]:
     ]
     yield SideBySide(lists)
     if has_billed or Invoice.objects.openings().exists():
-        aged = list(reports.ageing(Account.objects.all(), today).values())
+        aged = [reports.total_ageing(today)]
         yield SideBySide([charts.revenue(today), charts.minutes(today), charts.ageing(aged)])
 
 

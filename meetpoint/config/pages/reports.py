@@ -6,13 +6,14 @@ from functools import wraps
 from itertools import groupby
 from typing import Any
 
+from django.core.paginator import Paginator
 from django.http import HttpRequest, HttpResponseBase
 
 from meetpoint.billing.accounts.models import Account
 from meetpoint.billing.ledger import reports
 from meetpoint.billing.ledger.models import Entry
 from meetpoint.common import clock
-from meetpoint.common.blocks import Block, Figure, Grid, Link, heading, total_row
+from meetpoint.common.blocks import Block, Figure, Grid, Link, Note, heading, total_row
 from meetpoint.common.calendars import DAY
 from meetpoint.common.forms import DayField, StepForm
 from meetpoint.common.money import ZERO, dollars, total
@@ -21,6 +22,7 @@ from meetpoint.config.agenda import agenda
 from meetpoint.config.exports import EXPORTS, WRITERS, Days
 
 View = Callable[..., HttpResponseBase]
+ACCOUNTS_A_PAGE = 100
 
 
 class AsOfForm(StepForm):
@@ -33,11 +35,11 @@ class SpanForm(StepForm):
 
 
 def report(
-    title: str, form: type[StepForm], downloads: dict[str, str], days_ahead: int = 0
-) -> Callable[[Callable[[Days], Iterable[Block]]], View]:
-    """A page with dates to choose, and buttons for the exports named."""
+    title: str, form: type[StepForm], downloads: dict[str, str], days_ahead: int = 0, passing: Iterable[str] = ()
+) -> Callable[[Callable[..., Iterable[Block]]], View]:
+    """A page with dates to choose, and buttons for the exports named. It gets the days, and the parameters named."""
 
-    def decorate(blocks: Callable[[Days], Iterable[Block]]) -> View:
+    def decorate(blocks: Callable[..., Iterable[Block]]) -> View:
         @wraps(blocks)
         def view(request: HttpRequest) -> HttpResponseBase:
             today = clock.today()
@@ -49,25 +51,29 @@ def report(
             name, _, kind = request.GET.get("download", "").partition(".")
             if name in EXPORTS and kind in WRITERS:
                 return download(f"{name}-{days.last}.{kind}", WRITERS[kind](*EXPORTS[name](days)))
-            return render_page(request, title, blocks(days), **context)
+            return render_page(request, title, blocks(days, *(request.GET.get(n, "") for n in passing)), **context)
 
         return staff_page("ledger.view_entry")(view)
 
     return decorate
 
 
-@report("Ageing", AsOfForm, {"CSV": "ageing.csv", "Excel": "ageing.xlsx"})
-def ageing(days: Days) -> Iterable[Block]:
-    aged = reports.ageing(Account.objects.select_related("customer"), days.last)
+@report("Ageing", AsOfForm, {"CSV": "ageing.csv", "Excel": "ageing.xlsx"}, passing=["page"])
+def ageing(days: Days, page: str) -> Iterable[Block]:
+    owing = Account.objects.filter(pk__in=reports.open_on(days.last).values("account")).select_related("customer")
+    shown = Paginator(owing, ACCOUNTS_A_PAGE).get_page(page)
     rows = [
         [link_to(account), account.customer, *(dollars(amount) if amount else "" for amount in row.values())]
-        for account, row in aged.items()
-        if any(row.values())
+        for account, row in reports.ageing(shown, days.last).items()
     ]
-    sums = total_row(
-        "Total", "", *(dollars(total(row[name] for row in aged.values())) for name in reports.AGEING_TITLES)
-    )
-    yield Grid("By days past due", ["Account", "Customer", *map(Figure, reports.AGEING_TITLES.values())], [*rows, sums])
+    of_all = f"All {shown.paginator.count:,} accounts" if shown.has_other_pages() else ""
+    sums = total_row("Total", of_all, *map(dollars, reports.total_ageing(days.last).values()))
+    note = f"Accounts {shown.start_index():,} to {shown.end_index():,}. The downloads have them all." if of_all else ""
+    columns = ["Account", "Customer", *map(Figure, reports.AGEING_TITLES.values())]
+    yield Grid("By days past due", columns, [*rows, sums], note)
+    turns = {"Previous page": shown.has_previous() and -1, "Next page": shown.has_next() and 1}
+    links = [Link(title, f"?last={days.last}&page={shown.number + by}") for title, by in turns.items() if by]
+    yield from map(Note, links)
 
 
 @report("Balances and journal", SpanForm, {"Balances": "balances.xlsx", "Journal for QuickBooks": "journal.csv"})

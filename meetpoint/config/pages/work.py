@@ -16,9 +16,9 @@ from meetpoint.billing.ledger.reports import credit_balances
 from meetpoint.billing.notices.acting import ready_to_restore
 from meetpoint.billing.notices.models import Notice
 from meetpoint.billing.orders.models import Order
+from meetpoint.billing.runs.counting import count_due
 from meetpoint.billing.runs.delivery import waiting_for_print
 from meetpoint.billing.runs.models import BillRun, HeldBill
-from meetpoint.billing.runs.running import due_accounts
 from meetpoint.billing.usage.models import DailyTotal, HeldCalls, UsageFile
 from meetpoint.common.calendars import DAY
 from meetpoint.common.models import Job, Message
@@ -54,7 +54,7 @@ def waiting_work(today: date) -> Iterator[Work]:
     yield Work("Trunk groups whose files are missing", silent_trunk_groups(today).count(), reverse("missing_files"))
     yield Work("Held calls", UsageFile.objects.aggregate(n=Sum("held"))["n"], list_url(HeldCalls))
     untouched = Account.objects.filter(held_bill=None).exclude(pk__in=Invoice.objects.drafts().values("account"))
-    yield Work("Accounts to bill", len(due_accounts(untouched, today)), list_url(BillRun, "start"))
+    yield Work("Accounts to bill", count_due(untouched, today), list_url(BillRun, "start"))
     yield Work("Drafts to review", Invoice.objects.drafts().count(), list_url(Invoice, "review"))
     yield _listed("Held bills", HeldBill)
     yield Work("Bills to print and mail", waiting_for_print().count(), list_url(Invoice, "print_and_mail"))

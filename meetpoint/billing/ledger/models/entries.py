@@ -24,7 +24,10 @@ class Entry(models.Model):
 
     class Meta:
         ordering = ["-effective", "-id"]
-        indexes = [models.Index(fields=["account", "effective"])]
+        indexes = [
+            models.Index(fields=["account", "effective"]),
+            models.Index(fields=["effective", "debit", "credit", "amount"]),  # Balances are added up from this alone.
+        ]
         verbose_name = "ledger entry"
         verbose_name_plural = "ledger entries"
         default_permissions = ("view",)

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from meetpoint.billing.ledger.models.concessions import DateChange
 
 LINE_FIELDS = tuple(field.name for field in fields(Line))
+MOVING = models.Q(kind=Kind.LATE.value) | models.Q(corrects__isnull=False)  # Not principal of the bill that it is on.
 
 
 class InvoiceCounter(models.Model):
@@ -190,6 +191,11 @@ class InvoiceLine(models.Model):
     class Meta:
         ordering = ["invoice_id", "number"]
         default_permissions = ("view",)
+        # Every bill reads these few lines of all those before it.
+        indexes = [
+            models.Index(fields=["invoice"], condition=models.Q(office=""), name="lines_without_calls"),
+            models.Index(fields=["invoice"], condition=MOVING, name="lines_that_move"),
+        ]
         constraints = [models.UniqueConstraint("invoice", "number", name="one_line_a_number")]
 
     def __str__(self) -> str:

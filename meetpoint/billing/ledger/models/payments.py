@@ -57,6 +57,7 @@ class Payment(models.Model):
 
     class Meta:
         ordering = ["-date", "-id"]
+        indexes = [models.Index(fields=["-date", "-id"])]
         default_permissions = ("view", "add")
         permissions = [("refund", "Can refund a credit balance")]
         constraints = [

@@ -3,14 +3,15 @@ from typing import Any
 
 from django import forms
 from django.contrib import admin
-from django.db.models import Count, Q, QuerySet
+from django.db.models import Func, IntegerField, OuterRef, QuerySet, Subquery
 from django.http import HttpRequest, HttpResponseBase
 
 from meetpoint.billing.accounts.models import Account
 from meetpoint.billing.ledger.models import Invoice
 from meetpoint.billing.runs.admin.reviewing import comparison
+from meetpoint.billing.runs.counting import count_due
 from meetpoint.billing.runs.models import BillRun, HeldBill, RunItem, Undercharge
-from meetpoint.billing.runs.running import due_accounts, hand_to_workers, plan_run
+from meetpoint.billing.runs.running import hand_to_workers, plan_run
 from meetpoint.common import clock
 from meetpoint.common.admin import follow
 from meetpoint.common.blocks import Block, Facts, Figure, Grid, Link, Note
@@ -28,7 +29,7 @@ class RunForm(StepForm):
 
     def preview(self) -> Iterable[Block]:
         today = clock.today()
-        return [Facts("", {f"Accounts with a bill due by {today}": len(due_accounts(Account.objects.all(), today))})]
+        return [Facts("", {f"Accounts with a bill due by {today}": count_due(Account.objects.all(), today)})]
 
 
 @admin.register(BillRun)
@@ -38,7 +39,12 @@ class BillRunPage(ReadOnlyPage):
     actions_list = ["start"]
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[BillRun]:
-        counts = {outcome.value: Count("items", filter=Q(items__outcome=outcome)) for outcome in COUNTED}
+        items = (
+            RunItem.objects.filter(run=OuterRef("pk"))
+            .order_by()
+            .values(count=Func("outcome", function="COUNT", output_field=IntegerField()))
+        )
+        counts = {outcome.value: Subquery(items.filter(outcome=outcome)) for outcome in COUNTED}
         return super().get_queryset(request).annotate(**counts)
 
     @step(
