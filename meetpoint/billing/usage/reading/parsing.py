@@ -10,6 +10,7 @@ from meetpoint.billing.usage.reading.words import DIRECTION, QUERY, by_word
 NUMBERS = ("calling", "called", "charge_number")
 DIRECTIONS = {"o": "originating", "originating": "originating", "t": "terminating", "terminating": "terminating"}
 QUERIES = {word: word for word in ("none", "basic", "pots", "handling", "pots+handling")} | {"": "basic"}
+FIRST_DIGIT = (pl.lit("0"), pl.lit(":"))  # Any text that starts with a digit sorts between these.
 ROUNDING_MS = 1000  # Switches round the two durations separately.
 
 
@@ -30,7 +31,8 @@ def parse(cells: pl.DataFrame, places: dict[str, str], layout: Layout = STANDARD
     if "unmapped" not in cells:
         calls = calls.with_columns(unmapped=pl.lit(None, pl.String))
     calls = calls.with_columns(problem=_first_cause(calls, _unreadable(layout)))
-    doubtful = [*(column for column in NUMBERS if len(unusual[column])), "call_id"]
+    doubtful = [column for column in NUMBERS if len(unusual[column])]
+    doubtful += ["call_id"] if cells.select(pl.col("call_id").is_between(*FIRST_DIGIT).any()).item() else []
     calls = calls.with_columns(
         is_unreadable=pl.col("problem").is_not_null(),
         problem=pl.coalesce("problem", "unmapped", _first_cause(calls, _rounded(doubtful))),

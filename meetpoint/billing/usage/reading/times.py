@@ -42,9 +42,8 @@ def puts_the_day_first(text: pl.Series) -> pl.Series:
 
 def _in_format(text: pl.Series, date_format: str) -> pl.DataFrame:
     has_offset = any(mark in date_format for mark in ("%z", "%:z", "%#z", "%+"))
-    start = _time(pl.col("text"), date_format)
     is_utc = has_offset or date_format.startswith("%s") or date_format.endswith("Z")
-    return text.to_frame("text").select(start=start.dt.replace_time_zone(None), is_utc=is_utc)
+    return _time(text, date_format).dt.replace_time_zone(None).to_frame().with_columns(is_utc=is_utc)
 
 
 def _as_utc(time: pl.Expr) -> pl.Expr:
@@ -52,16 +51,14 @@ def _as_utc(time: pl.Expr) -> pl.Expr:
 
 
 def _in_any_usual_format(text: pl.Series) -> pl.DataFrame:
-    frame = text.to_frame("text")
     for layout in (USUAL, *LAYOUTS):  # Most blocks are written in one layout throughout, with no offsets.
-        if frame.head(1).select(_time(pl.col("text"), layout)).to_series().count():
-            alike = frame.select(start=_time(pl.col("text"), layout), is_utc=False)
-            if not alike["start"].has_nulls():
-                return alike
+        if _time(text.head(1), layout).count():
+            if not (alike := _time(text, layout)).has_nulls():
+                return alike.to_frame().with_columns(is_utc=False)
             break
     offset = pl.col("text").str.extract_groups(OFFSET).struct
     minutes = offset.field("3").cast(pl.Int64) * 60 + offset.field("4").cast(pl.Int64).fill_null(0)
-    frame = frame.select(
+    frame = text.to_frame("text").select(
         wall=pl.col("text").str.replace(OFFSET, "").str.replace(r"([0-9])T", "${1} "),
         ahead=pl.when(offset.field("2") == "-").then(-minutes).otherwise(minutes).fill_null(0),
         is_utc=pl.col("text").str.contains(OFFSET),
@@ -70,10 +67,10 @@ def _in_any_usual_format(text: pl.Series) -> pl.DataFrame:
     for layout in LAYOUTS:
         unread = start.is_null().arg_true()
         if not unread.is_empty():
-            start.scatter(unread, frame[unread].select(_time(pl.col("wall"), layout)).to_series())
+            start.scatter(unread, _time(frame["wall"].gather(unread), layout))
     return frame.with_columns(start).select(pl.col("start") - pl.duration(minutes="ahead", time_unit="ms"), "is_utc")
 
 
-def _time(text: pl.Expr, layout: str) -> pl.Expr:
-    time = text.str.to_datetime(layout, time_unit="ms", strict=False)
-    return pl.when(time.to_physical().is_between(EARLIEST_MS, TOO_LATE_MS, "left")).then(time)
+def _time(text: pl.Series, layout: str) -> pl.Series:
+    time = text.str.to_datetime(layout, time_unit="ms", strict=False).alias("start")
+    return pl.select(pl.when(time.to_physical().is_between(EARLIEST_MS, TOO_LATE_MS, "left")).then(time)).to_series()
