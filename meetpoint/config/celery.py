@@ -24,7 +24,8 @@ app.conf.update(
     worker_prefetch_multiplier=1,
     broker_connection_retry_on_startup=True,
     beat_schedule_filename=str(settings.HOME / "beat-schedule"),
-    beat_schedule={"tick": {"task": "meetpoint.tick", "schedule": settings.TICK_SECONDS}},
+    # One tick catches up on everything, so those that pile up while no worker runs may expire.
+    beat_schedule={"tick": {"task": "meetpoint.tick", "schedule": settings.TICK_SECONDS, "options": {"expires": 600}}},
     # A worker waits for Redis for as long as it takes. A sender does not: the schedule sends the job later.
     broker_connection_max_retries=None,
     broker_transport_options={"max_retries": 0, "socket_connect_timeout": 3},

@@ -13,8 +13,9 @@ from tests.faults.trials import bills_mailed
 from tests.simulation.customers import Customer, ShortPayer
 from tests.simulation.office import Office
 
-SEED = int(os.environ.get("SIMULATION_SEED") or 1)
-MONTHS = int(os.environ.get("SIMULATION_MONTHS") or 3)
+USUAL_SEED, USUAL_MONTHS = 1, 3
+SEED = int(os.environ.get("SIMULATION_SEED") or USUAL_SEED)
+MONTHS = int(os.environ.get("SIMULATION_MONTHS") or USUAL_MONTHS)
 
 pytestmark = [pytest.mark.slow, pytest.mark.generated]
 
@@ -34,7 +35,8 @@ def test_the_books_hold_month_after_month(tmp_path, smtp):
             earlier = books
     office.happened["notices"] = len(books["notices"])
     print(f"Seed {SEED}, {MONTHS} months, {len(books['invoices'])} bills: {dict(office.happened)}")
-    assert all(office.happened[what] for what in ("late files", "rate changes", "disputes", "notices", "crashes"))
+    if SEED == USUAL_SEED and MONTHS >= USUAL_MONTHS:  # Another seed may have a few quiet months.
+        assert all(office.happened[what] for what in ("late files", "rate changes", "disputes", "notices", "crashes"))
 
 
 def read_books_and_notices():
