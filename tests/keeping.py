@@ -10,21 +10,21 @@ from datetime import UTC, date, datetime
 import psycopg
 
 RUN_COMMANDS = """
-import io, json
-from django.core.management import CommandError, call_command
+import io, json, os
+from django.core.management import call_command
 said = []
 for arguments in {commands!r}:
-    try:
-        call_command(*arguments, stdout=(out := io.StringIO()))
-    except CommandError as error:
-        assert error.returncode == 3, error
+    if arguments[0] == "on":
+        os.environ["MEETPOINT_TODAY"] = arguments[1]
+        continue
+    call_command(*arguments, stdout=(out := io.StringIO()))
     said.append(out.getvalue())
 print(json.dumps(said))
 """
 
 
 def run_all(installation, *commands):
-    """What each command printed. They share one process, since starting one takes seconds. A held bill is let pass."""
+    """What each command printed. They share a process, since starting one takes seconds. `on DAY` moves today."""
     return json.loads(installation.python(RUN_COMMANDS.format(commands=[each.split() for each in commands])))
 
 

@@ -1,6 +1,7 @@
 import json
 import os
 import tracemalloc
+from datetime import date
 
 import pytest
 from django.db import connection
@@ -10,6 +11,7 @@ from meetpoint.common.storage import keep_document
 from meetpoint.config.backups import manifest
 from meetpoint.config.backups import tables as table_files
 from meetpoint.config.backups.making import back_up
+from meetpoint.config.retention import purge_old_calls
 from tests.company import CALL_COLUMNS, as_csv, call, refused, rows_of
 from tests.installation import Installation
 from tests.keeping import run_all, stored_files, tables
@@ -67,7 +69,7 @@ def test_a_backup_made_during_writes_restores_the_books_as_they_stood_at_its_sta
     january, february = (
         installation.write(f"{day}.csv", as_csv([call(day)], CALL_COLUMNS)) for day in ("2026-01-05", "2026-02-05")
     )
-    installation.open_account(customer="Société\t\\N", email="ap@example.com")
+    installation.open_account(customer="Société \\N", address="1 Main St\nHelena", email="ap@example.com")
     installation.on("2026-02-01")
     run_all(
         installation, f"import_usage {january}", "bill --issue", "createsuperuser --noinput --username=boss --email="
@@ -162,6 +164,13 @@ def test_a_missing_or_altered_file_fails_the_backup_unless_it_is_excused(billed,
     billed.run("backup", again, "--despite-damage")
     billed.run("restore", "--check", again)
     assert "of january.csv is missing" in billed.stderr.getvalue()
+
+
+def test_a_purged_call_file_needs_no_folder(billed, settings, tmp_path):
+    settings.KEEP_CALLS_MONTHS = 1
+    assert purge_old_calls(date(2026, 4, 1))
+    billed.run("backup", tmp_path / "backup")
+    assert "is whole" in billed.run("restore", "--check", tmp_path / "backup")
 
 
 def test_memory_does_not_grow_with_a_table_or_a_file(company, tmp_path, monkeypatch):

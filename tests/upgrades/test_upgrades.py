@@ -40,18 +40,14 @@ def assert_nothing_is_lost(before, after):
 
 def assert_exports_agree_and_billing_goes_on(installation, exports):
     expected = {path.stem: rows_of(path.read_bytes().decode()) for path in sorted(exports.iterdir())}
-    *exported, _ = run_all(installation, *(f"export {name}" for name in expected), "verify")
-    for (name, rows), text in zip(expected.items(), exported, strict=True):
-        found = [{column: row[column] for column in (rows or [row])[0]} for row in rows_of(text)]
-        assert found == rows or (name in GROWING_EXPORTS and all(row in found for row in rows)), name
-
     today = date.fromisoformat(installation.env["MEETPOINT_TODAY"])
     next_month = (today.replace(day=1) + timedelta(days=31)).replace(day=1)
-    installation.on(next_month)
     calls = installation.write("next.csv", as_csv([call(today, call_id="next")], CALL_COLUMNS))
-    *_, invoices, _ = run_all(
-        installation, f"import_usage {calls}", "bill --issue --account A1", "export invoices", "verify"
-    )
+    billing = (f"on {next_month}", f"import_usage {calls}", "bill --issue --account A1", "verify", "export invoices")
+    *said, invoices = run_all(installation, *(f"export {name}" for name in expected), "verify", *billing)
+    for (name, rows), text in zip(expected.items(), said, strict=False):
+        found = [{column: row[column] for column in (rows or [row])[0]} for row in rows_of(text)]
+        assert found == rows or (name in GROWING_EXPORTS and all(row in found for row in rows)), name
     [bill] = [row for row in rows_of(invoices) if (row["account"], row["bill_date"]) == ("A1", str(next_month))]
     assert (bill["status"], Decimal(bill["usage"]) > 0, bill["recurring"]) == ("issued", True, "300.00")
 

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from django.conf import settings
-from django.db import DatabaseError, connection, transaction
+from django.db import DataError, IntegrityError, connection, transaction
 from django.db.migrations import Migration
 from django.db.migrations.executor import MigrationExecutor
 
@@ -66,11 +66,11 @@ def _load_tables(folder: Path, summary: manifest.Summary) -> None:
     for table in summary.tables:
         try:
             tables.load(table, folder)
-        except DatabaseError as error:  # SQLite holds some text that PostgreSQL does not.
+        except (DataError, IntegrityError) as error:  # SQLite holds some text that PostgreSQL does not.
             raise Refusal(f"Nothing was restored. The database refuses a row of {table.name}: {error}") from None
     try:
         connection.check_constraints()
-    except DatabaseError as error:
+    except IntegrityError as error:
         raise Refusal(f"Nothing was restored. A row points at one that is missing: {error}") from None
 
 
