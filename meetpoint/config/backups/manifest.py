@@ -45,7 +45,8 @@ class Summary:
         return json.dumps(asdict(self), indent=1).encode()
 
     def __str__(self) -> str:
-        return f"{sum(table.rows for table in self.tables):,} rows and {self.files - len(self.tables):,} files"
+        rows, files = sum(table.rows for table in self.tables), self.files - len(self.tables)
+        return f"{rows:,} rows and {files:,} file{'' if files == 1 else 's'}"
 
 
 def digest_of(path: Path) -> str:
