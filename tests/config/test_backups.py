@@ -166,6 +166,12 @@ def test_a_missing_or_altered_file_fails_the_backup_unless_it_is_excused(billed,
     assert "of january.csv is missing" in billed.stderr.getvalue()
 
 
+def test_a_call_files_whole_folder_is_taken(billed, settings, tmp_path):
+    (next(settings.HOME.glob("calls/*")) / "notes").write_text("From a later version")
+    billed.run("backup", tmp_path / "backup")
+    assert stored_files(tmp_path / "backup") == stored_files(settings.HOME)
+
+
 def test_a_purged_call_file_needs_no_folder(billed, settings, tmp_path):
     settings.KEEP_CALLS_MONTHS = 1
     assert purge_old_calls(date(2026, 4, 1))

@@ -6,7 +6,7 @@ and never changes, so each one that those tables name is there to be copied.
 
 import shutil
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TextIO
@@ -17,6 +17,7 @@ from django.utils import timezone
 from meetpoint.billing.usage.calls import store
 from meetpoint.common.errors import Refusal
 from meetpoint.common.locks import snapshot
+from meetpoint.common.storage import STAGED_MARK
 from meetpoint.config.backups import tables
 from meetpoint.config.backups.copying import copy, flush, flush_folders, refusing_on_disk_faults
 from meetpoint.config.backups.manifest import DIGESTS, SUMMARY, TABLES, Summary, digest_of
@@ -72,15 +73,19 @@ class _Backup:
         return summary
 
     def _take_files(self, named: NamedFiles) -> None:
-        for path in (path for pattern in LOOSE_FILES for path in settings.HOME.glob(pattern)):
-            self._take(path)
+        for pattern in LOOSE_FILES:
+            self._take_any(settings.HOME.glob(pattern))
         for file, paths in named.call_files():
             for path in paths:
                 self._need(path, of=f" of {file}", digest=file.sha256 if path == store.original_path(file) else "")
+            self._take_any(path for path in store.folder_of(file).glob("[!.]*") if path.name != STAGED_MARK)
         for name in named.documents():
             self._need(settings.HOME / "documents" / name[:2] / name, digest=name.partition(".")[0])
-        # In case a column that names documents is ever missed above.
-        for path in settings.HOME.glob("documents/*/[!.]*"):
+        self._take_any(settings.HOME.glob("documents/*/[!.]*"))
+
+    def _take_any(self, paths: Iterable[Path]) -> None:
+        """Files that no row is known to need. One too many does no harm, and one too few might."""
+        for path in paths:
             if not self._place_of(path).exists():
                 self._take(path)
 
