@@ -65,6 +65,9 @@ class Facts:
     pairs: Mapping[str, object]
     kind = "facts"
 
+    def __bool__(self) -> bool:
+        return bool(self.shown)
+
     @property
     def shown(self) -> list[tuple[str, object]]:
         return [(label, value) for label, value in self.pairs.items() if value not in ("", None)]

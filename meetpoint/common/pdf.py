@@ -1,6 +1,7 @@
 """Drawing blocks as a PDF. The same blocks always give the same bytes."""
 
 import io
+import unicodedata
 from collections.abc import Iterable, Iterator
 from itertools import accumulate
 from xml.sax.saxutils import escape
@@ -45,6 +46,7 @@ ROW_STYLES = {
     "heading": RowStyle(2.5, WASH, below=HAIRLINE, keeps_with_next=True),
     "total": RowStyle(2.5, above=Rule(0.75, INK), below=HAIRLINE),
 }
+STAND_INS = dict(zip("\u02bb\u02bc\u2010\u2011\u2212\u0141\u0142\u0110\u0111", "''---LlDd", strict=True))
 FLUSH = [
     ("VALIGN", (0, 0), (-1, -1), "TOP"),
     ("LEFTPADDING", (0, 0), (-1, -1), 0),
@@ -85,7 +87,7 @@ def _canvas_with(footer: str, stamp: str) -> type[Canvas]:
         def showPage(self) -> None:
             self.setFont("Helvetica", 7.5)
             self.setFillColor(MUTED)
-            self.drawString(MARGIN, MARGIN - 14, footer)
+            self.drawString(MARGIN, MARGIN - 14, _written(footer))
             self.drawRightString(PAGE_WIDTH - MARGIN - 14, MARGIN - 14, f"Page {self.getPageNumber()} of ")
             self.doForm("pages")
             if stamp:
@@ -114,7 +116,10 @@ def _text(value: object, style: ParagraphStyle) -> Paragraph:
 def _drawn(block: Grid | Facts | Note | SideBySide, width: float) -> Iterator[Flowable]:
     if isinstance(block, SideBySide):
         each = (width - GUTTER * (len(block.blocks) - 1)) / len(block.blocks)
-        cells = [list(_drawn(inner, each)) for inner in block.blocks]
+        cells = [list(_drawn(inner, each)) if inner else [] for inner in block.blocks]
+        if max(sum(part.wrap(each, PAGE_HEIGHT)[1] for part in cell) for cell in cells) > PAGE_HEIGHT / 2:
+            yield from (part for cell in cells for part in (*cell, Spacer(1, 12)))  # A cell cannot cross a page.
+            return
         yield Table([cells], [each + GUTTER] * (len(cells) - 1) + [each], style=FLUSH)
         return
     if block.title:
@@ -132,7 +137,14 @@ def _drawn(block: Grid | Facts | Note | SideBySide, width: float) -> Iterator[Fl
 
 
 def _written(value: object) -> str:
-    return "" if value is None else str(value)
+    """The standard fonts have only Windows-1252, so another letter loses its accent."""
+    text = "" if value is None else str(value)
+    return text if text.isascii() else "".join(map(_printable, unicodedata.normalize("NFC", text)))
+
+
+def _printable(letter: str) -> str:
+    spellings = (letter, STAND_INS.get(letter, ""), unicodedata.normalize("NFKD", letter))
+    return next(filter(None, (each.encode("cp1252", "ignore") for each in spellings)), b"?").decode("cp1252")
 
 
 def _facts(facts: Facts, width: float) -> Rows:

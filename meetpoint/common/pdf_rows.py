@@ -89,7 +89,7 @@ class Rows(Flowable):
     def split(self, _: float, room: float) -> list[Flowable]:
         used = accumulate((row.height for row in self.rows), initial=sum(row.height for row in self.header))
         count = sum(height <= room for height in used) - 1
-        while count > 0 and self.rows[count - 1].style.keeps_with_next:
+        if count > 0 and self.rows[count - 1].style.keeps_with_next:
             count -= 1
         parts = (self.rows[:count], self.rows[count:]) if count > 0 else ()
         return [Rows(part, self.width, self.header) for part in parts if part]

@@ -3,13 +3,13 @@
 import shutil
 from collections.abc import Iterator
 from datetime import date
-from pathlib import Path
 
 from django.conf import settings
 from django.db.models import Exists, OuterRef, Q
+from django.utils import timezone
 
 from meetpoint.billing.accounts.models import Account, BilledPeriod
-from meetpoint.billing.ledger.models import Invoice
+from meetpoint.billing.ledger.models import DateChange, Invoice
 from meetpoint.billing.usage.models import DailyTotal, UsageFile
 from meetpoint.billing.usage.retrying import STORE_LOCK, place_stale_files
 from meetpoint.common.calendars import add_months
@@ -21,27 +21,31 @@ def purge_old_calls(today: date) -> list[str]:
     """Does nothing unless a retention is set. Says which files went."""
     if not settings.KEEP_CALLS_MONTHS:
         return []
+    today = min(today, timezone.localdate())  # A pretended date must not delete real calls early.
     with exclusively(STORE_LOCK):
         place_stale_files()
         files = list(_past_keeping(add_months(today, -settings.KEEP_CALLS_MONTHS)))
         UsageFile.objects.filter(pk__in=[file.pk for file in files]).update(purged_on=today)
     # The rows go first. Folders that a crash then leaves behind go on the next day.
-    for folder in UsageFile.objects.exclude(purged_on=None).values_list("folder", flat=True):
-        if (path := Path(settings.HOME, "calls", folder)).exists():
-            shutil.rmtree(path)
+    for file in UsageFile.objects.exclude(purged_on=None).only("folder"):
+        if file.path.exists():
+            shutil.rmtree(file.path)
     return [f"{file}: its calls are deleted, as too old to keep." for file in files]
 
 
 def _past_keeping(billed_by: date) -> Iterator[UsageFile]:
     billed = Invoice.objects.issued().filter(
+        ~Exists(DateChange.objects.filter(invoice=OuterRef("pk"), sent__gt=billed_by)),
         account=OuterRef("account"),
-        bill_date__lte=billed_by,
+        sent__lte=billed_by,
         cut_off__gte=OuterRef("day"),
         usage_through__gte=OuterRef("batch"),
     )
     needed = DailyTotal.objects.filter(~Exists(billed) | _in_question())
     for file in UsageFile.objects.filter(purged_on=None, held=0, last_day__lt=billed_by).order_by("pk"):
-        if not needed.filter(batch__file=file).exists():
+        # A file with rows that wait for a rule is checked against its neighbours when they are freed.
+        waiting = file.neighbours().filter(held__gt=0, unmapped__gt=0)
+        if not (waiting.exists() or needed.filter(batch__file=file).exists()):
             yield file
 
 

@@ -1,7 +1,7 @@
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from meetpoint.common.blocks import Facts, Figure, Grid, heading
+from meetpoint.common.blocks import Facts, Figure, Grid, SideBySide, heading
 from meetpoint.common.pdf import CELL, render
 from tests.company import pages
 
@@ -31,3 +31,14 @@ def test_a_cell_taller_than_a_page_goes_on_to_the_next():
     texts = drawn(Facts("", {"Reason": " ".join(words)}))
     assert len(texts) > 1
     assert [word for text in texts for word in text.split() if word.startswith("word")] == words
+
+
+def test_letters_that_the_fonts_lack_lose_their_accents():
+    [text] = drawn(Facts("", {"Customer": "Hawai\u02bbi K\u0101ne\u02bbohe Téléphone"}))
+    assert "Hawai'i Kane'ohe Téléphone" in text
+
+
+def test_blocks_too_tall_to_stand_side_by_side_follow_each_other():
+    address = Facts("", {"To": "\n".join(f"line{n}" for n in range(80))})
+    text = " ".join(drawn(SideBySide([address, Facts("", {"Blank": ""}), Facts("", {"BAN": "A1"})])))
+    assert text.index("line79") < text.index("BAN A1")

@@ -2,9 +2,13 @@ import zipfile
 from datetime import date
 
 import pytest
+from django.utils import timezone
 
+from meetpoint.billing.accounts.freezing import backdate
+from meetpoint.billing.accounts.models import TrunkGroup
 from meetpoint.billing.runs.evidence import calls_behind, evidence_pack
 from meetpoint.billing.usage.models import PURGED_DAY, CallsPurged, UsageFile
+from meetpoint.common.errors import Refusal
 from meetpoint.common.pages import url_of
 from meetpoint.disputes.models import Verification
 from tests.company import call, pages, refused
@@ -39,8 +43,23 @@ def test_the_months_count_from_the_bill_that_carried_the_calls(billed):
     assert kept_on(billed, "2026-03-31") == ["january.csv", "late.csv"]
     assert kept_on(billed, "2026-04-01") == ["late.csv"]
     billed.bill("2026-04-01")
-    assert kept_on(billed, "2026-04-30") == ["late.csv"]
-    assert kept_on(billed, "2026-05-01") == []
+    assert kept_on(billed, "2026-05-31") == ["late.csv"]  # Its bill is dated March 1, but was sent on April 1.
+    assert kept_on(billed, "2026-06-01") == []
+
+
+def test_a_pretended_date_deletes_nothing_early(billed, monkeypatch):
+    monkeypatch.setattr(timezone, "localdate", lambda: date(2026, 3, 1))
+    assert kept_on(billed, "2030-01-01") == ["january.csv"]
+
+
+def test_purged_calls_cannot_be_back_dated_to_another_account(billed, manager):
+    billed.open_account("A2")
+    kept_on(billed, "2026-04-01")
+    billed.load(trunk_groups={"trunk_group": "T1", "routing": "tandem"})
+    assert backdate(TrunkGroup.objects.get(code="T1"), since=date(2026, 1, 1), reason="Tandem", by=manager) == 1
+    billed.load(trunk_groups={"trunk_group": "T1", "account": "A2"})
+    with pytest.raises(Refusal, match="deleted as too old"):
+        backdate(TrunkGroup.objects.get(code="T1"), since=date(2026, 1, 1), reason="Sold", by=manager)
 
 
 def test_held_calls_are_spared(billed):

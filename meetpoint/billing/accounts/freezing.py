@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from datetime import date
 
 from django.db import transaction
-from django.db.models import Q, QuerySet
+from django.db.models import F, Q, QuerySet
 
 from meetpoint.billing.accounts.models import Account, Backdating, BilledPeriod, Office, PeriodRoute, TrunkGroup
 from meetpoint.billing.accounts.models.periods import ROUTE_JSON
@@ -53,6 +53,7 @@ def backdate(subject: TrunkGroup | Office, *, since: date, reason: str, by: Acto
     for trunk_group in trunk_groups:
         former = PeriodRoute.objects.filter(trunk_group=trunk_group, period__end__gte=since)
         reached.update(former.values_list("period", flat=True))
+        owners = _owners_of_purged_calls(former)
         former.delete()
         periods = BilledPeriod.objects.filter(end__gte=since).select_related("account")
         if trunk_group.account:
@@ -62,7 +63,20 @@ def backdate(subject: TrunkGroup | Office, *, since: date, reason: str, by: Acto
         for period in periods:
             freeze(period, [trunk_group.route(period.account)])
             reached.add(period.pk)
+        if _owners_of_purged_calls(former.all()) != owners:
+            raise Refusal(f"Calls on {trunk_group} that were deleted as too old cannot move. Choose a later day.")
     return _order_rating(reached, subject=f"{subject._meta.verbose_name} {subject}", since=since, reason=reason, by=by)
+
+
+def _owners_of_purged_calls(frozen: QuerySet[PeriodRoute]) -> set[tuple[object, ...]]:
+    """What placed the calls that are no longer in the store."""
+    with_purged_calls = frozen.filter(
+        period__account__daily_totals__trunk_group=F("trunk_group"),
+        period__account__daily_totals__day__range=(F("period__start"), F("period__end")),
+        period__account__daily_totals__batch__file__purged_on__isnull=False,
+    )
+    rows = frozen.filter(pk__in=with_purged_calls)
+    return {(row.period_id, row.route.cic, row.route.carries, row.route.time_zone) for row in rows}
 
 
 @transaction.atomic

@@ -63,6 +63,7 @@ class UsageFilePage(ReadOnlyPage):
     @step(
         "Read again",
         explain="Reads the original under its source profile as that stands now, and withdraws this reading. "
+        "Files of that source that share calls with it are read again too. "
         "If billed calls come out differently, the next bill shows the difference.",
         permission="usage.withdraw_usagefile",
         when=lambda file: not (file.is_withdrawn or file.purged_on) and file.layout != STANDARD.code,
@@ -105,6 +106,11 @@ class UsageFilePage(ReadOnlyPage):
             yield Note(f"Its calls were deleted on {file.purged_on}, as too old to keep. Its counts and totals stay.")
         elif file.long_calls:
             yield Note(f"Very long calls, billed as recorded: {file.long_calls:,}. See Rows to check.", "warning")
+        if file.unmapped and not file.is_withdrawn:
+            yield Note(
+                "Rows that wait for a rule are freed by Retry, unless the source profile as it stands would also "
+                "change this file's other calls. Then a manager must press Read again."
+            )
         counts = [[outcome.replace("_", " ").capitalize(), f"{getattr(file, outcome):,}"] for outcome in OUTCOMES]
         facts = {
             "Calls dated": f"{file.first_day} to {file.last_day}" if file.first_day else "",

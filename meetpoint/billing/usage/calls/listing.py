@@ -7,8 +7,8 @@ from itertools import chain, islice
 import polars as pl
 
 from meetpoint.billing.usage.calls import store
-from meetpoint.billing.usage.calls.batches import LONG_CALL_MS
 from meetpoint.billing.usage.calls.placing import WRITTEN_OFF
+from meetpoint.billing.usage.calls.tally import LONG_CALL_MS
 from meetpoint.billing.usage.models import Batch, DailyTotal, UsageFile
 from meetpoint.billing.usage.reading.words import spelled_out
 

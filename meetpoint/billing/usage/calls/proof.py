@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from django.db.models import Sum
 
 from meetpoint.billing.usage.calls import store, totals
-from meetpoint.billing.usage.calls.batches import posted_totals
+from meetpoint.billing.usage.calls.posting import posted_totals
 from meetpoint.billing.usage.models import OUTCOMES, Batch, DailyTotal, UsageFile
 
 
@@ -18,6 +18,9 @@ def store_faults() -> Iterator[str]:
         try:
             if store.original_digest(file) != file.sha256:
                 yield f"{file}: the stored original has been altered"
+            for name, checksum in file.checksums.items():
+                if store.checksum(file, name) != checksum:
+                    raise store.damaged(file, name)
             yield from _batch_faults(file)
         except store.DamagedStore as damage:
             yield str(damage)

@@ -6,20 +6,21 @@ batch what became of those calls (`batch-ID-N.parquet`, row for row).
 
 import hashlib
 import os
+import zlib
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from functools import reduce
 from io import BufferedReader
 from pathlib import Path
 
 import polars as pl
-from django.conf import settings
 from django.db.models import Max, QuerySet
 
 from meetpoint.billing.usage.calls import packing
-from meetpoint.billing.usage.models import Batch, UsageFile
+from meetpoint.billing.usage.models import Batch, DamagedStore, UsageFile
 from meetpoint.billing.usage.reading.words import spelled_out
-from meetpoint.common.errors import Refusal
+from meetpoint.common.breakdowns import breakdown_behind
 
 OUTCOME_COLUMNS = ("local_start", "is_repeated_hour", "outcome", "reason", "account", "traffic", "detail", "is_query")
 # What placing may change, and the column as read that it comes from. A batch keeps one only where the two differ.
@@ -27,12 +28,8 @@ ADJUSTED = {"local_start": "start", "ms": "recorded_ms"}
 DIGEST_PIECE = 4 << 20  # With small pieces, the thread would mostly wait for the interpreter's lock.
 
 
-class DamagedStore(Refusal):
-    pass
-
-
 def folder_of(file: UsageFile) -> Path:
-    return Path(settings.HOME, "calls", file.folder)
+    return file.path
 
 
 def original_path(file: UsageFile) -> Path:
@@ -43,14 +40,16 @@ def open_original(file: UsageFile) -> BufferedReader:
     file.check_is_kept()
     try:
         return original_path(file).open("rb")
-    except OSError:
+    except OSError as error:
+        if breakdown_behind(error):
+            raise
         raise DamagedStore(f"{file}: the stored original is missing") from None
 
 
 def original_digest(file: UsageFile) -> str:
     digest = hashlib.sha256()
     with open_original(file) as original:
-        while piece := original.read(DIGEST_PIECE):
+        for piece in _pieces(original):
             digest.update(piece)
     return digest.hexdigest()
 
@@ -74,18 +73,33 @@ def write_outcomes(calls: pl.DataFrame, path: Path) -> None:
 
 
 @contextmanager
-def flushing() -> Iterator[Callable[[Path], None]]:
-    """Gives a function that starts a written file on its way to the disk. All of them are there by the end."""
+def flushing(file: UsageFile) -> Iterator[Callable[[Path], None]]:
+    """Gives a function that starts a written file on its way to the disk. By the end, all are there and summed."""
+
+    def flush(path: Path) -> None:
+        if path != original_path(file):
+            file.checksums[path.name] = checksum(file, path.name)
+        with path.open("r+b") as written:
+            os.fsync(written.fileno())
+
     with ThreadPoolExecutor(1) as pool:
         started = []
-        yield lambda path: started.append(pool.submit(_flush, path))
+        yield lambda path: started.append(pool.submit(flush, path))
         for each in started:
             each.result()
 
 
-def _flush(path: Path) -> None:
-    with path.open("r+b") as file:
-        os.fsync(file.fileno())
+def checksum(file: UsageFile, name: str) -> int:
+    with _reading(file, folder_of(file) / name) as (part, _):
+        return reduce(lambda sum_so_far, piece: zlib.crc32(piece, sum_so_far), _pieces(part), 0)
+
+
+def _pieces(content: BufferedReader) -> Iterator[bytes]:
+    return iter(lambda: content.read(DIGEST_PIECE), b"")
+
+
+def damaged(file: UsageFile, name: str) -> DamagedStore:
+    return DamagedStore(f"{file}: calls/{file.folder}/{name} is missing or damaged")
 
 
 @contextmanager
@@ -97,8 +111,10 @@ def _reading(file: UsageFile, path: Path) -> Iterator[tuple[BufferedReader, list
             stored = list(pl.read_parquet_schema(part))
             part.seek(0)
             yield part, stored
-    except (OSError, pl.exceptions.PolarsError, pl.exceptions.PanicException):
-        raise DamagedStore(f"{file}: calls/{file.folder}/{path.name} is missing or damaged") from None
+    except (OSError, pl.exceptions.PolarsError, pl.exceptions.PanicException) as error:
+        if breakdown_behind(error):
+            raise
+        raise damaged(file, path.name) from None
 
 
 def read(file: UsageFile, path: Path, columns: Sequence[str]) -> pl.DataFrame:
@@ -108,7 +124,7 @@ def read(file: UsageFile, path: Path, columns: Sequence[str]) -> pl.DataFrame:
 
 
 def read_calls(file: UsageFile, part: int, columns: Sequence[str]) -> pl.DataFrame:
-    """One part as it was read, before any batch adjusted it."""
+    """One part as it was read. An adjusted column, such as `local_start`, comes as it was before."""
     sources = {column: {"local_start": "start", "recorded_ms": "ms"}.get(column, column) for column in columns}
     return read(file, calls_path(file, part), sorted(set(sources.values()))).select(**sources)
 

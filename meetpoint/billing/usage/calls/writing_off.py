@@ -5,6 +5,7 @@ from collections.abc import Collection
 import polars as pl
 
 from meetpoint.billing.usage.calls import batches
+from meetpoint.billing.usage.calls.tally import OTHER_REASONS
 from meetpoint.billing.usage.models import Batch, HeldCalls
 from meetpoint.billing.usage.retrying import STORE_LOCK, place_stale_files
 from meetpoint.common.locks import exclusively
@@ -19,7 +20,7 @@ def write_off(held_for: str, *, files: Collection[int], note: str, by: Actor) ->
         groups = list(HeldCalls.objects.filter(reason=held_for, file__in=files).select_related("file"))
         for file in (group.file for group in groups):
             is_meant = pl.col("reason") == held_for
-            if held_for == batches.OTHER_REASONS:
+            if held_for == OTHER_REASONS:
                 is_meant = ~pl.col("reason").is_in(list(file.held_calls.values_list("reason", flat=True)))
             rows = batches.rows_where(file, (pl.col("outcome") == "held") & is_meant)
             why = f"{len(rows):,} held because {held_for}. {note}"

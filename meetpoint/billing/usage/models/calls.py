@@ -1,7 +1,12 @@
+from pathlib import Path
+
 from django.conf import settings
 from django.db import models
+from django.db.models.functions import Coalesce
+from django.db.models.lookups import GreaterThan, LessThan
 
 from meetpoint.billing.accounts.models import Account, TrunkGroup
+from meetpoint.common.calendars import DAY
 from meetpoint.common.errors import Refusal
 from meetpoint.common.guards import APPEND_ONLY
 
@@ -10,10 +15,15 @@ MEASURES = (
     *("calls", "interstate_ms", "intrastate_ms", "undetermined_ms"),
     *("queries", "vertical_queries", "pots_queries", "handling_queries"),
 )
+TURN = Coalesce("first_reading", "pk", output_field=models.BigIntegerField())
 PURGED_DAY = "that day's calls were deleted as too old, so this may be a duplicate"
 
 
 class CallsPurged(Refusal):
+    pass
+
+
+class DamagedStore(Refusal):
     pass
 
 
@@ -41,6 +51,8 @@ class UsageFile(models.Model):
     layout_as_read = models.JSONField(default=dict, help_text="The source profile as it stood then.")
     folder = models.CharField(max_length=32, unique=True)
     parts = models.PositiveIntegerField()
+    checksums = models.JSONField(default=dict, help_text="Each Parquet file's CRC-32, by name.")
+    first_reading = models.BigIntegerField(null=True, help_text="If it was read again, the id that it first had.")
     imported_at = models.DateTimeField(auto_now_add=True)
     imported_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+")
     first_day = models.DateField(null=True)
@@ -90,6 +102,29 @@ class UsageFile(models.Model):
     def counts(self) -> str:
         outcomes = ", ".join(f"{getattr(self, outcome):,} {outcome.replace('_', ' ')}" for outcome in OUTCOMES)
         return f"{self.read:,} read: {outcomes}" + (f"; {self.skipped:,} skipped" if self.skipped else "")
+
+    @property
+    def path(self) -> Path:
+        return Path(settings.HOME, "calls", self.folder)
+
+    @property
+    def turn(self) -> int:
+        """Of two files with the same call, the one with the earlier turn has it."""
+        return self.first_reading or self.pk
+
+    def neighbours(self) -> models.QuerySet["UsageFile"]:
+        """The files that could hold the same calls, in turn. The margin allows for time zones."""
+        if self.first_day and self.last_day:
+            near = models.Q(first_day__lte=self.last_day + 2 * DAY, last_day__gte=self.first_day - 2 * DAY)
+        else:
+            near = models.Q(first_day=None)
+        return UsageFile.objects.filter(near, is_withdrawn=False).exclude(pk=self.pk).order_by(TURN)
+
+    def earlier_neighbours(self) -> models.QuerySet["UsageFile"]:
+        return self.neighbours().filter(LessThan(TURN, self.turn))
+
+    def later_neighbours(self) -> models.QuerySet["UsageFile"]:
+        return self.neighbours().filter(GreaterThan(TURN, self.turn))
 
     def check_is_kept(self) -> None:
         if self.purged_on:

@@ -13,5 +13,5 @@ class Command(commands.Command):
     def handle(self, **_: Any) -> None:
         if found := faults():
             raise Refusal("\n".join([f"Differences found: {len(found)}.", *found]))
-        invoices, files = Invoice.objects.issued().count(), UsageFile.objects.count()
+        invoices, files = Invoice.objects.issued().count(), UsageFile.objects.filter(purged_on=None).count()
         self.stdout.write(f"No differences. Invoices proved: {invoices:,}. Call files proved: {files:,}.")

@@ -1,0 +1,25 @@
+"""Keeping the database's daily totals in step with a file's calls."""
+
+import polars as pl
+from django.db.models import QuerySet
+
+from meetpoint.billing.accounts.models import TrunkGroup
+from meetpoint.billing.usage.calls import totals
+from meetpoint.billing.usage.models import MEASURES, Batch, DailyTotal
+from meetpoint.common.bulk import insert_rows
+
+
+def posted_totals(rows: QuerySet[DailyTotal]) -> pl.DataFrame:
+    values = rows.values_list("account", "trunk_group__code", "day", "direction", "traffic", *MEASURES)
+    return totals.net([pl.DataFrame(list(values), totals.SCHEMA, orient="row")])
+
+
+def post_totals(batch: Batch, wanted: pl.DataFrame) -> None:
+    """Add the rows that bring the file's totals to what is wanted."""
+    posted = posted_totals(DailyTotal.objects.filter(batch__file=batch.file))
+    ids = dict(TrunkGroup.objects.values_list("code", "pk"))
+    changes = totals.net([wanted, totals.negated(posted)]).sort(totals.KEY)
+    changes = changes.with_columns(
+        pl.col("trunk_group").replace_strict(ids, return_dtype=pl.Int64), pl.col("day").cast(pl.String), batch=batch.pk
+    )
+    insert_rows(DailyTotal, changes.columns, changes.iter_rows())

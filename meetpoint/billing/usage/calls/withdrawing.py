@@ -1,0 +1,43 @@
+"""Taking a file's calls back."""
+
+from meetpoint.billing.usage.calls import batches, totals
+from meetpoint.billing.usage.calls.posting import post_totals
+from meetpoint.billing.usage.models import OUTCOMES, Batch, UsageFile
+from meetpoint.billing.usage.retrying import STORE_LOCK, place_stale_files
+from meetpoint.common.errors import Refusal
+from meetpoint.common.locks import exclusively
+from meetpoint.common.permissions import Actor, require
+
+
+def withdraw(file: UsageFile, *, reason: str, by: Actor) -> None:
+    """Take back a file's calls. Any that were billed are credited on the next bill."""
+    require(by, "usage.withdraw_usagefile", "withdraw a call file")
+    with exclusively(STORE_LOCK):
+        file.refresh_from_db()
+        if file.is_withdrawn:
+            return
+        take_out(file, reason=reason, by=by)
+        place_stale_files()
+        # A later file's copy of one of these calls is now the only one.
+        for later in file.later_neighbours().filter(duplicate__gt=0):
+            place_again(later, by=by)
+
+
+def take_out(file: UsageFile, *, reason: str, by: Actor) -> None:
+    """The caller holds the store's lock, and places the later files again."""
+    file.check_is_kept()
+    batch = Batch.objects.create(file=file, cause=Batch.Cause.WITHDRAWAL, note=reason, made_by=by)
+    post_totals(batch, totals.net([]))
+    file.held_calls.all().delete()
+    # Its rows stay counted: none of them is billable now.
+    for outcome in OUTCOMES:
+        setattr(file, outcome, 0)
+    file.is_withdrawn, file.not_billable, file.long_calls = True, file.read, 0
+    file.save()
+
+
+def place_again(later: UsageFile, *, by: Actor) -> None:
+    """For a file whose duplicates depend on one that has changed."""
+    if purged := later.earlier_neighbours().exclude(purged_on=None).first():
+        raise Refusal(f"The duplicates in {later} cannot be checked again: the calls of {purged} are deleted.")
+    batches.place_file(later, cause=Batch.Cause.RETRY, by=by)
