@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from meetpoint.billing.accounts.models import Account
 from meetpoint.billing.bank.proof import bank_faults
 from meetpoint.billing.ledger import proof as ledger
+from meetpoint.billing.runs.line_proof import line_faults
 from meetpoint.billing.runs.proof import usage_faults
 from meetpoint.billing.usage.models import UsageFile
 from meetpoint.common.guards import missing_guards
@@ -31,6 +32,7 @@ def _faults() -> Iterator[str]:
         yield from ledger.invoice_faults(account)
         yield from ledger.money_faults(account)
         yield from ledger.ageing_faults(account)
+        yield from line_faults(account)
         yield from usage_faults(account)
         yield from deposit_faults(account)
         yield from claim_faults(account)

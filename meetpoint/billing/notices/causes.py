@@ -37,14 +37,19 @@ class Arrears:
         later = self._covered([other for other in self.notices if other.pk > notice.pk])
         owed = {day: min(self.overdue.get(day, ZERO) - later[day], most) for day, most in notice.amounts.items()}
         owed = {day: amount for day, amount in owed.items() if amount > 0}
-        # Money goes to newer principal before late charges, but a customer who paid the sum asked has paid it.
-        only_late_charges = not any(self.allocation.open[day][Part.PRINCIPAL] for day in owed)
-        paid = total(each.amount for each in self.standing.payments if notice.drafted <= each.date <= self.day)
-        return {} if only_late_charges and paid >= total(notice.amounts.values()) else owed
+        return {} if self._has_paid(total(notice.amounts.values()), owed, since=notice.drafted) else owed
 
     def without_notice(self) -> dict[date, Decimal]:
         covered = self._covered([notice for notice in self.notices if self.owed_under(notice)])
-        return {day: amount - covered[day] for day, amount in self.overdue.items() if amount > covered[day]}
+        owed = {day: amount - covered[day] for day, amount in self.overdue.items() if amount > covered[day]}
+        # A notice that this very day's payments would cure waits for tomorrow.
+        return {} if self._has_paid(total(owed.values()), owed, since=self.day) else owed
+
+    def _has_paid(self, asked: Decimal, owed: dict[date, Decimal], *, since: date) -> bool:
+        """Money goes to newer principal before late charges, but a customer who paid the sum asked has paid it."""
+        only_late_charges = not any(self.allocation.open[day][Part.PRINCIPAL] for day in owed)
+        paid = total(each.amount for each in self.standing.payments if since <= each.date <= self.day)
+        return only_late_charges and paid >= asked
 
     @staticmethod
     def _covered(notices: list[Notice]) -> dict[date, Decimal]:

@@ -247,3 +247,12 @@ def test_only_restoring_reopens_a_discontinued_account_and_its_deposit_stays_rel
         ["-300.00", "0.00"],
         ["released"],
     )
+
+
+def test_a_notice_is_not_drafted_only_to_be_cured_by_that_days_payment(owing):
+    owing.bill("2026-04-01")
+    owing.pay(1000, "2026-04-02", bill_date="2026-02-01")
+    owing.bill("2026-05-01")
+    owing.pay(10, "2026-05-05", reference="P2")
+    assert notices(owing, "2026-05-05") == notices(owing, "2026-05-05") == []
+    assert notices(owing, "2026-05-06") == ["draft 5.00"]
