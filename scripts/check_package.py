@@ -5,22 +5,17 @@
 """
 
 import json
-import os
 import re
 import shutil
-import socket
 import subprocess
 import sys
-import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import requests
+from served import PATIENCE, served
 
 ROOT = Path(__file__).resolve().parent.parent
-PATIENCE = 600  # Seconds.
 PAGES = {
     "/healthz": "ok",
     "/admin/": "For a manager",
@@ -57,24 +52,6 @@ def check_files(environment: Path) -> None:
         sys.exit(f"These were not installed: {', '.join(missing)}")
 
 
-@contextmanager
-def serving(folder: Path, command: str, **variables: str) -> Iterator[str]:
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        port = str(probe.getsockname()[1])
-    # Without the caller's settings, so that neither the checkout nor a real database is reached.
-    arguments, env = [str(folder / "env/bin/meetpoint"), command, "--port", port], {"PATH": os.defpath, **variables}
-    with subprocess.Popen(arguments, cwd=folder, env=env, stdout=subprocess.PIPE, text=True) as server:
-        (watchdog := threading.Timer(PATIENCE, server.kill)).start()
-        try:
-            if not any(line.startswith("Meetpoint is at") for line in server.stdout or ()):
-                sys.exit(f"`meetpoint {command}` did not start.")
-            yield f"http://127.0.0.1:{port}"
-        finally:
-            watchdog.cancel()
-            server.kill()
-
-
 def check_site(site: str, home: Path) -> None:
     """Signs in, and fetches some pages with every static file that they name."""
     password = json.loads((home / "demo.json").read_text())["passwords"]["manager"]
@@ -102,9 +79,9 @@ def main() -> None:
         uv("venv", "--python", sys.executable, folder / "env")
         uv("pip", "install", "--python", folder / "env", "--constraint", ROOT / "requirements.txt", source)
         check_files(folder / "env")
-        with serving(folder, "demo") as site:
+        with served(folder / "env/bin/meetpoint", "demo", folder=folder) as site:
             check_site(site, home)
-        with serving(folder, "serve", MEETPOINT_HOME=str(home)) as site:
+        with served(folder / "env/bin/meetpoint", "serve", folder=folder, MEETPOINT_HOME=str(home)) as site:
             check_site(site, home)
     print(f"Installed from {sys.argv[1] if sys.argv[1:] else 'a wheel'}, `demo` and `serve` work.")
 

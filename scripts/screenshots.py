@@ -2,39 +2,17 @@
 
 import io
 import json
-import os
 import shutil
-import socket
-import subprocess
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from PIL import Image
 from playwright.sync_api import Page, sync_playwright
+from served import served
 
 ROOT = Path(__file__).resolve().parent.parent
 IMAGES = ROOT / "docs" / "images"
-
-
-@contextmanager
-def served_demo(home: Path) -> Iterator[str]:
-    """Builds the demo, unless the folder has it already."""
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        port = probe.getsockname()[1]
-    # Without the caller's settings, so that no real database or mail server is reached.
-    env = {"PATH": os.environ["PATH"], "MEETPOINT_HOME": str(home), "PYTHONUNBUFFERED": "1"}
-    command = [sys.executable, str(ROOT / "manage.py"), "demo", "--port", str(port)]
-    with subprocess.Popen(command, env=env, stdout=subprocess.PIPE, text=True) as server:
-        try:
-            if not any(line.startswith("Meetpoint is at") for line in server.stdout or ()):
-                sys.exit("The demo did not start.")
-            yield f"http://localhost:{port}"
-        finally:
-            server.terminate()
 
 
 def save(page: Page, name: str) -> None:
@@ -63,7 +41,8 @@ def main() -> None:
     IMAGES.mkdir(exist_ok=True)
     with TemporaryDirectory() as scratch:
         home = Path(sys.argv[1] if sys.argv[1:] else scratch)
-        with served_demo(home) as site, sync_playwright() as playwright:
+        demo = served(sys.executable, ROOT / "manage.py", "demo", MEETPOINT_HOME=str(home))
+        with demo as site, sync_playwright() as playwright:
             browser = playwright.chromium.launch(executable_path=chromium, args=["--disable-background-networking"])
             page = browser.new_page(base_url=site, viewport={"width": 1340, "height": 716})
             tour(page, json.loads((home / "demo.json").read_text())["passwords"]["manager"])
