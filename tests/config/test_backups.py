@@ -6,6 +6,7 @@ from datetime import date
 import pytest
 from django.db import connection
 
+from meetpoint.common.disk import digest_of
 from meetpoint.common.models import Job
 from meetpoint.common.storage import keep_document
 from meetpoint.config.backups import manifest
@@ -31,6 +32,18 @@ def dump(name, folder, dump=tables.dump):
 
 tables.dump = dump
 call_command("backup", {folder!r})
+"""
+# Without the upgrade that would follow, for speed. With `dies`, the process ends just before it commits.
+SMALL_RESTORE = """
+import os
+from django.core.management import call_command
+from django.db import connection
+from meetpoint.config.backups import restoring
+
+restoring.upgrade = lambda: None
+if {dies}:
+    connection.commit = lambda: os._exit(9)
+call_command("restore", {folder!r})
 """
 
 
@@ -61,7 +74,14 @@ def restate(backup, **changes):
     summary = backup / manifest.SUMMARY
     summary.write_text(json.dumps(json.loads(summary.read_text()) | changes))
     names = [name for name, _ in manifest.listed_files(backup)]
-    (backup / manifest.DIGESTS).write_text("".join(f"{manifest.digest_of(backup / name)}  {name}\n" for name in names))
+    (backup / manifest.DIGESTS).write_text("".join(f"{digest_of(backup / name)}  {name}\n" for name in names))
+
+
+def keep_only(backup, *, apps, table):
+    """Building every table takes seconds."""
+    stated = json.loads((backup / manifest.SUMMARY).read_text())
+    migrations = [each for each in stated["migrations"] if each[0] in apps]
+    restate(backup, migrations=migrations, tables=[each for each in stated["tables"] if each["name"] == table])
 
 
 @pytest.mark.slow
@@ -93,16 +113,28 @@ def test_a_backup_made_during_writes_restores_the_books_as_they_stood_at_its_sta
 
 @pytest.mark.slow
 def test_a_restore_that_fails_midway_leaves_the_target_empty(backup, empty):
-    stated = json.loads((backup / manifest.SUMMARY).read_text())
-    restate(  # The permissions, without the content types that they point at.
-        backup,
-        migrations=[each for each in stated["migrations"] if each[0] in ("auth", "contenttypes")],
-        tables=[each for each in stated["tables"] if each["name"] == "auth_permission"],
-    )
+    keep_only(backup, apps=["auth", "contenttypes"], table="auth_permission")  # Without the content types.
     done = empty.attempt("restore", str(backup))
     assert (done.returncode, "Nothing was restored. A row points at one that is missing" in done.stderr) == (1, True)
     assert tables(empty) == {}
     assert [path for path in empty.home.iterdir() if path.is_dir()] == []
+
+
+@pytest.mark.slow
+def test_a_restore_killed_at_its_commit_runs_again_but_replaces_no_other_file(backup, empty, billed, settings):
+    keep_only(backup, apps=["contenttypes"], table="django_content_type")
+    assert empty.attempt("shell", "--command", SMALL_RESTORE.format(dies=True, folder=str(backup))).returncode == 9
+    assert (tables(empty), stored_files(empty.home)) == ({}, stored_files(backup))
+    settings.HOME = empty.home
+    (stranger := empty.home / "calls" / "new").touch()
+    with refused("The data folder", "is not empty"):
+        billed.run("restore", backup)
+    stranger.unlink()
+    assert "Restored" in empty.python(SMALL_RESTORE.format(dies=False, folder=str(backup)))
+    assert tables(empty)["django_content_type"]
+    assert stored_files(empty.home) == stored_files(backup)
+    with refused("The data folder", "is not empty"):
+        billed.run("restore", backup)
 
 
 def test_a_damaged_or_partial_backup_is_refused(billed, backup):

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from meetpoint.common.disk import flush
 from meetpoint.common.errors import Refusal
 
 PIECE = 1 << 20
@@ -31,15 +32,6 @@ def copy(source: Path, target: Path) -> str:
                 out.write(piece)
     flush(target)
     return digest.hexdigest()
-
-
-def flush(path: Path) -> None:
-    """A file's bytes, or a folder's list of names."""
-    descriptor = os.open(path, os.O_RDONLY)
-    try:
-        os.fsync(descriptor)
-    finally:
-        os.close(descriptor)
 
 
 def flush_folders(top: Path) -> None:

@@ -15,12 +15,13 @@ from django.conf import settings
 from django.utils import timezone
 
 from meetpoint.billing.usage.calls import store
+from meetpoint.common.disk import digest_of, flush
 from meetpoint.common.errors import Refusal
 from meetpoint.common.locks import snapshot
 from meetpoint.common.storage import STAGED_MARK
 from meetpoint.config.backups import tables
-from meetpoint.config.backups.copying import copy, flush, flush_folders, refusing_on_disk_faults
-from meetpoint.config.backups.manifest import DIGESTS, SUMMARY, TABLES, Summary, digest_of
+from meetpoint.config.backups.copying import copy, flush_folders, refusing_on_disk_faults
+from meetpoint.config.backups.manifest import DIGESTS, SUMMARY, TABLES, Summary
 from meetpoint.config.backups.named_files import NamedFiles
 from meetpoint.config.data_folder import SECRET_KEY_FILE
 

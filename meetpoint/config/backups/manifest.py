@@ -4,13 +4,13 @@
 list that has been cut short is noticed too.
 """
 
-import hashlib
 import json
 import re
 from collections.abc import Iterator
 from dataclasses import asdict, dataclass
 from pathlib import Path
 
+from meetpoint.common.disk import digest_of
 from meetpoint.common.errors import Refusal
 from meetpoint.config.backups.copying import refusing_on_disk_faults
 
@@ -47,11 +47,6 @@ class Summary:
     def __str__(self) -> str:
         rows, files = sum(table.rows for table in self.tables), self.files - len(self.tables)
         return f"{rows:,} rows and {files:,} file{'' if files == 1 else 's'}"
-
-
-def digest_of(path: Path) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 def listed_files(folder: Path) -> Iterator[tuple[str, str]]:

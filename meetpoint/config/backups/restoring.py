@@ -11,19 +11,21 @@ from django.db.migrations import Migration
 from django.db.migrations.executor import MigrationExecutor
 
 from meetpoint.common.commands import pending_migrations
+from meetpoint.common.disk import digest_of, flush
 from meetpoint.common.errors import Refusal
 from meetpoint.common.guards import lay_guards
 from meetpoint.config import sign_in
 from meetpoint.config.backups import manifest, tables
-from meetpoint.config.backups.copying import copy, flush, flush_folders, refusing_on_disk_faults
+from meetpoint.config.backups.copying import copy, flush_folders, refusing_on_disk_faults
 from meetpoint.config.installing import upgrade
 
 STORED = ("calls", "documents", "outbox", "uploads")
 STAGING = ".restoring"
+UNFINISHED_MARK = ".restore-unfinished"  # There from when the files move in until the tables are committed.
 
 
 def restore(folder: Path) -> manifest.Summary:
-    _refuse_unless_empty()
+    _refuse_unless_empty(folder)
     summary, executor = manifest.check(folder), MigrationExecutor(connection)
     plan = _migrations_of(summary, executor)
     with (
@@ -37,17 +39,25 @@ def restore(folder: Path) -> manifest.Summary:
         if not pending_migrations():
             lay_guards()
         _move_in(staged)
+    (settings.HOME / UNFINISHED_MARK).unlink()
     if pending_migrations():
         upgrade()
     return summary
 
 
-def _refuse_unless_empty() -> None:
+def _refuse_unless_empty(folder: Path) -> None:
     advice = "Restore into a new one, without running `setup` first."
-    if any(path.is_file() for name in STORED for path in (settings.HOME / name).rglob("*")):
+    stored = (path for name in STORED for path in (settings.HOME / name).rglob("*") if path.is_file())
+    if not all(_is_left_from_restoring(folder, path) for path in stored):
         raise Refusal(f"The data folder {settings.HOME} is not empty. {advice}")
     if connection.introspection.table_names():
         raise Refusal(f"The database {connection.settings_dict['NAME']} is not empty. {advice}")
+
+
+def _is_left_from_restoring(folder: Path, path: Path) -> bool:
+    """The mark is not enough: a file may be replaced only by its exact copy."""
+    twin = folder / path.relative_to(settings.HOME)
+    return (settings.HOME / UNFINISHED_MARK).exists() and twin.is_file() and digest_of(twin) == digest_of(path)
 
 
 def _migrations_of(summary: manifest.Summary, executor: MigrationExecutor) -> list[tuple[Migration, bool]]:
@@ -76,7 +86,7 @@ def _load_tables(folder: Path, summary: manifest.Summary) -> None:
 
 @contextmanager
 def _staged_files(folder: Path) -> Iterator[Path]:
-    """Files wait here until the tables are in, so a restore that was cut short can simply be run again."""
+    """Files wait here until the tables are in, so that a refusal leaves nothing behind."""
     staged = settings.HOME / STAGING
     shutil.rmtree(staged, ignore_errors=True)
     staged.mkdir()
@@ -92,7 +102,9 @@ def _staged_files(folder: Path) -> Iterator[Path]:
 
 
 def _move_in(staged: Path) -> None:
+    (settings.HOME / UNFINISHED_MARK).touch()
+    flush(settings.HOME)
     for path in list(staged.iterdir()):
-        shutil.rmtree(settings.HOME / path.name, ignore_errors=True)  # At most, it has empty folders.
+        shutil.rmtree(settings.HOME / path.name, ignore_errors=True)
         path.replace(settings.HOME / path.name)
     flush(settings.HOME)

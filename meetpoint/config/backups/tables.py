@@ -8,7 +8,6 @@ import json
 from collections.abc import Iterator
 from datetime import UTC, date, datetime
 from decimal import Decimal
-from itertools import islice
 from pathlib import Path
 from typing import Any
 from uuid import UUID
@@ -16,9 +15,8 @@ from uuid import UUID
 from django.db import connection
 from django.db.migrations.recorder import MigrationRecorder
 
+from meetpoint.common.bulk import ROWS_AT_ONCE, insert_into
 from meetpoint.config.backups.manifest import TABLES, Table
-
-ROWS_AT_ONCE = 1000
 
 
 def applied_migrations() -> list[tuple[str, str]]:
@@ -76,17 +74,9 @@ def rows_in(folder: Path, table: Table) -> Iterator[list[Any]]:
 
 def load(table: Table, folder: Path) -> None:
     """Replace whatever the migrations put in the table."""
-    quote, rows = connection.ops.quote_name, rows_in(folder, table)
-    target = f"{quote(table.name)} ({', '.join(map(quote, table.columns))})"
-    with connection.cursor() as cursor, connection.wrap_database_errors:
-        cursor.execute(f"DELETE FROM {quote(table.name)}")
-        if connection.vendor == "sqlite":
-            while some := list(islice(rows, ROWS_AT_ONCE)):
-                cursor.executemany(f"INSERT INTO {target} VALUES ({', '.join(['%s'] * len(table.columns))})", some)
-        else:
-            with cursor.copy(f"COPY {target} FROM STDIN") as copy:
-                for row in rows:
-                    copy.write_row(row)
+    with connection.cursor() as cursor:
+        cursor.execute(f"DELETE FROM {connection.ops.quote_name(table.name)}")
+    insert_into(table.name, table.columns, rows_in(folder, table))
     if table.last_id:
         _set_last_id(table.name, table.last_id)
 
