@@ -8,6 +8,7 @@ from meetpoint.billing.ledger import proof as ledger
 from meetpoint.billing.runs.line_proof import line_faults
 from meetpoint.billing.runs.proof import usage_faults
 from meetpoint.billing.usage.models import UsageFile
+from meetpoint.billing.usage.volumes import volume_faults
 from meetpoint.common.guards import missing_guards
 from meetpoint.common.locks import snapshot
 from meetpoint.deposits.proof import deposit_faults
@@ -26,6 +27,7 @@ def _faults() -> Iterator[str]:
         from meetpoint.billing.usage.calls.proof import store_faults
 
         yield from store_faults()
+    yield from volume_faults()
     yield from bank_faults()
     yield from ledger.numbering_faults()
     for account in Account.objects.all():

@@ -1,11 +1,13 @@
 import io
-from datetime import datetime
+from datetime import date, datetime
 
 import pytest
 from openpyxl import load_workbook
 
+from meetpoint.billing.usage.models import DayVolume
 from meetpoint.common.pages import url_of
-from tests.company import call
+from meetpoint.config.pages import charts
+from tests.company import call, refused, tampering
 
 
 def test_home_shows_each_role_its_own_work(owing, client, clerk, manager, auditor):
@@ -22,6 +24,17 @@ def test_home_shows_each_role_its_own_work(owing, client, clerk, manager, audito
     for user, shown in ((clerk, [1, 1, 0, 1]), (manager, [1, 1, 1, 1]), (auditor, [0, 0, 0, 1])):
         client.force_login(user)
         assert [client.get("/admin/").content.decode().count(item) for item in items] == shown
+
+
+def test_the_minutes_chart_follows_imports_and_withdrawals_and_verify_checks_it(zayo):
+    zayo.import_calls(call("2026-01-05"), call("2026-01-06"), call("2026-02-02"))
+    zayo.import_calls(call("2026-02-03"), name="wrong.csv")
+    zayo.run("withdraw_usage", "wrong.csv", "--reason", "Test")
+    assert charts.minutes(date(2026, 2, 20)).series["Originating"] == [0, 0, 0, 0, 200, 100]
+    with tampering():
+        DayVolume.objects.filter(day="2026-01-06").update(milliseconds=1)
+    with refused("The minutes carried on 2026-01-06 differ"):
+        zayo.run("verify")
 
 
 def test_an_empty_installation_shows_the_steps_to_a_first_bill(company, admin_client):

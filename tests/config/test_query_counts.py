@@ -36,14 +36,14 @@ def live(company, ban, *, months, services):
 
 def test_a_bill_takes_no_more_for_more_lines_or_history(company):
     live(company, "A1", months=3, services=1)
-    live(company, "A2", months=9, services=3)
+    live(company, "A2", months=9, services=30)
     more = (incoming(number, "2026-10-05", trunk_group="T2") for number in ("2125550150", "4065550150"))
     company.import_calls(call("2026-10-05"), call("2026-10-05", trunk_group="T2"), *more)
     young, old = (
         queries(bill_account, company.account(b), today=date(2026, 11, 1), issuing=True) for b in ("A1", "A2")
     )
-    assert company.invoice("2026-11-01", "A2").lines.count() > 2 * company.invoice("2026-11-01").lines.count()
-    assert young == old <= 85
+    assert company.invoice("2026-11-01", "A2").lines.count() > 6 * company.invoice("2026-11-01").lines.count()
+    assert young == old <= 80
 
 
 def test_pages_take_no_more_for_more_accounts_or_history(company, admin_client):

@@ -13,7 +13,7 @@ from django.db.models import Exists, OuterRef, QuerySet
 
 from meetpoint.billing.accounts.models import Account
 from meetpoint.billing.ledger.allocation import Part
-from meetpoint.billing.ledger.models import Entry, Invoice, OpenAmount
+from meetpoint.billing.ledger.models import Entry, OpenAmount
 from meetpoint.billing.ledger.standing import Standing, standing_of
 from meetpoint.common.locks import locked
 from meetpoint.common.money import ZERO
@@ -41,10 +41,6 @@ def restate(account: Account, since: date = date.min, standing: Standing | None 
         OpenAmount(account=account, since=first, until=until, **amounts._asdict())
         for amounts, first, until in wanted - kept.keys()
     )
-
-
-def restate_for_bill(invoice: Invoice) -> None:
-    restate(invoice.account, invoice.bill_date)
 
 
 def rebuild(accounts: Iterable[Account]) -> None:

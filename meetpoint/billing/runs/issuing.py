@@ -10,7 +10,9 @@ from meetpoint.billing.accounts.freezing import freeze
 from meetpoint.billing.accounts.models import Account
 from meetpoint.billing.ledger import extensions
 from meetpoint.billing.ledger.models import BilledPayment, Invoice, InvoiceCounter, InvoiceLine
+from meetpoint.billing.ledger.open_amounts import restate
 from meetpoint.billing.ledger.posting import invoice_entries, post
+from meetpoint.billing.ledger.storing_lines import store_lines
 from meetpoint.billing.runs.composing import Bill
 from meetpoint.billing.runs.delivery import queue_email
 from meetpoint.billing.runs.documents import invoice_csv, invoice_pdf
@@ -50,9 +52,7 @@ def save_draft(bill: Bill, *, today: date) -> Invoice:
     )
     invoice.save()
     invoice.lines.all().delete()
-    InvoiceLine.objects.bulk_create(
-        InvoiceLine.of(line, invoice=invoice, number=number) for number, line in enumerate(bill.lines, 1)
-    )
+    store_lines(invoice, bill.lines)
     return invoice
 
 
@@ -78,6 +78,7 @@ def issue(bill: Bill, invoice: Invoice, *, by: Actor) -> None:
     for barred in bill.barred:
         bill.account.undercharges.update_or_create(key=barred.key, defaults=asdict(barred) | {"invoice": invoice})
     post(invoice.account_id, invoice_entries(invoice, lines))
+    restate(bill.account, invoice.bill_date, bill.standing.with_bill(invoice, bill.lines))
     for listener in extensions.issue_listeners:
         listener(invoice)
     if bill.account.email:

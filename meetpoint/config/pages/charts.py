@@ -1,16 +1,15 @@
 """The home page's charts."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from datetime import date
 from decimal import Decimal
 
 from django.db.models import Sum
-from django.db.models.functions import TruncMonth
 
 from meetpoint.billing.ledger.books import Book
 from meetpoint.billing.ledger.models import Entry
 from meetpoint.billing.ledger.reports import AGEING_TITLES
-from meetpoint.billing.usage.models import DailyTotal
+from meetpoint.billing.usage.models import DayVolume
 from meetpoint.common.blocks import Chart
 from meetpoint.common.calendars import add_months
 from meetpoint.common.money import total
@@ -40,12 +39,10 @@ def revenue(today: date) -> Chart:
 
 def minutes(today: date) -> Chart:
     months = _months(today)
-    totals = DailyTotal.objects.filter(day__range=(months[0], today)).annotate(month=TruncMonth("day")).order_by()
-    ms = Sum("interstate_ms") + Sum("intrastate_ms") + Sum("undetermined_ms")
-    sums = {(month, direction): ms for month, direction, ms in totals.values_list("month", "direction").annotate(ms=ms)}
-    series = {
-        each.label: [Decimal(sums.get((month, each.value), 0) // 60_000) for month in months] for each in Direction
-    }
+    volumes, sums = DayVolume.objects.filter(day__range=(months[0], today)), Counter[tuple[date, str]]()
+    for day, direction, ms in volumes.values_list("day", "direction").annotate(Sum("milliseconds")):
+        sums[day.replace(day=1), direction] += ms
+    series = {each.label: [Decimal(sums[month, each.value] // 60_000) for month in months] for each in Direction}
     return Chart("Minutes carried", [f"{month:%b}" for month in months], series, "{:,}".format)
 
 

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Any
 
-from django.db.models import Max, QuerySet, Sum
+from django.db.models import OuterRef, QuerySet, Subquery, Sum
 from django.urls import reverse
 from django.utils import timezone
 
-from meetpoint.billing.accounts.models import Account
+from meetpoint.billing.accounts.models import Account, TrunkGroup
 from meetpoint.billing.bank.models import BankItem
 from meetpoint.billing.ledger.models import Adjustment, Invoice
 from meetpoint.billing.ledger.reports import credit_balances
@@ -47,7 +47,8 @@ def _listed(what: str, model: Any, permission: str = CLERKS, **having: str) -> W
 def silent_trunk_groups(today: date) -> QuerySet[Any]:
     """Those that carried calls lately and have had none for a week, which usually means a missing file."""
     recent = DailyTotal.objects.filter(day__gte=today - DAY * LOOK_BACK_DAYS, calls__gt=0, account__closed=None)
-    return recent.values_list("trunk_group__code").annotate(last=Max("day")).filter(last__lt=today - DAY * SILENT_DAYS)
+    last = Subquery(recent.filter(trunk_group=OuterRef("pk")).order_by("-day").values("day")[:1])
+    return TrunkGroup.objects.annotate(last=last).filter(last__lt=today - DAY * SILENT_DAYS).values_list("code", "last")
 
 
 def waiting_work(today: date) -> Iterator[Work]:

@@ -6,6 +6,7 @@ from django.db.models import QuerySet
 from meetpoint.billing.accounts.models import TrunkGroup
 from meetpoint.billing.usage.calls import totals
 from meetpoint.billing.usage.models import MEASURES, Batch, DailyTotal
+from meetpoint.billing.usage.volumes import record_volumes
 from meetpoint.common.bulk import insert_rows
 
 
@@ -23,3 +24,4 @@ def post_totals(batch: Batch, wanted: pl.DataFrame) -> None:
         pl.col("trunk_group").replace_strict(ids, return_dtype=pl.Int64), pl.col("day").cast(pl.String), batch=batch.pk
     )
     insert_rows(DailyTotal, changes.columns, changes.iter_rows())
+    record_volumes(batch)

@@ -166,7 +166,7 @@ class DailyTotal(models.Model):
 
     batch = models.ForeignKey(Batch, models.PROTECT, related_name="totals")
     account = models.ForeignKey(Account, models.PROTECT, related_name="daily_totals", db_index=False)
-    trunk_group = models.ForeignKey(TrunkGroup, models.PROTECT, related_name="+")
+    trunk_group = models.ForeignKey(TrunkGroup, models.PROTECT, related_name="+", db_index=False)
     day = models.DateField()
     direction = models.CharField(max_length=12)
     traffic = models.CharField(max_length=5)
@@ -181,10 +181,31 @@ class DailyTotal(models.Model):
 
     class Meta:
         default_permissions = ()
-        indexes = [models.Index(fields=["account", "day"]), models.Index(fields=["account", "batch"])]
+        indexes = [
+            models.Index(fields=["account", "day"]),
+            models.Index(fields=["account", "batch"]),
+            models.Index(fields=["trunk_group", "day"]),
+        ]
 
     def __str__(self) -> str:
         return f"{self.trunk_group} on {self.day}"
+
+
+class DayVolume(models.Model):
+    """What a batch adds to a day's time, over all accounts."""
+
+    guard = APPEND_ONLY
+
+    batch = models.ForeignKey(Batch, models.PROTECT, related_name="+")
+    day = models.DateField(db_index=True)
+    direction = models.CharField(max_length=12)
+    milliseconds = models.BigIntegerField()
+
+    class Meta:
+        default_permissions = ()
+
+    def __str__(self) -> str:
+        return f"{self.direction} on {self.day}"
 
 
 class HeldCalls(models.Model):
