@@ -18,7 +18,7 @@ from meetpoint.common.blocks import Grid
 from meetpoint.common.jobs import enqueue
 from meetpoint.common.models import Job
 from meetpoint.common.storage import keep_upload
-from meetpoint.config.schedule import live_workers
+from meetpoint.config.worker import live_workers
 from meetpoint.disputes.comparing import compare
 from meetpoint.disputes.models import Claim
 

@@ -2,7 +2,10 @@ from datetime import date
 
 
 class Refusal(Exception):
-    """A request that was turned down with nothing changed. The message is written for the person who made it."""
+    """A request that was turned down. The message is written for the person who made it.
+
+    Nothing has changed, unless the message says what has.
+    """
 
     def __init__(self, message: str, *, field: str | None = None) -> None:
         super().__init__(message)

@@ -1,8 +1,11 @@
 """Queueing and running jobs. A job may be delivered twice, and runs once. One that is cut short runs again."""
 
 import logging
+import math
+import time
 from collections.abc import Callable
 from contextlib import suppress
+from datetime import timedelta
 from typing import Any, TypeVar
 
 from django.conf import settings
@@ -22,7 +25,7 @@ logger = logging.getLogger(__name__)
 
 MOST_TRIES = 3
 ROOM_TO_TRY_AGAIN = 10 * 1024**2
-WORKER_DIED = "Its worker stopped, perhaps for lack of memory."
+LONGEST_WAIT = timedelta(minutes=30)
 
 Work = TypeVar("Work", bound=Callable[..., str])
 _WHEN_GIVEN_UP: dict[Callable[..., str], Callable[[Job], None]] = {}
@@ -40,7 +43,7 @@ def enqueue(work: Callable[..., str], *, title: str, by: Actor = None, **argumen
 
 
 def when_given_up(tidy: Callable[[Job], None]) -> Callable[[Work], Work]:
-    """Have `tidy(job)` called if the work is cut short too often to be tried again."""
+    """Have `tidy(job)` called if the work has killed its worker too often to be tried again."""
 
     def register(work: Work) -> Work:
         _WHEN_GIVEN_UP[work] = tidy
@@ -56,24 +59,19 @@ def run(job_id: int) -> None:
             _work_on(Job.objects.get(pk=job_id))
 
 
-def run_next() -> bool:
-    """Run the oldest queued job here, and say whether there was one."""
-    if job := Job.objects.filter(status=Job.Status.QUEUED).order_by("pk").first():
+def run_queued(*, until: float = math.inf) -> None:
+    """Work through the queue here, including the jobs that those jobs add. `until` is by `time.monotonic`."""
+    while job := Job.objects.filter(status=Job.Status.QUEUED).order_by("pk").first():
         run(job.pk)
-    return job is not None
-
-
-def run_queued() -> None:
-    """Work through the queue here, including the jobs that those jobs add."""
-    while run_next():
-        pass
+        if time.monotonic() >= until:
+            break
 
 
 def reclaim() -> None:
     """Queue again each job that is marked as running though no worker holds it."""
     if disk_space().free < ROOM_TO_TRY_AGAIN:
-        return  # They would only use up their tries.
-    running = Job.objects.filter(status=Job.Status.RUNNING)
+        return  # They could not even record why they had failed.
+    running = Job.objects.filter(status=Job.Status.RUNNING).exclude(next_try__gt=timezone.now())
     for job_id in list(running.order_by("pk").values_list("pk", flat=True)):
         with lease(f"job-{job_id}") as is_abandoned:
             job = running.filter(pk=job_id).first() if is_abandoned else None
@@ -100,8 +98,7 @@ def _work_on(job: Job) -> None:
         raise
     except BaseException as error:  # A panic in Polars is no Exception, and would end the worker.
         if breakdown := breakdown_behind(error):
-            with suppress(DatabaseError):
-                Job.objects.filter(pk=job.pk).update(log=breakdown)
+            _put_off(job, breakdown)
             raise
         logger.exception("Job %s failed", job.pk)
         _finish(job, Job.Status.FAILED, f"Unexpected {type(error).__name__}: {error}")
@@ -110,8 +107,18 @@ def _work_on(job: Job) -> None:
         _finish(job, Job.Status.DONE, log)
 
 
+def _put_off(job: Job, breakdown: str) -> None:
+    """The job is not to blame, so the try does not count. It waits for as long again as it has waited so far."""
+    now = timezone.now()
+    next_try = now + min(now - job.queued_at, LONGEST_WAIT)
+    with suppress(DatabaseError):
+        Job.objects.filter(pk=job.pk).update(
+            tries=job.tries - 1, next_try=next_try, log=f"{breakdown} The job will be tried again."
+        )
+
+
 def _give_up(job: Job) -> None:
-    job.log = f"Given up after {job.tries} tries. {job.log or WORKER_DIED}"
+    job.log = f"Given up after {job.tries} tries. Its worker stopped each time, perhaps for lack of memory."
     try:
         if tidy := _WHEN_GIVEN_UP.get(import_string(job.function)):
             tidy(job)

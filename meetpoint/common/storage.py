@@ -11,6 +11,7 @@ from typing import NamedTuple
 from django.conf import settings
 from django.core.files.uploadedfile import UploadedFile
 
+from meetpoint.common.breakdowns import breakdown_behind
 from meetpoint.common.errors import Refusal
 
 # In a call file's folder until its row is saved. Only a folder with this mark is ever swept away.
@@ -69,14 +70,21 @@ def sync_folder(path: Path) -> None:
 def keep_document(content: bytes, suffix: str) -> str:
     """Store a document under the digest of its bytes, and return that name."""
     name = hashlib.sha256(content).hexdigest() + suffix
-    write_durably(folder("documents", name[:2]) / name, content)
+    document_path(name).parent.mkdir(parents=True, exist_ok=True)
+    write_durably(document_path(name), content)
     return name
+
+
+def document_path(name: str) -> Path:
+    return Path(settings.HOME, "documents", name[:2], name)
 
 
 def read_document(name: str) -> bytes:
     try:
-        content = Path(settings.HOME, "documents", name[:2], name).read_bytes()
-    except OSError:
+        content = document_path(name).read_bytes()
+    except OSError as error:
+        if breakdown_behind(error):
+            raise
         raise DamagedDocument(f"document {name} is missing from the data folder") from None
     if not name.startswith(hashlib.sha256(content).hexdigest()):
         raise DamagedDocument(f"document {name} has been altered")

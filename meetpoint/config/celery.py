@@ -38,17 +38,17 @@ _for_life = ExitStack()
 @app.task(name="meetpoint.run_job")
 def run_job(job_id: int) -> None:
     from meetpoint.common import jobs
-    from meetpoint.config import schedule
+    from meetpoint.config import worker
 
-    with schedule.riding_out_breakdowns():
+    with worker.riding_out_breakdowns():
         jobs.run(job_id)
 
 
 @app.task(name="meetpoint.tick")
 def tick() -> None:
-    from meetpoint.config import schedule
+    from meetpoint.config import schedule, worker
 
-    with schedule.riding_out_breakdowns():
+    with worker.riding_out_breakdowns():
         schedule.tick()
         for job_id in schedule.stranded_jobs():
             send_job(job_id)
@@ -62,9 +62,9 @@ def keep_our_logging(**_: Any) -> None:
 
 @worker_ready.connect
 def report_for_duty(**_: Any) -> None:
-    from meetpoint.config import schedule
+    from meetpoint.config import worker
 
-    _for_life.enter_context(schedule.on_duty())
+    _for_life.enter_context(worker.on_duty())
 
 
 @beat_init.connect

@@ -11,7 +11,7 @@ from django.utils.timesince import timesince
 
 from meetpoint.common.breakdowns import DATABASE_LOST, DISK_FAILED, REDIS_LOST
 from meetpoint.common.storage import disk_space
-from meetpoint.config import schedule
+from meetpoint.config import schedule, worker
 
 GB = 1024**3
 LOW_DISK = GB
@@ -52,7 +52,7 @@ def _broker() -> Finding:
 
 
 def _worker() -> Finding:
-    if workers := schedule.live_workers():
+    if workers := worker.live_workers():
         return Finding(f"Running: {', '.join(workers)}")
     command = "celery -A meetpoint.config worker" if settings.REDIS_URL else "meetpoint serve"
     return Finding("No worker is running.", f"Start one with “{command}”.")

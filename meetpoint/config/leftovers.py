@@ -19,11 +19,11 @@ IDLE_FOR = timedelta(days=1)
 SCRATCH = ("sorting-*", "documents/*/.*.partial", "outbox/.*.partial", f"{PREVIEWS}/*")
 
 
-def sweep_job(job: Job) -> str:
-    return f"Leftovers removed: {sweep(timezone.now())}."
+def clear_job(job: Job) -> str:
+    return f"Leftovers removed: {clear(timezone.now())}."
 
 
-def sweep(now: datetime) -> int:
+def clear(now: datetime) -> int:
     """Only what is known to be temporary goes, so that a data folder opened with the wrong database loses no calls."""
     removed, wanted = 0, {job.upload for job in Job.objects.unfinished()}
     for path in _idle(now, *SCRATCH, "uploads/*"):

@@ -8,7 +8,7 @@ from django.conf import settings
 from waitress.server import create_server
 
 from meetpoint.common.errors import Refusal
-from meetpoint.config.schedule import work_forever
+from meetpoint.config.worker import work_forever
 
 LOCALHOST = "127.0.0.1"
 

@@ -2,11 +2,12 @@ import errno
 from contextlib import suppress
 from datetime import date, timedelta
 
-import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.utils import timezone
 from polars.exceptions import PanicException
 
+from meetpoint.billing.ledger.models import Invoice
+from meetpoint.billing.runs import billing
 from meetpoint.billing.runs.running import start_scheduled_run
 from meetpoint.billing.usage.jobs import read_file_again, start_sweep
 from meetpoint.billing.usage.models import UsageFile
@@ -72,19 +73,34 @@ def test_a_job_is_not_taken_from_a_worker_that_lives(company):
     assert (attempt(job), job.log, job.tries) == ("done", "running", 1)
 
 
-@pytest.mark.parametrize(("error", "cause"), [("", "Its worker stopped"), ("disk", "The disk is full")])
-def test_a_job_that_is_always_cut_short_is_given_up_and_keeps_its_upload_until_then(company, error, cause):
+def test_a_job_that_always_kills_its_worker_is_given_up_and_keeps_its_upload_until_then(company):
     upload = keep_upload(SimpleUploadedFile("a.csv", b"calls"))
-    job = jobs.enqueue(cut_short, title="Fatal", error=error, upload=upload)
+    job = jobs.enqueue(cut_short, title="Fatal", upload=upload)
     states = [(attempt(job), upload_path(upload).exists()) for _ in range(3)]
     assert states == [("queued", True), ("queued", True), ("failed", False)]
-    assert job.log.startswith(f"Given up after 3 tries. {cause}")
+    assert job.log.startswith("Given up after 3 tries. Its worker stopped")
+
+
+def test_a_job_too_big_for_the_disk_is_never_given_up_and_waits_longer_each_time(company, monkeypatch):
+    upload, start, tried = keep_upload(SimpleUploadedFile("a.csv", b"calls")), timezone.now(), []
+    monkeypatch.setattr(timezone, "now", lambda: start)
+    job = jobs.enqueue(cut_short, title="Big", error="disk", upload=upload)
+    for minute in range(1, 100):
+        monkeypatch.setattr(timezone, "now", lambda minute=minute: start + timedelta(minutes=minute))
+        jobs.reclaim()
+        if Job.objects.get().status == "queued":
+            tried.append(minute)
+            attempt(job)
+    assert tried == [1, 2, 4, 8, 16, 32, 62, 92]
+    assert (job.log.startswith("The disk is full"), upload_path(upload).exists()) == (True, True)
 
 
 def test_a_job_waits_while_the_disk_stays_full(company, monkeypatch):
     monkeypatch.setattr(jobs, "disk_space", lambda: DiskSpace(free=0, total=10**9))
     job = jobs.enqueue(cut_short, title="Big", error="disk")
-    assert ([attempt(job) for _ in range(4)], job.tries) == (["running"] * 4, 1)
+    assert attempt(job) == "running"
+    Job.objects.update(next_try=None)
+    assert attempt(job) == "running"
 
 
 def test_a_panic_in_polars_fails_the_job_and_spares_the_worker(company):
@@ -134,3 +150,14 @@ def test_mail_that_waited_for_a_worker_counts_from_the_day_it_goes(company, smtp
     company.on("2026-01-09")
     jobs.run_queued()
     assert Message.objects.get().sent == date(2026, 1, 9)
+
+
+def test_held_calls_are_retried_once_for_all_the_clean_drafts(zayo, monkeypatch):
+    zayo.open_account("A2")
+    zayo.on("2026-02-01")
+    zayo.run("bill")
+    retries = []
+    monkeypatch.setattr(billing, "retry_calls", lambda by: retries.append(by))
+    drafts = {str(draft.pk): draft.content_digest for draft in Invoice.objects.all()}
+    job = jobs.enqueue(billing.issue_clean, title="Issue", drafts=drafts, today="2026-02-01")
+    assert (attempt(job), job.log, len(retries)) == ("done", "Bills issued: 2.", 1)

@@ -40,8 +40,8 @@ def test_what_was_left_a_day_ago_goes_and_nothing_else(zayo, settings):
     with lease("worker-alive"):
         wanted = files_in(settings.HOME)
         leave(settings.HOME, *LEFT_BEHIND, f"calls/{UsageFile.objects.get().folder}/staged")
-        assert leftovers.sweep(in_days(0.9)) == 0
-        assert leftovers.sweep(in_days(1.1)) == 7
+        assert leftovers.clear(in_days(0.9)) == 0
+        assert leftovers.clear(in_days(1.1)) == 7
         assert files_in(settings.HOME) == wanted
     zayo.run("verify")
 
@@ -58,4 +58,4 @@ def test_a_preview_waits_in_the_data_folder_until_it_is_swept(company, client, c
     upload = SimpleUploadedFile("customers.csv", b"customer\nAcme\n")
     client.post("/admin/accounts/customer/import/", {"import_file": upload, "format": 0, "resource": 0})
     assert [path.read_bytes() for path in settings.HOME.glob("previews/*")] == [b"customer\nAcme\n"]
-    assert leftovers.sweep(in_days(2)) == 1
+    assert leftovers.clear(in_days(2)) == 1

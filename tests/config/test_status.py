@@ -9,7 +9,7 @@ from django.utils import timezone
 from meetpoint.common.breakdowns import breakdown_behind
 from meetpoint.common.errors import Refusal
 from meetpoint.common.storage import DiskSpace
-from meetpoint.config import health, schedule
+from meetpoint.config import health, schedule, worker
 from tests.installation import free_port
 
 
@@ -28,7 +28,7 @@ def failing(client):
 
 
 def test_a_worker_counts_only_while_it_lives(healthy, client):
-    with schedule.on_duty():
+    with worker.on_duty():
         assert failing(client) == []
         page = client.get("/admin/status/").text
         assert "Everything is working" in page

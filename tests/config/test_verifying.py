@@ -1,6 +1,7 @@
 """`verify` must be able to fail, and the database must refuse what would make it."""
 
 import shutil
+from decimal import Decimal
 
 import pytest
 from django.db import DatabaseError, transaction
@@ -29,6 +30,8 @@ def add_a_line():
 CHANGES = {
     "usage is 1.68, but its lines come to 2.68": lambda: InvoiceLine.objects.update(amount=F("amount") + 100),
     "differs from its calls by 1": lambda: InvoiceLine.objects.update(quantity=99),
+    "issued with rate 0.0167861, but has 0.02": lambda: InvoiceLine.objects.update(rate=Decimal("0.02")),
+    "issued with number ZAYO-000001": lambda: Invoice.objects.update(number="ZAYO-000009"),
     "lines come to 3.36": add_a_line,
     "ledger entries differ": lambda: Entry.objects.all().delete(),
     "a first bill has a previous balance": lambda: Invoice.objects.update(previous_balance=1, balance_due="2.68"),

@@ -37,12 +37,12 @@ def read_books():
         "numbers": sorted(Invoice.objects.issued().values_list("number", flat=True)),
         "deliveries": sorted(Delivery.objects.values_list("invoice__account__ban", "invoice__bill_date", "day")),
         "failed jobs": list(Job.objects.filter(status="failed").values_list("title", "log")),
-        "clutter": _clutter_after_the_sweep(),
+        "clutter": _clutter_after_clearing(),
     }
 
 
-def _clutter_after_the_sweep():
-    leftovers.sweep(timezone.now() + timedelta(days=2))
+def _clutter_after_clearing():
+    leftovers.clear(timezone.now() + timedelta(days=2))
     patterns = ("calls/*", "calls/*/staged", "**/*.partial", "uploads/*", "leases/*", "drop/*.csv", "drop/refused/*")
     found = {str(path.relative_to(settings.HOME)) for pattern in patterns for path in settings.HOME.glob(pattern)}
     return sorted(found - {f"calls/{file.folder}" for file in UsageFile.objects.all()})

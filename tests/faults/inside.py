@@ -9,16 +9,18 @@ import os
 import runpy
 import smtplib
 import sys
+import threading
 from datetime import timedelta
 
 from django.conf import settings
 from django.core.management import execute_from_command_line
 from django.db import connection
 from django.db.backends.base.base import BaseDatabaseWrapper
+from django.db.backends.signals import connection_created
 from django.db.backends.utils import CursorWrapper
 from django.utils import timezone
 
-from meetpoint.config import schedule
+from meetpoint.config.worker import work_forever
 
 TICK_SECONDS = 0.5
 
@@ -31,11 +33,17 @@ def main(function, arguments, *, env, output, pipe, steps, pause_at, minutes_ahe
     real_now = timezone.now
     timezone.now = lambda: real_now() + timedelta(minutes=minutes_ahead.value)
 
+    one_at_a_time, has_connected = threading.Lock(), threading.Event()
+    connection_created.connect(lambda **_: has_connected.set(), weak=False)
+
     def step():
-        steps.value += 1
-        if steps.value == pause_at:
-            pipe.send(os.getpid())
-            pipe.recv()
+        if not has_connected.is_set():
+            return  # Such as Celery's beat, which does none of the work.
+        with one_at_a_time:
+            steps.value += 1
+            if steps.value == pause_at:
+                pipe.send(os.getpid())
+                pipe.recv()
 
     _watch_steps(step)
     pipe.send([function(*arguments)])
@@ -83,7 +91,7 @@ def command(*arguments):
 def worker():
     """A worker with its schedule: Celery's if there is a Redis, and otherwise the one that `serve` runs."""
     if not settings.REDIS_URL:
-        schedule.work_forever()
+        work_forever()
     from meetpoint.config.celery import app
 
     app.worker_main(["worker", "--beat", "--concurrency=1", "--without-mingle", "--without-gossip"])

@@ -71,7 +71,7 @@ class ByWorker:
         return site.fork(inside.worker, pause_at=pause_at)
 
     def finish(self, site, process):
-        wait_for(lambda: self.has_finished(site))
+        wait_for(lambda: site.pass_time(minutes=1) or self.has_finished(site))
 
     def has_finished(self, site):
         no_job_is_left = "NOT EXISTS (SELECT 1 FROM common_job WHERE status IN ('queued', 'running'))"

@@ -14,6 +14,8 @@ from meetpoint.billing.usage.retrying import retry_calls
 from meetpoint.common.breakdowns import breakdown_behind
 from meetpoint.common.errors import Refusal
 from meetpoint.common.locks import locked
+from meetpoint.common.models import Job
+from meetpoint.common.pages import list_url
 from meetpoint.common.permissions import Actor, require
 
 logger = logging.getLogger(__name__)
@@ -54,6 +56,26 @@ def issue_reviewed(draft: Invoice, *, digest: str, today: date, by: Actor) -> In
     """Issue a draft only if it is still the one that was reviewed. Otherwise it is remade, for another look."""
     require(by, "ledger.issue_invoice", "issue bills")
     retry_calls(by=by)
+    return _issue_if_unchanged(draft, digest=digest, today=today, by=by)
+
+
+def issue_clean(job: Job, *, drafts: dict[str, str], today: str) -> str:
+    """Issue the drafts that were shown as clean, by id with their digests, unless one has changed since."""
+    require(job.started_by, "ledger.issue_invoice", "issue bills")
+    retry_calls(by=job.started_by)
+    issued, left = 0, []
+    for draft in Invoice.objects.filter(pk__in=drafts).order_by("bill_date", "account__ban"):
+        try:
+            _issue_if_unchanged(draft, digest=drafts[str(draft.pk)], today=date.fromisoformat(today), by=job.started_by)
+            issued += 1
+        except Refusal as refusal:
+            left.append(f"{draft.account}: {refusal}")
+        job.report((issued + len(left)) * 100 // len(drafts))
+    job.link = "" if left else list_url(Invoice)
+    return "\n".join([f"Bills issued: {issued}.", *left])
+
+
+def _issue_if_unchanged(draft: Invoice, *, digest: str, today: date, by: Actor) -> Invoice:
     with locked(draft.account) as account:
         if issued := account.invoices.issued().filter(pk=draft.pk).first():
             return issued

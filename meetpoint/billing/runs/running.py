@@ -9,15 +9,14 @@ from django.db.models import Exists, F, OuterRef, QuerySet, Subquery
 from meetpoint.billing.accounts.cycles import Cycle
 from meetpoint.billing.accounts.models import Account
 from meetpoint.billing.ledger.models import Invoice
-from meetpoint.billing.runs.billing import bill_account, hold, issue_reviewed
+from meetpoint.billing.runs.billing import bill_account, hold
 from meetpoint.billing.runs.composing import cycle_following
 from meetpoint.billing.runs.models import BillRun, HeldBill, RunItem
 from meetpoint.billing.usage.retrying import retry_calls
-from meetpoint.common.errors import Refusal
 from meetpoint.common.jobs import enqueue, when_given_up
 from meetpoint.common.locks import exclusively
 from meetpoint.common.models import Job
-from meetpoint.common.pages import list_url, url_of
+from meetpoint.common.pages import url_of
 from meetpoint.common.permissions import Actor, require
 
 
@@ -125,17 +124,3 @@ def start_scheduled_run(today: date) -> BillRun | None:
         run = _create_run(accounts, today=today, mode=BillRun.Mode.SCHEDULED, by=None)
         hand_to_workers(run)
         return run
-
-
-def issue_clean(job: Job, *, drafts: dict[str, str], today: str) -> str:
-    """Issue the drafts that were shown as clean, by id with their digests, unless one has changed since."""
-    issued, left = 0, []
-    for draft in Invoice.objects.filter(pk__in=drafts).order_by("bill_date", "account__ban"):
-        try:
-            issue_reviewed(draft, digest=drafts[str(draft.pk)], today=date.fromisoformat(today), by=job.started_by)
-            issued += 1
-        except Refusal as refusal:
-            left.append(f"{draft.account}: {refusal}")
-        job.report((issued + len(left)) * 100 // len(drafts))
-    job.link = "" if left else list_url(Invoice)
-    return "\n".join([f"Bills issued: {issued}.", *left])

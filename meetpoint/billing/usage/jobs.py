@@ -51,7 +51,7 @@ def read_file_again(job: Job, *, file: int) -> str:
     old = UsageFile.objects.get(pk=file)
     readings = UsageFile.objects.filter(name=old.name, sha256=old.sha256, is_withdrawn=False, pk__gt=file)
     # A try that was cut short may have got as far as replacing it.
-    again = (job.tries > 1 and readings.first()) or read_again(old, by=job.started_by)
+    again = (old.is_withdrawn and readings.first()) or read_again(old, by=job.started_by)
     job.link = url_of(again)
     return again.summary()
 

@@ -14,11 +14,12 @@ from meetpoint.billing.ledger.admin.applications import settlement_blocks
 from meetpoint.billing.ledger.models import Invoice, InvoiceLine, OpeningBalance
 from meetpoint.billing.runs import billing, delivery
 from meetpoint.billing.runs.admin.reviewing import PrintForm, ReviewForm, flag_notes, to_print
+from meetpoint.billing.runs.billing import issue_clean
 from meetpoint.billing.runs.documents import document
 from meetpoint.billing.runs.evidence import calls_behind, evidence_pack, first_calls, has_calls
 from meetpoint.billing.runs.layout import detail, face, factors, working
 from meetpoint.billing.runs.models import BillRun
-from meetpoint.billing.runs.running import hand_to_workers, issue_clean, plan_run
+from meetpoint.billing.runs.running import hand_to_workers, plan_run
 from meetpoint.common import clock
 from meetpoint.common.admin import follow
 from meetpoint.common.blocks import Block, Facts, Note
