@@ -23,6 +23,7 @@ from meetpoint.common.blocks import Block, Link
 from meetpoint.common.errors import Refusal
 from meetpoint.common.fields import FixedPointField, check_year
 from meetpoint.common.forms import StepForm
+from meetpoint.common.listing import KeysFirst, matching
 from meetpoint.common.money import dollars, plain
 
 CONTENT_TYPES = {"pdf": "application/pdf", "csv": "text/csv; charset=utf-8", "zip": "application/zip"}
@@ -140,12 +141,17 @@ class Page(ModelAdmin):
     """A model's list and pages. Nothing is deleted in bulk."""
 
     list_per_page = 50
+    paginator = KeysFirst
+    show_full_result_count = False
     formfield_overrides = {FixedPointField: {"widget": widgets.UnfoldAdminDecimalFieldWidget}}
     actions = None
 
     def formfield_for_dbfield(self, db_field: Any, request: HttpRequest, **kwargs: Any) -> Any:
         dated = {"validators": [check_year]} if isinstance(db_field, models.DateField) else {}
         return super().formfield_for_dbfield(db_field, request, **kwargs, **dated)
+
+    def get_search_results(self, request: HttpRequest, queryset: Any, search_term: str) -> tuple[Any, bool]:
+        return queryset.filter(matching(self.model, self.get_search_fields(request), search_term)), False
 
     def get_row(self, request: HttpRequest, object_id: str) -> Any:
         return get_object_or_404(self.get_queryset(request), pk=object_id if object_id.isdecimal() else None)

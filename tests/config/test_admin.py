@@ -3,6 +3,7 @@ from django.contrib import admin
 from django.core.files.uploadedfile import SimpleUploadedFile
 
 from meetpoint.billing.accounts.models import Factor
+from meetpoint.billing.ledger.models import Payment
 from meetpoint.common.pages import Page, ReadOnlyPage, list_url, url_of
 from tests.company import call
 from tests.config.books import fill_books
@@ -90,6 +91,22 @@ def test_list_pages_make_no_more_queries_for_more_rows(zayo, admin_client, djang
     for model in PAGES:
         with django_assert_max_num_queries(12):
             admin_client.get(list_url(model))
+
+
+def test_a_list_is_searched_through_its_relations_and_paged_in_order(zayo, admin_client, monkeypatch):
+    def found(**asked):
+        return [str(each) for each in admin_client.get(list_url(Payment), asked).context["cl"].result_list]
+
+    monkeypatch.setattr(PAGES[Payment], "list_per_page", 2)
+    zayo.open_account("A2", customer="Big Sky")
+    zayo.load(
+        payments=[
+            {"account": f"A{n % 2 + 1}", "reference": f"R{n}", "date": f"2025-12-1{n}", "amount": 1} for n in range(5)
+        ]
+    )
+    assert found(p=2) == ["Payment R2", "Payment R1"]
+    assert found(q='"big sky"') == ["Payment R3", "Payment R1"]
+    assert (found(q="sky r1"), found(q="a1 r1"), found(q='"')) == (["Payment R1"], [], [])
 
 
 def test_a_pretended_date_shows_on_every_page(company, client, monkeypatch):

@@ -4,6 +4,9 @@ from datetime import date, datetime
 import pytest
 from openpyxl import load_workbook
 
+from meetpoint.billing.accounts.models import Account
+from meetpoint.billing.runs import counting
+from meetpoint.billing.runs.delivery import mark_mailed, waiting_for_print
 from meetpoint.billing.usage.models import DayVolume
 from meetpoint.common.pages import url_of
 from meetpoint.config.pages import charts
@@ -35,6 +38,18 @@ def test_the_minutes_chart_follows_imports_and_withdrawals_and_verify_checks_it(
         DayVolume.objects.filter(day="2026-01-06").update(milliseconds=1)
     with refused("The minutes carried on 2026-01-06 differ"):
         zayo.run("verify")
+
+
+def test_home_counts_what_the_bill_run_and_the_print_page_would_take(zayo):
+    zayo.open_account("A2", email="ap@example.com")
+    zayo.open_account("A3", "onvoy-mt", bill_day=15)
+    zayo.open_account("A4", opened="2026-02-10")
+    zayo.bill("2026-02-01")
+    assert counting.count_to_print() == waiting_for_print().count() == 2
+    mark_mailed([zayo.invoice(), zayo.invoice(ban="A2")], day=date(2026, 2, 1), today=date(2026, 2, 1), by=None)
+    assert counting.count_to_print() == waiting_for_print().count() == 1
+    days = (date(2026, 2, 15), date(2026, 2, 16), date(2026, 3, 1))
+    assert [counting.count_due(Account.objects.all(), day) for day in days] == [0, 1, 4]
 
 
 def test_an_empty_installation_shows_the_steps_to_a_first_bill(company, admin_client):

@@ -1,4 +1,4 @@
-"""How many accounts have a bill due, without loading them."""
+"""Counting the work that waits, without reading every account or bill."""
 
 from collections import Counter
 from datetime import date
@@ -8,6 +8,9 @@ from django.db.models import F, OuterRef, QuerySet, Subquery
 from meetpoint.billing.accounts.models import Account
 from meetpoint.billing.ledger.models import Invoice
 from meetpoint.billing.runs.composing import cycle_following
+from meetpoint.billing.runs.delivery import INVOICE
+from meetpoint.billing.runs.models import Delivery
+from meetpoint.common.models import Message
 from meetpoint.tariffs.models import Tariff
 
 
@@ -27,3 +30,11 @@ def count_due(accounts: QuerySet[Account], today: date) -> int:
         if cycle_following(account, cut_off=cut_off, bill_date=bill_date, quiet=quiet).is_over(today):
             count += how_many
     return count
+
+
+def count_to_print() -> int:
+    """As many as `waiting_for_print` gives. Only issued bills are delivered, and a bill whose email went is one."""
+    unsent = [Message.Status.QUEUED, Message.Status.FAILED, Message.Status.OUTBOX]
+    emails = Message.objects.filter(status__in=unsent, purpose=INVOICE)
+    on_their_way = Invoice.objects.filter(pk__in=emails.values("about"), delivery=None)
+    return Invoice.objects.issued().count() - Delivery.objects.count() - on_their_way.count()

@@ -28,7 +28,8 @@ def _whole_dollars(amount: Decimal) -> str:
 
 def revenue(today: date) -> Chart:
     months = _months(today)
-    entries = Entry.objects.filter(effective__range=(months[0], today)).order_by()
+    books = [Book.RECEIVABLES.value, *(each.value for each in Jurisdiction)]
+    entries = Entry.objects.filter(debit__in=books, credit__in=books, effective__range=(months[0], today)).order_by()
     sums: dict[tuple[date, str], Decimal] = defaultdict(Decimal)
     for day, debit, credit, amount in entries.values_list("effective", "debit", "credit").annotate(Sum("amount")):
         sums[day.replace(day=1), credit] += amount

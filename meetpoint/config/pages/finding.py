@@ -15,6 +15,7 @@ from meetpoint.billing.accounts.models import Account
 from meetpoint.billing.ledger.models import Invoice, Payment
 from meetpoint.common import clock
 from meetpoint.common.blocks import Grid, Link
+from meetpoint.common.listing import containing
 from meetpoint.common.money import dollars
 from meetpoint.common.pages import link_to, render_page, staff_page, url_of
 from meetpoint.config.pages.work import SILENT_DAYS, silent_trunk_groups
@@ -39,11 +40,12 @@ def _found(words: str) -> Iterator[tuple[Any, str]]:
     named = Q(ban__icontains=words) | Q(customer__name__icontains=words) | Q(cic=words.zfill(4)) | Q(acna__iexact=words)
     for account in Account.objects.filter(named).select_related("customer")[:MOST_FOUND]:
         yield account, f"{account.customer}, CIC {account.cic or 'none'}"
-    for invoice in Invoice.objects.filter(number__icontains=words).select_related("account")[:MOST_FOUND]:
+    for invoice in Invoice.objects.filter(containing(Invoice, "number", words)).select_related("account")[:MOST_FOUND]:
         yield invoice, f"{invoice.account}, {invoice.bill_date}, {dollars(invoice.new_charges)}"
     for claim in Claim.objects.filter(reference__icontains=words).select_related("account")[:MOST_FOUND]:
         yield claim, f"{claim.account}, {dollars(claim.amount)}, {claim.standing.lower()}"
-    for payment in Payment.objects.filter(reference__icontains=words).select_related("account")[:MOST_FOUND]:
+    payments = Payment.objects.filter(containing(Payment, "reference", words))
+    for payment in payments.select_related("account")[:MOST_FOUND]:
         yield payment, f"{payment.account}, {payment.date}, {dollars(payment.amount)}"
 
 

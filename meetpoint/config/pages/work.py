@@ -16,8 +16,7 @@ from meetpoint.billing.ledger.reports import credit_balances
 from meetpoint.billing.notices.acting import ready_to_restore
 from meetpoint.billing.notices.models import Notice
 from meetpoint.billing.orders.models import Order
-from meetpoint.billing.runs.counting import count_due
-from meetpoint.billing.runs.delivery import waiting_for_print
+from meetpoint.billing.runs.counting import count_due, count_to_print
 from meetpoint.billing.runs.models import BillRun, HeldBill
 from meetpoint.billing.usage.models import DailyTotal, HeldCalls, UsageFile
 from meetpoint.common.calendars import DAY
@@ -58,7 +57,7 @@ def waiting_work(today: date) -> Iterator[Work]:
     yield Work("Accounts to bill", count_due(untouched, today), list_url(BillRun, "start"))
     yield Work("Drafts to review", Invoice.objects.drafts().count(), list_url(Invoice, "review"))
     yield _listed("Held bills", HeldBill)
-    yield Work("Bills to print and mail", waiting_for_print().count(), list_url(Invoice, "print_and_mail"))
+    yield Work("Bills to print and mail", count_to_print(), list_url(Invoice, "print_and_mail"))
     yield _listed("Bank items to confirm", BankItem, status=BankItem.Status.WAITING)
     in_credit = Account.objects.filter(pk__in=credit_balances(today))
     yield Work("Accounts with unapplied cash", in_credit.exclude(closed__lte=today).count(), reverse("ageing"))

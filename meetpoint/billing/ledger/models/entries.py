@@ -26,7 +26,7 @@ class Entry(models.Model):
         ordering = ["-effective", "-id"]
         indexes = [
             models.Index(fields=["account", "effective"]),
-            models.Index(fields=["effective", "debit", "credit", "amount"]),  # Balances are added up from this alone.
+            models.Index(fields=["debit", "credit", "effective", "amount"]),  # Balances are added up from this alone.
         ]
         verbose_name = "ledger entry"
         verbose_name_plural = "ledger entries"

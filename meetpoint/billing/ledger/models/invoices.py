@@ -99,7 +99,12 @@ class Invoice(models.Model):
 
     class Meta:
         ordering = ["-bill_date", "-id"]
-        indexes = [models.Index(fields=["-bill_date", "-id"]), models.Index(fields=["status"])]
+        indexes = [
+            models.Index(fields=["-bill_date", "-id"]),
+            models.Index(fields=["status", "-bill_date", "-id"]),
+            # Or SQLite would look for an account's last bill in the index above.
+            models.Index(fields=["account", "status", "-bill_date", "-id"]),
+        ]
         default_permissions = ("view",)
         permissions = [("issue_invoice", "Can run and issue bills")]
         constraints = [
