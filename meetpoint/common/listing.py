@@ -8,7 +8,7 @@ from django.db.models import Model, Q
 from django.utils.text import smart_split, unescape_string_literal
 
 
-class KeysFirst(Paginator):  # type: ignore[type-arg]
+class KeysFirst(Paginator):
     """Finds the page's ids, and only then joins and reads its rows."""
 
     def page(self, number: int | str) -> "Page[Any]":

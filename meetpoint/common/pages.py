@@ -142,7 +142,6 @@ class Page(ModelAdmin):
 
     list_per_page = 50
     paginator = KeysFirst
-    show_full_result_count = False
     formfield_overrides = {FixedPointField: {"widget": widgets.UnfoldAdminDecimalFieldWidget}}
     actions = None
 

@@ -5,20 +5,21 @@ from dataclasses import dataclass
 from datetime import date
 
 from django.contrib.auth.models import User
+from django.db.models import Q
 
 from meetpoint.billing.accounts.models import Account
-from meetpoint.billing.ledger.allocation import Part
-from meetpoint.billing.ledger.models import Invoice
-from meetpoint.billing.ledger.standing import standings
+from meetpoint.billing.ledger.models import DateChange, Invoice
+from meetpoint.billing.ledger.reports import open_on, with_due_dates
 from meetpoint.billing.notices.models import CollectionHold, Notice
 from meetpoint.billing.orders.models import Order
 from meetpoint.billing.runs.running import next_cycles
 from meetpoint.common.calendars import DAY, add_months
-from meetpoint.common.money import dollars, total
+from meetpoint.common.money import dollars
 from meetpoint.common.pages import list_url, url_of
 from meetpoint.deposits.reviews import held_deposits, review_date
 from meetpoint.disputes import factor_review, workflow
 from meetpoint.disputes.models import Claim, Verification
+from meetpoint.tariffs.models import TermsRevision
 
 CLERKS, MANAGERS = "ledger.issue_invoice", "notices.act_on_notice"
 # A carrier has two years to sue for its charges (47 USC 415).
@@ -47,22 +48,39 @@ def agenda(today: date, last_day: date) -> list[Item]:
 
 def _bills(today: date) -> Iterator[Item]:
     cycles = next_cycles(Account.objects.all())
-    on_file = standings(cycles)
     for account, cycle in cycles.items():
         if cycle.start <= (account.closed or date.max):
             yield Item(cycle.end + DAY, account, f"Issue the bill of {cycle.bill_date}", url_of(account))
-        standing = on_file[account.pk]
-        allocation = standing.allocation(today)
-        for bill in standing.bills:
-            parts, url = allocation.open.get(bill.bill_date, {}), url_of(Invoice(pk=bill.id))
-            if owed := total(amount for part, amount in parts.items() if part != Part.DISPUTED):
-                yield Item(bill.due_date, account, f"{dollars(owed)} of {bill.number} is due", url, is_work=False)
-            if parts:
-                limit = add_months(bill.bill_date, MONTHS_TO_COLLECT)
-                what = f"{dollars(total(parts.values()))} of {bill.number} is two years old on {limit}"
-                yield Item(add_months(limit, -MONTHS_OF_WARNING), account, what, url, MANAGERS)
-            if (days := account.tariff.terms_on(bill.bill_date).disputes.notice_days) and bill.new_charges > 0:
-                yield Item(bill.sent + DAY * days, account, f"Last day to dispute {bill.number}", url, is_work=False)
+    accounts = {account.pk: account for account in cycles}
+    yield from _open_bills(accounts, today)
+    yield from _days_to_dispute(accounts, today)
+
+
+def _open_bills(accounts: dict[int, Account], today: date) -> Iterator[Item]:
+    columns = ("account", "invoice", "invoice__number", "invoice__bill_date", "due", "undisputed", "disputed")
+    amounts = with_due_dates(open_on(today).filter(account__in=accounts).exclude(invoice=None))
+    for account, invoice, number, bill_date, due, owed, disputed in amounts.values_list(*columns):
+        url, limit = url_of(Invoice(pk=invoice)), add_months(bill_date, MONTHS_TO_COLLECT)
+        if owed:
+            yield Item(due, accounts[account], f"{dollars(owed)} of {number} is due", url, is_work=False)
+        what = f"{dollars(owed + disputed)} of {number} is two years old on {limit}"
+        yield Item(add_months(limit, -MONTHS_OF_WARNING), accounts[account], what, url, MANAGERS)
+
+
+def _days_to_dispute(accounts: dict[int, Account], today: date) -> Iterator[Item]:
+    revisions = TermsRevision.objects.select_related("tariff")
+    longest = max(
+        (each.tariff.terms_on(each.effective or date.min).disputes.notice_days or 0 for each in revisions), default=0
+    )
+    since = today - DAY * longest
+    sent_lately = Q(sent__gte=since) | Q(pk__in=DateChange.objects.filter(sent__gte=since).values("invoice"))
+    bills = Invoice.objects.posted().filter(sent_lately, account__in=accounts, new_charges__gt=0)
+    for bill in bills.only("account", "number", "bill_date", "sent").prefetch_related("date_changes"):
+        account = accounts[bill.account_id]
+        if days := account.tariff.terms_on(bill.bill_date).disputes.notice_days:
+            yield Item(
+                bill.dates.sent + DAY * days, account, f"Last day to dispute {bill}", url_of(bill), is_work=False
+            )
 
 
 def _notices(today: date) -> Iterator[Item]:

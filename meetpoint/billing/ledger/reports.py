@@ -76,7 +76,7 @@ def ageing(accounts: Iterable[Account], day: date) -> dict[Account, dict[str, De
     """What `aged` gives for each, read from the stored allocation."""
     rows = {account: dict.fromkeys(AGEING_TITLES, ZERO) for account in accounts}
     by_id = {account.pk: row for account, row in rows.items()}
-    amounts = _with_due_dates(open_on(day).filter(account__in=by_id))
+    amounts = with_due_dates(open_on(day).filter(account__in=by_id))
     for account, *figures in amounts.values_list("account", "due", "undisputed", "disputed", "unapplied"):
         _add(by_id[account], day, *figures)
     return rows
@@ -84,7 +84,7 @@ def ageing(accounts: Iterable[Account], day: date) -> dict[Account, dict[str, De
 
 def total_ageing(day: date) -> dict[str, Decimal]:
     row = dict.fromkeys(AGEING_TITLES, ZERO)
-    by_due_date = _with_due_dates(open_on(day)).values_list("due")
+    by_due_date = with_due_dates(open_on(day)).values_list("due")
     for figures in by_due_date.annotate(Sum("undisputed"), Sum("disputed"), Sum("unapplied")):
         _add(row, day, *figures)
     return row
@@ -94,7 +94,7 @@ def open_on(day: date) -> QuerySet[OpenAmount]:
     return OpenAmount.objects.filter(since__lte=day, until__gt=min(day, date.max - DAY))
 
 
-def _with_due_dates(amounts: QuerySet[OpenAmount]) -> QuerySet[Any]:
+def with_due_dates(amounts: QuerySet[OpenAmount]) -> QuerySet[Any]:
     changed = DateChange.objects.filter(invoice=OuterRef("invoice")).order_by("-pk").values("due_date")[:1]
     return amounts.annotate(due=Coalesce(Subquery(changed), "invoice__due_date"))
 

@@ -36,8 +36,9 @@ def blocks(invoice: Invoice, lines: Sequence[InvoiceLine]) -> Iterator[Block]:
     yield SideBySide([Facts("Billed to", billed_to), Facts("This bill", about)])
     yield SideBySide([_balance(invoice), _remittance(invoice)])
     yield _by_jurisdiction(lines)
-    old = ([*cells, dollars(Decimal(amount))] for *cells, amount in invoice.parties.get("brought_forward", ()))
-    yield Grid("Previous balance, from earlier bills", ["Invoice", "Bill date", "Due", Figure("Open")], old)
+    if old := [[*cells, dollars(Decimal(amount))] for *cells, amount in invoice.parties.get("brought_forward", ())]:
+        in_all = total_row("Previous balance", "", "", dollars(invoice.previous_balance))
+        yield Grid("Brought forward", ["Invoice", "Bill date", "Due", Figure("Amount")], [*old, in_all])
     paid = ([day, name, dollars(Decimal(amount))] for day, name, amount in invoice.payments_shown)
     yield Grid("Payments", ["Date", "Payment", Figure("Amount")], paid)
     yield Facts("Tariffs", {tariff["code"]: tariff["name"] for tariff in tariffs})
