@@ -15,6 +15,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from meetpoint.api.models import RememberedReply
+from meetpoint.billing.runs.billing import DraftChanged
 from meetpoint.common.errors import Refusal
 from meetpoint.common.fields import FixedPointField, MoneyField, check_year
 from meetpoint.common.money import plain
@@ -132,16 +133,23 @@ def _once(request: Request, perform: Callable[[], Any], status: int) -> Response
         raise serializers.ValidationError({"Idempotency-Key": "Give up to 200 printable characters."})
     if not key:
         return Response(perform(), status)
+    remade = None
     with transaction.atomic():
         digest = _digest(request)
         reply, is_new = RememberedReply.objects.get_or_create(
             user=request.user, key=key, defaults={"request_digest": digest}
         )
         if is_new:
-            reply.status, reply.body = status, perform()
-            reply.save()
+            try:
+                reply.status, reply.body = status, perform()
+                reply.save()
+            except DraftChanged as change:  # The one refusal that leaves work to keep: the draft, remade.
+                remade = change
+                reply.delete()
         elif reply.request_digest != digest:
             raise Refusal("This Idempotency-Key was used for a different request.")
+    if remade:
+        raise remade
     return Response(reply.body, reply.status)
 
 

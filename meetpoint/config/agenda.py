@@ -8,11 +8,11 @@ from django.contrib.auth.models import User
 from django.db.models import Q
 
 from meetpoint.billing.accounts.models import Account
+from meetpoint.billing.ledger.ageing import open_on, with_due_dates
 from meetpoint.billing.ledger.models import DateChange, Invoice
-from meetpoint.billing.ledger.reports import open_on, with_due_dates
 from meetpoint.billing.notices.models import CollectionHold, Notice
 from meetpoint.billing.orders.models import Order
-from meetpoint.billing.runs.running import next_cycles
+from meetpoint.billing.runs.next_bill import next_cycles
 from meetpoint.common.calendars import DAY, add_months
 from meetpoint.common.money import dollars
 from meetpoint.common.pages import list_url, url_of

@@ -10,6 +10,7 @@ from django.db.models import QuerySet
 
 from meetpoint.billing.accounts.models import Account
 from meetpoint.billing.ledger import reports
+from meetpoint.billing.ledger.ageing import AGEING_TITLES, ageing
 from meetpoint.billing.ledger.models import Entry, Invoice, InvoiceLine
 from meetpoint.billing.rating.lines import Kind
 from meetpoint.billing.runs import documents
@@ -81,8 +82,8 @@ def _undercharges(days: Days) -> Export:
 
 
 def _ageing(days: Days) -> Export:
-    rows = reports.ageing(Account.objects.select_related("customer"), days.last).items()
-    return ["account", "customer", *reports.AGEING_TITLES], ([a, a.customer, *row.values()] for a, row in rows)
+    rows = ageing(Account.objects.select_related("customer"), days.last).items()
+    return ["account", "customer", *AGEING_TITLES], ([a, a.customer, *row.values()] for a, row in rows)
 
 
 def _balances(days: Days) -> Export:

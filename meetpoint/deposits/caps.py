@@ -12,7 +12,7 @@ from meetpoint.billing.accounts.models import Account
 from meetpoint.billing.ledger.models import Invoice
 from meetpoint.billing.ledger.one_time_rates import OneTimeRates
 from meetpoint.common.errors import Refusal
-from meetpoint.common.money import ZERO, dollars, round_half_up, total
+from meetpoint.common.money import dollars, round_half_up, total
 from meetpoint.deposits.models import Deposit
 
 BILLS_AVERAGED = 3
@@ -77,7 +77,6 @@ def _taken(deposits: Iterable[Deposit], day: date) -> Decimal:
 def _unbilled_charges(account: Account) -> Decimal:
     rates, amounts = OneTimeRates(account), []
     for charge in account.charges.filter(is_cancelled=False):
-        price = rates.on(charge.date).get(charge.element)
-        rate = charge.rate if charge.rate is not None else price.dollars if price else ZERO
-        amounts.append(ZERO if charge.billed_on() else round_half_up(charge.quantity * rate))
+        if (price := rates.price_of(charge.element, charge.date, charge.rate)) and not charge.billed_on():
+            amounts.append(round_half_up(charge.quantity * price.dollars))
     return total(amounts)

@@ -4,10 +4,10 @@ from datetime import date
 from decimal import Decimal
 
 from meetpoint.billing.ledger import payments
+from meetpoint.billing.ledger.ageing import overdue
 from meetpoint.billing.ledger.books import Book
 from meetpoint.billing.ledger.models import Entry, Payment
 from meetpoint.billing.ledger.posting import entry, post
-from meetpoint.billing.ledger.reports import overdue
 from meetpoint.billing.ledger.standing import standing_of
 from meetpoint.common.errors import Refusal, refuse_if_ahead
 from meetpoint.common.locks import locked

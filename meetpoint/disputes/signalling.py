@@ -8,10 +8,10 @@ from django.db.models import QuerySet
 
 from meetpoint.billing.accounts.models import Account, BilledPeriod
 from meetpoint.billing.rating.pricing import rate_period
-from meetpoint.billing.runs.composing import last_issued, next_cycle
+from meetpoint.billing.runs.back_billing import is_too_old
 from meetpoint.billing.runs.facts import RatingFacts, latest_batch, usage_between
+from meetpoint.billing.runs.next_bill import last_issued, next_cycle
 from meetpoint.billing.runs.usage_charges import billed_usage
-from meetpoint.common.calendars import add_months
 from meetpoint.common.errors import Refusal
 from meetpoint.common.locks import locked
 from meetpoint.common.money import total
@@ -45,16 +45,15 @@ def propose(account: Account, *, since: date, reason: str, today: date, by: Acto
 def preview(rerating: Rerating) -> list[Repriced]:
     account, through = rerating.account, latest_batch()
     facts, bill_date = RatingFacts(account), next_cycle(account, last_issued(account)).bill_date
-    months, repriced = account.tariff.terms_on(bill_date).back_billing.months, []
+    repriced = []
     for period in _periods(rerating):
         usage = usage_between(account, period.start, period.end, through=through)
         lines = rate_period(
             replace(facts.basis(period, usage), highest_rate_under=facts.signalling_section(period)), usage
         )
         amounts = (total(line.amount for line in side) for side in (billed_usage(period), lines))
-        repriced.append(
-            Repriced(period, next(amounts), next(amounts), add_months(period.bill_date, months) < bill_date)
-        )
+        is_barred = is_too_old(account.tariff, period.bill_date, bill_date=bill_date)
+        repriced.append(Repriced(period, next(amounts), next(amounts), is_barred))
     return repriced
 
 

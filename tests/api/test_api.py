@@ -84,6 +84,19 @@ def test_an_idempotency_key_repeats_the_reply_and_not_the_write(company, api, cl
     assert Account.history.get().history_user == clerk
 
 
+def test_a_draft_that_changed_is_remade_even_under_an_idempotency_key(zayo, api, clerk):
+    def issue():
+        draft = zayo.invoice()
+        body = {"content_digest": draft.content_digest}
+        return api(clerk).post(f"/api/v1/invoices/{draft.pk}/issue/", body, headers={"Idempotency-Key": "k"})
+
+    zayo.on("2026-02-01")
+    zayo.run("bill")
+    zayo.charge(70)
+    assert (issue().status_code, zayo.invoice().new_charges) == (409, 70)
+    assert issue().json()["number"] == "ZAYO-000001"
+
+
 @pytest.mark.parametrize(
     ("path", "body", "status", "code", "field"),
     [

@@ -7,6 +7,7 @@ from openpyxl import load_workbook
 from meetpoint.billing.accounts.models import Account
 from meetpoint.billing.runs import counting
 from meetpoint.billing.runs.delivery import mark_mailed, waiting_for_print
+from meetpoint.billing.runs.next_bill import count_due
 from meetpoint.billing.usage.models import DayVolume
 from meetpoint.common.pages import url_of
 from meetpoint.config.pages import charts
@@ -49,7 +50,7 @@ def test_home_counts_what_the_bill_run_and_the_print_page_would_take(zayo):
     mark_mailed([zayo.invoice(), zayo.invoice(ban="A2")], day=date(2026, 2, 1), today=date(2026, 2, 1), by=None)
     assert counting.count_to_print() == waiting_for_print().count() == 1
     days = (date(2026, 2, 15), date(2026, 2, 16), date(2026, 3, 1))
-    assert [counting.count_due(Account.objects.all(), day) for day in days] == [0, 1, 4]
+    assert [count_due(Account.objects.all(), day) for day in days] == [0, 1, 4]
 
 
 def test_an_empty_installation_shows_the_steps_to_a_first_bill(company, admin_client):

@@ -9,7 +9,7 @@ from rest_framework.test import APIClient
 
 from meetpoint.billing.bank import confirming
 from meetpoint.billing.bank.models import BankItem
-from meetpoint.billing.ledger import adjustments
+from meetpoint.billing.ledger import concessions
 from meetpoint.billing.ledger.models import InvoiceLine
 from meetpoint.billing.notices import acting, drafting, sending
 from meetpoint.billing.orders import ordering
@@ -63,10 +63,10 @@ def _summer(company, clerk, manager):
     company.bill("2026-04-02", "--account", "A7")
     invoice = account.invoices.get(bill_date="2026-03-01")
     delivery.mark_mailed([invoice], day=date(2026, 4, 2), today=date(2026, 4, 2), by=clerk)
-    adjustments.extend_due_date(invoice, received=date(2026, 4, 10), proof="Postmark", today=today, by=manager)
+    concessions.extend_due_date(invoice, received=date(2026, 4, 10), proof="Postmark", today=today, by=manager)
     company.pay(100, "2026-04-20", "P7", account="A7", bill_date="2026-03-01")
     company.bill("2026-07-01", "--account", "A7")
-    adjustments.waive(InvoiceLine.objects.filter(invoice__account=account, kind="late")[0], reason="Once", by=manager)
+    concessions.waive(InvoiceLine.objects.filter(invoice__account=account, kind="late")[0], reason="Once", by=manager)
     notice = drafting.draft(account, "nonpayment", details="", day=date(2026, 7, 1), by=clerk)
     today = date(2026, 8, 10)
     sending.mark_mailed(notice, day=date(2026, 7, 1), tracking="9407 01", today=today, by=clerk)

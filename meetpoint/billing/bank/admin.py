@@ -31,7 +31,7 @@ class UploadsStatements(ReadOnlyPage):
     def upload(self, request: Any, file: UploadedFile) -> HttpResponseBase:
         name = file.name or ""
         statement, is_new = statements.import_statement(name, limits.read_whole(name, file), by=request.user)
-        messages.success(request, f"{name}: {statement.counts if is_new else 'imported before, so nothing changed'}.")
+        messages.success(request, f"{name}: {statement.summary(is_new=is_new)}.")
         return redirect(list_url(BankItem) if is_new and statement.proposed else url_of(statement))
 
 

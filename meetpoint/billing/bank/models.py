@@ -16,6 +16,10 @@ METHODS = {
 }
 
 
+def is_real_reference(text: str) -> bool:
+    return bool(text.strip("0")) and text.upper() != "NONREF"
+
+
 class BankFile(models.Model):
     """One statement. Its counts add up to every transaction in it."""
 
@@ -35,6 +39,9 @@ class BankFile(models.Model):
 
     def __str__(self) -> str:
         return self.name
+
+    def summary(self, *, is_new: bool) -> str:
+        return self.counts if is_new else "imported before, so nothing changed"
 
     @property
     def counts(self) -> str:
@@ -92,7 +99,7 @@ class BankItem(models.Model):
     def reference(self) -> str:
         """A check is known by its own number, and a transfer by the bank's."""
         references = [self.bank_reference, self.customer_reference]
-        given = [text for text in references if text.strip("0") and text.upper() != "NONREF"]
+        given = [text for text in references if is_real_reference(text)]
         return given[-1 if self.method == Payment.Method.CHECK else 0][:50] if given else f"BANK-{self.pk}"
 
     @property

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from meetpoint.billing.bank import matching
 from meetpoint.billing.bank.bai2 import Transaction, read_statement
-from meetpoint.billing.bank.models import CREDIT_CODES, RETURN_CODES, BankFile, BankItem
+from meetpoint.billing.bank.models import CREDIT_CODES, RETURN_CODES, BankFile, BankItem, is_real_reference
 from meetpoint.common.errors import FileRefusal
 from meetpoint.common.locks import exclusively
 from meetpoint.common.permissions import Actor, require
@@ -65,8 +65,7 @@ def _items(transactions: list[Transaction]) -> Iterator[BankItem]:
         references = {"bank_reference": each.bank_reference, "customer_reference": each.customer_reference}
         facts = {"bank_account": each.bank_account, "date": each.day, "code": each.code, "amount": each.amount}
         # A bank may word a transaction differently from one statement to the next, but keeps its reference.
-        has_reference = each.bank_reference.strip("0") and each.bank_reference.upper() != "NONREF"
-        words = "" if has_reference else matching.squeezed(each.text)
+        words = "" if is_real_reference(each.bank_reference) else matching.squeezed(each.text)
         identity = "\n".join(map(str, [*facts.values(), *references.values(), words]))
         seen[identity] += 1
         yield BankItem(

@@ -1,15 +1,14 @@
-"""A manager's exceptions: adjustments, write-offs, waived late charges and extended due dates."""
+"""Adjustments and write-offs, which a manager approves."""
 
 from datetime import date
 from decimal import Decimal
 
 from meetpoint.billing.accounts.models import Account
 from meetpoint.billing.ledger.books import Book
-from meetpoint.billing.ledger.models import Adjustment, DateChange, Invoice, InvoiceLine, LateWaiver
+from meetpoint.billing.ledger.models import Adjustment, Invoice, InvoiceLine
 from meetpoint.billing.ledger.standing import standing_of
 from meetpoint.billing.rating.lines import Kind, Line, line_key
-from meetpoint.common.calendars import DAY
-from meetpoint.common.errors import Refusal, refuse_if_ahead
+from meetpoint.common.errors import Refusal
 from meetpoint.common.locks import locked
 from meetpoint.common.money import ZERO, dollars, total
 from meetpoint.common.permissions import Actor, require
@@ -80,36 +79,3 @@ def adjustment_line(adjustment: Adjustment) -> Line:
         book=Book.BAD_DEBT if adjustment.kind == Adjustment.Kind.WRITE_OFF else Book.ALLOWANCES,
         corrects=invoice.bill_date if invoice else None,
     )
-
-
-def waive(line: InvoiceLine, *, reason: str, by: Actor) -> None:
-    """Forgive one late charge. If it has been billed, the next bill takes it back."""
-    require(by, APPROVE, "waive late charges")
-    if line.kind != Kind.LATE or "mark" not in line.working:
-        raise Refusal("This line is not a late charge.")
-    with locked(line.invoice.account) as account:
-        invoice = account.invoices.get(bill_date=line.working["bill_date"])
-        LateWaiver.objects.get_or_create(
-            invoice=invoice, mark=line.working["mark"], defaults={"reason": reason, "made_by": by}
-        )
-
-
-def extend_due_date(invoice: Invoice, *, received: date, proof: str, today: date, by: Actor) -> date:
-    """Give a customer who can prove late receipt the days that it was short (Onvoy 2.IV.A(2)(b))."""
-    require(by, APPROVE, "extend due dates")
-    refuse_if_ahead(received, today, field="received")
-    terms = invoice.account.tariff.terms_on(invoice.bill_date)
-    if invoice.is_draft or terms.due_date_extension is None:
-        raise Refusal(f"{invoice.account.tariff} has no such extension for this bill.")
-    with locked(invoice.account):
-        dates = Invoice.objects.get(pk=invoice.pk).dates
-        if received < dates.sent:
-            raise Refusal(f"The bill was not sent until {dates.sent}.", field="received")
-        days = terms.due_date_extension.days_from_receipt
-        due = terms.due_date.moved(received + DAY * days, terms.calendar.business_days)
-        if due > dates.due_date:
-            reason = f"Received {received}: {proof}"
-            DateChange.objects.create(invoice=invoice, sent=dates.sent, due_date=due, reason=reason, made_by=by)
-        elif due < dates.due_date or isinstance(dates, Invoice):
-            raise Refusal(f"The due date of {dates.due_date} already allows the {days} days.", field="received")
-        return due

@@ -1,6 +1,8 @@
 from datetime import date
+from decimal import Decimal
 
 from meetpoint.billing.accounts.models import Account
+from meetpoint.common.money import price_text
 from meetpoint.tariffs.rates import Circumstances, Price, winning_prices
 from meetpoint.tariffs.vocabulary import Unit
 
@@ -15,3 +17,10 @@ class OneTimeRates:
 
     def on(self, day: date) -> dict[str, Price]:
         return winning_prices(self._prices, Circumstances(), day)
+
+    def price_of(self, element: str, day: date, own_rate: Decimal | None) -> Price | None:
+        """A charge's own rate stands, even if the tariff has since been given another."""
+        price = self.on(day).get(element)
+        if own_rate is not None and (price is None or price.dollars != own_rate):
+            return Price.individual(element, price_text(own_rate))
+        return price

@@ -64,8 +64,8 @@ def why_fixed(opening: Invoice) -> str:
     """Blank while its amount and date can still change."""
     if first := opening.account.invoices.issued().last():
         return f"{opening} is in the previous balance of {first}"
-    if opening.claims.exists() or opening.adjustments.exists():
-        return f"{opening} has a claim or an adjustment"
+    if opening.claims.exists() or opening.adjustments.exists() or opening.waivers.exists():
+        return f"{opening} has a claim, an adjustment or a waiver"
     return ""
 
 

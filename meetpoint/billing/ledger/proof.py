@@ -10,10 +10,11 @@ from django.db.models import Count, Max
 
 from meetpoint.billing.accounts.models import Account
 from meetpoint.billing.ledger import open_amounts
+from meetpoint.billing.ledger.ageing import aged
 from meetpoint.billing.ledger.books import Book
 from meetpoint.billing.ledger.models import Entry, Invoice, InvoiceCounter
 from meetpoint.billing.ledger.posting import UNAPPLIED, invoice_entries, opening_entry, payment_entry, unapplied_entries
-from meetpoint.billing.ledger.reports import aged, balances
+from meetpoint.billing.ledger.reports import balances
 from meetpoint.billing.ledger.standing import standing_of
 from meetpoint.billing.rating.lines import Kind
 from meetpoint.common.calendars import DAY

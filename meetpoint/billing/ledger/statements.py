@@ -1,20 +1,47 @@
-"""An account's statement and its open bills, as blocks."""
+"""An account's statement and its open bills."""
 
+from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import dataclass
 from datetime import date
+from decimal import Decimal
 
 from meetpoint.billing.accounts.letters import letter
 from meetpoint.billing.accounts.models import Account
-from meetpoint.billing.ledger import reports
+from meetpoint.billing.ledger.ageing import AGEING_TITLES, aged
 from meetpoint.billing.ledger.allocation import Allocation, Part
 from meetpoint.billing.ledger.standing import standing_of
 from meetpoint.common.blocks import Block, Figure, Grid, total_row
 from meetpoint.common.money import dollars, total
 
 
+@dataclass(frozen=True)
+class Movement:
+    day: date
+    what: str
+    amount: Decimal
+    balance: Decimal
+
+
+def statement(account: Account, first_day: date, last_day: date) -> tuple[Decimal, list[Movement]]:
+    """The opening balance, and each bill and payment after it."""
+    events: dict[date, list[tuple[str, Decimal]]] = defaultdict(list)
+    for invoice in account.invoices.posted().filter(bill_date__lte=last_day):
+        events[invoice.bill_date].append((invoice.title, invoice.new_charges))
+    for payment in account.payments.filter(date__lte=last_day).order_by("pk"):
+        events[payment.date].append((str(payment), -payment.amount))
+    balance = opening = total(amount for day in events if day < first_day for _, amount in events[day])
+    movements = []
+    for day in sorted(day for day in events if day >= first_day):
+        for what, amount in events[day]:
+            balance += amount
+            movements.append(Movement(day, what, amount, balance))
+    return opening, movements
+
+
 def ageing_grid(allocation: Allocation, day: date) -> Grid:
-    row = reports.aged(allocation, day)
-    return Grid(f"Ageing on {day}", [*map(Figure, reports.AGEING_TITLES.values())], [[*map(dollars, row.values())]])
+    row = aged(allocation, day)
+    return Grid(f"Ageing on {day}", [*map(Figure, AGEING_TITLES.values())], [[*map(dollars, row.values())]])
 
 
 def open_bills_grid(allocation: Allocation) -> Grid:
@@ -30,7 +57,7 @@ def statement_pdf(account: Account, *, first_day: date, last_day: date) -> bytes
 
 
 def _statement(account: Account, first_day: date, last_day: date) -> Iterator[Block]:
-    opening, movements = reports.statement(account, first_day, last_day)
+    opening, movements = statement(account, first_day, last_day)
     yield Grid(
         f"Activity from {first_day} to {last_day}",
         ["Date", "What", Figure("Amount"), Figure("Balance")],

@@ -9,5 +9,5 @@ class NoticesConfig(AppConfig):
         from meetpoint.billing.notices.drafting import NOTICE, REMINDER
         from meetpoint.common import mail
 
-        mail.PURPOSES[NOTICE] = mail.Purpose(sending.objection_to_email, sending.emailed)
+        mail.PURPOSES[NOTICE] = mail.Purpose(sending.ready_to_email, sending.emailed)
         mail.PURPOSES[REMINDER] = mail.Purpose(sending.objection_to_reminder)

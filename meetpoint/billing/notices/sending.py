@@ -11,7 +11,7 @@ from meetpoint.common.locks import locked
 from meetpoint.common.models import Message
 from meetpoint.common.money import total
 from meetpoint.common.permissions import Actor, require
-from meetpoint.common.storage import keep_document
+from meetpoint.common.storage import keep_document, read_document
 from meetpoint.tariffs.vocabulary import NoticeCause
 
 
@@ -59,16 +59,25 @@ def record_delivery(notice: Notice, *, day: date, proof: tuple[str, bytes] | Non
 
 
 def objection_to_email(notice_id: int, day: date) -> str:
-    """Also redates the waiting letter, because the day of action that it names counts from the day it goes."""
+    """The day of action that the letter names counts from the day it goes, so one in the outbox can go stale."""
     notice = Notice.objects.get(pk=notice_id)
     if objection := objection_to_reminder(notice_id, day):
         return objection
     message = _message(notice)
-    attachments = [["notice.pdf", keep_document(letters.notice_pdf(notice, day), ".pdf")]]
-    if message.status == Message.Status.OUTBOX and message.attachments != attachments:
-        return "The letter in this message is out of date. Cancel the message, and send the notice again."
-    Message.objects.filter(pk=message.pk).update(attachments=attachments)
+    if message.status == Message.Status.OUTBOX:
+        [(_, document)] = message.attachments
+        if read_document(document) != letters.notice_pdf(notice, day):
+            return "The letter in this message is out of date. Cancel the message, and send the notice again."
     return ""
+
+
+def ready_to_email(notice_id: int, day: date) -> str:
+    """Date the letter for the day, if it has yet to leave our hands. Gives any objection."""
+    notice, objection = Notice.objects.get(pk=notice_id), objection_to_email(notice_id, day)
+    if not objection and (message := _message(notice)).status != Message.Status.OUTBOX:
+        attachments = [["notice.pdf", keep_document(letters.notice_pdf(notice, day), ".pdf")]]
+        Message.objects.filter(pk=message.pk).update(attachments=attachments)
+    return objection
 
 
 def objection_to_reminder(notice_id: int, day: date) -> str:

@@ -111,12 +111,15 @@ def _is_covered(quantity: Quantity, prices: list[Price]) -> bool:
     return quantity.unit not in COVERED_BY or any(price.unit in COVERED_BY[quantity.unit] for price in prices)
 
 
+def multiplier(unit: str, route: Group | Line) -> Fraction:
+    """How many times a rate is charged for each minute or query."""
+    if unit == Unit.MINUTE_MILE:
+        return (route.miles or 0) * share(route.billing_percent or 0)
+    return Fraction(route.terminations or 0 if unit == Unit.MINUTE_TERMINATION else 1)
+
+
 def _per_unit(price: Price, group: Group) -> Fraction:
-    multipliers = {
-        Unit.MINUTE_MILE: group.miles * share(group.billing_percent),
-        Unit.MINUTE_TERMINATION: Fraction(group.terminations),
-    }
-    return Fraction(price.dollars) * multipliers.get(price.unit, 1)
+    return Fraction(price.dollars) * multiplier(price.unit, group)
 
 
 def _lines(basis: Basis, group: Group, quantity: Quantity, prices: list[Price]) -> Iterator[Line]:

@@ -19,9 +19,9 @@ from meetpoint.billing.rating.apportioning import apportion
 from meetpoint.billing.rating.jurisdiction import describe
 from meetpoint.billing.rating.lines import Kind, Line, difference
 from meetpoint.billing.runs import other_charges
+from meetpoint.billing.runs.back_billing import is_too_old
 from meetpoint.billing.runs.billed import BilledLines, Step
 from meetpoint.billing.runs.facts import RatingFacts
-from meetpoint.common.calendars import add_months
 from meetpoint.common.money import ZERO
 
 MOST_ROUNDS = 10
@@ -75,7 +75,7 @@ class Assembly:
         bill_dates = {cycle.start: cycle.bill_date for cycle in self.cycles}
         for line in difference(due, billed):
             belongs_to = bill_dates.get(line.period_start or date.max, self.cycle.bill_date)
-            if line.amount > 0 and add_months(belongs_to, self.terms.back_billing.months) < self.cycle.bill_date:
+            if line.amount > 0 and is_too_old(account.tariff, belongs_to, bill_date=self.cycle.bill_date):
                 self.barred.append(Barred(line.key, line.period_start or belongs_to, line.description, line.amount))
             elif line.book:
                 yield line

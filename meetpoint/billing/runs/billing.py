@@ -7,9 +7,10 @@ from datetime import date
 
 from meetpoint.billing.accounts.models import Account
 from meetpoint.billing.ledger.models import Invoice
-from meetpoint.billing.runs.composing import compose, last_issued, next_cycle
+from meetpoint.billing.runs.composing import compose
 from meetpoint.billing.runs.issuing import discard_draft, issue, save_draft
 from meetpoint.billing.runs.models import HeldBill, QuietDate
+from meetpoint.billing.runs.next_bill import last_issued, next_cycle
 from meetpoint.billing.usage.retrying import retry_calls
 from meetpoint.common.breakdowns import breakdown_behind
 from meetpoint.common.errors import Refusal

@@ -2,20 +2,17 @@
 
 import hashlib
 from dataclasses import dataclass, field
-from datetime import date
 from decimal import Decimal
 from typing import Any
 
-from meetpoint.billing.accounts.cycles import Cycle, cycle_from
+from meetpoint.billing.accounts.cycles import Cycle
 from meetpoint.billing.accounts.models import Account, BilledPeriod
 from meetpoint.billing.ledger.models import Invoice, Payment
 from meetpoint.billing.ledger.standing import BillOnFile, Standing, standing_of
 from meetpoint.billing.rating.lines import Kind, Line, line_key
 from meetpoint.billing.runs.assembling import Assembly, Barred
 from meetpoint.billing.runs.facts import RatingFacts, latest_batch
-from meetpoint.billing.runs.models import QuietDate
 from meetpoint.billing.runs.usage_charges import Rated, rate_usage
-from meetpoint.common.calendars import DAY
 from meetpoint.common.errors import Refusal
 from meetpoint.common.money import total
 
@@ -82,25 +79,6 @@ class Bill:
             "is_sample": carrier.is_sample,
             "is_final": bool(account.closed and self.cycle.start <= account.closed <= self.cycle.end),
         } | ({"brought_forward": old} if old else {})
-
-
-def last_issued(account: Account) -> Invoice | None:
-    return account.invoices.issued().first()
-
-
-def cycle_following(account: Account, *, cut_off: date | None, bill_date: date | None, quiet: date | None) -> Cycle:
-    """The next bill, given the last one's dates and the last date passed over."""
-    if not (account.closed and cut_off and account.closed <= cut_off):
-        quiet = None  # It has been reopened, and is owed those bills after all.
-    start = cut_off + DAY if cut_off else account.opened
-    return cycle_from(account, start, dated_after=max(bill_date or date.min, quiet or date.min))
-
-
-def next_cycle(account: Account, previous: Invoice | None) -> Cycle:
-    quiet = QuietDate.objects.filter(account=account).values_list("bill_date", flat=True).first() if previous else None
-    if previous is None:
-        return cycle_following(account, cut_off=None, bill_date=None, quiet=None)
-    return cycle_following(account, cut_off=previous.cut_off, bill_date=previous.bill_date, quiet=quiet)
 
 
 def compose(account: Account, cycle: Cycle, previous: Invoice | None) -> Bill:

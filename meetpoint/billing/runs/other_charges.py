@@ -17,7 +17,7 @@ from meetpoint.billing.rating import outages
 from meetpoint.billing.rating.lines import Kind, Line, line_key
 from meetpoint.billing.rating.pricing import MissingRates
 from meetpoint.billing.rating.recurring import Period, Rental, recurring_lines
-from meetpoint.common.money import dollars, plain, price_text, round_half_up, share, total
+from meetpoint.common.money import dollars, plain, round_half_up, share, total
 from meetpoint.tariffs.rates import Price
 
 TAXED = (Kind.USAGE, Kind.RECURRING, Kind.ONE_TIME)
@@ -84,9 +84,7 @@ def one_time_lines(account: Account, cycles: Sequence[Cycle], payments: Sequence
         )
 
     for charge in charges:
-        price = rates.on(charge.date).get(charge.element)
-        if charge.rate is not None and (price is None or price.dollars != charge.rate):
-            price = Price.individual(charge.element, price_text(charge.rate))
+        price = rates.price_of(charge.element, charge.date, charge.rate)
         if price is None:
             raise MissingRates(f"No rate in {account.tariff} for charge {charge}: {charge.element} on {charge.date}.")
         name = charge.description or charge.element.replace("_", " ").capitalize()

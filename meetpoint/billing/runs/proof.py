@@ -6,9 +6,9 @@ from meetpoint.billing.accounts.models import Account
 from meetpoint.billing.ledger.models import InvoiceLine
 from meetpoint.billing.rating.lines import Kind, difference
 from meetpoint.billing.rating.pricing import rate_period
-from meetpoint.billing.runs.composing import last_issued
 from meetpoint.billing.runs.facts import usage_between
 from meetpoint.billing.runs.models import PeriodRating
+from meetpoint.billing.runs.next_bill import last_issued
 from meetpoint.billing.runs.usage_charges import billed_usage
 from meetpoint.common.errors import Refusal
 from meetpoint.common.money import dollars, total

@@ -8,11 +8,11 @@ from fractions import Fraction
 from typing import Any
 
 from meetpoint.billing.rating.jurisdiction import DEFAULT
-from meetpoint.billing.rating.lines import Line
+from meetpoint.billing.rating.pricing import multiplier
 from meetpoint.billing.runs.composing import Bill
 from meetpoint.billing.usage.models import UsageFile
 from meetpoint.common.calendars import days_through
-from meetpoint.common.money import dollars, round_half_up, share, total
+from meetpoint.common.money import dollars, round_half_up, total
 from meetpoint.tariffs import federal_limits
 from meetpoint.tariffs.rates import Circumstances
 from meetpoint.tariffs.vocabulary import MINUTE_UNITS, QUERY_UNITS, Unit
@@ -97,7 +97,9 @@ def _federal_limits(bill: Bill) -> Iterator[Flag]:
         if line.last_day and line.unit in MINUTE_UNITS + QUERY_UNITS and line.unit != Unit.QUERY_VERTICAL:
             facts = Circumstances(line.direction, line.traffic, line.routing, line.service)
             group = (line.office, line.party, line.miles, line.billing_percent, line.terminations, line.jurisdiction)
-            charged[line.unit in QUERY_UNITS, facts, line.last_day, group] += _a_unit(line)
+            charged[line.unit in QUERY_UNITS, facts, line.last_day, group] += Fraction(line.rate) * multiplier(
+                line.unit, line
+            )
     for (is_query, facts, day, _), rate in charged.items():
         if (limit := _limit(is_query, facts, day)) is not None and rate > limit:
             what = "toll-free queries" if is_query else f"{facts.direction} {facts.traffic} minutes"
@@ -106,9 +108,3 @@ def _federal_limits(bill: Bill) -> Iterator[Flag]:
 
 def _limit(is_query: bool, facts: Circumstances, day: date) -> Decimal | None:
     return federal_limits.most_a_query(day) if is_query else federal_limits.most_a_minute(facts, day)
-
-
-def _a_unit(line: Line) -> Fraction:
-    if line.unit == Unit.MINUTE_MILE:
-        return Fraction(line.rate) * (line.miles or 0) * share(line.billing_percent or 0)
-    return Fraction(line.rate) * (line.terminations or 0 if line.unit == Unit.MINUTE_TERMINATION else 1)

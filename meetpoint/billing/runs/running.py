@@ -4,37 +4,19 @@ from collections.abc import Callable, Iterable
 from datetime import date
 
 from django.db import transaction
-from django.db.models import Exists, F, OuterRef, QuerySet, Subquery
+from django.db.models import Exists, OuterRef, QuerySet
 
-from meetpoint.billing.accounts.cycles import Cycle
 from meetpoint.billing.accounts.models import Account
 from meetpoint.billing.ledger.models import Invoice
 from meetpoint.billing.runs.billing import bill_account, hold
-from meetpoint.billing.runs.composing import cycle_following
 from meetpoint.billing.runs.models import BillRun, HeldBill, RunItem
+from meetpoint.billing.runs.next_bill import due_accounts
 from meetpoint.billing.usage.retrying import retry_calls
 from meetpoint.common.jobs import enqueue, when_given_up
 from meetpoint.common.locks import exclusively
 from meetpoint.common.models import Job
 from meetpoint.common.pages import url_of
 from meetpoint.common.permissions import Actor, require
-
-
-def next_cycles(accounts: QuerySet[Account]) -> dict[Account, Cycle]:
-    """Each account's next bill, in a fixed number of queries."""
-    last = Invoice.objects.issued().filter(account=OuterRef("pk"))[:1]
-    dated = accounts.prefetch_related("tariff__revisions").annotate(
-        cut_off=Subquery(last.values("cut_off")),
-        bill_date=Subquery(last.values("bill_date")),
-        quiet=F("quiet_date__bill_date"),
-    )
-    return {a: cycle_following(a, cut_off=a.cut_off, bill_date=a.bill_date, quiet=a.quiet) for a in dated}
-
-
-def due_accounts(accounts: QuerySet[Account], today: date) -> list[Account]:
-    """Oldest bill first."""
-    cycles = next_cycles(accounts)
-    return sorted((a for a in cycles if cycles[a].is_over(today)), key=lambda a: (cycles[a].bill_date, a.ban))
 
 
 @transaction.atomic

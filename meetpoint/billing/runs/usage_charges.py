@@ -12,9 +12,9 @@ from meetpoint.billing.ledger.models import Invoice, InvoiceLine
 from meetpoint.billing.rating.basis import Basis, Usage
 from meetpoint.billing.rating.lines import Kind, Line, difference
 from meetpoint.billing.rating.pricing import MissingRates, rate_period
+from meetpoint.billing.runs.back_billing import is_too_old
 from meetpoint.billing.runs.facts import RatingFacts, usage_between
 from meetpoint.billing.runs.models import PeriodRating
-from meetpoint.common.calendars import add_months
 from meetpoint.common.money import total
 
 
@@ -53,8 +53,7 @@ def _true_up(facts: RatingFacts, period: BilledPeriod, through: int, bill_date: 
         raise MissingRates(f"{missing}\n{hint}") from None
     lines = [replace(line, is_true_up=True) for line in difference(due.lines, billed_usage(period))]
     undercharge = total(line.amount for line in lines)
-    limit = facts.account.tariff.terms_on(bill_date).back_billing.months
-    if undercharge > 0 and add_months(period.bill_date, limit) < bill_date:
+    if undercharge > 0 and is_too_old(facts.account.tariff, period.bill_date, bill_date=bill_date):
         return replace(due, lines=[], barred=undercharge)
     corrects = period.bill_date if undercharge < 0 else None
     return replace(due, lines=[replace(line, corrects=corrects) for line in lines])

@@ -10,9 +10,9 @@ from meetpoint.billing.ledger.standing import standing_of
 from meetpoint.billing.ledger.statements import ageing_grid, open_bills_grid
 from meetpoint.billing.notices.acting import restriction
 from meetpoint.billing.notices.causes import hold_on
-from meetpoint.billing.runs.composing import last_issued, next_cycle
 from meetpoint.billing.runs.facts import RatingFacts
 from meetpoint.billing.runs.models import HeldBill
+from meetpoint.billing.runs.next_bill import last_issued, next_cycle
 from meetpoint.common.blocks import Block, Facts, Figure, Grid, Note, SideBySide
 from meetpoint.common.money import dollars, plain
 from meetpoint.common.pages import link_to

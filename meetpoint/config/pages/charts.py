@@ -6,13 +6,12 @@ from decimal import Decimal
 
 from django.db.models import Sum
 
+from meetpoint.billing.ledger.ageing import AGEING_TITLES
 from meetpoint.billing.ledger.books import Book
 from meetpoint.billing.ledger.models import Entry
-from meetpoint.billing.ledger.reports import AGEING_TITLES
 from meetpoint.billing.usage.models import DayVolume
 from meetpoint.common.blocks import Chart
 from meetpoint.common.calendars import add_months
-from meetpoint.common.money import total
 from meetpoint.tariffs.vocabulary import Direction, Jurisdiction
 
 MONTHS = 6
@@ -47,8 +46,7 @@ def minutes(today: date) -> Chart:
     return Chart("Minutes carried", [f"{month:%b}" for month in months], series, "{:,}".format)
 
 
-def ageing(rows: list[dict[str, Decimal]]) -> Chart:
+def ageing(row: dict[str, Decimal]) -> Chart:
     names = [name for name in AGEING_TITLES if name not in ("receivable", "unapplied")]
     labels = [AGEING_TITLES[name].removesuffix(" days").replace("Not yet due", "Not due") for name in names]
-    amounts = [total(row[name] for row in rows) for name in names]
-    return Chart("Receivables, by days past due", labels, {"Open": amounts}, _whole_dollars)
+    return Chart("Receivables, by days past due", labels, {"Open": [row[name] for name in names]}, _whole_dollars)

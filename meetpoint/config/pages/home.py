@@ -7,7 +7,7 @@ from typing import Any
 from django.http import HttpRequest
 
 from meetpoint.billing.accounts.models import Account, Office, TrunkGroup
-from meetpoint.billing.ledger import reports
+from meetpoint.billing.ledger.ageing import total_ageing
 from meetpoint.billing.ledger.models import Invoice
 from meetpoint.billing.runs.models import BillRun
 from meetpoint.billing.usage.models import UsageFile
@@ -39,8 +39,7 @@ def _blocks(user: Any, today: date) -> Iterator[Block]:
     ]
     yield SideBySide(lists)
     if has_billed or Invoice.objects.openings().exists():
-        aged = [reports.total_ageing(today)]
-        yield SideBySide([charts.revenue(today), charts.minutes(today), charts.ageing(aged)])
+        yield SideBySide([charts.revenue(today), charts.minutes(today), charts.ageing(total_ageing(today))])
 
 
 def _first_steps() -> Grid:

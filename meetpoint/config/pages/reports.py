@@ -11,6 +11,8 @@ from django.http import HttpRequest, HttpResponseBase
 
 from meetpoint.billing.accounts.models import Account
 from meetpoint.billing.ledger import reports
+from meetpoint.billing.ledger.ageing import AGEING_TITLES, open_on, total_ageing
+from meetpoint.billing.ledger.ageing import ageing as ageing_of
 from meetpoint.billing.ledger.models import Entry
 from meetpoint.common import clock
 from meetpoint.common.blocks import Block, Figure, Grid, Link, Note, heading, total_row
@@ -60,16 +62,16 @@ def report(
 
 @report("Ageing", AsOfForm, {"CSV": "ageing.csv", "Excel": "ageing.xlsx"}, passing=["page"])
 def ageing(days: Days, page: str) -> Iterable[Block]:
-    owing = Account.objects.filter(pk__in=reports.open_on(days.last).values("account")).select_related("customer")
+    owing = Account.objects.filter(pk__in=open_on(days.last).values("account")).select_related("customer")
     shown = Paginator(owing, ACCOUNTS_A_PAGE).get_page(page)
     rows = [
         [link_to(account), account.customer, *(dollars(amount) if amount else "" for amount in row.values())]
-        for account, row in reports.ageing(shown, days.last).items()
+        for account, row in ageing_of(shown, days.last).items()
     ]
     of_all = f"All {shown.paginator.count:,} accounts" if shown.has_other_pages() else ""
-    sums = total_row("Total", of_all, *map(dollars, reports.total_ageing(days.last).values()))
+    sums = total_row("Total", of_all, *map(dollars, total_ageing(days.last).values()))
     note = f"Accounts {shown.start_index():,} to {shown.end_index():,}. The downloads have them all." if of_all else ""
-    columns = ["Account", "Customer", *map(Figure, reports.AGEING_TITLES.values())]
+    columns = ["Account", "Customer", *map(Figure, AGEING_TITLES.values())]
     yield Grid("By days past due", columns, [*rows, sums], note)
     turns = {"Previous page": shown.has_previous() and -1, "Next page": shown.has_next() and 1}
     links = [Link(title, f"?last={days.last}&page={shown.number + by}") for title, by in turns.items() if by]

@@ -11,13 +11,14 @@ from django.utils import timezone
 
 from meetpoint.billing.accounts.models import Account, TrunkGroup
 from meetpoint.billing.bank.models import BankItem
+from meetpoint.billing.ledger.ageing import credit_balances
 from meetpoint.billing.ledger.models import Adjustment, Invoice
-from meetpoint.billing.ledger.reports import credit_balances
 from meetpoint.billing.notices.acting import ready_to_restore
 from meetpoint.billing.notices.models import Notice
 from meetpoint.billing.orders.models import Order
-from meetpoint.billing.runs.counting import count_due, count_to_print
+from meetpoint.billing.runs.counting import count_to_print
 from meetpoint.billing.runs.models import BillRun, HeldBill
+from meetpoint.billing.runs.next_bill import count_due
 from meetpoint.billing.usage.models import DailyTotal, HeldCalls, UsageFile
 from meetpoint.common.calendars import DAY
 from meetpoint.common.models import Job, Message

@@ -3,7 +3,7 @@ from decimal import Decimal
 
 import pytest
 
-from meetpoint.billing.ledger import adjustments
+from meetpoint.billing.ledger import adjustments, concessions
 from meetpoint.billing.ledger.models import InvoiceLine
 from meetpoint.billing.ledger.statements import statement_pdf
 from meetpoint.common.errors import Refusal
@@ -48,7 +48,7 @@ def test_writing_off_a_bill_clears_it_with_its_late_charges_and_pays_no_interest
 def test_a_waiver_takes_back_one_late_charge(owing, manager):
     owing.bill("2026-04-01")
     for _ in range(2):
-        adjustments.waive(InvoiceLine.objects.get(kind="late"), reason="Bank holiday", by=manager)
+        concessions.waive(InvoiceLine.objects.get(kind="late"), reason="Bank holiday", by=manager)
     owing.bill("2026-06-01")
     assert owing.columns("lines", "bill_date amount", kind="late")[1:] == [
         "2026-05-01 -15.00",
@@ -63,8 +63,8 @@ def test_onvoys_extension_makes_up_the_days_that_a_bill_came_short(company, mana
     company.bill("2026-02-11")
     details = {"proof": "Postmark", "today": date(2026, 3, 1), "by": manager}
     with pytest.raises(Refusal, match="already allows the 20 days"):
-        adjustments.extend_due_date(company.invoice(), received=date(2026, 2, 18), **details)
-    adjustments.extend_due_date(company.invoice(), received=date(2026, 2, 20), **details)
+        concessions.extend_due_date(company.invoice(), received=date(2026, 2, 18), **details)
+    concessions.extend_due_date(company.invoice(), received=date(2026, 2, 20), **details)
     company.bill("2026-04-11")
     assert company.columns("invoices", "due_date")[0] == "2026-03-12"
     assert company.columns("invoices", "late") == ["0.00", "0.00", "15.00"]
@@ -72,7 +72,7 @@ def test_onvoys_extension_makes_up_the_days_that_a_bill_came_short(company, mana
 
 def test_other_tariffs_have_no_extension(owing, manager):
     with pytest.raises(Refusal, match="no such extension"):
-        adjustments.extend_due_date(owing.invoice(), received=date(2026, 3, 1), proof="", today=APRIL, by=manager)
+        concessions.extend_due_date(owing.invoice(), received=date(2026, 3, 1), proof="", today=APRIL, by=manager)
 
 
 def test_a_statement_runs_from_its_opening_balance(owing):

@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, invariant, precondition, rule, run_state_machine_as_test
 
 from meetpoint.billing.ledger import reports
+from meetpoint.billing.ledger.ageing import ageing
 from meetpoint.billing.ledger.books import Book
 from meetpoint.billing.ledger.models import Entry, InvoiceLine, Payment
 
@@ -82,7 +83,7 @@ class Months(RuleBasedStateMachine):
         account = self.company.account()
         assert reports.balances(Entry.objects.all(), self.today)[Book.CASH] == self.cash
         for day in (self.today, self.ago(17), self.ago(60)):
-            books, aged = reports.balances(Entry.objects.all(), day), reports.ageing([account], day)[account]
+            books, aged = reports.balances(Entry.objects.all(), day), ageing([account], day)[account]
             assert sum(books.values()) == 0
             assert (aged["receivable"], aged["unapplied"]) == (books[Book.RECEIVABLES], -books[Book.UNAPPLIED_CASH])
             assert min(aged.values()) >= 0

@@ -7,7 +7,7 @@ from random import Random
 
 import pytest
 
-from meetpoint.billing.ledger import adjustments, open_amounts, openings, payments, reports
+from meetpoint.billing.ledger import adjustments, ageing, open_amounts, openings, payments
 from meetpoint.billing.ledger.models import DateChange, OpenAmount, Payment
 from meetpoint.billing.ledger.standing import standing_of
 from meetpoint.billing.runs.billing import bill_account
@@ -107,8 +107,8 @@ def test_it_equals_the_replay_on_any_day_whatever_is_back_dated(company, tariff,
         assert open_amounts.differences(account) == [], step.__name__
     standing = standing_of(account)
     for day in {date.max, *(day - DAY * back for day in standing.eventful_days() for back in (0, 1))}:
-        replayed = reports.aged(standing.allocation(day), day)
-        assert reports.ageing([account], day)[account] == replayed == reports.total_ageing(day), day
+        replayed = ageing.aged(standing.allocation(day), day)
+        assert ageing.ageing([account], day)[account] == replayed == ageing.total_ageing(day), day
 
 
 def test_verify_finds_it_wrong_and_a_command_mends_it(owing):

@@ -8,10 +8,12 @@ from django.db import IntegrityError, transaction
 from rest_framework.authtoken.models import Token
 
 from meetpoint.billing.bank.models import BankItem
-from meetpoint.billing.ledger import reports
+from meetpoint.billing.ledger.ageing import ageing
+from meetpoint.billing.ledger.concessions import waive
 from meetpoint.billing.ledger.models import Entry, Invoice, OpeningBalance
 from meetpoint.billing.ledger.statements import statement_pdf
 from meetpoint.billing.notices.letters import notice_pdf
+from meetpoint.common.errors import Refusal
 from meetpoint.common.pages import list_url, url_of
 from meetpoint.common.storage import read_document
 from meetpoint.disputes import letters
@@ -128,7 +130,7 @@ def test_before_the_first_bill_a_row_corrects_or_withdraws_one(moved):
     said = moved.load(opening_balances=[NOVEMBER | {"amount": 900, "bill_date": "2025-10-01"}, JANUARY | {"amount": 0}])
     assert "1 updated, 0 unchanged, 1 withdrawn" in said
     assert books(moved) == {"cash": "1200.00", "unapplied_cash": "-300.00", "opening": "-900.00"}
-    assert reports.ageing([moved.account()], date(2025, 11, 15))[moved.account()]["receivable"] == 900
+    assert ageing([moved.account()], date(2025, 11, 15))[moved.account()]["receivable"] == 900
     assert "1 unchanged" in moved.load(opening_balances=JANUARY | {"amount": 0})
     moved.run("verify")
 
@@ -144,6 +146,18 @@ def test_after_the_first_bill_only_the_due_date_changes(moved):
     moved.bill("2026-03-01")
     assert moved.sums("amount", "kind") == {"late": "30"}  # OLD-11 twice. The 6.00 on OLD-01 is taken back.
     moved.run("verify")
+
+
+def test_a_waiver_on_a_draft_fixes_one_and_none_is_given_on_one_that_is_gone(moved):
+    moved.on("2026-02-01")
+    moved.run("bill")
+    on_november, on_january = moved.invoice().lines.filter(kind="late")
+    waive(on_november, reason="Goodwill", by=None)
+    with refused("OLD-11 has a claim, an adjustment or a waiver"):
+        moved.load(opening_balances=NOVEMBER | {"amount": 900})
+    moved.load(opening_balances=JANUARY | {"amount": 0})
+    with pytest.raises(Refusal, match="Remake the draft"):
+        waive(on_january, reason="Goodwill", by=None)
 
 
 def test_bad_rows_are_refused_with_their_cause(moved):

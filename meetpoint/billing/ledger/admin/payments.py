@@ -105,6 +105,7 @@ class PaymentPage(ImportsRecords, ReadOnlyPage):
             "Shown on": link_to(billed.invoice) if billed else "The next bill",
             "Note": payment.note,
             "Entered by": payment.entered_by,
+            "Entered at": payment.entered_at,
         }
         yield Facts("", facts)
         if payment.amount > 0 and not payment.undone_by:

@@ -9,7 +9,7 @@ from django.http import FileResponse, HttpRequest, HttpResponse, HttpResponseBas
 from django.shortcuts import redirect
 
 from meetpoint.billing.accounts.models import Account
-from meetpoint.billing.ledger import adjustments
+from meetpoint.billing.ledger import adjustments, concessions
 from meetpoint.billing.ledger.admin.applications import settlement_blocks
 from meetpoint.billing.ledger.models import Invoice, InvoiceLine, OpeningBalance
 from meetpoint.billing.runs import billing, delivery
@@ -127,7 +127,7 @@ class InvoicePage(ReadOnlyPage):
         when=lambda bill: not bill.is_draft and bill.account.tariff.terms_on(bill.bill_date).due_date_extension,
     )
     def extend(self, request: Any, invoice: Invoice, received: date, proof: str) -> str:
-        due = adjustments.extend_due_date(invoice, received=received, proof=proof, today=clock.today(), by=request.user)
+        due = concessions.extend_due_date(invoice, received=received, proof=proof, today=clock.today(), by=request.user)
         return f"{invoice} is now due {due}."
 
     @step(
@@ -207,7 +207,7 @@ class InvoiceLinePage(ReadOnlyPage):
         when=lambda line: line.kind == "late" and line.amount > 0,
     )
     def waive(self, request: Any, line: InvoiceLine, reason: str) -> str:
-        adjustments.waive(line, reason=reason, by=request.user)
+        concessions.waive(line, reason=reason, by=request.user)
         return "The late charge is waived."
 
     def blocks(self, request: HttpRequest, line: InvoiceLine) -> Iterator[Block]:

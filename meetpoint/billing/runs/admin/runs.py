@@ -9,8 +9,8 @@ from django.http import HttpRequest, HttpResponseBase
 from meetpoint.billing.accounts.models import Account
 from meetpoint.billing.ledger.models import Invoice
 from meetpoint.billing.runs.admin.reviewing import comparison
-from meetpoint.billing.runs.counting import count_due
 from meetpoint.billing.runs.models import BillRun, HeldBill, RunItem, Undercharge
+from meetpoint.billing.runs.next_bill import count_due
 from meetpoint.billing.runs.running import hand_to_workers, plan_run
 from meetpoint.common import clock
 from meetpoint.common.admin import follow
@@ -65,7 +65,8 @@ class BillRunPage(ReadOnlyPage):
     def blocks(self, request: HttpRequest, run: BillRun) -> Iterator[Block]:
         if failure := _failure(run):
             yield Note(failure, "error")
-        yield Facts("", {"Day": run.day, "Mode": run.get_mode_display(), "Started by": run.started_by})
+        started = {"Started by": run.started_by, "Started at": run.started_at}
+        yield Facts("", {"Day": run.day, "Mode": run.get_mode_display()} | started)
         items = list(run.items.select_related("account__customer").prefetch_related("invoices"))
         yield Grid(
             "Held bills", ["Account", "Reason"], ([link_to(item.account), item.reason] for item in items if item.reason)

@@ -18,4 +18,4 @@ class Command(commands.Command):
         with transaction.atomic():
             imported = [(path.name, *import_statement(path.name, limits.read_file(path))) for path in files]
         for name, file, is_new in imported:
-            self.stdout.write(f"{name}: {file.counts if is_new else 'imported before, so nothing changed'}")
+            self.stdout.write(f"{name}: {file.summary(is_new=is_new)}")
