@@ -102,8 +102,8 @@ class FactorSerializer(RecordSerializer):
 
 
 class Factors(Resource):
-    queryset = Factor.objects.prefetch_related(
-        "account__factors", "account__tariff__revisions", "tariff", "trunk_group"
+    queryset = Factor.objects.select_related("account", "trunk_group").prefetch_related(
+        "account__factors", "account__tariff__revisions", "tariff"
     )
     serializer_class = FactorSerializer
     filterset_fields = {"account__ban": ["exact"], "kind": ["exact"], "received": ["gte", "lte"]}

@@ -3,6 +3,7 @@
 from typing import Any
 
 from django.core.files.uploadedfile import UploadedFile
+from django.db.models import Prefetch
 from django.http import HttpResponseBase
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema
@@ -93,7 +94,9 @@ NewRun = questions("NewRun", issue=serializers.BooleanField(default=False), acco
 
 
 class BillRuns(Resource):
-    queryset = BillRun.objects.prefetch_related("items__account", "items__invoices")
+    queryset = BillRun.objects.prefetch_related(
+        Prefetch("items", RunItem.objects.select_related("account")), "items__invoices"
+    )
     serializer_class = BillRunSerializer
     filterset_fields = {"day": ["gte", "lte"], "mode": ["exact"]}
 

@@ -53,7 +53,9 @@ Decision = questions("Decision", granted=Money(), reasons=text(), is_compromise=
 
 
 class Disputes(Resource):
-    queryset = Claim.objects.prefetch_related("account__tariff__revisions", "invoice__date_changes")
+    queryset = Claim.objects.select_related("account", "invoice").prefetch_related(
+        "account__tariff__revisions", "invoice__date_changes"
+    )
     serializer_class = DisputeSerializer
     filterset_fields = ["account__ban", "reference", "stage", "category"]
 

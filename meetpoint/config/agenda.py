@@ -100,7 +100,7 @@ def _claims(today: date) -> Iterator[Item]:
     claims = Claim.objects.exclude(stage=Claim.Stage.WITHDRAWN).exclude(
         stage="decided", resolved__lt=add_months(today, -12)
     )
-    for claim in claims.select_related("assignee").prefetch_related(
+    for claim in claims.select_related("assignee", "account", "invoice").prefetch_related(
         "account__tariff__revisions", "invoice__date_changes"
     ):
         if claim.stage == Claim.Stage.RECOMMENDED:
@@ -131,7 +131,8 @@ def _factors(today: date) -> Iterator[Item]:
 
 
 def _orders(today: date) -> Iterator[Item]:
-    for order in Order.objects.filter(status__in=Order.PENDING).prefetch_related("account__tariff__revisions"):
+    pending = Order.objects.filter(status__in=Order.PENDING).select_related("account")
+    for order in pending.prefetch_related("account__tariff__revisions"):
         days = {
             f"Confirm order {order.reference}": order.confirm_by if order.status == Order.Status.APPLIED else None,
             f"Put order {order.reference} in service": order.service_date,

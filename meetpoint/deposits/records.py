@@ -24,7 +24,7 @@ class DepositFile(EventFile):
         model = Deposit
 
     def filter_export(self, queryset: QuerySet[Deposit], **_: Any) -> QuerySet[Deposit]:
-        return queryset.filter(received__isnull=False).prefetch_related("events", "account")
+        return queryset.filter(received__isnull=False).select_related("account").prefetch_related("events")
 
     def dehydrate_released(self, deposit: Deposit) -> date | None:
         ending = deposit.ending if deposit.pk else None

@@ -36,7 +36,7 @@ def late_payers(today: date) -> Iterator[tuple[Account, int, Decimal]]:
 
 def held_deposits(today: date) -> list[Deposit]:
     deposits = Deposit.objects.filter(kind=Deposit.Kind.DEPOSIT, received__lte=today)
-    loaded = deposits.prefetch_related("events", "account__tariff__revisions")
+    loaded = deposits.select_related("account").prefetch_related("events", "account__tariff__revisions")
     return [deposit for deposit in loaded if deposit.status_on(today) == "held"]
 
 

@@ -29,7 +29,8 @@ class QuarterlyReport:
 
 def open_accounts(today: date) -> list[Account]:
     accounts = Account.objects.filter(opened__lte=today).exclude(closed__lt=today)
-    return list(accounts.prefetch_related("customer", "factors", "tariff__revisions"))
+    # Customers are joined: on SQLite, prefetching a thousand rows by their own ids fails.
+    return list(accounts.select_related("customer").prefetch_related("factors", "tariff__revisions"))
 
 
 def quarterly_reports(accounts: list[Account], day: date) -> Iterator[QuarterlyReport]:

@@ -2,7 +2,7 @@ import re
 from datetime import date
 from typing import Any
 
-from django.db.models import QuerySet
+from django.db.models import Prefetch, QuerySet
 
 from meetpoint.billing.ledger.records import issued_bill
 from meetpoint.common import cells
@@ -10,7 +10,7 @@ from meetpoint.common.errors import Refusal
 from meetpoint.common.money import ZERO
 from meetpoint.common.records import EventFile, Values
 from meetpoint.disputes import intake, workflow
-from meetpoint.disputes.models import Claim
+from meetpoint.disputes.models import Claim, ClaimItem
 
 DETAILS = ("amount", "withheld", "category", "reason")
 
@@ -34,7 +34,9 @@ class ClaimFile(EventFile):
         return " ".join(map(str, sorted({int(number) for number in re.findall("[0-9]+", text)})))
 
     def filter_export(self, queryset: QuerySet[Claim], **_: Any) -> QuerySet[Claim]:
-        return queryset.prefetch_related("invoice__date_changes", "account__tariff__revisions", "items__line")
+        items = Prefetch("items", ClaimItem.objects.select_related("line"))
+        claims = queryset.select_related("account", "invoice")
+        return claims.prefetch_related("invoice__date_changes", "account__tariff__revisions", items)
 
     def dehydrate_bill_date(self, claim: Claim) -> date | None:
         return claim.invoice.bill_date if claim.pk else None

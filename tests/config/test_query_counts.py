@@ -7,9 +7,11 @@ from django.contrib import admin
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
+from meetpoint.billing.accounts.models import Account, Customer
 from meetpoint.billing.runs.billing import bill_account
 from meetpoint.common.calendars import add_months
 from meetpoint.common.pages import list_url, url_of
+from meetpoint.config.agenda import agenda
 from meetpoint.config.pages import reports
 from tests.company import call, incoming
 
@@ -58,6 +60,13 @@ def test_pages_take_no_more_for_more_accounts_or_history(company, admin_client):
     live(company, "A2", months=3, services=2)
     assert counts("A2") == small
     assert (small.pop("account") <= 45, small.pop("home") <= 40, max(small.values()) <= 8) == (True, True, True)
+
+
+def test_the_calendar_takes_over_a_thousand_customers(zayo):
+    like = {name: getattr(zayo.account(), name) for name in ("tariff", "interstate_tariff", "bill_day", "opened")}
+    customers = Customer.objects.bulk_create(Customer(name=f"C{n}") for n in range(1000))
+    Account.objects.bulk_create(Account(ban=each.name, customer=each, **like) for each in customers)
+    assert sum(item.what.startswith("Issue") for item in agenda(date(2026, 2, 1), date(2026, 2, 1))) == 1001
 
 
 @pytest.mark.parametrize(("page", "shown", "link"), [("", "A1", "Next page"), ("2", "A2", "Previous page")])
