@@ -15,10 +15,10 @@ $(INSTALLED): requirements.txt
 demo: install
 	$(BIN)/python manage.py demo
 
-# TESTS picks tests by their markers. An empty TESTS runs them all.
+# TESTS picks tests by their markers. An empty TESTS runs them all. IN narrows them to some paths.
 TESTS ?= not slow
 test: install
-	$(BIN)/python -m pytest --quiet --numprocesses auto --dist worksteal -m "$(TESTS)"
+	$(BIN)/python -m pytest --quiet --numprocesses auto --dist worksteal -m "$(TESTS)" $(IN)
 
 lint: install
 	$(BIN)/ruff check .

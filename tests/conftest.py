@@ -1,6 +1,9 @@
+from unittest.mock import patch
+
 import pytest
 from django.contrib import admin
 from django.contrib.auth.models import Group, User
+from django.test.utils import setup_databases, teardown_databases
 from hypothesis import HealthCheck, Phase, settings
 
 from meetpoint.config.installing import install
@@ -22,9 +25,15 @@ settings.load_profile("seeded")
 
 
 @pytest.fixture(scope="session")
-def django_db_setup(django_db_setup, django_db_blocker):
+def django_db_setup(django_db_modify_db_settings, django_test_environment, django_db_blocker):
+    """A test database that is built as `setup` builds a real one."""
+    with django_db_blocker.unblock(), patch("django.core.management.call_command"):
+        made = setup_databases(verbosity=0, interactive=False, serialized_aliases=())
     with django_db_blocker.unblock():
         install()
+    yield
+    with django_db_blocker.unblock():
+        teardown_databases(made, verbosity=0)
 
 
 @pytest.fixture

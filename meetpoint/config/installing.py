@@ -14,13 +14,15 @@ from meetpoint.billing.usage.profiles import install_shipped_profiles
 from meetpoint.common.commands import pending_migrations
 from meetpoint.common.errors import Refusal
 from meetpoint.config.roles import install_roles
+from meetpoint.config.schema import build_tables
 from meetpoint.tariffs.tariff_files import install_shipped_tariffs
 
 
 def install() -> Path | None:
     """Safe to repeat. An SQLite database is copied before it is migrated, and the copy's path is returned."""
-    is_old = connection.vendor == "sqlite" and connection.introspection.table_names() and pending_migrations()
-    kept = _copy_sqlite_database() if is_old else None
+    if not connection.introspection.table_names():
+        build_tables()
+    kept = _copy_sqlite_database() if connection.vendor == "sqlite" and pending_migrations() else None
     upgrade()
     return kept
 

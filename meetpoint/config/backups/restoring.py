@@ -7,8 +7,7 @@ from pathlib import Path
 
 from django.conf import settings
 from django.db import DataError, IntegrityError, connection, transaction
-from django.db.migrations import Migration
-from django.db.migrations.executor import MigrationExecutor
+from django.db.migrations.loader import MigrationLoader
 
 from meetpoint.common.commands import pending_migrations
 from meetpoint.common.disk import digest_of, flush
@@ -18,6 +17,7 @@ from meetpoint.config import sign_in
 from meetpoint.config.backups import manifest, tables
 from meetpoint.config.backups.copying import copy, flush_folders, refusing_on_disk_faults
 from meetpoint.config.installing import upgrade
+from meetpoint.config.schema import Step, build_tables
 
 STORED = ("calls", "documents", "outbox", "uploads")
 STAGING = ".restoring"
@@ -26,15 +26,15 @@ UNFINISHED_MARK = ".restore-unfinished"  # There from when the files move in unt
 
 def restore(folder: Path) -> manifest.Summary:
     _refuse_unless_empty(folder)
-    summary, executor = manifest.check(folder), MigrationExecutor(connection)
-    plan = _migrations_of(summary, executor)
+    summary = manifest.check(folder)
+    steps = _migrations_of(summary)
     with (
         refusing_on_disk_faults("Nothing was restored"),
         _staged_files(folder) as staged,
         connection.constraint_checks_disabled(),  # SQLite builds tables only so, and cannot switch in a transaction.
         transaction.atomic(),
     ):
-        executor.migrate([], plan=plan)
+        build_tables(steps)
         _load_tables(folder, summary)
         if not pending_migrations():
             lay_guards()
@@ -60,16 +60,15 @@ def _is_left_from_restoring(folder: Path, path: Path) -> bool:
     return (settings.HOME / UNFINISHED_MARK).exists() and twin.is_file() and digest_of(twin) == digest_of(path)
 
 
-def _migrations_of(summary: manifest.Summary, executor: MigrationExecutor) -> list[tuple[Migration, bool]]:
-    """The plan that builds the tables as they were when the backup was made."""
-    loader, made_with = executor.loader, set(summary.migrations)
+def _migrations_of(summary: manifest.Summary) -> set[Step]:
+    """Those that had shaped the tables when the backup was made."""
+    loader, made_with = MigrationLoader(None), set(summary.migrations)
     known = {*loader.graph.nodes, *(old for each in loader.graph.nodes.values() for old in each.replaces)}
     for app, name in sorted(made_with - known):
         if f"allauth.{app}" in sign_in.APPS and app not in loader.migrated_apps:
             raise Refusal("The backup holds second factors or single sign-on. Set MEETPOINT_MFA=yes to restore it.")
         raise Refusal(f"The backup is from a later version of Meetpoint, with {app}.{name}. Upgrade to restore it.")
-    everything = executor.migration_plan(loader.graph.leaf_nodes(), clean_start=True)
-    return [(step, False) for step, _ in everything if (step.app_label, step.name) in made_with]
+    return made_with & loader.graph.nodes.keys()
 
 
 def _load_tables(folder: Path, summary: manifest.Summary) -> None:

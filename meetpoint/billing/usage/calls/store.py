@@ -4,13 +4,10 @@ Each imported file has a folder: the original, its calls as read (`calls-N.parqu
 batch what became of those calls (`batch-ID-N.parquet`, row for row).
 """
 
-import hashlib
-import os
 import zlib
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
-from functools import reduce
 from io import BufferedReader
 from pathlib import Path
 
@@ -20,12 +17,12 @@ from django.db.models import Max, QuerySet
 from meetpoint.billing.usage.calls import packing
 from meetpoint.billing.usage.models import Batch, DamagedStore, UsageFile
 from meetpoint.billing.usage.reading.words import spelled_out
+from meetpoint.common import disk
 from meetpoint.common.breakdowns import breakdown_behind
 
 OUTCOME_COLUMNS = ("local_start", "is_repeated_hour", "outcome", "reason", "account", "traffic", "detail", "is_query")
 # What placing may change, and the column as read that it comes from. A batch keeps one only where the two differ.
 ADJUSTED = {"local_start": "start", "ms": "recorded_ms"}
-DIGEST_PIECE = 4 << 20  # With small pieces, the thread would mostly wait for the interpreter's lock.
 
 
 def folder_of(file: UsageFile) -> Path:
@@ -47,11 +44,8 @@ def open_original(file: UsageFile) -> BufferedReader:
 
 
 def original_digest(file: UsageFile) -> str:
-    digest = hashlib.sha256()
-    with open_original(file) as original:
-        for piece in _pieces(original):
-            digest.update(piece)
-    return digest.hexdigest()
+    with open_original(file):
+        return disk.digest_of(original_path(file))
 
 
 def calls_path(file: UsageFile, part: int) -> Path:
@@ -79,8 +73,7 @@ def flushing(file: UsageFile) -> Iterator[Callable[[Path], None]]:
     def flush(path: Path) -> None:
         if path != original_path(file):
             file.checksums[path.name] = checksum(file, path.name)
-        with path.open("r+b") as written:
-            os.fsync(written.fileno())
+        disk.flush(path)
 
     with ThreadPoolExecutor(1) as pool:
         started = []
@@ -91,11 +84,7 @@ def flushing(file: UsageFile) -> Iterator[Callable[[Path], None]]:
 
 def checksum(file: UsageFile, name: str) -> int:
     with _reading(file, folder_of(file) / name) as (part, _):
-        return reduce(lambda sum_so_far, piece: zlib.crc32(piece, sum_so_far), _pieces(part), 0)
-
-
-def _pieces(content: BufferedReader) -> Iterator[bytes]:
-    return iter(lambda: content.read(DIGEST_PIECE), b"")
+        return zlib.crc32(part.read())
 
 
 def damaged(file: UsageFile, name: str) -> DamagedStore:
