@@ -5,6 +5,7 @@ from datetime import timedelta
 import psycopg
 import pytest
 from django.utils import timezone
+from rest_framework.authtoken.models import Token
 
 from meetpoint.common.breakdowns import breakdown_behind
 from meetpoint.common.errors import Refusal
@@ -48,6 +49,14 @@ def test_each_trouble_is_named_and_the_site_still_counts_as_serving(healthy, cli
         assert words in page
     assert "secret" not in page
     assert client.get("/healthz").json() == {"status": "ok"}
+
+
+def test_the_api_says_that_redis_is_lost(healthy, client, auditor, settings):
+    cache = {"BACKEND": "django.core.cache.backends.redis.RedisCache", "LOCATION": f"redis://127.0.0.1:{free_port()}"}
+    settings.CACHES, client.raise_request_exception = {"default": cache}, False
+    response = client.get("/api/v1/jobs/", headers={"Authorization": f"Token {Token.objects.create(user=auditor)}"})
+    assert (response.status_code, response.json()["code"]) == (503, "unavailable")
+    assert response.json()["message"].startswith("Redis cannot be reached.")
 
 
 def test_the_page_needs_a_login_and_healthz_does_not(company, client):
