@@ -24,8 +24,9 @@ from meetpoint.common.storage import keep_document
 
 
 def discard_draft(account: Account) -> None:
-    InvoiceLine.objects.filter(invoice__in=account.invoices.drafts()).delete()
-    account.invoices.drafts().delete()
+    if drafts := list(account.invoices.drafts().values_list("pk", flat=True)):
+        InvoiceLine.objects.filter(invoice__in=drafts).delete()
+        account.invoices.filter(pk__in=drafts).delete()
 
 
 def save_draft(bill: Bill, *, today: date) -> Invoice:
@@ -51,7 +52,8 @@ def save_draft(bill: Bill, *, today: date) -> Invoice:
         **bill.totals,
     )
     invoice.save()
-    invoice.lines.all().delete()
+    if draft:
+        invoice.lines.all().delete()
     store_lines(invoice, bill.lines)
     return invoice
 
