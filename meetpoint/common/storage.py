@@ -12,6 +12,7 @@ from django.conf import settings
 from django.core.files.uploadedfile import UploadedFile
 
 from meetpoint.common.breakdowns import breakdown_behind
+from meetpoint.common.disk import flush
 from meetpoint.common.errors import Refusal
 
 # In a call file's folder until its row is saved. Only a folder with this mark is ever swept away.
@@ -59,12 +60,8 @@ def _write(path: Path, pieces: Iterable[bytes]) -> None:
 
 def sync_folder(path: Path) -> None:
     """A new file's name survives a power cut only once its folder is on disk, and that folder's own name too."""
-    for each in (path, path.parent):
-        descriptor = os.open(each, os.O_RDONLY)
-        try:
-            os.fsync(descriptor)
-        finally:
-            os.close(descriptor)
+    flush(path)
+    flush(path.parent)
 
 
 def keep_document(content: bytes, suffix: str) -> str:
