@@ -46,7 +46,7 @@ def start_sweep(now: datetime) -> None:
 
 
 def read_file_again(job: Job, *, file: int) -> str:
-    from meetpoint.billing.usage.calls.importing import read_again
+    from meetpoint.billing.usage.calls.rereading import read_again
 
     old = UsageFile.objects.get(pk=file)
     readings = UsageFile.objects.filter(name=old.name, sha256=old.sha256, is_withdrawn=False, pk__gt=file)
@@ -64,7 +64,7 @@ def write_off_calls(job: Job, *, held_for: str, files: list[int], note: str) -> 
 
 
 def withdraw_file(job: Job, *, file: int, reason: str) -> str:
-    from meetpoint.billing.usage.calls.importing import withdraw
+    from meetpoint.billing.usage.calls.withdrawing import withdraw
 
     usage_file = UsageFile.objects.get(pk=file)
     withdraw(usage_file, reason=reason, by=job.started_by)

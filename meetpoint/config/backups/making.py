@@ -18,7 +18,7 @@ from meetpoint.billing.usage.calls import store
 from meetpoint.common.disk import digest_of, flush
 from meetpoint.common.errors import Refusal
 from meetpoint.common.locks import snapshot
-from meetpoint.common.storage import STAGED_MARK
+from meetpoint.common.storage import STAGED_MARK, document_path
 from meetpoint.config.backups import tables
 from meetpoint.config.backups.copying import copy, flush_folders, refusing_on_disk_faults
 from meetpoint.config.backups.manifest import DIGESTS, SUMMARY, TABLES, Summary
@@ -81,7 +81,7 @@ class _Backup:
                 self._need(path, of=f" of {file}", digest=file.sha256 if path == store.original_path(file) else "")
             self._take_any(path for path in store.folder_of(file).glob("[!.]*") if path.name != STAGED_MARK)
         for name in named.documents():
-            self._need(settings.HOME / "documents" / name[:2] / name, digest=name.partition(".")[0])
+            self._need(document_path(name), digest=name.partition(".")[0])
         self._take_any(settings.HOME.glob("documents/*/[!.]*"))
 
     def _take_any(self, paths: Iterable[Path]) -> None:

@@ -1,6 +1,6 @@
 import pytest
 
-from meetpoint.billing.usage.calls.importing import read_again
+from meetpoint.billing.usage.calls.rereading import read_again
 from meetpoint.billing.usage.calls.writing_off import write_off
 from meetpoint.billing.usage.models import HeldCalls, UsageFile
 from meetpoint.common import jobs

@@ -6,8 +6,8 @@ from django.core.exceptions import ValidationError
 from django.core.files.uploadedfile import SimpleUploadedFile
 
 from meetpoint.billing.accounts.models import TrunkGroup
-from meetpoint.billing.usage.calls.importing import read_again
 from meetpoint.billing.usage.calls.listing import accepted_calls
+from meetpoint.billing.usage.calls.rereading import read_again
 from meetpoint.billing.usage.models import DailyTotal, SourceProfile, UsageFile
 from meetpoint.billing.usage.profiles import copy_profile, install_shipped_profiles
 from meetpoint.common.pages import list_url, url_of

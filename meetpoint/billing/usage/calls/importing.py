@@ -6,9 +6,7 @@ from pathlib import Path
 from typing import IO
 
 from meetpoint.billing.usage.calls import batches
-from meetpoint.billing.usage.calls.rereading import read_again  # noqa: F401
 from meetpoint.billing.usage.calls.staging import Progress, keep_original, read_in, staged
-from meetpoint.billing.usage.calls.withdrawing import withdraw  # noqa: F401
 from meetpoint.billing.usage.models import Batch, UsageFile
 from meetpoint.billing.usage.profiles import layout_named
 from meetpoint.billing.usage.reading import unpacking

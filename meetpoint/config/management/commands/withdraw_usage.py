@@ -14,7 +14,7 @@ class Command(commands.Command):
         parser.add_argument("--reason", required=True)
 
     def handle(self, file: str, reason: str, **_: Any) -> None:
-        from meetpoint.billing.usage.calls.importing import withdraw
+        from meetpoint.billing.usage.calls.withdrawing import withdraw
 
         standing = UsageFile.objects.filter(is_withdrawn=False)
         found = list(standing.filter(name=file) or standing.filter(pk=int(file) if file.isdecimal() else 0))
