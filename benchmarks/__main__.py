@@ -5,9 +5,11 @@ import platform
 import tempfile
 from pathlib import Path
 
+from benchmarks.history import history, pages
 from benchmarks.measures import Bench
 
-MEASURES = {name: getattr(Bench, name) for name in ("month", "layouts", "daily", "workers", "claim", "tenfold")}
+OF_CALLS = (Bench.month, Bench.layouts, Bench.daily, Bench.workers, Bench.claim, Bench.tenfold)
+MEASURES = {measure.__name__: measure for measure in (*OF_CALLS, history, pages)}
 
 parser = argparse.ArgumentParser(prog="python -m benchmarks")
 parser.add_argument("measures", nargs="*", help=f"any of {', '.join(MEASURES)}; all, if none is named")

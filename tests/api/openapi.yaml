@@ -1932,13 +1932,15 @@ paths:
         name: status
         schema:
           type: string
-          x-spec-enum-id: 7e69344a2d32d656
+          x-spec-enum-id: f42a931842bcc271
           enum:
           - draft
           - issued
+          - opening
         description: |-
           * `draft` - Draft
           * `issued` - Issued
+          * `opening` - Opening balance
       tags:
       - invoices
       security:
@@ -2866,6 +2868,134 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Notice'
+          description: ''
+        '400':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Error'
+          description: invalid
+        '401':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Error'
+          description: not_authenticated
+        '403':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Error'
+          description: not_allowed
+        '404':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Error'
+          description: not_found
+        '409':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Error'
+          description: refused
+        '429':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Error'
+          description: throttled
+  /api/v1/opening-balances/:
+    get:
+      operationId: opening_balances_list
+      parameters:
+      - in: query
+        name: account__ban
+        schema:
+          type: string
+      - in: query
+        name: number
+        schema:
+          type: string
+      - name: page
+        required: false
+        in: query
+        description: A page number within the paginated result set.
+        schema:
+          type: integer
+      - name: page_size
+        required: false
+        in: query
+        description: Number of results to return per page.
+        schema:
+          type: integer
+      tags:
+      - opening-balances
+      security:
+      - tokenAuth: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/PaginatedOpeningBalanceList'
+          description: ''
+        '400':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Error'
+          description: invalid
+        '401':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Error'
+          description: not_authenticated
+        '403':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Error'
+          description: not_allowed
+        '404':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Error'
+          description: not_found
+        '409':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Error'
+          description: refused
+        '429':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Error'
+          description: throttled
+  /api/v1/opening-balances/{id}/:
+    get:
+      operationId: opening_balances_retrieve
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          pattern: ^[0-9]{1,18}$
+        required: true
+      tags:
+      - opening-balances
+      security:
+      - tokenAuth: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/OpeningBalance'
           description: ''
         '400':
           content:
@@ -5083,6 +5213,40 @@ components:
       required:
       - cause
       - drafted
+    OpeningBalance:
+      type: object
+      properties:
+        id:
+          type: integer
+          readOnly: true
+        account:
+          type: string
+          description: The billing account number.
+          readOnly: true
+        number:
+          type: string
+          maxLength: 40
+        bill_date:
+          type: string
+          format: date
+        due_date:
+          type: string
+          format: date
+        amount:
+          type: string
+          format: decimal
+          pattern: ^-?\d{0,13}(?:\.\d{0,2})?$
+        late_charges:
+          type: string
+          format: decimal
+          pattern: ^-?\d{0,13}(?:\.\d{0,2})?$
+      required:
+      - account
+      - amount
+      - bill_date
+      - due_date
+      - id
+      - late_charges
     PaginatedAccountList:
       type: object
       required:
@@ -5290,6 +5454,29 @@ components:
           type: array
           items:
             $ref: '#/components/schemas/Notice'
+    PaginatedOpeningBalanceList:
+      type: object
+      required:
+      - count
+      - results
+      properties:
+        count:
+          type: integer
+          example: 123
+        next:
+          type: string
+          nullable: true
+          format: uri
+          example: http://api.example.org/accounts/?page=4
+        previous:
+          type: string
+          nullable: true
+          format: uri
+          example: http://api.example.org/accounts/?page=2
+        results:
+          type: array
+          items:
+            $ref: '#/components/schemas/OpeningBalance'
     PaginatedPaymentList:
       type: object
       required:
