@@ -9,6 +9,7 @@ from benchmarks import workload, yardsticks
 from benchmarks.installation import Cost, Installation, installed, scratch_database
 
 YEAR = 365
+ROUNDS = 3  # Of the headline measure, since a shared machine's speed drifts.
 
 
 @dataclass(frozen=True)
@@ -21,18 +22,21 @@ class Bench:
     def month(self) -> Iterator[str]:
         """A month's file, imported and billed, against PostgreSQL and DuckDB."""
         path = workload.write_calls(self.folder / "month.csv", self.calls)
+        rounds = []
+        for _ in range(ROUNDS):
+            with installed() as site:
+                imported, billed = site.run("import_usage", path), site.run("bill", "--issue")
+            theirs, floor = yardsticks.postgresql_seconds(path, self.server), yardsticks.duckdb_seconds(path)
+            rounds.append(((imported + billed).seconds, theirs, floor))
+            yield f"import_usage: {imported}; bill --issue: {billed}; PostgreSQL: {theirs:.1f} s; DuckDB: {floor:.1f} s"
+        ours, theirs, floor = map(median, zip(*rounds, strict=True))
+        yield f"medians: ours {ours:.1f} s; PostgreSQL {theirs:.1f} s, which is {theirs / ours:.2f} times ours"
+        yield f"DuckDB {floor:.1f} s; ours is {ours / floor:.1f} times that"
         with installed() as site:
-            imported, billed = site.run("import_usage", path), site.run("bill", "--issue")
+            site.run("import_usage", path)
             again = site.run("import_usage", path.rename(self.folder / "again.csv"))
             site.run("verify")
-        path = self.folder / "again.csv"
         yield f"the same calls again, as duplicates: {again}"
-        ours = (imported + billed).seconds
-        yield f"import_usage: {imported}; bill --issue: {billed}; together: {ours:.1f} s"
-        theirs = yardsticks.postgresql_seconds(path, self.server)
-        yield f"PostgreSQL: {theirs:.1f} s, which is {theirs / ours:.2f} times ours"
-        floor = yardsticks.duckdb_seconds(path)
-        yield f"DuckDB: {floor:.1f} s; ours is {ours / floor:.1f} times that"
 
     def layouts(self) -> Iterator[str]:
         """EMI, and formatted numbers with US dates, against the clean file. Each has a fifth of the calls."""

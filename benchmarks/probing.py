@@ -19,7 +19,7 @@ from meetpoint.billing.runs.proof import usage_faults
 from meetpoint.billing.usage.models import DailyTotal
 from meetpoint.common import clock
 from meetpoint.common.calendars import DAY, add_months
-from meetpoint.common.pages import list_url, url_of
+from meetpoint.common.links import list_url, url_of
 from meetpoint.deposits.proof import deposit_faults
 from meetpoint.disputes.proof import claim_faults
 

@@ -9,8 +9,9 @@ from django.shortcuts import redirect
 from meetpoint.common import clock, mail
 from meetpoint.common.blocks import Block, Facts, Grid, Link, Note
 from meetpoint.common.forms import DayForm
+from meetpoint.common.links import link_to, url_of
 from meetpoint.common.models import Job, Message
-from meetpoint.common.pages import ReadOnlyPage, button, download, link_to, step, url_of
+from meetpoint.common.pages import ReadOnlyPage, button, download, step
 
 # A running job has a log only if a breakdown cut it short.
 LOG_TONES: dict[str, Literal["error", "warning"]] = {Job.Status.FAILED: "error", Job.Status.RUNNING: "warning"}

@@ -8,7 +8,7 @@ from typing import TypeVar
 Piece = TypeVar("Piece")
 Result = TypeVar("Result")
 
-AT_ONCE = 2  # Each piece in hand takes memory.
+AT_ONCE = 3  # Each piece in hand takes memory.
 
 
 def in_order(work: Callable[[Piece], Result], pieces: Iterable[Piece]) -> Iterator[Result]:

@@ -11,7 +11,6 @@ from django.db import models
 from django.http import HttpRequest, HttpResponse, HttpResponseBase, StreamingHttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.template.response import TemplateResponse
-from django.urls import reverse
 from django.utils.html import format_html
 from django.utils.http import content_disposition_header
 from unfold import widgets
@@ -19,26 +18,15 @@ from unfold.admin import ModelAdmin
 from unfold.decorators import action
 from unfold.enums import ActionVariant
 
-from meetpoint.common.blocks import Block, Link
+from meetpoint.common.blocks import Block
 from meetpoint.common.errors import Refusal
 from meetpoint.common.fields import FixedPointField, check_year
 from meetpoint.common.forms import StepForm
+from meetpoint.common.links import list_url, url_of
 from meetpoint.common.listing import KeysFirst, matching
 from meetpoint.common.money import dollars, plain
 
 CONTENT_TYPES = {"pdf": "application/pdf", "csv": "text/csv; charset=utf-8", "zip": "application/zip"}
-
-
-def url_of(row: models.Model, view: str = "change") -> str:
-    return reverse(f"admin:{row._meta.app_label}_{row._meta.model_name}_{view}", args=[row.pk])
-
-
-def list_url(model: type[models.Model], view: str = "changelist") -> str:
-    return reverse(f"admin:{model._meta.app_label}_{model._meta.model_name}_{view}")
-
-
-def link_to(row: models.Model | None, text: object = None) -> Link | str:
-    return "" if row is None else Link(row if text is None else text, url_of(row))
 
 
 def render_page(request: HttpRequest, title: str, blocks: Iterable[Block], **context: Any) -> TemplateResponse:

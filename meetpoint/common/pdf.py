@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator
 from itertools import accumulate
 from xml.sax.saxutils import escape
 
+from reportlab import rl_config
 from reportlab.lib import colors
 from reportlab.lib.enums import TA_RIGHT
 from reportlab.lib.pagesizes import LETTER
@@ -25,6 +26,8 @@ from reportlab.platypus import (
 
 from meetpoint.common.blocks import Block, Chart, Facts, Grid, NewPage, Note, SideBySide
 from meetpoint.common.pdf_rows import Cell, Face, Rows, RowStyle, Rule, SetRow, set_rows
+
+rl_config.useA85 = False  # It would only make the file larger, and slower to write.
 
 PAGE_WIDTH, PAGE_HEIGHT = LETTER
 MARGIN, GUTTER, PADDING = 46, 24, 4

@@ -116,15 +116,16 @@ class Rows(Flowable):
             self.canv.lines([(0, level, self.width, level) for level in levels[rule]])
 
     def _draw_text(self, rows: list[SetRow], tops: list[float]) -> None:
-        text, face = self.canv.beginText(), None
+        """With PDF's own operators, since ReportLab's text objects would take a quarter of a bill's drawing."""
+        face = None
         for row, top in zip(rows, tops, strict=False):
             for cell, lines in row.cells:
                 if cell.face is not face:
                     face = cell.face
-                    text.setFont(face.font, face.size, face.leading)
-                    text.setFillColor(face.colour)
+                    self.canv.setFont(face.font, face.size)
+                    self.canv.setFillColor(face.colour)
                 for number, line in enumerate(lines if cell.text else ()):
                     left = cell.left + (cell.room - face.width_of(line) if cell.is_flush_right else 0)
-                    text.setTextOrigin(left, top - row.style.padding - face.size - number * face.leading)
-                    text.textLine(line)
-        self.canv.drawText(text)
+                    base = top - row.style.padding - face.size - number * face.leading
+                    letters = line.encode("cp1252", "replace").hex()
+                    self.canv.addLiteral(f"BT {left:.2f} {base:.2f} Td <{letters}> Tj ET")

@@ -19,7 +19,8 @@ from unfold.contrib.import_export.forms import ExportForm, ImportForm
 from meetpoint.common import limits
 from meetpoint.common.blocks import Block
 from meetpoint.common.errors import Refusal
-from meetpoint.common.pages import Page, download, list_url
+from meetpoint.common.links import list_url
+from meetpoint.common.pages import Page, download
 from meetpoint.common.records import as_dataset
 from meetpoint.common.tables import csv_bytes, read_table
 

@@ -14,8 +14,8 @@ from meetpoint.billing.notices.models import CollectionHold, Notice
 from meetpoint.billing.orders.models import Order
 from meetpoint.billing.runs.next_bill import next_cycles
 from meetpoint.common.calendars import DAY, add_months
+from meetpoint.common.links import list_url, url_of
 from meetpoint.common.money import dollars
-from meetpoint.common.pages import list_url, url_of
 from meetpoint.deposits.reviews import held_deposits, review_date
 from meetpoint.disputes import factor_review, workflow
 from meetpoint.disputes.models import Claim, Verification

@@ -13,18 +13,9 @@ from meetpoint.billing.accounts.models import Account
 from meetpoint.common import clock
 from meetpoint.common.blocks import Block, Facts, Figure, Grid, Link
 from meetpoint.common.forms import AmountField, DayForm, StepForm
+from meetpoint.common.links import link_to, list_url, url_of
 from meetpoint.common.money import dollars
-from meetpoint.common.pages import (
-    ReadOnlyPage,
-    button,
-    download,
-    figure_column,
-    link_to,
-    list_url,
-    render_page,
-    step,
-    url_of,
-)
+from meetpoint.common.pages import ReadOnlyPage, button, download, figure_column, render_page, step
 from meetpoint.common.record_pages import ImportsRecords
 from meetpoint.deposits import holding, reviews
 from meetpoint.deposits.models import Deposit, DepositEvent

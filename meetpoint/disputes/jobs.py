@@ -1,9 +1,9 @@
 from datetime import date
 from typing import Any
 
+from meetpoint.common.links import url_of
 from meetpoint.common.models import Job
 from meetpoint.common.money import dollars
-from meetpoint.common.pages import url_of
 from meetpoint.common.storage import upload_path
 from meetpoint.disputes.models import Claim
 

@@ -12,7 +12,8 @@ from meetpoint.common import clock
 from meetpoint.common.blocks import Block, Figure, Grid, Note
 from meetpoint.common.forms import DayField, FileForm, StepForm
 from meetpoint.common.limits import read_whole
-from meetpoint.common.pages import figure_column, link_to, percent_column, step, url_of
+from meetpoint.common.links import link_to, url_of
+from meetpoint.common.pages import figure_column, percent_column, step
 from meetpoint.common.record_pages import RecordPage, ShowsBlocks
 from meetpoint.tariffs.describing import term_rows
 from meetpoint.tariffs.models import Carrier, Rate, Tariff, Tax

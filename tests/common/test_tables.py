@@ -8,7 +8,7 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from meetpoint.billing.accounts.models import Factor
 from meetpoint.common import cells, limits
 from meetpoint.common.errors import FileRefusal
-from meetpoint.common.pages import list_url
+from meetpoint.common.links import list_url
 from meetpoint.common.record_pages import ImportsRecords
 from meetpoint.common.tables import read_table
 from tests.company import refused

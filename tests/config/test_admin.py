@@ -4,7 +4,8 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 
 from meetpoint.billing.accounts.models import Factor
 from meetpoint.billing.ledger.models import Payment
-from meetpoint.common.pages import Page, ReadOnlyPage, list_url, url_of
+from meetpoint.common.links import list_url, url_of
+from meetpoint.common.pages import Page, ReadOnlyPage
 from tests.company import call
 from tests.config.books import fill_books
 

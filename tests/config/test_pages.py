@@ -9,7 +9,7 @@ from meetpoint.billing.runs import counting
 from meetpoint.billing.runs.delivery import mark_mailed, waiting_for_print
 from meetpoint.billing.runs.next_bill import count_due
 from meetpoint.billing.usage.models import DayVolume
-from meetpoint.common.pages import url_of
+from meetpoint.common.links import url_of
 from meetpoint.config.pages import charts
 from tests.company import call, refused, tampering
 

@@ -10,7 +10,7 @@ from django.test.utils import CaptureQueriesContext
 from meetpoint.billing.accounts.models import Account, Customer
 from meetpoint.billing.runs.billing import bill_account
 from meetpoint.common.calendars import add_months
-from meetpoint.common.pages import list_url, url_of
+from meetpoint.common.links import list_url, url_of
 from meetpoint.config.agenda import agenda
 from meetpoint.config.pages import reports
 from tests.company import call, incoming

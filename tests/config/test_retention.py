@@ -9,7 +9,7 @@ from meetpoint.billing.accounts.models import TrunkGroup
 from meetpoint.billing.runs.evidence import calls_behind, evidence_pack
 from meetpoint.billing.usage.models import PURGED_DAY, CallsPurged, UsageFile
 from meetpoint.common.errors import Refusal
-from meetpoint.common.pages import url_of
+from meetpoint.common.links import url_of
 from meetpoint.disputes.models import Verification
 from tests.company import call, pages, refused
 

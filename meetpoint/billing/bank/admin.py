@@ -15,8 +15,9 @@ from meetpoint.billing.ledger.payments import ENTER
 from meetpoint.common import clock, limits
 from meetpoint.common.blocks import Block, Facts, Figure, Grid
 from meetpoint.common.forms import FileForm, ReasonForm
+from meetpoint.common.links import link_to, list_url, url_of
 from meetpoint.common.money import dollars
-from meetpoint.common.pages import ReadOnlyPage, button, download, figure_column, link_to, list_url, step, url_of
+from meetpoint.common.pages import ReadOnlyPage, button, download, figure_column, step
 from meetpoint.common.storage import read_document
 
 

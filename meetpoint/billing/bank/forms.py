@@ -8,8 +8,8 @@ from meetpoint.billing.bank import matching
 from meetpoint.billing.bank.models import BankItem
 from meetpoint.common.blocks import Block, Facts, Figure, Grid, total_row
 from meetpoint.common.forms import AmountField, StepForm
+from meetpoint.common.links import link_to
 from meetpoint.common.money import dollars, total
-from meetpoint.common.pages import link_to
 
 SPARE_ROWS = 3
 MOST_AT_ONCE = 200

@@ -20,7 +20,8 @@ from meetpoint.common.blocks import Block, Facts, Grid, Note
 from meetpoint.common.fields import choices
 from meetpoint.common.forms import AmountField, DayField, DayForm, ReasonForm, StepForm
 from meetpoint.common.limits import read_whole
-from meetpoint.common.pages import ReadOnlyPage, button, download, figure_column, link_to, step, url_of
+from meetpoint.common.links import link_to, url_of
+from meetpoint.common.pages import ReadOnlyPage, button, download, figure_column, step
 from meetpoint.common.record_pages import ImportsRecords
 from meetpoint.common.storage import read_document
 from meetpoint.tariffs.vocabulary import NoticeCause

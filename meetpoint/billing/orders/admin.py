@@ -14,8 +14,9 @@ from meetpoint.billing.orders.models import Cancellation, Order
 from meetpoint.common import clock
 from meetpoint.common.blocks import Block, Facts, Grid
 from meetpoint.common.forms import AmountField, DayField, DayForm, ReasonForm, StepForm
+from meetpoint.common.links import link_to, url_of
 from meetpoint.common.money import dollars
-from meetpoint.common.pages import ReadOnlyPage, button, download, figure_column, link_to, step, url_of
+from meetpoint.common.pages import ReadOnlyPage, button, download, figure_column, step
 
 
 class OrderForm(AccountForm):

@@ -1,9 +1,10 @@
 """Everything that rating reads."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, fields
 from datetime import date
 from decimal import Decimal
-from operator import add, attrgetter
+from operator import attrgetter
 
 from meetpoint.billing.accounts.routes import Route
 from meetpoint.tariffs.rates import Price
@@ -11,7 +12,7 @@ from meetpoint.tariffs.terms.usage import UsageTerms
 from meetpoint.tariffs.vocabulary import Direction, FactorKind, Traffic, Unit
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)  # A run makes these by the million, and freezing triples the cost.
 class Usage:
     """One trunk group's calls of one direction and traffic, on a day or over the days from it."""
 
@@ -47,8 +48,12 @@ class Usage:
         }
 
     def __add__(self, other: "Usage") -> "Usage":
-        sums = map(add, _counts_of(self), _counts_of(other))
-        return Usage(self.trunk_group, self.day, self.direction, self.traffic, *sums)
+        return self.added_up([self, other], self.day)
+
+    @classmethod
+    def added_up(cls, alike: Sequence["Usage"], day: date) -> "Usage":
+        sums = map(sum, zip(*map(_counts_of, alike), strict=True))
+        return cls(alike[0].trunk_group, day, alike[0].direction, alike[0].traffic, *sums)
 
 
 COUNTS = tuple(field.name for field in fields(Usage) if field.type is int)

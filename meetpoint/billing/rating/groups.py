@@ -3,7 +3,7 @@
 from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 
@@ -43,13 +43,12 @@ def gather(basis: Basis, period: Iterable[Usage]) -> dict[Group, list[Usage]]:
     """Each group's usage by trunk group. The period is cut wherever a rate takes effect."""
     starts = sorted({basis.start} | {p.effective for p in basis.prices if basis.start < p.effective <= basis.end})
     ends = [start - DAY for start in starts[1:]] + [basis.end]
-    sums: dict[tuple[str, int, str, str], Usage] = {}
+    alike: dict[tuple[str, int, str, str], list[Usage]] = defaultdict(list)
     for usage in period:
         part = bisect_right(starts, usage.day) - 1
-        key = (usage.trunk_group, part, usage.direction, usage.traffic)
-        sums[key] = sums[key] + usage if key in sums else replace(usage, day=starts[part])
+        alike[usage.trunk_group, part, usage.direction, usage.traffic].append(usage)
     groups = defaultdict(list)
-    for (code, part, direction, traffic), usage in sorted(sums.items()):
+    for (code, part, direction, traffic), days in sorted(alike.items()):
         route = basis.routes[code]
         group = Group(
             office=route.office,
@@ -65,5 +64,5 @@ def gather(basis: Basis, period: Iterable[Usage]) -> dict[Group, list[Usage]]:
             terminations=route.terminations,
             territory=route.territory,
         )
-        groups[group].append(usage)
+        groups[group].append(Usage.added_up(days, starts[part]))
     return dict(sorted(groups.items()))

@@ -14,9 +14,9 @@ from meetpoint.billing.runs.next_bill import last_issued, next_cycle
 from meetpoint.billing.usage.retrying import retry_calls
 from meetpoint.common.breakdowns import breakdown_behind
 from meetpoint.common.errors import Refusal
+from meetpoint.common.links import list_url
 from meetpoint.common.locks import locked
 from meetpoint.common.models import Job
-from meetpoint.common.pages import list_url
 from meetpoint.common.permissions import Actor, require
 
 logger = logging.getLogger(__name__)

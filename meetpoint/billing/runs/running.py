@@ -13,9 +13,9 @@ from meetpoint.billing.runs.models import BillRun, HeldBill, RunItem
 from meetpoint.billing.runs.next_bill import due_accounts
 from meetpoint.billing.usage.retrying import retry_calls
 from meetpoint.common.jobs import enqueue, when_given_up
+from meetpoint.common.links import url_of
 from meetpoint.common.locks import exclusively
 from meetpoint.common.models import Job
-from meetpoint.common.pages import url_of
 from meetpoint.common.permissions import Actor, require
 
 

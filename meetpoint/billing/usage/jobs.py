@@ -9,8 +9,8 @@ from meetpoint.billing.usage.models import HeldCalls, UsageFile
 from meetpoint.billing.usage.retrying import retry_calls
 from meetpoint.common.errors import Refusal
 from meetpoint.common.jobs import enqueue, when_given_up
+from meetpoint.common.links import list_url, url_of
 from meetpoint.common.models import Job
-from meetpoint.common.pages import list_url, url_of
 from meetpoint.common.storage import upload_path
 
 SWEEP = "Sweep the drop folder"

@@ -14,8 +14,8 @@ from meetpoint.billing.runs.facts import RatingFacts
 from meetpoint.billing.runs.models import HeldBill
 from meetpoint.billing.runs.next_bill import last_issued, next_cycle
 from meetpoint.common.blocks import Block, Facts, Figure, Grid, Note, SideBySide
+from meetpoint.common.links import link_to
 from meetpoint.common.money import dollars, plain
-from meetpoint.common.pages import link_to
 
 RECENT, EVENTS = 6, 12
 

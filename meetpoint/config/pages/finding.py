@@ -15,9 +15,10 @@ from meetpoint.billing.accounts.models import Account
 from meetpoint.billing.ledger.models import Invoice, Payment
 from meetpoint.common import clock
 from meetpoint.common.blocks import Grid, Link
+from meetpoint.common.links import link_to, url_of
 from meetpoint.common.listing import containing
 from meetpoint.common.money import dollars
-from meetpoint.common.pages import link_to, render_page, staff_page, url_of
+from meetpoint.common.pages import render_page, staff_page
 from meetpoint.config.pages.work import SILENT_DAYS, silent_trunk_groups
 from meetpoint.disputes.models import Claim
 

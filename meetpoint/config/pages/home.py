@@ -13,7 +13,7 @@ from meetpoint.billing.runs.models import BillRun
 from meetpoint.billing.usage.models import UsageFile
 from meetpoint.common import clock
 from meetpoint.common.blocks import Block, Figure, Grid, Link, Note, SideBySide
-from meetpoint.common.pages import list_url
+from meetpoint.common.links import list_url
 from meetpoint.config.agenda import CLERKS, MANAGERS
 from meetpoint.config.pages import charts
 from meetpoint.config.pages.work import waiting_work

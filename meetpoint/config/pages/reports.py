@@ -18,8 +18,9 @@ from meetpoint.common import clock
 from meetpoint.common.blocks import Block, Figure, Grid, Link, Note, heading, total_row
 from meetpoint.common.calendars import DAY
 from meetpoint.common.forms import DayField, StepForm
+from meetpoint.common.links import link_to
 from meetpoint.common.money import ZERO, dollars, total
-from meetpoint.common.pages import download, link_to, render_page, staff_page
+from meetpoint.common.pages import download, render_page, staff_page
 from meetpoint.config.agenda import agenda
 from meetpoint.config.exports import EXPORTS, WRITERS, Days
 

@@ -8,8 +8,9 @@ from django.http import HttpRequest, HttpResponseBase, JsonResponse
 from django.utils import timezone
 
 from meetpoint.common.blocks import Block, Figure, Grid, Link, Note
+from meetpoint.common.links import list_url
 from meetpoint.common.models import Job, Message
-from meetpoint.common.pages import list_url, render_page, staff_page
+from meetpoint.common.pages import render_page, staff_page
 from meetpoint.config import health
 
 LATELY = timedelta(days=7)

@@ -21,8 +21,8 @@ from meetpoint.billing.runs.models import BillRun, HeldBill
 from meetpoint.billing.runs.next_bill import count_due
 from meetpoint.billing.usage.models import DailyTotal, HeldCalls, UsageFile
 from meetpoint.common.calendars import DAY
+from meetpoint.common.links import list_url, url_of
 from meetpoint.common.models import Job, Message
-from meetpoint.common.pages import list_url, url_of
 from meetpoint.config.agenda import CLERKS, MANAGERS
 from meetpoint.deposits.models import Deposit
 from meetpoint.deposits.reviews import due_back

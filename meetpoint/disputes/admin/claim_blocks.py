@@ -7,8 +7,8 @@ from datetime import date
 from meetpoint.billing.ledger.models import InvoiceLine
 from meetpoint.billing.runs.evidence import factor_history, rates_and_routes
 from meetpoint.common.blocks import Block, Facts, Figure, Grid, Link, Note, SideBySide, total_row
+from meetpoint.common.links import link_to, url_of
 from meetpoint.common.money import ZERO, dollars, total
-from meetpoint.common.pages import link_to, url_of
 from meetpoint.disputes.letters import analysis_grid, items_grid
 from meetpoint.disputes.models import Claim
 from meetpoint.disputes.what_if import disputed_ratings

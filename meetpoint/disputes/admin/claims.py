@@ -16,8 +16,9 @@ from meetpoint.common.blocks import Block
 from meetpoint.common.forms import DayForm, ReasonForm
 from meetpoint.common.jobs import enqueue
 from meetpoint.common.limits import read_whole
+from meetpoint.common.links import url_of
 from meetpoint.common.money import dollars
-from meetpoint.common.pages import ReadOnlyPage, button, download, figure_column, render_page, step, url_of
+from meetpoint.common.pages import ReadOnlyPage, button, download, figure_column, render_page, step
 from meetpoint.common.record_pages import ImportsRecords
 from meetpoint.common.storage import keep_upload, read_document
 from meetpoint.disputes import intake, jobs, letters, what_if, workflow

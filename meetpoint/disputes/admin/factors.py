@@ -14,8 +14,9 @@ from meetpoint.common import clock
 from meetpoint.common.blocks import Block, Facts, Figure, Grid, Note, total_row
 from meetpoint.common.errors import Refusal
 from meetpoint.common.forms import AmountField, StepForm
+from meetpoint.common.links import link_to, url_of
 from meetpoint.common.money import dollars, plain
-from meetpoint.common.pages import ReadOnlyPage, button, download, figure_column, link_to, render_page, step, url_of
+from meetpoint.common.pages import ReadOnlyPage, button, download, figure_column, render_page, step
 from meetpoint.disputes import audits, factor_review, letters, signalling
 from meetpoint.disputes.models import Rerating, Verification
 from meetpoint.disputes.workflow import DECIDE

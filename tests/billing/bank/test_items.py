@@ -8,7 +8,7 @@ from meetpoint.billing.bank import confirming
 from meetpoint.billing.bank.models import BankItem
 from meetpoint.billing.ledger.models import Payment
 from meetpoint.common.errors import Refusal
-from meetpoint.common.pages import list_url, url_of
+from meetpoint.common.links import list_url, url_of
 from tests.billing.bank.statements import statement
 from tests.company import refused
 

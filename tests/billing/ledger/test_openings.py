@@ -14,7 +14,7 @@ from meetpoint.billing.ledger.models import Entry, Invoice, OpeningBalance
 from meetpoint.billing.ledger.statements import statement_pdf
 from meetpoint.billing.notices.letters import notice_pdf
 from meetpoint.common.errors import Refusal
-from meetpoint.common.pages import list_url, url_of
+from meetpoint.common.links import list_url, url_of
 from meetpoint.common.storage import read_document
 from meetpoint.disputes import letters
 from tests.billing.bank.statements import statement

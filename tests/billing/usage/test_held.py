@@ -4,7 +4,7 @@ from meetpoint.billing.usage.calls.rereading import read_again
 from meetpoint.billing.usage.calls.writing_off import write_off
 from meetpoint.billing.usage.models import HeldCalls, UsageFile
 from meetpoint.common import jobs
-from meetpoint.common.pages import list_url, url_of
+from meetpoint.common.links import list_url, url_of
 from meetpoint.common.permissions import NotAllowed
 from tests.company import call
 

@@ -100,6 +100,15 @@ def test_blocks_of_a_large_file_share_row_numbers_and_duplicates(zayo, monkeypat
     assert (zayo.counts(), zayo.columns("held_calls", "first_row")) == (["12 9 2 1 0"], ["13"])
 
 
+@pytest.mark.parametrize("column", ["call_id", "start", "seconds", "direction", "calling", "called", "trunk_group"])
+@pytest.mark.parametrize("padded", ["{} ", "\t{}", "\xa0{}\xa0"])
+def test_padding_in_any_one_cell_changes_nothing(zayo, column, padded):
+    plain = call(call_id="same" if column == "call_id" else "")
+    zayo.import_calls(plain)
+    zayo.import_calls(call(), plain | {column: padded.format(plain[column])})
+    assert zayo.counts()[1] == "2 1 1 0 0"
+
+
 def test_a_first_row_that_looks_compressed_is_read_as_text(zayo):
     zayo.import_calls(call(call_id="x^1"))
     assert zayo.counts() == ["1 1 0 0 0"]

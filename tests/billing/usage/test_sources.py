@@ -10,7 +10,7 @@ from meetpoint.billing.usage.calls.listing import accepted_calls
 from meetpoint.billing.usage.calls.rereading import read_again
 from meetpoint.billing.usage.models import DailyTotal, SourceProfile, UsageFile
 from meetpoint.billing.usage.profiles import copy_profile, install_shipped_profiles
-from meetpoint.common.pages import list_url, url_of
+from meetpoint.common.links import list_url, url_of
 from tests.billing.usage.switches import asterisk, emi, freeswitch, ribbon, sansay
 from tests.company import refused
 

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from meetpoint.billing.ledger.models import Invoice, Payment
 from meetpoint.billing.ledger.standing import standing_of
 from meetpoint.common.blocks import Block, Figure, Grid, total_row
+from meetpoint.common.links import link_to
 from meetpoint.common.money import dollars, total
-from meetpoint.common.pages import link_to
 
 
 def application_grid(payment: Payment) -> Grid:

@@ -14,8 +14,9 @@ from meetpoint.billing.ledger.records import ChargeFile
 from meetpoint.common import clock
 from meetpoint.common.blocks import Block, Facts
 from meetpoint.common.forms import AmountField, ReasonForm, StepForm
+from meetpoint.common.links import link_to, url_of
 from meetpoint.common.money import dollars, plain, price_text
-from meetpoint.common.pages import ReadOnlyPage, figure_column, link_to, step, url_of
+from meetpoint.common.pages import ReadOnlyPage, figure_column, step
 from meetpoint.common.record_pages import RecordPage
 
 

@@ -12,8 +12,9 @@ from meetpoint.billing.ledger.admin.applications import settlement_blocks
 from meetpoint.billing.ledger.models import OpeningBalance
 from meetpoint.billing.ledger.records import OpeningBalanceFile
 from meetpoint.common.blocks import Block, Facts, Note
+from meetpoint.common.links import link_to, list_url
 from meetpoint.common.money import dollars
-from meetpoint.common.pages import ReadOnlyPage, figure_column, link_to, list_url, step
+from meetpoint.common.pages import ReadOnlyPage, figure_column, step
 from meetpoint.common.record_pages import ImportsRecords
 
 

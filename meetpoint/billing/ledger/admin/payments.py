@@ -16,8 +16,9 @@ from meetpoint.billing.ledger.records import PaymentFile
 from meetpoint.common import clock
 from meetpoint.common.blocks import Block, Facts, Figure, Grid, Note, total_row
 from meetpoint.common.forms import ReasonForm
+from meetpoint.common.links import link_to, url_of
 from meetpoint.common.money import dollars
-from meetpoint.common.pages import ReadOnlyPage, figure_column, link_to, step, url_of
+from meetpoint.common.pages import ReadOnlyPage, figure_column, step
 from meetpoint.common.record_pages import ImportsRecords
 
 

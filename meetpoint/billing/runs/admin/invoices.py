@@ -24,8 +24,9 @@ from meetpoint.common.admin import follow
 from meetpoint.common.blocks import Block, Facts, Note
 from meetpoint.common.forms import StepForm
 from meetpoint.common.jobs import enqueue
+from meetpoint.common.links import link_to, url_of
 from meetpoint.common.money import dollars
-from meetpoint.common.pages import ReadOnlyPage, button, download, figure_column, link_to, step, url_of
+from meetpoint.common.pages import ReadOnlyPage, button, download, figure_column, step
 
 VIEW, ISSUE = "ledger.view_invoice", "ledger.issue_invoice"
 

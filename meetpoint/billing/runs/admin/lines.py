@@ -10,7 +10,8 @@ from meetpoint.billing.runs.evidence import calls_behind, evidence_pack, first_c
 from meetpoint.billing.runs.layout import working
 from meetpoint.common.blocks import Block, Facts
 from meetpoint.common.forms import ReasonForm
-from meetpoint.common.pages import ReadOnlyPage, button, download, figure_column, link_to, step
+from meetpoint.common.links import link_to
+from meetpoint.common.pages import ReadOnlyPage, button, download, figure_column, step
 
 
 @admin.register(InvoiceLine)

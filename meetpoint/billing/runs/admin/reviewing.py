@@ -13,8 +13,8 @@ from meetpoint.billing.runs.delivery import waiting_for_print
 from meetpoint.billing.runs.review import BILLS_COMPARED
 from meetpoint.common.blocks import Block, Figure, Grid, Link, Note
 from meetpoint.common.forms import DayForm, StepForm
+from meetpoint.common.links import link_to, list_url
 from meetpoint.common.money import dollars
-from meetpoint.common.pages import link_to, list_url
 
 MOST_PRINTED = 200
 NONE_CLEAN = "No draft is clean. Open each one to review and issue it."

@@ -16,9 +16,10 @@ from meetpoint.common import clock
 from meetpoint.common.admin import follow
 from meetpoint.common.blocks import Block, Facts, Figure, Grid, Link, Note
 from meetpoint.common.forms import StepForm
+from meetpoint.common.links import link_to, list_url
 from meetpoint.common.models import Job
 from meetpoint.common.money import dollars
-from meetpoint.common.pages import ReadOnlyPage, count_column, figure_column, link_to, list_url, step
+from meetpoint.common.pages import ReadOnlyPage, count_column, figure_column, step
 
 COUNTED = (RunItem.Outcome.DRAFTED, RunItem.Outcome.ISSUED, RunItem.Outcome.HELD)
 

@@ -11,7 +11,8 @@ from meetpoint.billing.accounts.records import OutageFile, ServiceFile
 from meetpoint.billing.runs.other_charges import assess_outages, cancellation_right
 from meetpoint.common import clock
 from meetpoint.common.blocks import Block, Facts, Grid, Note
-from meetpoint.common.pages import figure_column, link_to
+from meetpoint.common.links import link_to
+from meetpoint.common.pages import figure_column
 from meetpoint.common.record_pages import RecordPage
 
 

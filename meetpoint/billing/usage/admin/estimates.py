@@ -12,7 +12,8 @@ from meetpoint.common import clock
 from meetpoint.common.blocks import Block, Facts
 from meetpoint.common.errors import Refusal
 from meetpoint.common.forms import AmountField, StepForm
-from meetpoint.common.pages import ReadOnlyPage, link_to, step
+from meetpoint.common.links import link_to
+from meetpoint.common.pages import ReadOnlyPage, step
 
 
 class GapForm(StepForm):

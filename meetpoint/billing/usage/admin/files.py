@@ -15,7 +15,8 @@ from meetpoint.common.admin import follow
 from meetpoint.common.blocks import Block, Facts, Figure, Grid, Note, SideBySide, total_row
 from meetpoint.common.forms import FileForm, ReasonForm
 from meetpoint.common.jobs import enqueue
-from meetpoint.common.pages import ReadOnlyPage, button, count_column, download, link_to, step
+from meetpoint.common.links import link_to
+from meetpoint.common.pages import ReadOnlyPage, button, count_column, download, step
 from meetpoint.common.storage import keep_upload
 from meetpoint.common.tables import csv_bytes
 

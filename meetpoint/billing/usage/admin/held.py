@@ -19,7 +19,8 @@ from meetpoint.common.admin import follow
 from meetpoint.common.blocks import Block, Facts, Figure, Grid, Link, total_row
 from meetpoint.common.forms import ReasonForm
 from meetpoint.common.jobs import enqueue
-from meetpoint.common.pages import ReadOnlyPage, count_column, figure_column, link_to, list_url, step
+from meetpoint.common.links import link_to, list_url
+from meetpoint.common.pages import ReadOnlyPage, count_column, figure_column, step
 
 # How a reason starts, and where it is put right. The bracketed part fills in the page's parameter.
 FIXES: list[tuple[str, str, Any, str, str]] = [

@@ -17,7 +17,8 @@ from meetpoint.billing.usage.models.sources import RESERVED_CODES
 from meetpoint.billing.usage.profiles import copy_profile
 from meetpoint.common.blocks import Block, Note
 from meetpoint.common.forms import FileForm, StepForm
-from meetpoint.common.pages import step, url_of
+from meetpoint.common.links import url_of
+from meetpoint.common.pages import step
 from meetpoint.common.record_pages import ShowsBlocks
 from meetpoint.common.storage import keep_upload, upload_path
 

@@ -57,25 +57,11 @@ class Cutter:
         return [column for index, column in enumerate(self.header) if column and index not in used]
 
     def cut(self, block: Block) -> pl.DataFrame:
-        """Each line as its `row`, each piece without its padding, and a `problem` if the shape is wrong."""
+        """Each line as its `row`, each piece, and a `problem` if the shape is wrong."""
         if self.layout.shape == Shape.FIXED_WIDTH:
-            rows = self._by_position(block.lines)
-        elif (table := self._as_table(block)) is None:
-            rows = self._by_separator(block.lines, has_quotes=block.has_quotes)
-        elif self._may_be_padded(block):
-            rows = table
-        else:
-            return table
-        return rows.with_columns(pl.exclude("row", "problem").str.strip_chars())
-
-    def _may_be_padded(self, block: Block) -> bool:
-        """One search of the block is quicker than trimming every cell."""
-        if not block.content.isascii() or block.content.endswith(b" "):
-            return True
-        if any(space != ord(self.separator) and space in block.content for space in b"\t\v\f"):
-            return True
-        edge = rf"[\n\x{{{ord(self.separator):x}}}]"
-        return pl.Series([block.content]).cast(pl.String).str.contains(f"{edge} | {edge}").item()
+            return self._by_position(block.lines)
+        table = self._as_table(block)
+        return self._by_separator(block.lines, has_quotes=block.has_quotes) if table is None else table
 
     def _as_table(self, block: Block) -> pl.DataFrame | None:
         """The quick way, for a block with no quotes in which every line has just the header's columns."""

@@ -23,13 +23,15 @@ def milliseconds(text: pl.Series, unit: str) -> pl.Series:
     if not read.has_nulls():
         return read
     plain = pl.when(value.str.contains(WITH_THOUSANDS)).then(value.str.replace_all(",", "", literal=True))
-    return read.fill_null(frame.select(_counted(plain, Unit(unit))).to_series())
+    tidied = frame.select(value.str.strip_chars()).select(plain.otherwise(value))
+    return tidied.select(_counted(value, Unit(unit))).to_series()
 
 
 def holding_doubtful_marks(cells: pl.DataFrame, *, is_comma_suspect: bool) -> pl.DataFrame:
     """Where decimals may be written with a comma, 1,500 and 1.500 could each be either number."""
     if not cells["seconds"].str.contains(",", literal=True).any():
         return cells
+    cells = cells.with_columns(pl.col("seconds").str.strip_chars())
     has_decimal_commas = cells["seconds"].str.contains(r"^[0-9.]+,([0-9]{1,2}|[0-9]{4,})$").any()
     if not (has_decimal_commas or is_comma_suspect):
         return cells

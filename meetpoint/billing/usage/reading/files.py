@@ -116,6 +116,7 @@ class BlockReader:
 
     def _check_date_order(self, cells: pl.DataFrame, calls: pl.DataFrame) -> None:
         """In a day-first file the first twelve days of each month would pass, as the wrong dates."""
+        cells = cells.select("row", pl.col("start").str.strip_chars())
         is_day_first = times.puts_the_day_first(cells["start"]) & calls["start"].is_null()
         would_pass = cells["start"].str.contains(times.SLASHED) & calls["start"].is_not_null()
         if is_day_first.any() and would_pass.any():

@@ -1,18 +1,22 @@
 """A file's lines, a block at a time. One line is one row, so a stray quote cannot swallow others."""
 
+import io
 from collections.abc import Iterator
 from functools import cached_property
 from typing import TextIO
 
 import polars as pl
 
+from meetpoint.billing.usage.layouts import SEPARATORS
 from meetpoint.common import limits
 from meetpoint.common.decoding import END_OF_FILE_MARK, check_is_text
 from meetpoint.common.headers import ROWS_SEARCHED
 
-BLOCK_CHARACTERS = 24_000_000
+BLOCK_CHARACTERS = 35_000_000
 # A block of very short lines is cut sooner, since each line takes memory of its own.
 BLOCK_LINES = 500_000
+# So is a block of many cells. Those in quotes take about three times as much.
+BLOCK_CELLS, FEWEST_LINES = 4_500_000, 20_000
 READ_CHARACTERS = 250_000
 
 
@@ -31,16 +35,20 @@ def first_lines(text: TextIO, name: str) -> list[str]:
 class Block:
     """Whole lines as UTF-8 `content`: the text, and as much more as fits. Few need splitting into `lines`."""
 
-    def __init__(self, text: str, first_row: int, *, more: TextIO | None = None) -> None:
+    def __init__(self, text: str, first_row: int, *, more: TextIO | None = None, most_lines: int = BLOCK_LINES) -> None:
         # An empty line goes first, or Polars could take the text's first bytes for a BOM or a sign of compression.
-        pieces, characters, line_ends = [f"\n{text}".encode()], len(text), text.count("\n")
-        while more and characters < BLOCK_CHARACTERS and line_ends < BLOCK_LINES:
-            if not (piece := more.read(READ_CHARACTERS) + more.readline(limits.LONGEST_LINE)):
+        written, line_ends = io.BytesIO(), text.count("\n")
+        written.write(f"\n{text}".encode())
+        while more and written.tell() <= BLOCK_CHARACTERS and line_ends < most_lines:
+            if not (piece := more.read(READ_CHARACTERS)):
                 break
-            pieces.append(piece.encode())
-            characters, line_ends = characters + len(piece), line_ends + piece.count("\n")
+            written.write(piece.encode())
+            line_ends += piece.count("\n")
+        rest_of_line = more.readline(limits.LONGEST_LINE) if more else ""
+        written.write(rest_of_line.encode())
+        line_ends += rest_of_line.count("\n")
         # PostgreSQL stores no NUL, and any cell may end up in a held reason.
-        content = b"".join(pieces).replace(b"\0", "\N{REPLACEMENT CHARACTER}".encode())
+        content = written.getvalue().replace(b"\0", "\N{REPLACEMENT CHARACTER}".encode())
         self.content = content.removesuffix(END_OF_FILE_MARK.encode())
         self.first_row, self.height = first_row, line_ends + (not self.content.endswith(b"\n"))
         self.has_quotes = b'"' in self.content
@@ -60,9 +68,14 @@ class Block:
 
 
 def blocks(text: TextIO, name: str, *, already_read: list[str], first_row: int) -> Iterator[Block]:
-    while (block := Block("".join(already_read), first_row, more=text)).height:
+    most_lines = min(BLOCK_LINES, max(FEWEST_LINES, BLOCK_CELLS // max(map(_weight_in_cells, already_read), default=1)))
+    while (block := Block("".join(already_read), first_row, more=text, most_lines=most_lines)).height:
         already_read = []
         if row := block.first_long_row():
             raise limits.line_too_long(name, row)
         first_row += block.height
         yield block
+
+
+def _weight_in_cells(line: str) -> int:
+    return (max(map(line.count, SEPARATORS.values())) + 1) * (3 if '"' in line else 1)

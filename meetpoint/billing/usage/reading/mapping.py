@@ -10,6 +10,8 @@ from meetpoint.billing.usage.reading.cutting import piece_column
 
 def standard_cells(pieces: pl.DataFrame, layout: Layout, trunk_groups: Collection[str]) -> pl.DataFrame:
     """The standard columns as text. `skipped` says why a row is no call, and `unmapped` why it waits for a rule."""
+    if layout is not STANDARD:  # There `parse` has the first look, and trims only what it cannot read.
+        pieces = pieces.with_columns(pl.exclude("row", "problem").str.strip_chars())
     values = {name: _value(place).fill_null("") for name, place in layout.columns.items()}
     rules = {f"rule {number}": rule for number, rule in enumerate(layout.rules)}
     cells = pieces.with_columns(**{name: _applies(rule) for name, rule in rules.items()}).select(

@@ -1,5 +1,7 @@
 """Telephone numbers as switches write them, and the places they stand for."""
 
+from typing import NamedTuple
+
 import polars as pl
 
 from meetpoint.billing.usage.models import AreaCode
@@ -7,6 +9,7 @@ from meetpoint.billing.usage.reading.words import by_word
 
 PUNCTUATION = r"""[\s().,'"=\-\x{2010}-\x{2015}]"""
 PUNCTUATED = r"^(?:\+?1[-. ]?)?\(?[2-9][0-9]{2}\)?[-. ]?[0-9]{3}[-. ]?[0-9]{4}$"
+FOREIGN = r"^\+[2-9][0-9]{6,}$"
 # A spreadsheet has kept the first few digits and lost the rest.
 MANGLED = r"^[0-9](\.[0-9]+[eE]\+?|[eE]\+)[0-9]+$"
 
@@ -18,19 +21,34 @@ def _ten_digits(numbers: pl.Series) -> pl.Series:
     return pl.select(pl.when(is_plain).then(value)).to_series()
 
 
-def unusual_rows(numbers: pl.Series) -> pl.Series:
-    is_given = numbers != ""
-    return (is_given & _ten_digits(numbers).is_null() if is_given.any() else is_given).arg_true()
+class Numbers(NamedTuple):
+    """A column of numbers: ten digits for North America, + and digits for elsewhere, and the rest as written."""
+
+    text: pl.Series
+    ten_digits: pl.Series
+    are_plain: bool  # Every one is ten digits, or blank.
+
+    @classmethod
+    def of(cls, cells: pl.Series) -> "Numbers":
+        ten_digits = _ten_digits(cells)
+        unusual = (ten_digits.is_null() & (cells != "")).arg_true()
+        if unusual.is_empty():
+            return cls(cells, ten_digits, are_plain=True)
+        tidy = _normalised(cells.gather(unusual).str.strip_chars())
+        ten_digits.scatter(unusual, _ten_digits(tidy))
+        return cls(cells.clone().scatter(unusual, tidy), ten_digits, are_plain=False)
+
+    def places(self, places: dict[str, str]) -> pl.Series:
+        found = _place_of_area_code(self.ten_digits // 10**7, places)
+        if self.are_plain:
+            return found
+        foreign = pl.when(self.text.str.contains(FOREIGN)).then(pl.lit(AreaCode.FOREIGN, pl.Categorical))
+        return pl.select(foreign.otherwise(found)).to_series()
 
 
-def normalised(numbers: pl.Series, unusual: pl.Series | None = None) -> pl.Series:
-    """Ten digits for North America, + and digits for elsewhere, and anything else as it was written."""
-    unusual = unusual_rows(numbers) if unusual is None else unusual
-    if unusual.is_empty():
-        return numbers
-    written = numbers.gather(unusual)
+def _normalised(written: pl.Series) -> pl.Series:
     if written.str.contains(PUNCTUATED).all():
-        return numbers.clone().scatter(unusual, written.str.replace_many(list("()-. "), [""]).str.tail(10))
+        return written.str.replace_many(list("()-. "), [""]).str.tail(10)
     text = pl.col("text")
     digits = (
         pl.coalesce(text.str.extract(r"(?i)(?:sips?|tel):([^@;>]+)"), text.str.replace(r"[@;].*", ""))
@@ -41,17 +59,7 @@ def normalised(numbers: pl.Series, unusual: pl.Series | None = None) -> pl.Serie
         .str.replace(r"^(?:\+1|[01])([2-9][0-9]{9})$", "${1}")
     )
     tidy = pl.when(digits.str.contains(r"^\+?[0-9]+$")).then(digits).otherwise(text)
-    return numbers.clone().scatter(unusual, written.to_frame("text").select(tidy).to_series())
-
-
-def place_of_number(numbers: pl.Series, places: dict[str, str]) -> pl.Series:
-    """Of normalised numbers."""
-    value = _ten_digits(numbers)
-    found = _place_of_area_code(value // 10**7, places)
-    if not (value.has_nulls() and numbers.str.starts_with("+").any()):
-        return found
-    is_foreign = numbers.str.contains(r"^\+[2-9][0-9]{6,}$")
-    return pl.select(pl.when(is_foreign).then(pl.lit(AreaCode.FOREIGN, pl.Categorical)).otherwise(found)).to_series()
+    return written.to_frame("text").select(tidy).to_series()
 
 
 def place_of_jip(jips: pl.Series, places: dict[str, str]) -> pl.Series:

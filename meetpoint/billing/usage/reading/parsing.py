@@ -5,6 +5,7 @@ import polars as pl
 from meetpoint.billing.usage.layouts import STANDARD, Layout, Unit
 from meetpoint.billing.usage.models import AreaCode
 from meetpoint.billing.usage.reading import durations, numbers, times
+from meetpoint.billing.usage.reading.numbers import Numbers
 from meetpoint.billing.usage.reading.words import DIRECTION, QUERY, by_word
 
 NUMBERS = ("calling", "called", "charge_number")
@@ -16,11 +17,12 @@ ROUNDING_MS = 1000  # Switches round the two durations separately.
 
 def parse(cells: pl.DataFrame, places: dict[str, str], layout: Layout = STANDARD) -> pl.DataFrame:
     """`is_unreadable` marks the rows that count against the file's having this layout at all."""
-    unusual = {column: numbers.unusual_rows(cells[column]) for column in NUMBERS}
+    dialled = {column: Numbers.of(cells[column]) for column in NUMBERS}
     calls = cells.with_columns(
         *times.starts(cells["start"], layout.date_format, layout.time_zone),
-        *(numbers.normalised(cells[column], unusual[column]) for column in NUMBERS),
-        trunk_group=pl.col("trunk_group").cast(pl.Categorical),
+        *(dialled[column].text for column in NUMBERS),
+        *(pl.col(column).str.strip_chars() for column in ("call_id", "jip") if (cells[column] != "").any()),
+        trunk_group=by_word(cells["trunk_group"], pl.col("word").cast(pl.Categorical)),
         ms=durations.milliseconds(cells["seconds"], layout.duration_unit),
         direction=_one_of(cells["direction"], DIRECTIONS, DIRECTION),
         query=_one_of(cells["query"], QUERIES, QUERY),
@@ -31,24 +33,25 @@ def parse(cells: pl.DataFrame, places: dict[str, str], layout: Layout = STANDARD
     if "unmapped" not in cells:
         calls = calls.with_columns(unmapped=pl.lit(None, pl.String))
     calls = calls.with_columns(problem=_first_cause(calls, _unreadable(layout)))
-    doubtful = [column for column in NUMBERS if len(unusual[column])]
-    doubtful += ["call_id"] if cells.select(pl.col("call_id").is_between(*FIRST_DIGIT).any()).item() else []
+    doubtful = [column for column in NUMBERS if not dialled[column].are_plain]
+    doubtful += ["call_id"] if calls.select(pl.col("call_id").is_between(*FIRST_DIGIT).any()).item() else []
     calls = calls.with_columns(
         is_unreadable=pl.col("problem").is_not_null(),
         problem=pl.coalesce("problem", "unmapped", _first_cause(calls, _rounded(doubtful))),
-        calling_place=_calling_place(calls, places),
-        called_place=numbers.place_of_number(calls["called"], places),
+        calling_place=_calling_place(dialled, calls["jip"], places),
+        called_place=dialled["called"].places(places),
     )
     return calls.drop("seconds", "answered_seconds", strict=False)
 
 
-def _calling_place(calls: pl.DataFrame, places: dict[str, str]) -> pl.Series:
+def _calling_place(dialled: dict[str, Numbers], jips: pl.Series, places: dict[str, str]) -> pl.Series:
     """The first clue that gives one. Most calls need only the calling number."""
     geographic = {code: place for code, place in places.items() if place != AreaCode.TOLL_FREE}
-    found = numbers.place_of_number(calls["calling"], geographic)
-    for clue, place_of in (("charge_number", numbers.place_of_number), ("jip", numbers.place_of_jip)):
-        if found.has_nulls() and (calls[clue] != "").any():
-            found = found.fill_null(place_of(calls[clue], geographic))
+    found = dialled["calling"].places(geographic)
+    if found.has_nulls() and (dialled["charge_number"].text != "").any():
+        found = found.fill_null(dialled["charge_number"].places(geographic))
+    if found.has_nulls() and (jips != "").any():
+        found = found.fill_null(numbers.place_of_jip(jips, geographic))
     return found
 
 

@@ -58,10 +58,14 @@ def _in_any_usual_format(text: pl.Series) -> pl.DataFrame:
             break
     offset = pl.col("text").str.extract_groups(OFFSET).struct
     minutes = offset.field("3").cast(pl.Int64) * 60 + offset.field("4").cast(pl.Int64).fill_null(0)
-    frame = text.to_frame("text").select(
-        wall=pl.col("text").str.replace(OFFSET, "").str.replace(r"([0-9])T", "${1} "),
-        ahead=pl.when(offset.field("2") == "-").then(-minutes).otherwise(minutes).fill_null(0),
-        is_utc=pl.col("text").str.contains(OFFSET),
+    frame = (
+        text.str.strip_chars()
+        .to_frame("text")
+        .select(
+            wall=pl.col("text").str.replace(OFFSET, "").str.replace(r"([0-9])T", "${1} "),
+            ahead=pl.when(offset.field("2") == "-").then(-minutes).otherwise(minutes).fill_null(0),
+            is_utc=pl.col("text").str.contains(OFFSET),
+        )
     )
     start = pl.Series("start", [None] * frame.height, pl.Datetime("ms"))
     for layout in LAYOUTS:

@@ -12,7 +12,7 @@ OUTCOME = pl.Enum(OUTCOMES)
 
 
 def by_word(words: pl.Series, meaning: pl.Expr) -> pl.Series:
-    """What `meaning` makes of each value, which it finds in the column `word`."""
+    """What `meaning` makes of each value, which it finds trimmed in the column `word`."""
     if len(words) > 1:
         is_first = words.eq_missing(words[0])
         other = words.slice(is_first.arg_min() or 0, 1)
@@ -20,12 +20,16 @@ def by_word(words: pl.Series, meaning: pl.Expr) -> pl.Series:
             return _meanings(pl.concat([other, words.head(1)]), meaning).gather(is_first.cast(pl.UInt32))
     codes = words.cast(pl.Categorical)
     distinct = codes.unique()
+    meanings = _meanings(distinct, meaning)
+    if meanings.dtype == codes.dtype and meanings.equals(distinct):
+        return codes
     positions = codes.to_physical().replace_strict(distinct.to_physical(), range(len(distinct)), return_dtype=pl.UInt32)
-    return _meanings(distinct, meaning).gather(positions)
+    return meanings.gather(positions)
 
 
 def _meanings(words: pl.Series, meaning: pl.Expr) -> pl.Series:
-    return words.cast(pl.String).to_frame("word").with_columns(meaning=meaning)["meaning"].alias(words.name)
+    trimmed = words.cast(pl.String).str.strip_chars().to_frame("word")
+    return trimmed.with_columns(meaning=meaning)["meaning"].alias(words.name)
 
 
 def spelled_out(calls: pl.DataFrame) -> pl.DataFrame:
