@@ -41,7 +41,7 @@ def bill_account(
     try:
         while invoice := _next_bill(account, today=today, issuing=issuing, by=by, made=made):
             billed.invoices.append(invoice)
-            if invoice.is_draft:
+            if invoice.is_draft or not next_cycle(invoice.account, invoice).is_over(today):
                 break
     except Refusal as refusal:
         billed.held = hold(account, str(refusal))

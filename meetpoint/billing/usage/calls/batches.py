@@ -12,6 +12,7 @@ import polars as pl
 
 from meetpoint.billing.usage.calls import duplicates, placing, store, totals
 from meetpoint.billing.usage.calls.duplicates import NO_ROWS
+from meetpoint.billing.usage.calls.flushing import flushing
 from meetpoint.billing.usage.calls.posting import post_totals
 from meetpoint.billing.usage.calls.tally import Tally
 from meetpoint.billing.usage.models import PURGED_DAY, Batch, UsageFile
@@ -61,9 +62,9 @@ def place_file(
         return calls
 
     tally = Tally()
-    with store.flushing(file) as flush:
+    with flushing() as flusher:
         for part, calls in enumerate(in_order(place, range(file.parts))):
-            flush(store.outcomes_path(batch, part))
+            flusher.start(file, store.outcomes_path(batch, part))
             tally.add(calls)
             progress((part + 1) / file.parts)
     sync_folder(store.folder_of(file))

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import IO
 
 from meetpoint.billing.usage.calls import batches
+from meetpoint.billing.usage.calls.flushing import flushing
 from meetpoint.billing.usage.calls.staging import Progress, keep_original, read_in, staged
 from meetpoint.billing.usage.models import Batch, UsageFile
 from meetpoint.billing.usage.profiles import layout_named
@@ -31,7 +32,7 @@ def import_files(
     def report(start: float, end: float, index: int, done: float) -> None:
         progress(start + (end - start) * (index + done) / len(files))
 
-    with staged() as files:
+    with staged() as files, flushing() as flusher:
         for name, path in paths:
             try:
                 for each, content in _contents(name, path):
@@ -42,10 +43,13 @@ def import_files(
                     raise
                 raise FileRefusal(name, f"cannot be read: {error.strerror or error}") from None
         for index, file in enumerate(files):
-            read_in(file, partial(report, 0, READING_SHARE, index))
+            read_in(file, flusher, partial(report, 0, READING_SHARE, index))
         with exclusively(STORE_LOCK):
             place_stale_files()
-            return [_admit(file, by, partial(report, READING_SHARE, 1, index)) for index, file in enumerate(files)]
+            admitted = [_admit(file, by, partial(report, READING_SHARE, 1, index)) for index, file in enumerate(files)]
+            flusher.finish()
+            UsageFile.objects.bulk_update([file for file, is_new in admitted if is_new], ["checksums"])
+            return admitted
 
 
 def _contents(name: str, path: Path) -> Iterator[tuple[str, IO[bytes]]]:

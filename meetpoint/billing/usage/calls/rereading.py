@@ -5,6 +5,7 @@ from operator import attrgetter
 import polars as pl
 
 from meetpoint.billing.usage.calls import batches, store
+from meetpoint.billing.usage.calls.flushing import flushing
 from meetpoint.billing.usage.calls.staging import keep_original, read_in, staged
 from meetpoint.billing.usage.calls.withdrawing import place_again, take_out
 from meetpoint.billing.usage.models import Batch, UsageFile
@@ -53,7 +54,8 @@ def _new_reading(file: UsageFile, files: list[UsageFile], by: Actor) -> UsageFil
         keep_original(again, original)
     if store.original_digest(again) != file.sha256:
         raise store.DamagedStore(f"{file}: the stored original has been altered")
-    read_in(again)
+    with flushing() as flusher:
+        read_in(again, flusher)
     return again
 
 

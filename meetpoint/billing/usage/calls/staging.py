@@ -9,6 +9,7 @@ from dataclasses import asdict
 from typing import IO
 
 from meetpoint.billing.usage.calls import store
+from meetpoint.billing.usage.calls.flushing import Flusher
 from meetpoint.billing.usage.models import UsageFile
 from meetpoint.billing.usage.profiles import mapping_digest
 from meetpoint.billing.usage.reading import unpacking
@@ -42,16 +43,16 @@ def keep_original(file: UsageFile, content: IO[bytes]) -> None:
         shutil.copyfileobj(content, original, unpacking.BUFFER)
 
 
-def read_in(file: UsageFile, progress: Progress = lambda _: None) -> None:
+def read_in(file: UsageFile, flusher: Flusher, progress: Progress = lambda _: None) -> None:
     """The slow half, which needs no lock. It reads our copy, so that the original matches the calls."""
     source = CallFile(store.original_path(file), file.name, file.layout, progress)
     file.parts, days = 0, []
-    with store.flushing(file) as flush, ThreadPoolExecutor(1) as aside:
+    with ThreadPoolExecutor(1) as aside:
         digest = aside.submit(store.original_digest, file)
-        flush(store.original_path(file))
+        flusher.start(file, store.original_path(file))
         for calls in source:
             store.write(calls, path := store.calls_path(file, file.parts))
-            flush(path)
+            flusher.start(file, path)
             days += calls["start"].dt.date().unique().drop_nulls().to_list()
             file.parts += 1
     file.sha256 = digest.result()

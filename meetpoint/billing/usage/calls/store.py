@@ -5,8 +5,7 @@ batch what became of those calls (`batch-ID-N.parquet`, row for row).
 """
 
 import zlib
-from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from io import BufferedReader
 from pathlib import Path
@@ -64,22 +63,6 @@ def write(frame: pl.DataFrame, path: Path) -> None:
 def write_outcomes(calls: pl.DataFrame, path: Path) -> None:
     unchanged = {name for name, as_read in ADJUSTED.items() if calls[name].equals(calls[as_read])}
     write(calls.select(name for name in (*OUTCOME_COLUMNS, "ms") if name not in unchanged), path)
-
-
-@contextmanager
-def flushing(file: UsageFile) -> Iterator[Callable[[Path], None]]:
-    """Gives a function that starts a written file on its way to the disk. By the end, all are there and summed."""
-
-    def flush(path: Path) -> None:
-        if path != original_path(file):
-            file.checksums[path.name] = checksum(file, path.name)
-        disk.flush(path)
-
-    with ThreadPoolExecutor(1) as pool:
-        started = []
-        yield lambda path: started.append(pool.submit(flush, path))
-        for each in started:
-            each.result()
 
 
 def checksum(file: UsageFile, name: str) -> int:

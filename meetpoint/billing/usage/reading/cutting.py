@@ -98,7 +98,7 @@ class Cutter:
         line, length = pl.col("line"), pl.col("length")
         spans = {piece: span_of(piece) or range(1, 2) for piece in self.layout.pieces}
         last = max(spans[piece][-1] for piece in self.layout.needed_pieces)
-        rows = lines.filter(line.str.strip_chars() != "").with_columns(length=line.str.len_chars())
+        rows = lines.filter(line.str.strip_chars_start() != "").with_columns(length=line.str.len_chars())
         return rows.select(
             "row",
             *(

@@ -5,10 +5,7 @@ import polars as pl
 from meetpoint.billing.usage.layouts import Unit
 
 MS_IN = {Unit.SECONDS: 1000, Unit.TENTHS: 100, Unit.HUNDREDTHS: 10, Unit.MILLISECONDS: 1, Unit.MINUTES: 60_000}
-PATTERNS = {
-    Unit.CLOCK: r"^(?:(?<hours>[0-9]{1,3}):)?(?<minutes>[0-5]?[0-9]):(?<seconds>[0-5][0-9])(?:\.(?<part>[0-9]{1,3}))?$",
-    Unit.MMMMSST: r"^(?<hours>)(?<minutes>[0-9]{4})(?<seconds>[0-5][0-9])(?<part>[0-9])$",
-}
+CLOCK = r"^(?:(?<hours>[0-9]{1,3}):)?(?<minutes>[0-5]?[0-9]):(?<seconds>[0-5][0-9])(?:\.(?<part>[0-9]{1,3}))?$"
 WITH_THOUSANDS = r"^[1-9][0-9]{0,2}(,[0-9]{3})+(\.[0-9]*)?$"
 LONGEST_MS = 10**10
 PLACES = 4
@@ -17,8 +14,11 @@ PLACES = 4
 def milliseconds(text: pl.Series, unit: str) -> pl.Series:
     """Null unless it is a whole number of milliseconds, from 0 up."""
     frame, value = text.to_frame("text"), pl.col("text")
-    if unit in PATTERNS:
-        return frame.select(_on_a_clock(value, PATTERNS[Unit(unit)])).to_series()
+    if unit == Unit.CLOCK:
+        return frame.select(_on_a_clock(value)).to_series()
+    if unit == Unit.MMMMSST:
+        digits = frame.select(pl.when(value.str.contains("^[0-9]{4}[0-5][0-9]{2}$")).then(value).cast(pl.Int64))
+        return digits.select(value // 1000 * 60_000 + value % 1000 * 100).to_series()
     read = frame.select(_counted(value, Unit(unit))).to_series()
     if not read.has_nulls():
         return read
@@ -53,8 +53,8 @@ def _digits(text: pl.Expr, places: int) -> pl.Expr:
     return text.cast(pl.Decimal(18, places), strict=False).to_physical().cast(pl.Int64)
 
 
-def _on_a_clock(text: pl.Expr, pattern: str) -> pl.Expr:
-    group = text.str.extract_groups(pattern).struct.field
+def _on_a_clock(text: pl.Expr) -> pl.Expr:
+    group = text.str.extract_groups(CLOCK).struct.field
     hours, minutes, seconds = (group(name).cast(pl.Int64, strict=False) for name in ("hours", "minutes", "seconds"))
     thousandths = group("part").str.pad_end(3, "0").cast(pl.Int64).fill_null(0)
     return ((hours.fill_null(0) * 60 + minutes) * 60 + seconds) * 1000 + thousandths
