@@ -9,7 +9,7 @@ from django.db import connection, models
 ROWS_AT_ONCE = 1000
 
 
-def insert_rows(model: type[models.Model], fields: Sequence[str], rows: Iterable[Sequence[int | str]]) -> None:
+def insert_rows(model: type[models.Model], fields: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
     column_of = {field.name: str(field.column) for field in model._meta.concrete_fields}
     insert_into(model._meta.db_table, [column_of[name] for name in fields], rows)
 

@@ -6,6 +6,7 @@ from django.db import connections
 
 from meetpoint.billing.ledger.models import Invoice, InvoiceLine
 from meetpoint.billing.rating.lines import Line
+from meetpoint.common.bulk import insert_rows
 
 
 def store_lines(invoice: Invoice, lines: Iterable[Line]) -> None:
@@ -13,7 +14,4 @@ def store_lines(invoice: Invoice, lines: Iterable[Line]) -> None:
     fields = [field for field in InvoiceLine._meta.concrete_fields if not field.primary_key]
     stored = (InvoiceLine.of(line, invoice=invoice, number=number) for number, line in enumerate(lines, 1))
     rows = [[field.get_db_prep_save(getattr(line, field.attname), connection) for field in fields] for line in stored]
-    columns = [str(field.column) for field in fields]
-    names, places = ", ".join(map(connection.ops.quote_name, columns)), ", ".join(["%s"] * len(columns))
-    with connection.cursor() as cursor:
-        cursor.executemany(f"INSERT INTO {InvoiceLine._meta.db_table} ({names}) VALUES ({places})", rows)
+    insert_rows(InvoiceLine, [field.name for field in fields], rows)

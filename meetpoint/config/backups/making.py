@@ -79,7 +79,7 @@ class _Backup:
         for file, paths in named.call_files():
             for path in paths:
                 self._need(path, of=f" of {file}", digest=file.sha256 if path == store.original_path(file) else "")
-            self._take_any(path for path in store.folder_of(file).glob("[!.]*") if path.name != STAGED_MARK)
+            self._take_any(path for path in file.path.glob("[!.]*") if path.name != STAGED_MARK)
         for name in named.documents():
             self._need(document_path(name), digest=name.partition(".")[0])
         self._take_any(settings.HOME.glob("documents/*/[!.]*"))

@@ -67,7 +67,7 @@ def place_file(
             flusher.start(file, store.outcomes_path(batch, part))
             tally.add(calls)
             progress((part + 1) / file.parts)
-    sync_folder(store.folder_of(file))
+    sync_folder(file.path)
     post_totals(batch, totals.net(tally.totals))
     tally.record(file)
     file.written_off = len(written_off)

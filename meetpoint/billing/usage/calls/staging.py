@@ -30,15 +30,15 @@ def staged() -> Iterator[list[UsageFile]]:
         kept = set(saved.values_list("folder", flat=True))
         for file in files:
             if file.folder not in kept:
-                shutil.rmtree(store.folder_of(file), ignore_errors=True)
+                shutil.rmtree(file.path, ignore_errors=True)
             else:
-                (store.folder_of(file) / STAGED_MARK).unlink(missing_ok=True)
+                (file.path / STAGED_MARK).unlink(missing_ok=True)
 
 
 def keep_original(file: UsageFile, content: IO[bytes]) -> None:
     file.folder = uuid.uuid4().hex
-    store.folder_of(file).mkdir(parents=True)
-    (store.folder_of(file) / STAGED_MARK).touch()
+    file.path.mkdir(parents=True)
+    (file.path / STAGED_MARK).touch()
     with store.original_path(file).open("wb") as original:
         shutil.copyfileobj(content, original, unpacking.BUFFER)
 

@@ -24,12 +24,8 @@ OUTCOME_COLUMNS = ("local_start", "is_repeated_hour", "outcome", "reason", "acco
 ADJUSTED = {"local_start": "start", "ms": "recorded_ms"}
 
 
-def folder_of(file: UsageFile) -> Path:
-    return file.path
-
-
 def original_path(file: UsageFile) -> Path:
-    return folder_of(file) / "original"
+    return file.path / "original"
 
 
 def open_original(file: UsageFile) -> BufferedReader:
@@ -48,11 +44,11 @@ def original_digest(file: UsageFile) -> str:
 
 
 def calls_path(file: UsageFile, part: int) -> Path:
-    return folder_of(file) / f"calls-{part}.parquet"
+    return file.path / f"calls-{part}.parquet"
 
 
 def outcomes_path(batch: Batch, part: int) -> Path:
-    return folder_of(batch.file) / f"batch-{batch.pk}-{part}.parquet"
+    return batch.file.path / f"batch-{batch.pk}-{part}.parquet"
 
 
 def write(frame: pl.DataFrame, path: Path) -> None:
@@ -66,7 +62,7 @@ def write_outcomes(calls: pl.DataFrame, path: Path) -> None:
 
 
 def checksum(file: UsageFile, name: str) -> int:
-    with _reading(file, folder_of(file) / name) as (part, _):
+    with _reading(file, file.path / name) as (part, _):
         return zlib.crc32(part.read())
 
 
