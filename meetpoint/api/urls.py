@@ -36,5 +36,5 @@ urlpatterns = [
     path("schema/", SpectacularAPIView.as_view(), name="schema"),
     path("docs/", SpectacularSwaggerView.as_view(url_name="schema"), name="api_docs"),
     *router.urls,
-    re_path("", not_found),
+    re_path("", not_found, name="api_not_found"),
 ]

@@ -38,7 +38,9 @@ def staff_page(permission: str) -> Callable[[Callable[[HttpRequest], HttpRespons
     """An admin page that belongs to no model."""
 
     def decorate(view: Callable[[HttpRequest], HttpResponseBase]) -> Any:
-        return admin.site.admin_view(permission_required(permission, raise_exception=True)(view))
+        page: Any = admin.site.admin_view(permission_required(permission, raise_exception=True)(view))
+        page.permission = permission
+        return page
 
     return decorate
 

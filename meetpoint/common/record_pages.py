@@ -6,7 +6,7 @@ from typing import Any
 from django.contrib import messages
 from django.core.exceptions import PermissionDenied, ValidationError
 from django.core.files.uploadedfile import UploadedFile
-from django.http import HttpRequest, HttpResponse, HttpResponseBase
+from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import redirect
 from django.urls import URLPattern, path
 from django.utils.html import format_html
@@ -133,7 +133,30 @@ class ShowsBlocks(Page):
         return super().render_change_form(request, context, *args, **kwargs)
 
 
-class RecordPage(ImportsRecords, SimpleHistoryAdmin, ShowsBlocks):
+class ShowsHistory(SimpleHistoryAdmin):
+    """A record's earlier versions can be read, and never saved.
+
+    The library's setting only hides its Revert button: its view would still save for anyone who may look.
+    """
+
+    object_history_form_template = "meetpoint/earlier_version.html"
+
+    def history_form_view(self, request: HttpRequest, object_id: str, version_id: str, *_: Any) -> HttpResponse:
+        if request.method not in ("GET", "HEAD"):
+            raise PermissionDenied
+        if not (object_id.isdecimal() and version_id.isdecimal()):
+            raise Http404
+        return super().history_form_view(request, object_id, version_id)
+
+    def has_change_history_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return False
+
+
+class RecordPage(ImportsRecords, ShowsHistory, ShowsBlocks):
+    def has_import_permission(self, request: HttpRequest) -> bool:
+        """A file adds some records and changes others, so it takes both permissions."""
+        return self.has_add_permission(request) and self.has_change_permission(request)
+
     def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> tuple[str, ...]:
         """Calls, bills and files refer to a record by its code, so that stays."""
         code = getattr(self.model, "code_field", "name")

@@ -7,6 +7,7 @@ from operator import attrgetter
 from typing import Any, NamedTuple
 
 from django.db.models import QuerySet
+from django.utils.timezone import localtime
 
 from meetpoint.billing.accounts.models import Account
 from meetpoint.billing.ledger import reports
@@ -16,9 +17,11 @@ from meetpoint.billing.rating.lines import Kind
 from meetpoint.billing.runs import documents
 from meetpoint.billing.runs.models import HeldBill, Undercharge
 from meetpoint.billing.usage.models import OUTCOMES, HeldCalls, UsageFile
+from meetpoint.common.edits import kind_of_record, what_changed
 from meetpoint.common.tables import csv_bytes
 from meetpoint.common.writing_workbooks import workbook_bytes
 from meetpoint.config.loading import RECORD_FILES, RECORD_NAMES
+from meetpoint.config.unauthorized_changes import Finding, unauthorized_changes
 
 Export = tuple[Sequence[str], Iterable[Sequence[Any]]]
 
@@ -94,6 +97,26 @@ def _journal(days: Days) -> Export:
     return reports.JOURNAL_COLUMNS, reports.journal(days.first, days.last)
 
 
+def _unauthorized_changes(days: Days) -> Export:
+    columns = ["when", "user", "record", "id", "name", "change", "permission", "finding"]
+    return columns, map(_finding_row, unauthorized_changes())
+
+
+def _finding_row(finding: Finding) -> list[object]:
+    version = finding.version
+    as_it_is_now = version.instance_type.objects.filter(pk=version.id).first()
+    return [
+        localtime(version.history_date).isoformat(timespec="seconds"),
+        version.history_user,
+        kind_of_record(version),
+        version.id,
+        as_it_is_now,
+        what_changed(version),
+        finding.permission,
+        finding.verdict,
+    ]
+
+
 def _records(name: str, days: Days) -> Export:
     """A record file as `load` reads it."""
     datasets = [
@@ -113,5 +136,6 @@ EXPORTS: dict[str, Callable[[Days], Export]] = {
     "ageing": _ageing,
     "balances": _balances,
     "journal": _journal,
+    "unauthorized_changes": _unauthorized_changes,
 }
 WRITERS = {"csv": csv_bytes, "xlsx": workbook_bytes}

@@ -104,6 +104,8 @@ MIDDLEWARE = [
     "simple_history.middleware.HistoryRequestMiddleware",
     "meetpoint.config.banner.date_banner",
     "axes.middleware.AxesMiddleware",
+    "meetpoint.config.doors.Doorkeeper",
+    "meetpoint.config.null_characters.NullCharacterCheck",
 ]
 ROOT_URLCONF = "meetpoint.config.urls"
 TEMPLATES = [

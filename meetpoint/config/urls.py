@@ -17,11 +17,12 @@ urlpatterns = [
     path("admin/exports/", reports.exports, name="exports"),
     path("admin/search/", finding.search, name="search"),
     path("admin/changes/", finding.changes, name="changes"),
+    path("admin/changes/unauthorized/", finding.unauthorized, name="unauthorized_changes"),
     path("admin/missing-files/", finding.missing_files, name="missing_files"),
     path("admin/status/", status.status, name="status"),
     path("api/v1/", include("meetpoint.api.urls")),
     path("admin/", admin.site.urls),
-    path("healthz", status.healthz),
+    path("healthz", status.healthz, name="healthz"),
 ]
 
 if "allauth" in settings.INSTALLED_APPS:

@@ -6,7 +6,6 @@ from django.contrib import admin
 from django.core.files.uploadedfile import UploadedFile
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
-from simple_history.admin import SimpleHistoryAdmin
 
 from meetpoint.common import clock
 from meetpoint.common.blocks import Block, Figure, Grid, Note
@@ -14,7 +13,7 @@ from meetpoint.common.forms import DayField, FileForm, StepForm
 from meetpoint.common.limits import read_whole
 from meetpoint.common.links import link_to, url_of
 from meetpoint.common.pages import figure_column, percent_column, step
-from meetpoint.common.record_pages import RecordPage, ShowsBlocks
+from meetpoint.common.record_pages import RecordPage, ShowsBlocks, ShowsHistory
 from meetpoint.tariffs.describing import term_rows
 from meetpoint.tariffs.models import Carrier, Rate, Tariff, Tax
 from meetpoint.tariffs.oddities import in_force, oddities
@@ -33,7 +32,7 @@ class AsOfForm(StepForm):
 
 
 @admin.register(Tariff)
-class TariffPage(SimpleHistoryAdmin, ShowsBlocks):
+class TariffPage(ShowsHistory, ShowsBlocks):
     list_display = ["__str__", "name", "state", "carrier"]
     list_select_related = ["carrier"]
     fields = ["code", "state", "name", "carrier"]

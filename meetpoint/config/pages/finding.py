@@ -1,33 +1,33 @@
 """Pages for finding things: the search box, missing files, and who changed what."""
 
-import re
 from collections.abc import Iterator
 from typing import Any
 
-from django.apps import apps
 from django.db.models import Q
 from django.http import HttpRequest, HttpResponseBase
 from django.shortcuts import redirect
-from django.urls import NoReverseMatch
-from django.utils.text import Truncator
+from django.urls import NoReverseMatch, reverse
 
 from meetpoint.billing.accounts.models import Account
 from meetpoint.billing.ledger.models import Invoice, Payment
 from meetpoint.common import clock
-from meetpoint.common.blocks import Grid, Link
+from meetpoint.common.blocks import Block, Grid, Link, Note
+from meetpoint.common.edits import THE_OPERATOR, Version, audited_models, kind_of_record, what_changed
 from meetpoint.common.links import link_to, url_of
 from meetpoint.common.listing import containing
 from meetpoint.common.money import dollars
 from meetpoint.common.pages import render_page, staff_page
 from meetpoint.config.pages.work import SILENT_DAYS, silent_trunk_groups
+from meetpoint.config.unauthorized_changes import unauthorized_changes
 from meetpoint.disputes.models import Claim
 
 MOST_FOUND, MOST_CHANGES = 25, 100
+CHANGE_COLUMNS = ["When", "Who", "Record", "What"]
 
 
 @staff_page("ledger.view_invoice")
 def search(request: HttpRequest) -> HttpResponseBase:
-    words = request.GET.get("q", "").replace("\0", "").strip()
+    words = request.GET.get("q", "").strip()
     found = list(_found(words)) if words else []
     if len(found) == 1:
         return redirect(url_of(found[0][0]))
@@ -59,31 +59,36 @@ def missing_files(request: HttpRequest) -> HttpResponseBase:
 
 @staff_page("ledger.view_entry")
 def changes(request: HttpRequest) -> HttpResponseBase:
-    audited: list[Any] = [model for model in apps.get_models() if hasattr(model, "history")]
-    versions = [each for model in audited for each in model.history.select_related("history_user")[:MOST_CHANGES]]
+    histories = (model.history.select_related("history_user")[:MOST_CHANGES] for model in audited_models())
+    versions = [version for history in histories for version in history]
     latest = sorted(versions, key=lambda version: version.history_date, reverse=True)[:MOST_CHANGES]
-    rows = ([v.history_date, v.history_user or "The operator", _record(v), _what_changed(v)] for v in latest)
     note = f"The last {MOST_CHANGES} edits. Each record's History has the rest, and money entries name who made them."
-    return render_page(request, "Changes", [Grid("", ["When", "Who", "Record", "What"], rows, note, "None.")])
+    to_unauthorized = Link("Changes made without permission", reverse("unauthorized_changes"))
+    grid = Grid("", CHANGE_COLUMNS, map(_change_row, latest), note, "None.")
+    return render_page(request, "Changes", [Note(to_unauthorized), grid])
 
 
-def _record(version: Any) -> Link | str:
+@staff_page("ledger.view_entry")
+def unauthorized(request: HttpRequest) -> HttpResponseBase:
+    findings = unauthorized_changes()
+    rows = ([*_change_row(each.version), each.verdict] for each in findings[:MOST_CHANGES])
+    note = "People are judged by the role that they hold today. To put a record right, open it and edit it."
+    nothing = "Every change was made by someone whose role allows it."
+    blocks: list[Block] = [Grid("", [*CHANGE_COLUMNS, "Finding"], rows, note, nothing)]
+    if findings:
+        export = f"{reverse('exports')}?download=unauthorized_changes.csv"
+        blocks.append(Note(Link(f"Download all {len(findings):,} as CSV", export)))
+    return render_page(request, "Changes made without permission", blocks)
+
+
+def _change_row(version: Version) -> list[object]:
+    return [version.history_date, version.history_user or THE_OPERATOR, _record(version), what_changed(version)]
+
+
+def _record(version: Version) -> Link | str:
     row = version.instance_type.objects.filter(pk=version.id).first()
-    name = version.instance_type._meta.verbose_name.capitalize()
+    name = kind_of_record(version)
     try:
         return link_to(row, f"{name}: {row}") if row else f"{name} {version.id}"
     except NoReverseMatch:  # It has no page of its own.
         return f"{name}: {row}"
-
-
-def _what_changed(version: Any) -> str:
-    if version.history_type != "~" or not (before := version.prev_record):
-        return str(version.get_history_type_display())
-    delta = version.diff_against(before, foreign_keys_are_objs=True)
-    return "\n".join(f"{c.field.replace('_', ' ')}: {_brief(c.old)} → {_brief(c.new)}" for c in delta.changes)
-
-
-def _brief(value: object) -> str:
-    value = "" if value is None else value
-    text = ", ".join(f"{key} {each}" for key, each in value.items()) if isinstance(value, dict) else str(value)
-    return "a document" if re.match("[0-9a-f]{64}", text) else Truncator(text).chars(60) or "blank"

@@ -7,7 +7,6 @@ from django.core.files.uploadedfile import UploadedFile
 from django.db import models
 from django.http import HttpRequest, HttpResponseBase
 from django.shortcuts import redirect
-from simple_history.admin import SimpleHistoryAdmin
 from unfold.admin import TabularInline
 from unfold.widgets import UnfoldAdminTextareaWidget
 
@@ -19,7 +18,7 @@ from meetpoint.common.blocks import Block, Note
 from meetpoint.common.forms import FileForm, StepForm
 from meetpoint.common.links import url_of
 from meetpoint.common.pages import step
-from meetpoint.common.record_pages import ShowsBlocks
+from meetpoint.common.record_pages import ShowsBlocks, ShowsHistory
 from meetpoint.common.storage import keep_upload, upload_path
 
 PLACES = (
@@ -52,7 +51,7 @@ class Rules(TabularInline):
 
 
 @admin.register(SourceProfile)
-class SourceProfilePage(SimpleHistoryAdmin, ShowsBlocks):
+class SourceProfilePage(ShowsHistory, ShowsBlocks):
     list_display = ["name", "code", "shape"]
     search_fields = ["name", "code"]
     inlines = [Rules]
