@@ -20,7 +20,12 @@ WRITTEN_BY = {"ledger_invoiceline": "invoice_id", "usage_dailytotal": "batch_id"
 # Text that ends in an id: how it starts, and whose id that is.
 IDS_IN_TEXT = {
     "key": {"grant|": "ledger_hold", "offset|": "ledger_hold"},
-    "source": {"invoice:": "ledger_invoice", "payment:": "ledger_payment", "deposit:": "deposits_deposit"},
+    "source": {
+        "invoice:": "ledger_invoice",
+        "payment:": "ledger_payment",
+        "deposit:": "deposits_deposit",
+        "hold:": "ledger_hold",
+    },
 }
 
 

@@ -20,7 +20,7 @@ FIXTURES = ROOT / "tests" / "upgrades" / "fixtures"
 KEPT = ("meetpoint.sqlite3", "calls", "documents", "outbox")
 LARGEST = 400_000
 # Their rows are secrets, or are about signing in.
-EMPTY_ON_PURPOSE = ("authtoken_", "axes_", "django_session")
+EMPTY_ON_PURPOSE = ("api_apitoken", "authtoken_", "axes_", "django_session")
 
 
 def use_new_folder(home: Path) -> None:

@@ -13,9 +13,12 @@ from rest_framework.response import Response
 from meetpoint.api.base import Money, Number, RecordSerializer, Resource, by_code, day, deed, questions, write
 from meetpoint.api.bills import LineSerializer
 from meetpoint.billing.accounts.closing import close_account
+from meetpoint.billing.accounts.freezing import current_trunk_groups
 from meetpoint.billing.accounts.models import Account, Customer, Factor, TrunkGroup
+from meetpoint.billing.rating.basis import Basis
 from meetpoint.billing.runs.previews import preview_usage
 from meetpoint.common import clock
+from meetpoint.common.edits import save_as
 from meetpoint.common.money import total
 from meetpoint.common.permissions import Actor
 from meetpoint.disputes.what_if import PIU_SCOPES, Supposition
@@ -37,8 +40,7 @@ Preview = questions("Preview", total=Money(), lines=LineSerializer(many=True))
 def _saved(row: Any, values: dict[str, Any], by: Actor) -> Any:
     for name, value in values.items():
         setattr(row, name, value)
-    row._history_user = by
-    row.save()
+    save_as(row, by)
     return row
 
 
@@ -55,8 +57,8 @@ class AccountSerializer(RecordSerializer):
         )
 
     def validate_ban(self, ban: str) -> str:
-        if self.instance and ban != self.instance.ban:
-            raise serializers.ValidationError("An account keeps its number.")
+        if self.instance:
+            self.instance.check_keeps_its_number(ban)
         return ban
 
     def validate(self, values: dict[str, Any]) -> dict[str, Any]:
@@ -86,7 +88,14 @@ class Accounts(Resource):
     @deed("accounts.view_account", PreviewOf, reply=Preview)
     def rating_preview(self, account: Account, by: Actor, supposing: Any = None, **days: date) -> dict[str, Any]:
         """Rates the days as one period, with any other figures that you suppose. Nothing is stored."""
-        lines = preview_usage(account, altered=Supposition(**supposing or {}).applied_to, **days)
+        supposition = Supposition(**supposing or {})
+
+        def altered(basis: Basis) -> Basis:
+            unused = current_trunk_groups(account).values_list("code", flat=True)
+            supposition.check(trunk_groups={*basis.routes, *unused})
+            return supposition.applied_to(basis)
+
+        lines = preview_usage(account, altered=altered, **days)
         return {"total": total(line.amount for line in lines), "lines": lines}
 
 
@@ -145,7 +154,7 @@ class Tariffs(Resource):
     filterset_fields = ["code", "state"]
 
     @extend_schema(parameters=[AsOf])
-    @action(detail=True, url_path="in-force", serializer_class=InForceSerializer)
+    @action(detail=True, url_path="in-force", serializer_class=InForceSerializer, parameters=("on",))
     def in_force(self, request: Request, pk: str) -> Response:
         """Its terms and rates on a day, or today."""
         asked, tariff = AsOf(data=request.query_params), self.get_object()

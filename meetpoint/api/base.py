@@ -1,13 +1,14 @@
 """What every resource shares: permissions, idempotent writes, and money as strings."""
 
 import hashlib
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from copy import copy
 from functools import wraps
 from typing import Any
 
 from django.core.files import File
 from django.db import transaction
+from django.forms import NullBooleanField
 from drf_spectacular.utils import OpenApiParameter, extend_schema
 from rest_framework import permissions, serializers, viewsets
 from rest_framework.decorators import action
@@ -15,11 +16,14 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from meetpoint.api.models import RememberedReply
+from meetpoint.api.strictness import check_body, check_query
+from meetpoint.billing.runs.approval import NeedsManager
 from meetpoint.billing.runs.billing import DraftChanged
 from meetpoint.common.errors import Refusal
 from meetpoint.common.fields import FixedPointField, MoneyField, check_year
 from meetpoint.common.money import plain
 
+PAGING = ("page", "page_size")
 KEY = OpenApiParameter(
     "Idempotency-Key",
     {"type": "string", "maxLength": 200},
@@ -75,17 +79,59 @@ class RecordSerializer(serializers.ModelSerializer):
 
 
 class Role(permissions.BasePermission):
-    """Reading needs the view permission, and a write the one that its method names."""
+    """Reading needs the view permission, and a write the one that its method names. One that names none is closed."""
 
     def has_permission(self, request: Request, view: Any) -> bool:
         meta = view.queryset.model._meta
-        needed = getattr(getattr(view, view.action or "", None), "permission", None)
-        return bool(request.user.has_perm(needed or f"{meta.app_label}.view_{meta.model_name}"))
+        method = getattr(view, view.action or "", None)
+        if needed := getattr(method, "permission", None):
+            return bool(request.user.has_perm(needed))
+        is_a_write = method is not None and request.method not in permissions.SAFE_METHODS
+        return not is_a_write and bool(request.user.has_perm(f"{meta.app_label}.view_{meta.model_name}"))
 
 
 class Resource(viewsets.ReadOnlyModelViewSet):
     permission_classes = [Role]
     lookup_value_regex = "[0-9]{1,18}"
+    # An action sets these as arguments of `action`.
+    parameters: tuple[str, ...] = ()  # The query parameters that it reads.
+    downloads = ""  # The media type of its reply, if that is not JSON.
+
+    def initial(self, request: Request, *args: Any, **kwargs: Any) -> None:
+        super().initial(request, *args, **kwargs)
+        if self.action in (None, "metadata"):
+            return
+        filters = self._filters() if self.action in ("list", "retrieve") else {}
+        paging = PAGING if self.action == "list" else ()
+        check_query(
+            request.query_params,
+            known={"format", *filters, *paging, *self.parameters},
+            yes_or_no=[name for name, each in filters.items() if isinstance(each.field, NullBooleanField)],
+        )
+
+    def perform_content_negotiation(self, request: Request, force: bool = False) -> Any:
+        """Let a client ask for a download by its media type. An error is JSON all the same."""
+        wants_the_download = bool(self.downloads) and request.accepts(self.downloads)
+        return super().perform_content_negotiation(request, force or wants_the_download)
+
+    def fields_sent_back(self, body: Any, row: Any) -> set[str]:
+        """Return the fields of this resource's replies that ask for nothing when a client sends them back.
+
+        An action on a record changes none of them. So one that could be set at creation, such as a deposit's amount,
+        is harmless only with the value that the record has.
+        """
+        shown = set(self.get_serializer().fields)
+        creation = getattr(getattr(self, "create", None), "answers", None)
+        if row is None or creation is None or not isinstance(body, Mapping):
+            return shown
+        settable = {name for name, field in creation().fields.items() if not field.read_only}
+        sent = shown & settable & body.keys()
+        as_it_stands = self.get_serializer(row).data if sent else {}
+        return shown - {name for name in sent if body[name] != as_it_stands[name]}
+
+    def _filters(self) -> dict[str, Any]:
+        [backend] = self.filter_backends
+        return backend().get_filterset_class(self, self.queryset).base_filters
 
 
 def write(permission: str, answers: Any = None, *, reply: Any = None, status: int = 200) -> Callable[[Any], Any]:
@@ -96,6 +142,8 @@ def write(permission: str, answers: Any = None, *, reply: Any = None, status: in
         def view(resource: Any, request: Request, pk: str | None = None) -> Response:
             def perform() -> Any:
                 rows, given = [resource.get_object()] if pk else [], {}
+                harmless = resource.fields_sent_back(request.data, rows[0] if rows else None)
+                check_body(request.data, (answers or serializers.Serializer)(), harmless=harmless)
                 if answers:
                     is_edit = request.method == "PATCH"
                     checked = answers(rows[0] if is_edit else None, data=request.data, partial=is_edit)
@@ -110,7 +158,7 @@ def write(permission: str, answers: Any = None, *, reply: Any = None, status: in
 
             return _once(request, perform, status)
 
-        view.permission, view.reply, view.status = permission, reply, status  # type: ignore[attr-defined]
+        vars(view).update(permission=permission, answers=answers, reply=reply, status=status)
         return extend_schema(request=answers, parameters=[KEY])(view)
 
     return decorate
@@ -143,7 +191,7 @@ def _once(request: Request, perform: Callable[[], Any], status: int) -> Response
             try:
                 reply.status, reply.body = status, perform()
                 reply.save()
-            except DraftChanged as change:  # The one refusal that leaves work to keep: the draft, remade.
+            except (DraftChanged, NeedsManager) as change:  # These leave work to keep: the draft, remade.
                 remade = change
                 reply.delete()
         elif reply.request_digest != digest:

@@ -13,7 +13,7 @@ from rest_framework.parsers import MultiPartParser
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from meetpoint.api.base import Reason, RecordSerializer, Resource, by_code, deed, questions, text, write
+from meetpoint.api.base import PAGING, Reason, RecordSerializer, Resource, by_code, deed, questions, text, write
 from meetpoint.api.schema import with_errors
 from meetpoint.billing.accounts.models import Account
 from meetpoint.billing.ledger.models import Invoice, InvoiceLine
@@ -102,7 +102,7 @@ class BillRuns(Resource):
 
     @write(ISSUE, NewRun, status=202)
     def create(self, by: Actor, issue: bool, account: Account | None = None) -> BillRun:
-        """It is over when no item is waiting."""
+        """It is over when no item is waiting. A bill that needs a manager is left as a draft, unless you are one."""
         accounts = Account.objects.filter(pk=account.pk) if account else Account.objects.all()
         run = plan_run(accounts, today=clock.today(), mode=BillRun.Mode.ISSUE if issue else BillRun.Mode.DRAFT, by=by)
         hand_to_workers(run)
@@ -122,18 +122,22 @@ class InvoiceSerializer(RecordSerializer):
     status = serializers.ChoiceField(Invoice.Status.choices[:2], required=False)  # Never an opening balance.
     sent = serializers.DateField(source="dates.sent")
     due_date = serializers.DateField(source="dates.due_date")
+    needs_manager = serializers.BooleanField(
+        read_only=True, help_text="A draft that gives back too much for a clerk to issue."
+    )
 
     class Meta:
         model = Invoice
         fields = (
             *("id", "number", "status", "account", "bill_date", "period_start", "cut_off", "sent", "due_date"),
             *("previous_balance", "payments", *(kind.value for kind in Kind), "new_charges", "balance_due"),
-            *("flags", "content_digest"),
+            *("flags", "content_digest", "given_back", "credit_causes", "needs_manager"),
         )
+        read_only_fields = ("given_back", "credit_causes")
 
 
 class Invoices(Resource):
-    queryset = Invoice.objects.made_here().select_related("account").prefetch_related("date_changes")
+    queryset = Invoice.objects.made_here().select_related("account", "carrier").prefetch_related("date_changes")
     serializer_class = InvoiceSerializer
     filterset_fields = {
         "account__ban": ["exact"],
@@ -147,17 +151,17 @@ class Invoices(Resource):
         return billing.issue_reviewed(draft, digest=content_digest, today=clock.today(), by=by)
 
     @extend_schema(responses=with_errors({200: LineSerializer(many=True)}), filters=False)
-    @action(detail=True)
+    @action(detail=True, parameters=PAGING)
     def lines(self, request: Request, pk: str) -> Response:
         page = self.paginate_queryset(self.get_object().lines.all())
         return self.get_paginated_response(LineSerializer(page, many=True).data)
 
     @extend_schema(responses=with_errors({(200, "application/pdf"): OpenApiTypes.BINARY}))
-    @action(detail=True)
+    @action(detail=True, downloads="application/pdf")
     def pdf(self, request: Request, pk: str) -> HttpResponseBase:
         return download(*documents.document(self.get_object(), "pdf"))
 
     @extend_schema(responses=with_errors({(200, "text/csv"): OpenApiTypes.BINARY}))
-    @action(detail=True)
+    @action(detail=True, downloads="text/csv")
     def csv(self, request: Request, pk: str) -> HttpResponseBase:
         return download(*documents.document(self.get_object(), "csv"))

@@ -6,7 +6,7 @@ from django.core.exceptions import ValidationError as ModelError
 from rest_framework import exceptions, serializers, views
 from rest_framework.response import Response
 
-from meetpoint.common.errors import Refusal
+from meetpoint.common.errors import Invalid, Refusal
 from meetpoint.common.permissions import NotAllowed
 
 CODES = {
@@ -17,6 +17,7 @@ CODES = {
     409: "refused",
     429: "throttled",
 }
+REFUSALS = {Invalid: 400, NotAllowed: 403}
 
 
 class ErrorSerializer(serializers.Serializer):
@@ -27,7 +28,7 @@ class ErrorSerializer(serializers.Serializer):
 
 def handle(error: Exception, context: dict[str, Any]) -> Response | None:
     if isinstance(error, Refusal):
-        status = 403 if isinstance(error, NotAllowed) else 409
+        status = next((status for kind, status in REFUSALS.items() if isinstance(error, kind)), 409)
         return Response(body(status, str(error), {error.field: [str(error)]} if error.field else {}), status)
     if isinstance(error, ModelError):
         error = exceptions.ValidationError(serializers.as_serializer_error(error))

@@ -87,7 +87,7 @@ class MessagePage(ReadOnlyPage):
 
     @step("Cancel the message", permission=mail.SEND, when=lambda message: message.status in ("failed", "outbox"))
     def cancel(self, request: Any, message: Message) -> str:
-        mail.cancel(message.purpose, message.about, f"Cancelled by {request.user}.", occasion=message.occasion)
+        mail.withdraw(message, by=request.user)
         return "It will not be sent."
 
     @button("Download", permission="common.view_message")

@@ -9,6 +9,7 @@ from django.apps import apps
 from django.db import models
 from django.utils.text import Truncator, capfirst
 from django.utils.timezone import localdate
+from simple_history.models import HistoricalRecords
 
 from meetpoint.common.permissions import Actor
 
@@ -37,6 +38,12 @@ def save_as(row: models.Model, by: Actor) -> None:
     row.save()
 
 
+def signed_in_user() -> object:
+    """Return the user of the web request that is being answered, or None in a command or a job."""
+    request = getattr(HistoricalRecords.context, "request", None)
+    return getattr(request, "user", None)
+
+
 def audited_models() -> list[Any]:
     """Return the models that keep a history."""
     return [model for model in apps.get_models() if hasattr(model, "history")]
@@ -44,6 +51,14 @@ def audited_models() -> list[Any]:
 
 def kind_of_record(version: Version) -> str:
     return capfirst(version.instance_type._meta.verbose_name)
+
+
+def changed_fields(version: Version) -> set[str]:
+    """Return the names of the fields that the version changed. A first version changed them all."""
+    before = version.prev_record if version.history_type == "~" else None
+    if before is None:
+        return {field.name for field in version.tracked_fields}
+    return set(version.diff_against(before).changed_fields)
 
 
 def what_changed(version: Version) -> str:

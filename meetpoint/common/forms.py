@@ -1,5 +1,6 @@
 """The questions that the admin's steps ask."""
 
+import uuid
 from collections import defaultdict
 from collections.abc import Callable, Iterable
 from typing import Any
@@ -86,6 +87,13 @@ class DayField(forms.DateField):
 
     def __init__(self, **options: Any) -> None:
         super().__init__(**{"initial": clock.today} | options)
+
+
+class TokenField(forms.CharField):
+    """A hidden value that is new each time the form is opened, and so tells a second click from a second request."""
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(widget=forms.HiddenInput, max_length=40, initial=lambda: uuid.uuid4().hex, **options)
 
 
 class DayForm(StepForm):

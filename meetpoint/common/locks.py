@@ -26,6 +26,21 @@ def exclusively(name: str) -> Iterator[None]:
 
 
 @contextmanager
+def without_waiting() -> Iterator[None]:
+    """Have a write fail at once with OperationalError, if it would have to queue for SQLite's write lock."""
+    if connection.vendor != "sqlite":
+        yield
+        return
+    with connection.cursor() as cursor:
+        [usual] = cursor.execute("PRAGMA busy_timeout").fetchone()
+        cursor.execute("PRAGMA busy_timeout = 0")
+        try:
+            yield
+        finally:
+            cursor.execute(f"PRAGMA busy_timeout = {usual}")
+
+
+@contextmanager
 def snapshot() -> Iterator[None]:
     """Read the database as it stood at one moment, without making writers wait."""
     if connection.in_atomic_block:

@@ -25,6 +25,7 @@ logger = logging.getLogger(__name__)
 
 SEND = "common.change_message"
 LONGEST_WAIT = timedelta(hours=4)
+LONGEST_OCCASION = 40
 
 
 @dataclass(frozen=True)
@@ -49,7 +50,10 @@ def post(
     body: str,
     attachments: Sequence[tuple[str, str]] = (),
 ) -> Message:
-    """Queue a message, once for each record and occasion. Attachments are file names with their stored documents."""
+    """Queue a message, once for each record and occasion. Attachments are file names with their stored documents.
+
+    One that is still waiting to go to another address is replaced.
+    """
     content = {
         "sender": sender,
         "to": to,
@@ -58,7 +62,23 @@ def post(
         "attachments": attachments,
     }
     live = Message.objects.exclude(status=Message.Status.CANCELLED)
-    return live.get_or_create(purpose=purpose, about=about, occasion=occasion, defaults=content)[0]
+    which = {"purpose": purpose, "about": about, "occasion": occasion}
+    message, _ = live.get_or_create(**which, defaults=content)
+    if message.to != to and message.status != Message.Status.SENT:
+        cancel(purpose, about, f"It was sent to {to} instead.", occasion=occasion)
+        message, _ = live.get_or_create(**which, defaults=content)
+    return message
+
+
+def occasion_of(*parts: object) -> str:
+    """Return a name for the occasion that these parts make. It is a digest, so that none of them is cut off."""
+    return hashlib.sha256("\n".join(map(str, parts)).encode()).hexdigest()[:LONGEST_OCCASION]
+
+
+def refuse_if_sent(message: Message) -> None:
+    """For a request that found its message gone already, and would otherwise seem to have sent another."""
+    if message.status == Message.Status.SENT:
+        raise Refusal(f"It was already sent to {message.to}, on {message.sent}.")
 
 
 def send_soon(today: date, by: Actor) -> None:
@@ -124,8 +144,19 @@ def confirm(message: Message, *, day: date, today: date, by: Actor) -> None:
 
 def retry(message: Message, *, today: date, by: Actor) -> None:
     require(by, SEND, "send mail")
+    message.refresh_from_db()
+    if message.status not in (Message.Status.QUEUED, Message.Status.FAILED):
+        raise Refusal(f"The message is {message.get_status_display().lower()}, so there is nothing to try.")
     Message.objects.filter(pk=message.pk, status=Message.Status.FAILED).update(next_try=timezone.now())
     send_soon(today, by)
+
+
+def withdraw(message: Message, *, by: Actor) -> None:
+    """A person cancels a message that has not gone."""
+    require(by, SEND, "cancel mail")
+    with locked(message) as message:
+        refuse_if_sent(message)
+        cancel(message.purpose, message.about, f"Cancelled by {by}.", pk=str(message.pk))
 
 
 def cancel(purpose: str, about: int, why: str, **which: str) -> None:

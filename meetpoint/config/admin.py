@@ -12,6 +12,7 @@ from django.http import HttpRequest, HttpResponseBase
 from unfold.admin import ModelAdmin
 from unfold.forms import AdminPasswordChangeForm, UserChangeForm, UserCreationForm
 
+from meetpoint.api import tokens
 from meetpoint.billing.accounts.admin import SinceForm
 from meetpoint.billing.accounts.closing import close_account
 from meetpoint.billing.accounts.freezing import rate_again
@@ -32,11 +33,19 @@ from meetpoint.config.pages import account as account_summary
 admin.site.unregister([User, Group])
 
 
+class PasswordResetForm(AdminPasswordChangeForm):
+    def save(self, commit: bool = True) -> User:
+        """End the user's tokens too, even if the password is only turned off or is the administrator's own."""
+        user = super().save(commit)
+        tokens.end_tokens_of(user, tokens.PASSWORD_RESET)
+        return user
+
+
 @admin.register(User)
 class UserPage(auth_admin.UserAdmin, ModelAdmin):
     form = UserChangeForm
     add_form = UserCreationForm
-    change_password_form = AdminPasswordChangeForm
+    change_password_form = PasswordResetForm
 
 
 @admin.register(Group)

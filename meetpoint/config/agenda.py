@@ -48,8 +48,12 @@ def agenda(today: date, last_day: date) -> list[Item]:
 
 def _bills(today: date) -> Iterator[Item]:
     cycles = next_cycles(Account.objects.all())
+    for_a_manager = {draft.account_id: draft for draft in Invoice.objects.needing_a_manager()}
     for account, cycle in cycles.items():
-        if cycle.start <= (account.closed or date.max):
+        if draft := for_a_manager.get(account.pk):
+            what = f"Issue the bill of {draft.bill_date}, which gives back {dollars(draft.given_back)}"
+            yield Item(draft.cut_off + DAY, account, what, url_of(draft), MANAGERS)
+        elif cycle.start <= (account.closed or date.max):
             yield Item(cycle.end + DAY, account, f"Issue the bill of {cycle.bill_date}", url_of(account))
     accounts = {account.pk: account for account in cycles}
     yield from _open_bills(accounts, today)

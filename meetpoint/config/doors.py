@@ -7,7 +7,6 @@ little, as django-simple-history does with the form that saves an old version of
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
-from typing import Any
 
 from django.contrib import admin
 from django.contrib.admin import AdminSite, ModelAdmin
@@ -114,7 +113,7 @@ def _named_doors() -> dict[str, Door]:
     return doors
 
 
-def _doors_of_page(page: ModelAdmin[Any]) -> dict[str, Door]:
+def _doors_of_page(page: ModelAdmin) -> dict[str, Door]:
     """Return the doors of the views that the admin and its libraries give a model, by the ends of their names."""
     view = page.has_view_permission
     add = page.has_add_permission

@@ -22,10 +22,10 @@ def matching(name: str, pattern: str, *, like: str, default: str = "") -> str:
     return value or default
 
 
-def flag(name: str) -> bool:
+def flag(name: str, *, like: str = "yes or no") -> bool:
     word = text(name, "no").lower()
     if word not in YES + NO:
-        _refuse(name, "yes or no")
+        _refuse(name, like)
     return word in YES
 
 

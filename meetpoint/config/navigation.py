@@ -103,7 +103,7 @@ NAVIGATION = [
         _page("Jobs", "settings", "common.job"),
         _page("Status", "monitor_heart", "common.job") | {"link": reverse_lazy("status")},
         _page("Users", "group", "auth.user"),
-        _page("API tokens", "key", "authtoken.tokenproxy"),
+        _page("API tokens", "key", "api.apitoken"),
         _page("Locked out", "lock", "axes.accessattempt"),
         folded=True,
     ),

@@ -142,6 +142,8 @@ if ALLAUTH := sign_in.allauth_settings():
     vars().update(ALLAUTH)
     INSTALLED_APPS += sign_in.APPS
     MIDDLEWARE.append("allauth.account.middleware.AccountMiddleware")
+if sign_in.requires_second_factor():
+    MIDDLEWARE.append("meetpoint.config.second_factor.SecondFactorCheck")
 
 API_RATE = environment.matching(
     "MEETPOINT_API_RATE", r"[1-9][0-9]*/[smhd][a-z]*", like="a rate like 600/minute", default="600/minute"

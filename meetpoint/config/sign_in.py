@@ -14,10 +14,15 @@ APPS = [
 ]
 
 
+def requires_second_factor() -> bool:
+    return environment.text("MEETPOINT_MFA").lower() == "required"
+
+
 def allauth_settings() -> dict[str, Any]:
     """Empty unless one of them is turned on."""
     issuer = environment.url("MEETPOINT_OIDC_ISSUER", ("http", "https"), like="https://id.example.com", needs_host=True)
-    client_id, wants_mfa = environment.text("MEETPOINT_OIDC_CLIENT_ID"), environment.flag("MEETPOINT_MFA")
+    client_id = environment.text("MEETPOINT_OIDC_CLIENT_ID")
+    wants_mfa = requires_second_factor() or environment.flag("MEETPOINT_MFA", like="yes or no, or required")
     if issuer and not client_id:
         sys.exit("MEETPOINT_OIDC_ISSUER is set, so MEETPOINT_OIDC_CLIENT_ID must be too.")
     if not (issuer or wants_mfa):
@@ -29,7 +34,8 @@ def allauth_settings() -> dict[str, Any]:
         "secret": environment.text("MEETPOINT_OIDC_SECRET"),
         "settings": {"server_url": issuer},
     }
-    return {
+    required = {"MFA_ADAPTER": "meetpoint.config.second_factor.KeepsTheSecondFactor"}
+    return (required if requires_second_factor() else {}) | {
         "ACCOUNT_ADAPTER": "meetpoint.config.sign_in_adapter.NoSignUp",
         "ACCOUNT_EMAIL_VERIFICATION": "none",
         "MFA_TOTP_ISSUER": "Meetpoint",

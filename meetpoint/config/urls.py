@@ -20,6 +20,8 @@ urlpatterns = [
     path("admin/changes/unauthorized/", finding.unauthorized, name="unauthorized_changes"),
     path("admin/missing-files/", finding.missing_files, name="missing_files"),
     path("admin/status/", status.status, name="status"),
+    path("admin/authtoken/tokenproxy/", RedirectView.as_view(pattern_name="admin:api_apitoken_changelist")),
+    path("admin/authtoken/tokenproxy/add/", RedirectView.as_view(pattern_name="admin:api_apitoken_make")),
     path("api/v1/", include("meetpoint.api.urls")),
     path("admin/", admin.site.urls),
     path("healthz", status.healthz, name="healthz"),

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from meetpoint.billing.accounts.models import Account
 from meetpoint.billing.bank.proof import bank_faults
 from meetpoint.billing.ledger import proof as ledger
+from meetpoint.billing.ledger.seals import seal_faults
 from meetpoint.billing.runs.line_proof import line_faults
 from meetpoint.billing.runs.proof import usage_faults
 from meetpoint.billing.usage.models import UsageFile
@@ -33,6 +34,8 @@ def _faults() -> Iterator[str]:
     for account in Account.objects.all():
         yield from ledger.invoice_faults(account)
         yield from ledger.money_faults(account)
+        yield from ledger.adjustment_faults(account)
+        yield from seal_faults(account)
         yield from ledger.ageing_faults(account)
         yield from line_faults(account)
         yield from usage_faults(account)

@@ -9,7 +9,8 @@ from meetpoint.billing.ledger.books import Book
 from meetpoint.billing.ledger.models import Entry, Payment
 from meetpoint.billing.ledger.posting import entry, post
 from meetpoint.billing.ledger.standing import standing_of
-from meetpoint.common.errors import Refusal, refuse_if_ahead
+from meetpoint.common.edits import save_as
+from meetpoint.common.errors import Invalid, Refusal, refuse_if_ahead, refuse_if_negative, refuse_unless_percent
 from meetpoint.common.locks import locked
 from meetpoint.common.money import ZERO, dollars, total
 from meetpoint.common.permissions import Actor, require
@@ -22,6 +23,10 @@ ENTER, RELEASE = "deposits.add_deposit", "deposits.release_deposit"
 def enter(deposit: Deposit, *, today: date, by: Actor) -> Deposit:
     """Store a new deposit or advance: as received if it has that date, and otherwise as requested today."""
     require(by, ENTER, "enter deposits")
+    if deposit.amount <= 0:
+        raise Invalid("must be above zero", field="amount")
+    refuse_if_negative(allowance=deposit.allowance)
+    refuse_unless_percent(annual_rate=deposit.annual_rate)
     received, day = deposit.received, deposit.received or today
     refuse_if_ahead(day, today, field="received")
     with locked(deposit.account) as account:
@@ -40,7 +45,7 @@ def enter(deposit: Deposit, *, today: date, by: Actor) -> Deposit:
             cause = f"at most {dollars(max(room, ZERO))} can be taken: the cap is {dollars(cap.amount)} ({cap.working})"
             raise Refusal(cause, field="amount")
         deposit.requested, deposit.received = None if received else today, None
-        deposit.save()
+        save_as(deposit, by)
         if received:
             receive(deposit, day=received, today=today, by=by)
     return deposit
@@ -57,7 +62,7 @@ def receive(deposit: Deposit, *, day: date, today: date, by: Actor) -> None:
         if deposit.received or deposit.is_cancelled:
             raise Refusal(f"{deposit} is not waiting to be received", field="received")
         deposit.received = day
-        deposit.save()
+        save_as(deposit, by)
         post(deposit.account_id, cash_entries(deposit))
 
 
@@ -105,8 +110,10 @@ def note_return_attempt(deposit: Deposit, *, day: date, today: date, by: Actor) 
     refuse_if_ahead(day, today, field="day")
     with locked(deposit.account):
         _check_is_held(deposit, day)
-        deposit.return_attempted = deposit.return_attempted or day
-        deposit.save()
+        if deposit.return_attempted not in (None, day):
+            raise Refusal(f"Interest already stopped on {deposit.return_attempted}.", field="day")
+        deposit.return_attempted = day
+        save_as(deposit, by)
 
 
 def cash_entries(deposit: Deposit) -> list[Entry]:

@@ -7,7 +7,8 @@ from django.db.models import QuerySet
 
 from meetpoint.billing.accounts.models import Account, Factor, PvuAudit
 from meetpoint.common.calendars import DAY, add_months
-from meetpoint.common.errors import Refusal
+from meetpoint.common.edits import save_as
+from meetpoint.common.errors import Refusal, refuse_unless_percent
 from meetpoint.common.locks import locked
 from meetpoint.common.permissions import Actor, require
 from meetpoint.disputes.models import Verification
@@ -33,8 +34,12 @@ def request_verification(account: Account, subject: str, *, today: date, by: Act
 
 def record_reply(request: Verification, *, finding: str, today: date, by: Actor) -> None:
     require(by, ASK, "record replies")
-    request.replied, request.finding = request.replied or today, finding
-    request.save()
+    with locked(request.account):
+        request.refresh_from_db()
+        if request.replied and request.finding != finding:
+            raise Refusal(f"The reply was already recorded, on {request.replied}.", field="finding")
+        request.replied, request.finding = request.replied or today, finding
+        request.save()
 
 
 def open_audit(account: Account, *, today: date, by: Actor) -> PvuAudit:
@@ -56,6 +61,7 @@ def open_audit(account: Account, *, today: date, by: Actor) -> PvuAudit:
 def close_audit(audit: PvuAudit, *, percent: Decimal, today: date, by: Actor) -> None:
     """The audited PVU applies from the next bill. If it is the customer's, the contested bills are trued up to it."""
     require(by, DECIDE, "close audits")
+    refuse_unless_percent(percent=percent)
     with locked(audit.account) as account:
         audit.refresh_from_db()
         if audit.closed:
@@ -64,11 +70,41 @@ def close_audit(audit: PvuAudit, *, percent: Decimal, today: date, by: Actor) ->
             raise Refusal("A PVU was received today, and only one can be on file for a day. Close the audit tomorrow.")
         rule = account.tariff.terms_on(audit.opened).factors.pvu_audit
         assert rule
-        audit.closed, audit.percent, audit.is_upheld = today, percent, percent == audit.factor.percent
+        audit.closed = today
         audit.locked_until = add_months(today, 3 * rule.locked_quarters)
-        audit.save()
-        found = {"percent": percent, "received": today, "trunk_group": audit.factor.trunk_group}
-        account.factors.create(kind=FactorKind.PVU_A, source=Factor.Source.AUDIT, **found)
+        _record_finding(audit, percent, by)
+
+
+def correct_finding(audit: PvuAudit, *, percent: Decimal, by: Actor) -> None:
+    """Put right an audited PVU that was entered wrongly. The bills that used it are trued up."""
+    require(by, DECIDE, "correct audits")
+    refuse_unless_percent(percent=percent)
+    with locked(audit.account) as account:
+        audit.refresh_from_db()
+        if not audit.closed:
+            raise Refusal("The audit is still open, so it has no finding.")
+        same_day = account.factors.filter(
+            kind=FactorKind.PVU_A, received=audit.closed, trunk_group=audit.factor.trunk_group
+        )
+        audit.finding = same_day.first() or audit.finding
+        _record_finding(audit, percent, by)
+
+
+def _record_finding(audit: PvuAudit, percent: Decimal, by: Actor) -> None:
+    """Store the audited PVU on the audit, and as the factor that bills use."""
+    assert audit.closed
+    finding = audit.finding or Factor()
+    finding.account = audit.account
+    finding.trunk_group = audit.factor.trunk_group
+    finding.kind = FactorKind.PVU_A
+    finding.source = Factor.Source.AUDIT
+    finding.received = audit.closed
+    finding.percent = percent
+    save_as(finding, by)
+    audit.finding = finding
+    audit.percent = percent
+    audit.is_upheld = percent == audit.factor.percent
+    audit.save()
 
 
 def _check_yearly_limit(earlier: QuerySet, dated: str, limit: int | None, section: str, today: date) -> None:

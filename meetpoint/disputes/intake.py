@@ -7,6 +7,7 @@ from decimal import Decimal
 from meetpoint.billing.ledger.grants import scope_of
 from meetpoint.billing.ledger.models import Hold, Invoice, InvoiceLine
 from meetpoint.billing.ledger.open_amounts import restate
+from meetpoint.billing.ledger.seals import save_sealed
 from meetpoint.common.errors import Refusal, refuse_if_ahead
 from meetpoint.common.locks import locked
 from meetpoint.common.money import dollars, total
@@ -47,7 +48,7 @@ def take_in(claim: Claim, items: Items, *, today: date, by: Actor) -> Claim:
         _check_amounts(claim, items)
         claim.save()
         _set_items(claim, items)
-        note(claim, f"Received, for {dollars(claim.amount)}.", day=claim.received, by=by)
+        note(claim, f"Received, for {dollars(claim.amount)}.", day=claim.received, by=by, changes_amounts=True)
         if claim.received <= (claim.last_day or date.max):
             _place_hold(claim)
     return claim
@@ -71,7 +72,13 @@ def amend(claim: Claim, items: Items | None, *, today: date, by: Actor, **change
             _place_hold(claim)
         if claim.stage == Claim.Stage.RECOMMENDED:
             claim.stage, claim.recommended = Claim.Stage.INVESTIGATED, None
-        note(claim, f"Amended: now {dollars(claim.amount)}, on {len(items) or 'no named'} lines.", day=today, by=by)
+        note(
+            claim,
+            f"Amended: now {dollars(claim.amount)}, on {len(items) or 'no named'} lines.",
+            day=today,
+            by=by,
+            changes_amounts=True,
+        )
 
 
 def admit(claim: Claim, *, reason: str, today: date, by: Actor) -> None:
@@ -80,7 +87,7 @@ def admit(claim: Claim, *, reason: str, today: date, by: Actor) -> None:
     with working_on(claim, by=by):
         if not claim.hold:
             _place_hold(claim)
-            note(claim, f"Admitted although untimely: {reason}", day=today, by=by)
+            note(claim, f"Admitted although untimely: {reason}", day=today, by=by, changes_amounts=True)
 
 
 def attach(claim: Claim, name: str, content: bytes, *, today: date, by: Actor) -> None:
@@ -116,7 +123,7 @@ def _place_hold(claim: Claim) -> None:
     hold = claim.hold or Hold(invoice=claim.invoice, reference=claim.reference, opened=claim.received)
     hold.amount = claim.amount
     hold.scopes = sorted({scope_of(item.line.as_line()) for item in claim.items.select_related("line")})
-    hold.save()
+    save_sealed(hold)
     restate(claim.account, hold.opened)
     claim.hold = hold
     claim.save()

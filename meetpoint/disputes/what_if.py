@@ -1,7 +1,7 @@
 """Rating a disputed period again on the customer's word, with the code that rated the bill."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
@@ -14,7 +14,7 @@ from meetpoint.billing.rating.lines import Line
 from meetpoint.billing.rating.pricing import rate_period
 from meetpoint.billing.runs.facts import usage_between
 from meetpoint.billing.runs.models import PeriodRating
-from meetpoint.common.errors import Refusal
+from meetpoint.common.errors import Invalid, Refusal, refuse_if_negative, refuse_unless_percent
 from meetpoint.common.money import dollars, grouped, plain, total
 from meetpoint.common.permissions import Actor
 from meetpoint.disputes import workflow
@@ -60,6 +60,18 @@ class Supposition:
         if self.billing_percent is not None:
             yield f"a billing percent of {plain(self.billing_percent)} on {self.trunk_group}"
 
+    def check(self, *, trunk_groups: Collection[str]) -> None:
+        """Refuse a figure that would be passed over, because it does not say what it replaces."""
+        refuse_unless_percent(piu=self.piu, pvu=self.pvu, billing_percent=self.billing_percent)
+        refuse_if_negative(miles=self.miles)
+        if self.rate and not self.replaced_rate:
+            raise Invalid("Choose the rate that it replaces.", field="replaced_rate")
+        if not self.trunk_group and (self.miles is not None or self.billing_percent is not None):
+            raise Invalid("Choose the route: name the trunk group that the figure is for.", field="trunk_group")
+        if self.trunk_group and self.trunk_group not in trunk_groups:
+            known = ", ".join(sorted(trunk_groups)) or "none"
+            raise Invalid(f"{self.trunk_group} is not among the routes, which are: {known}.", field="trunk_group")
+
     def applied_to(self, basis: Basis) -> Basis:
         factors, prices, routes = basis.factors, basis.prices, dict(basis.routes)
         if self.pvu is not None:
@@ -98,12 +110,14 @@ def disputed_ratings(claim: Claim) -> QuerySet[PeriodRating]:
 
 @transaction.atomic
 def analyse(claim: Claim, supposition: Supposition, *, today: date, by: Actor) -> Analysis:
-    if not str(supposition):
-        raise Refusal("Give at least one figure that the customer claims.")
     if claim.invoice.is_opening:
         raise Refusal(f"{claim.invoice} was rated by the previous billing system, so it cannot be rated again here.")
+    ratings = disputed_ratings(claim)
+    supposition.check(trunk_groups={code for rating in ratings for code in rating.basis.routes})
+    if not str(supposition):
+        raise Refusal("Give at least one figure that the customer claims.")
     sides: dict[str, tuple[list[Line], list[Line]]] = defaultdict(lambda: ([], []))
-    for rating in disputed_ratings(claim):
+    for rating in ratings:
         basis = rating.basis
         usage = usage_between(claim.account, basis.start, basis.end, through=claim.invoice.usage_through)
         for side, supposed in enumerate((basis, supposition.applied_to(basis))):

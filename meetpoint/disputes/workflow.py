@@ -10,6 +10,7 @@ from django.contrib.auth.models import User
 from meetpoint.billing.ledger.adjustments import left_to_credit
 from meetpoint.billing.ledger.models import Hold
 from meetpoint.billing.ledger.open_amounts import restate
+from meetpoint.billing.ledger.seals import save_sealed
 from meetpoint.common.errors import Refusal, refuse_if_ahead
 from meetpoint.common.locks import locked
 from meetpoint.common.money import ZERO, dollars
@@ -32,9 +33,9 @@ def working_on(claim: Claim, *, by: Actor) -> Iterator[None]:
         claim.save()
 
 
-def note(claim: Claim, text: str, *, day: date, by: Actor) -> None:
+def note(claim: Claim, text: str, *, day: date, by: Actor, changes_amounts: bool = False) -> None:
     require(by, WORK, "add notes")
-    claim.events.get_or_create(day=day, text=text, made_by=by)
+    claim.events.get_or_create(day=day, text=text, made_by=by, changes_amounts=changes_amounts)
 
 
 def assign(claim: Claim, to: User | None, *, today: date, by: Actor) -> None:
@@ -80,7 +81,7 @@ def decide(
         _check_grant(claim, granted, field="granted")
         _close(claim, Claim.Stage.DECIDED, granted, day)
         claim.decision, claim.is_compromise, claim.decided_by = reasons, is_compromise, by
-        note(claim, f"{claim.standing}, {dollars(granted)}. {reasons}".strip(), day=day, by=by)
+        note(claim, f"{claim.standing}, {dollars(granted)}. {reasons}".strip(), day=day, by=by, changes_amounts=True)
 
 
 def withdraw(claim: Claim, *, reason: str, today: date, by: Actor) -> None:
@@ -126,9 +127,9 @@ def _close(claim: Claim, stage: Claim.Stage, granted: Decimal, day: date) -> Non
     hold, more = claim.hold, granted - (claim.granted or ZERO)
     if hold and hold.resolved is None:
         hold.resolved, hold.granted = day, granted
-        hold.save()
+        save_sealed(hold)
     elif hold and more:
         same = {"invoice": hold.invoice, "scopes": hold.scopes, "reference": f"{hold.reference} (review)"}
-        Hold.objects.create(amount=more, granted=more, opened=day, resolved=day, **same)
+        save_sealed(Hold(amount=more, granted=more, opened=day, resolved=day, **same))
     restate(claim.account, day)
     claim.stage, claim.granted, claim.resolved = stage, granted, day

@@ -24,7 +24,7 @@ from meetpoint.tariffs.tariff_files import load_tariff
 @admin.register(Carrier)
 class CarrierPage(RecordPage):
     resource_classes = [CarrierFile]
-    list_display = ["name", "code", "ocn", "remittance_address"]
+    list_display = ["name", "code", "ocn", "remittance_address", figure_column("approval_limit")]
 
 
 class AsOfForm(StepForm):

@@ -9,7 +9,8 @@ from django.core.validators import MaxValueValidator, MinValueValidator, RegexVa
 from django.db import models
 from simple_history.models import HistoricalRecords
 
-from meetpoint.common.fields import FixedPointField, choices
+from meetpoint.common.fields import FixedPointField, MoneyField, choices
+from meetpoint.common.money import ZERO
 from meetpoint.tariffs.rates import MIRROR, Conditions, Price, check_figure
 from meetpoint.tariffs.terms import Terms
 from meetpoint.tariffs.vocabulary import Direction, Party, Routing, Switching, Traffic, Unit
@@ -31,6 +32,11 @@ class Carrier(models.Model):
     remittance_address = models.TextField(blank=True, help_text="Where customers send payment.")
     email = models.EmailField(blank=True, help_text="For questions about bills.")
     phone = models.CharField(max_length=30, blank=True)
+    approval_limit = MoneyField(
+        default=ZERO,
+        validators=[MinValueValidator(0)],
+        help_text="A bill that gives back less than this needs no manager to issue it. At 0, every credit does.",
+    )
     is_sample = models.BooleanField(default=False, editable=False)
     history = HistoricalRecords()
 

@@ -8,7 +8,7 @@ from meetpoint.tariffs.rates import check_figure
 
 class CarrierFile(RecordFile):
     name = "carriers"
-    columns = ("carrier", "name", "ocn", "remittance_address", "email", "phone")
+    columns = ("carrier", "name", "ocn", "remittance_address", "email", "phone", "approval_limit")
     key = ("carrier",)
     attributes = {"carrier": "code"}
 

@@ -201,8 +201,8 @@ def test_a_true_up_that_came_before_the_grant_counts_toward_it(company):
     assert company.columns("invoices", "new_charges") == ["100.00", "-40.00", "-10.00"]
 
 
-def test_a_grant_cannot_repeat_an_adjustment(owing, claim, manager):
-    details = {"kind": "credit", "amount": Decimal(900), "reason": "Agreed", "token": "t", "by": manager}
+def test_a_grant_cannot_repeat_an_adjustment(owing, claim, clerk, manager):
+    details = {"kind": "credit", "amount": Decimal(900), "reason": "Agreed", "token": "t", "by": clerk}
     adjustments.decide(
         adjustments.propose(claim.account, invoice=claim.invoice, **details), approve=True, today=APRIL, by=manager
     )

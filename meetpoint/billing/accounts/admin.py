@@ -10,6 +10,7 @@ from meetpoint.billing.accounts import freezing, records
 from meetpoint.billing.accounts.models import Account, Backdating, ContractRate, Customer, Factor, Office, TrunkGroup
 from meetpoint.common.blocks import Block, Facts, Note
 from meetpoint.common.forms import ReasonForm, StepForm
+from meetpoint.common.links import link_to
 from meetpoint.common.pages import ReadOnlyPage, percent_column, step
 from meetpoint.common.record_pages import RecordPage
 from meetpoint.tariffs.admin import BaseRatePage
@@ -97,6 +98,11 @@ class FactorPage(RecordPage):
         return factor.account or factor.tariff
 
     def blocks(self, request: HttpRequest, factor: Factor) -> list[Block]:
+        if audit := factor.locking_audit():
+            return [
+                Facts("", {"Takes effect": factor.takes_effect}),
+                Note(link_to(audit, f"Locked: {audit.why_locked}."), "warning"),
+            ]
         correcting = "Editing it corrects it: any period billed with it is trued up. For a new report, add a factor."
         return [Facts("", {"Takes effect": factor.takes_effect}), Note(correcting)]
 

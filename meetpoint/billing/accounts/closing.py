@@ -1,6 +1,7 @@
 from datetime import date
 
 from meetpoint.billing.accounts.models import Account
+from meetpoint.common.edits import save_as
 from meetpoint.common.errors import Refusal
 from meetpoint.common.locks import locked
 from meetpoint.common.permissions import Actor, require
@@ -16,4 +17,4 @@ def close_account(account: Account, *, last_day: date, by: Actor) -> None:
             if account.is_discontinued:
                 raise Refusal(f"Its service was discontinued on {account.closed}.")
             account.closed = last_day
-            account.save()
+            save_as(account, by)

@@ -92,8 +92,10 @@ def rate_again(account: Account, *, since: date, reason: str, by: Actor) -> int:
 def _order_rating(period_ids: set[int], *, subject: str, since: date, reason: str, by: Actor) -> int:
     if not period_ids:
         raise Refusal(f"No billed period of {subject} ends on or after {since}.")
-    for account in Account.objects.filter(pk__in=BilledPeriod.objects.filter(pk__in=period_ids).values("account")):
+    accounts = Account.objects.filter(pk__in=BilledPeriod.objects.filter(pk__in=period_ids).values("account"))
+    for account in accounts:
         with locked(account):
             account.billed_periods.filter(pk__in=period_ids).update(needs_rating=True)
-    Backdating.objects.create(subject=subject, since=since, reason=reason, ordered_by=by)
+    order = Backdating.objects.create(subject=subject, since=since, reason=reason, ordered_by=by)
+    order.accounts.set(accounts)
     return len(period_ids)

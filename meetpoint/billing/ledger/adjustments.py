@@ -6,29 +6,41 @@ from decimal import Decimal
 from meetpoint.billing.accounts.models import Account
 from meetpoint.billing.ledger.books import Book
 from meetpoint.billing.ledger.models import Adjustment, Invoice, InvoiceLine
+from meetpoint.billing.ledger.seals import save_sealed
 from meetpoint.billing.ledger.standing import standing_of
 from meetpoint.billing.rating.lines import Kind, Line, line_key
-from meetpoint.common.errors import Refusal
+from meetpoint.common.errors import Invalid, Refusal
 from meetpoint.common.locks import locked
 from meetpoint.common.money import ZERO, dollars, total
-from meetpoint.common.permissions import Actor, require
+from meetpoint.common.permissions import Actor, require, require_second_person
 
 APPROVE = "ledger.approve_adjustment"
+SECOND_PERSON = "An adjustment is proposed by one person and approved by another."
 
 
 def propose(
     account: Account, *, kind: str, amount: Decimal, reason: str, invoice: Invoice | None, token: str, by: Actor
 ) -> Adjustment:
+    """Store an adjustment for a manager to decide. The same token gives the same adjustment, and never another."""
     require(by, "ledger.add_adjustment", "propose adjustments")
+    if kind not in Adjustment.Kind.values:
+        raise Invalid(f"Choose from {', '.join(Adjustment.Kind.values)}.", field="kind")
     if amount <= 0:
         raise Refusal("Give an amount above zero.", field="amount")
     if invoice and (invoice.account != account or invoice.is_draft or kind == Adjustment.Kind.DEBIT):
         raise Refusal(f"Only a credit or write-off names a bill, and it must be one of {account}.", field="invoice")
-    details = {"kind": kind, "amount": amount, "reason": reason, "invoice": invoice, "requested_by": by}
+    details = {"account": account, "kind": kind, "amount": amount, "reason": reason, "invoice": invoice}
     with locked(account):
-        adjustment, is_new = Adjustment.objects.get_or_create(token=token, defaults={"account": account, **details})
-        if is_new:
+        adjustment = Adjustment.objects.filter(token=token).first()
+        if adjustment is None:
+            adjustment = Adjustment(token=token, requested_by=by, **details)
             _check_size(adjustment)
+            save_sealed(adjustment)
+        elif any(getattr(adjustment, name) != value for name, value in details.items()):
+            raise Refusal(
+                f"This form was already sent, as “{adjustment}”, and that has not changed. "
+                "If it is wrong, have a manager reject it. For another adjustment, open a new form."
+            )
         return adjustment
 
 
@@ -42,9 +54,10 @@ def decide(adjustment: Adjustment, *, approve: bool, verdict: str = "", today: d
         if adjustment.status != Adjustment.Status.WAITING:
             raise Refusal(f"It was already {adjustment.status} by {adjustment.decided_by}.")
         if approve:
+            require_second_person(by, adjustment.requested_by, SECOND_PERSON)
             _check_size(adjustment)
         adjustment.status, adjustment.decided, adjustment.decided_by, adjustment.verdict = status, today, by, verdict
-        adjustment.save()
+        save_sealed(adjustment)
 
 
 def left_to_credit(invoice: Invoice) -> Decimal:

@@ -4,6 +4,7 @@ from datetime import date
 
 from meetpoint.billing.ledger.adjustments import APPROVE
 from meetpoint.billing.ledger.models import DateChange, Invoice, InvoiceLine, LateWaiver
+from meetpoint.billing.ledger.seals import save_sealed
 from meetpoint.billing.rating.lines import Kind
 from meetpoint.common.calendars import DAY
 from meetpoint.common.errors import Refusal, refuse_if_ahead
@@ -14,7 +15,7 @@ from meetpoint.common.permissions import Actor, require
 def waive(line: InvoiceLine, *, reason: str, by: Actor) -> None:
     """Forgive one late charge. If it has been billed, the next bill takes it back."""
     require(by, APPROVE, "waive late charges")
-    if line.kind != Kind.LATE or "mark" not in line.working:
+    if line.kind != Kind.LATE or "mark" not in line.working or line.amount <= 0:
         raise Refusal("This line is not a late charge.")
     with locked(line.invoice.account) as account:
         if not (invoice := account.invoices.filter(bill_date=line.working["bill_date"]).first()):
@@ -39,7 +40,7 @@ def extend_due_date(invoice: Invoice, *, received: date, proof: str, today: date
         due = terms.due_date.moved(received + DAY * days, terms.calendar.business_days)
         if due > dates.due_date:
             reason = f"Received {received}: {proof}"
-            DateChange.objects.create(invoice=invoice, sent=dates.sent, due_date=due, reason=reason, made_by=by)
+            save_sealed(DateChange(invoice=invoice, sent=dates.sent, due_date=due, reason=reason, made_by=by))
         elif due < dates.due_date or isinstance(dates, Invoice):
             raise Refusal(f"The due date of {dates.due_date} already allows the {days} days.", field="received")
         return due

@@ -1,12 +1,28 @@
 """Where the apps above billing plug into a bill, so that billing never imports them."""
 
 from collections.abc import Callable, Iterable
-from datetime import date
+from dataclasses import dataclass
+from datetime import UTC, date, datetime
 from decimal import Decimal
 
 from meetpoint.billing.accounts.models import Account
 from meetpoint.billing.ledger.models import Invoice
+from meetpoint.billing.rating.basis import Basis
 from meetpoint.billing.rating.lines import Line
+from meetpoint.common.edits import Edit
+
+
+@dataclass(frozen=True)
+class LastBill:
+    """How far an account's last bill reached. What was entered or dated after that is new to the next."""
+
+    issued_at: datetime = datetime(1970, 1, 1, tzinfo=UTC)
+    cut_off: date = date(1970, 1, 1)
+
+    @classmethod
+    def of(cls, invoice: Invoice | None) -> "LastBill":
+        return cls(invoice.issued_at, invoice.cut_off) if invoice and invoice.issued_at else cls()
+
 
 # Each gives all the credits due to an account by a cut-off. The bill takes those that it has not yet carried.
 credit_sources: list[Callable[[Account, date], Iterable[Line]]] = []
@@ -14,3 +30,7 @@ credit_sources: list[Callable[[Account, date], Iterable[Line]]] = []
 deposit_rates: list[Callable[[Account], Decimal]] = []
 # Each is told of an invoice inside the transaction that issues it.
 issue_listeners: list[Callable[[Invoice], None]] = []
+# Each gives the edits that it knows of behind a line that gives money back.
+credit_causes: list[Callable[[Account, Line, LastBill], Iterable[Edit]]] = []
+# Each does the same for a period whose usage costs less, given how it was rated before and how it is now.
+usage_credit_causes: list[Callable[[Account, Basis, Basis], Iterable[Edit]]] = []

@@ -10,6 +10,7 @@ from meetpoint.billing.accounts.models import Account
 from meetpoint.billing.ledger.models import DateChange, Invoice, OpeningBalance
 from meetpoint.billing.ledger.open_amounts import restate
 from meetpoint.billing.ledger.posting import opening_entry, post
+from meetpoint.billing.ledger.seals import save_sealed
 from meetpoint.common.errors import Refusal, refuse_if_ahead
 from meetpoint.common.locks import locked
 from meetpoint.common.money import ZERO, dollars
@@ -41,13 +42,13 @@ def bring_forward(old: OldBill, *, today: date, by: Actor) -> OpeningBalance:
                     return stored
                 if why_fixed(stored):
                     dates = {"sent": stored.sent, "due_date": old.due_date}
-                    DateChange.objects.create(invoice=stored, reason="It was corrected.", made_by=by, **dates)
+                    save_sealed(DateChange(invoice=stored, reason="It was corrected.", made_by=by, **dates))
                     return stored
             _remove(stored, frees_its_date=stored.bill_date != old.bill_date)
         _check_has_room(account, old)
         _check_number(old.number)
         opening = _as_invoice(old, by)
-        opening.save()
+        save_sealed(opening)
         post(account.pk, [opening_entry(opening)])
         restate(account, opening.bill_date)
         return opening

@@ -53,6 +53,9 @@ def receive(receipt: Receipt, *, today: date, by: Actor, batch: PaymentBatch | N
                 if getattr(earlier, name) != value:
                     cause = f"{earlier} is on file with {name} {getattr(earlier, name)}. If that is wrong, void it."
                     raise Refusal(cause, field=name)
+            ever_named = [direction.bills for direction in earlier.directions.all()]
+            if receipt.bills and _by_bill_date(receipt.bills) not in ever_named:
+                raise Refusal(f"{earlier} is on file, and does not name these bills. If it should, reallocate it.")
             return earlier
         payment = enter(
             account,
@@ -122,11 +125,19 @@ def direct(payment: Payment, bills: Mapping[Invoice, Decimal], *, by: Actor, rea
             raise Refusal(f"The amount for {invoice} must be more than zero.")
     if total(bills.values()) > payment.amount:
         raise Refusal(f"The bills come to more than the payment of {dollars(payment.amount)}.")
-    named = {invoice.bill_date.isoformat(): f"{amount:.2f}" for invoice, amount in bills.items()}
+    named = _by_bill_date(bills)
     with locked(payment.account):
-        if named != Payment.objects.get(pk=payment.pk).named_bills:
-            PaymentDirection.objects.create(payment=payment, bills=named, reason=reason, made_by=by)
-            restate(payment.account, payment.date)
+        stored = Payment.objects.get(pk=payment.pk)
+        if named == stored.named_bills:
+            return
+        if stored.kind != Payment.Kind.PAYMENT or stored.undone_by:
+            raise Refusal(f"{payment} is not a customer's payment that still stands.", field="bill_date")
+        PaymentDirection.objects.create(payment=payment, bills=named, reason=reason, made_by=by)
+        restate(payment.account, payment.date)
+
+
+def _by_bill_date(bills: Mapping[Invoice, Decimal]) -> dict[str, str]:
+    return {invoice.bill_date.isoformat(): f"{amount:.2f}" for invoice, amount in bills.items()}
 
 
 def undo(payment: Payment, *, kind: Payment.Kind, day: date, note: str = "", today: date, by: Actor) -> Payment:
@@ -165,8 +176,9 @@ def refund(
     require(by, "ledger.refund", "make refunds")
     with locked(account) as account:
         if earlier := account.payments.filter(kind=Payment.Kind.REFUND, reference=reference).first():
-            if earlier.amount != -amount:
-                raise Refusal(f"{earlier} is already on file, for {dollars(-earlier.amount)}.", field="reference")
+            if (earlier.amount, earlier.method) != (-amount, method):
+                cause = f"{earlier} is already on file, for {dollars(-earlier.amount)} by {earlier.method}."
+                raise Refusal(cause, field="reference")
             return earlier
         credit = standing_of(account).allocation(today).unapplied
         if not 0 < amount <= credit:

@@ -6,13 +6,14 @@ from datetime import date
 from decimal import Decimal
 from itertools import pairwise
 
-from django.db.models import Count, Max
+from django.db.models import Count, Max, Sum
 
 from meetpoint.billing.accounts.models import Account
 from meetpoint.billing.ledger import open_amounts
+from meetpoint.billing.ledger.adjustments import adjustment_line
 from meetpoint.billing.ledger.ageing import aged
 from meetpoint.billing.ledger.books import Book
-from meetpoint.billing.ledger.models import Entry, Invoice, InvoiceCounter
+from meetpoint.billing.ledger.models import Entry, Invoice, InvoiceCounter, InvoiceLine
 from meetpoint.billing.ledger.posting import UNAPPLIED, invoice_entries, opening_entry, payment_entry, unapplied_entries
 from meetpoint.billing.ledger.reports import balances
 from meetpoint.billing.ledger.standing import standing_of
@@ -40,7 +41,10 @@ def invoice_faults(account: Account) -> Iterator[str]:
             yield f"{later}: its previous balance is not the {earlier.balance_due} of {earlier}"
         if later.period_start != earlier.cut_off + DAY:
             yield f"{later}: its period does not follow that of {earlier}"
+    periods = set(account.billed_periods.values_list("start", "end", "bill_date"))
     for invoice in invoices:
+        if (invoice.period_start, invoice.cut_off, invoice.bill_date) not in periods:
+            yield f"{invoice}: its period of {invoice.period_start} to {invoice.cut_off} is not one that was billed"
         lines = list(invoice.lines.all())
         for kind in Kind:
             if (added := total(line.amount for line in lines if line.kind == kind)) != getattr(invoice, kind):
@@ -81,6 +85,16 @@ def money_faults(account: Account) -> Iterator[str]:
     in_books, in_items = balances(account.entries.all(), date.max), aged(standing_of(account).allocation(), date.min)
     if (in_books[Book.RECEIVABLES], -in_books[Book.UNAPPLIED_CASH]) != (in_items["receivable"], in_items["unapplied"]):
         yield f"{account}: receivables are {in_books[Book.RECEIVABLES]}, but open bills are {in_items['receivable']}"
+
+
+def adjustment_faults(account: Account) -> Iterator[str]:
+    """Each adjustment that has reached a bill, against its line."""
+    lines = InvoiceLine.objects.filter(invoice__in=account.invoices.issued(), key__startswith="adjustment|")
+    billed = dict(lines.order_by().values_list("key").annotate(Sum("amount")))
+    for adjustment in account.adjustments.select_related("invoice"):
+        due = adjustment_line(adjustment)
+        if billed.get(due.key, due.amount) != due.amount:
+            yield f"{account}: adjustment “{adjustment}” was billed with the amount {abs(billed[due.key])}"
 
 
 def ageing_faults(account: Account) -> Iterator[str]:

@@ -109,7 +109,8 @@ class PaymentFile(EventFile):
             raise Refusal(f"{stored} was voided. {stored.undone_by.note}", field="returned")
         account, amount = values["account"], values["amount"]
         bills = {issued_bill(account, values["bill_date"]): amount} if values["bill_date"] else {}
-        receipt = payments.Receipt(account, values["reference"], values["date"], amount, values["method"], bills)
+        named = {} if stored else bills  # Those of a payment on file are changed below.
+        receipt = payments.Receipt(account, values["reference"], values["date"], amount, values["method"], named)
         payment = payments.receive(receipt, today=self.today, by=self.by)
         if stored and self.differs(stored, "bill_date"):
             payments.direct(payment, bills, by=self.by, reason=FROM_A_FILE)

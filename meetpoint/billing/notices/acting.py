@@ -11,7 +11,7 @@ from meetpoint.billing.notices.drafting import ACT
 from meetpoint.billing.notices.models import Action, CollectionHold, Notice
 from meetpoint.billing.rating.liability import RestOfTerm
 from meetpoint.common.calendars import DAY
-from meetpoint.common.errors import Refusal
+from meetpoint.common.errors import Refusal, refuse_if_negative
 from meetpoint.common.locks import locked
 from meetpoint.common.permissions import Actor, require
 
@@ -45,6 +45,8 @@ def act(
     with locked(notice.account) as account:
         notice.refresh_from_db()
         if (now := restriction(account)) and (now.notice, now.kind) == (notice, kind):
+            if now.reason != reason or (charges_rest_of_term and _passed_over_a_term(now)):
+                raise Refusal(f"That was already done, on other terms. {now}: {now.reason}")
             return now
         _check_can_act(notice, kind, today)
         if charges_rest_of_term and not (kind == Action.Kind.DISCONTINUE and notice.rule.rest_of_term_due):
@@ -55,6 +57,13 @@ def act(
         if kind == Action.Kind.DISCONTINUE:
             _discontinue(account, action, charges_rest_of_term)
         return action
+
+
+def _passed_over_a_term(action: Action) -> bool:
+    """Whether the action ended a service before its term was out, and charged nothing for the rest."""
+    services = action.account.services.filter(end=action.day)
+    has_term_left = any(service.term_end and service.term_end > action.day for service in services)
+    return has_term_left and not action.account.charges.filter(reference__startswith=f"TERM-{action.pk}-").exists()
 
 
 def _check_can_act(notice: Notice, kind: str, today: date) -> None:
@@ -93,13 +102,18 @@ def _discontinue(account: Account, action: Action, charges_rest_of_term: bool) -
     account.save()
 
 
-def restore(account: Account, *, reason: str, reinstallation: Decimal, today: date, by: Actor) -> Action:
+def restore(
+    account: Account, *, reason: str, reinstallation: Decimal, today: date, by: Actor, under: Notice | None = None
+) -> Action:
     """Lifts the restriction, and reopens a discontinued account. Its services are then ordered anew."""
     require(by, ACT, "restore service")
+    refuse_if_negative(reinstallation=reinstallation)
     with locked(account) as account:
         now = restriction(account)
         if now is None:
             raise Refusal(f"{account} is under no restriction.")
+        if under and now.notice != under:
+            raise Refusal(f"{account} is restricted under another notice, sent {now.notice.sent}.")
         if reinstallation and now.kind == Action.Kind.REFUSE_ORDERS:
             raise Refusal("Nothing was taken out of service.", field="reinstallation")
         if now.kind == Action.Kind.DISCONTINUE:
@@ -125,9 +139,11 @@ def hold_collection(account: Account, *, until: date, reason: str, today: date, 
     if until < today:
         raise Refusal("The hold must end today or later.", field="until")
     with locked(account):
-        return account.collection_holds.get_or_create(
-            start=today, until=until, defaults={"reason": reason, "placed_by": by}
-        )[0]
+        details = {"reason": reason, "placed_by": by}
+        hold, _ = account.collection_holds.get_or_create(start=today, until=until, defaults=details)
+        if hold.reason != reason:
+            raise Refusal(f"{hold} already, for another reason: {hold.reason}", field="reason")
+        return hold
 
 
 def lift_hold(hold: CollectionHold, *, today: date, by: Actor) -> None:

@@ -144,7 +144,7 @@ class NoticePage(ImportsRecords, ReadOnlyPage):
         when=restricts,
     )
     def restore(self, request: Any, notice: Notice, **answers: Any) -> str:
-        return f"{acting.restore(notice.account, today=clock.today(), by=request.user, **answers)}."
+        return f"{acting.restore(notice.account, under=notice, today=clock.today(), by=request.user, **answers)}."
 
     @step("End the notice", form=EndingForm, permission=ACT, when=lambda notice: notice.is_live)
     def end(self, request: Any, notice: Notice, **answers: Any) -> str:

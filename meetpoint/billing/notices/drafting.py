@@ -60,7 +60,7 @@ def _draft_for_lack_of_use(account: Account, today: date) -> Notice | None:
 
 
 def draft(account: Account, cause: str, *, details: str, day: date, by: Actor) -> Notice:
-    """The draft that is waiting for this cause, or a new one."""
+    """The draft that is waiting for this cause, or a new one. Any details given replace those that it had."""
     require(by, WORK, "draft notices")
     if cause not in account.tariff.terms_on(day).notices:
         raise Refusal(f"{account.tariff} has no such cause", field="cause")
@@ -70,13 +70,21 @@ def draft(account: Account, cause: str, *, details: str, day: date, by: Actor) -
         if cause == NoticeCause.NONPAYMENT:
             draft_for_arrears(account, day)
             if waiting := account.notices.filter(cause=cause, status=Notice.Status.DRAFT).first():
-                return waiting
+                return _with_details(waiting, details)
             raise Refusal(f"on {day}, {account} has nothing overdue that needs a notice", field="cause")
         defaults = {"drafted": day, "details": details}
         notice, _ = account.notices.get_or_create(cause=cause, status=Notice.Status.DRAFT, defaults=defaults)
         if lapse := causes.why_it_lapsed(notice, day):
             raise Refusal(lapse, field="cause")
-        return notice
+        return _with_details(notice, details)
+
+
+def _with_details(notice: Notice, details: str) -> Notice:
+    if details and details != notice.details:
+        mail.cancel(NOTICE, notice.pk, "Its details were changed. Send the notice again.")
+        notice.details = details
+        notice.save()
+    return notice
 
 
 def end(notice: Notice, *, status: Notice.Status, reason: str, today: date, by: Actor) -> None:

@@ -1,6 +1,6 @@
 from meetpoint.billing.notices import drafting, sending
 from meetpoint.billing.notices.models import Notice
-from meetpoint.common.errors import refuse_if_ahead
+from meetpoint.common.errors import Refusal, refuse_if_ahead
 from meetpoint.common.records import EventFile, Values
 
 
@@ -18,6 +18,8 @@ class NoticeFile(EventFile):
     def apply(self, stored: Notice | None, values: Values) -> Notice:
         day = values["sent"]
         refuse_if_ahead(day, self.today, field="sent")
+        if stored and values["details"] and self.differs(stored, "details"):
+            raise Refusal("the notice has been sent with other details", field="details")
         notice = stored or drafting.draft(
             values["account"], values["cause"], details=values["details"], day=day, by=self.by
         )

@@ -52,9 +52,12 @@ def record_delivery(notice: Notice, *, day: date, proof: tuple[str, bytes] | Non
         notice.refresh_from_db()
         if notice.sent is None or day < notice.sent:
             raise Refusal("The notice had not been sent by then.", field="day")
+        document = keep_document(proof[1], ".bin") if proof else notice.proof
+        if notice.proof and (day, document) != (notice.delivered, notice.proof):
+            raise Refusal(f"Its delivery on {notice.delivered} is already on file, with proof.")
         notice.delivered = day
         if proof:
-            notice.proof_name, notice.proof = proof[0], keep_document(proof[1], ".bin")
+            notice.proof_name, notice.proof = proof[0], document
         notice.save()
 
 
@@ -109,13 +112,14 @@ def _post(notice: Notice, purpose: str, title: str, today: date, by: Actor) -> M
         message = mail.post(
             purpose,
             notice.pk,
-            occasion=str(today) if purpose == REMINDER else "",
+            occasion=mail.occasion_of(today, account.email) if purpose == REMINDER else "",
             sender=carrier.email,
             to=account.email,
             subject=f"{title}: account {account}",
             body=f"Please read the attached {title.lower()} from {carrier}, about account {account}.\n",
             attachments=[(f"{purpose}.pdf", keep_document(pdf, ".pdf"))],
         )
+        mail.refuse_if_sent(message)
         mail.send_soon(today, by)
         return message
 

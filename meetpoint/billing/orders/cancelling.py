@@ -12,7 +12,8 @@ from meetpoint.billing.rating.liability import RestOfTerm
 from meetpoint.billing.runs.other_charges import cancellation_right
 from meetpoint.common.blocks import Figure, Grid, Note, total_row
 from meetpoint.common.calendars import DAY
-from meetpoint.common.errors import Refusal, refuse_if_ahead
+from meetpoint.common.edits import save_as
+from meetpoint.common.errors import Refusal, refuse_if_ahead, refuse_if_negative, refuse_unless_percent
 from meetpoint.common.locks import locked
 from meetpoint.common.money import ZERO, dollars, total
 from meetpoint.common.permissions import Actor, require
@@ -34,6 +35,8 @@ def quote(
     """`one_time` is what was spent to set the service up and never billed. Billed charges are owed already."""
     require(by, WORK, "quote cancellations")
     refuse_if_ahead(received, today, field="received")
+    refuse_if_negative(one_time=one_time, third_party=third_party)
+    refuse_unless_percent(prime=prime)
     rule = service.account.tariff.terms_on(received).cancellation
     last_day = max(wanted or received, received + DAY * (rule.notice_days if rule else 0), service.start)
     if service.last_day <= last_day:
@@ -81,7 +84,7 @@ def accept(cancellation: Cancellation, *, today: date, by: Actor) -> None:
         if service.last_day <= cancellation.last_day or service.cancellations.filter(accepted__isnull=False).exists():
             raise Refusal(f"{service} already ends on {service.last_day}.")
         service.end = cancellation.last_day
-        service.save()
+        save_as(service, by)
         working = "; ".join(f"{what}, {dollars(Decimal(amount))}" for what, amount in cancellation.working)
         cancellation.charge = raise_charge(
             account,

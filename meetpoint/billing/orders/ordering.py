@@ -12,7 +12,7 @@ from meetpoint.billing.ledger.one_time_rates import OneTimeRates
 from meetpoint.billing.notices.acting import restriction
 from meetpoint.billing.orders.models import Order, OrderStep
 from meetpoint.common.calendars import DAY
-from meetpoint.common.errors import Refusal, refuse_if_ahead
+from meetpoint.common.errors import Invalid, Refusal, refuse_if_ahead, refuse_if_negative
 from meetpoint.common.locks import locked
 from meetpoint.common.money import ZERO, dollars
 from meetpoint.common.permissions import Actor, require
@@ -25,6 +25,7 @@ def apply_for(order: Order, *, wanted: date | None, today: date, by: Actor) -> O
     """Store a new order, for the day wanted or else after the standard interval."""
     require(by, WORK, "enter orders")
     refuse_if_ahead(order.applied, today, field="applied")
+    refuse_if_negative(monthly=order.monthly, ds1s=order.ds1s)
     with locked(order.account) as account:
         _check_unrestricted(account)
         if not account.is_open_on(order.applied):
@@ -99,6 +100,9 @@ def cancel(
     order: Order, *, reason: str, costs: Decimal = ZERO, is_our_fault: bool = False, today: date, by: Actor
 ) -> None:
     """Costs already run up are charged, to at most what the minimum period and installation would have been."""
+    refuse_if_negative(costs=costs)
+    if costs and is_our_fault:
+        raise Invalid("A cancellation that is our fault is free, so it has no costs.", field="costs")
     with _pending(order, by):
         order.status = Order.Status.CANCELLED
         if is_our_fault:

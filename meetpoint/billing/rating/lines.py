@@ -50,6 +50,15 @@ class Line:
     corrects: date | None = None  # The date of the bill whose principal it changes, if not its own.
     working: dict[str, Any] = field(default_factory=dict, compare=False)
 
+    @property
+    def key_parts(self) -> list[str]:
+        return self.key.split("|")
+
+    @property
+    def subject(self) -> str:
+        """The kind of thing that a line without calls is for, such as service, outage or late."""
+        return self.key_parts[0]
+
 
 def line_key(*parts: object) -> str:
     return "|".join(plain(part) if isinstance(part, Decimal) else str(part) for part in parts)

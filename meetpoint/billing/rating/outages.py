@@ -62,6 +62,10 @@ def assess(outages: Sequence[Interruption], terms: Terms) -> list[Earned]:
     return assessed
 
 
+def outage_key(service: str, start: datetime) -> str:
+    return line_key("outage", service, start.astimezone(UTC).isoformat())
+
+
 def outage_lines(rental: Rental, assessed: Sequence[Earned], periods: Sequence[Period], terms: Terms) -> Iterator[Line]:
     """A line for each outage. Together they earn at most one month's charge in each period."""
     left = {period: Fraction(1) for period in periods}
@@ -77,7 +81,7 @@ def outage_lines(rental: Rental, assessed: Sequence[Earned], periods: Sequence[P
         if months and term:
             yield Line(
                 kind=Kind.CREDITS,
-                key=line_key("outage", rental.code, outage.start.astimezone(UTC).isoformat()),
+                key=outage_key(rental.code, outage.start),
                 element="surrender_credit" if outage.is_surrender else "outage_credit",
                 unit="month",
                 description=f"{rental.code} out {outage.start:%Y-%m-%d %H:%M} to {outage.end:%Y-%m-%d %H:%M}: "

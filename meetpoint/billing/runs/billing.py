@@ -7,6 +7,7 @@ from datetime import date
 
 from meetpoint.billing.accounts.models import Account
 from meetpoint.billing.ledger.models import Invoice
+from meetpoint.billing.runs import approval
 from meetpoint.billing.runs.composing import compose
 from meetpoint.billing.runs.issuing import discard_draft, issue, save_draft
 from meetpoint.billing.runs.models import HeldBill, QuietDate
@@ -33,13 +34,22 @@ class Billed:
 
 
 def bill_account(
-    account: Account, *, today: date, issuing: bool, by: Actor = None, made: Callable[[Invoice], None] = lambda _: None
+    account: Account,
+    *,
+    today: date,
+    issuing: bool,
+    by: Actor = None,
+    made: Callable[[Invoice], None] = lambda _: None,
+    is_scheduled: bool = False,
 ) -> Billed:
-    """Issue every bill that is due, oldest first, or draft the next one. `made` runs in each bill's transaction."""
+    """Issue every bill that is due, oldest first, or draft the next one. `made` runs in each bill's transaction.
+
+    A bill that needs a manager is left as a draft, and the later ones wait for it.
+    """
     require(by, "ledger.issue_invoice", "run bills")
     billed = Billed()
     try:
-        while invoice := _next_bill(account, today=today, issuing=issuing, by=by, made=made):
+        while invoice := _next_bill(account, today=today, issuing=issuing, by=by, made=made, is_scheduled=is_scheduled):
             billed.invoices.append(invoice)
             if invoice.is_draft or not next_cycle(invoice.account, invoice).is_over(today):
                 break
@@ -86,14 +96,17 @@ def _issue_if_unchanged(draft: Invoice, *, digest: str, today: date, by: Actor) 
             raise Refusal(f"The next bill of {account} cannot be made until {cycle.end} is over.")
         bill = compose(account, cycle, previous)
         invoice = save_draft(bill, today=today)
-        if bill.digest == digest:
+        if bill.digest == digest and approval.may_issue(invoice, by):
             issue(bill, invoice, by=by)
             return invoice
+    # These are raised after the transaction, so that the draft stays as it was remade.
+    if bill.digest == digest:
+        raise approval.NeedsManager(approval.why_it_waits(invoice))
     raise DraftChanged("The calls or set-up behind this draft have changed, so it was remade. Review it again.")
 
 
 def _next_bill(
-    account: Account, *, today: date, issuing: bool, by: Actor, made: Callable[[Invoice], None]
+    account: Account, *, today: date, issuing: bool, by: Actor, made: Callable[[Invoice], None], is_scheduled: bool
 ) -> Invoice | None:
     with locked(account) as account:
         HeldBill.objects.filter(account=account).delete()
@@ -104,7 +117,7 @@ def _next_bill(
                 QuietDate.objects.update_or_create(account=account, defaults={"bill_date": cycle.bill_date})
                 continue
             invoice = save_draft(bill, today=today)
-            if issuing:
+            if issuing and approval.may_issue(invoice, by, is_scheduled=is_scheduled):
                 issue(bill, invoice, by=by)
             made(invoice)
             return invoice

@@ -8,6 +8,7 @@ from django.db import transaction
 
 from meetpoint.billing.accounts.cycles import Cycle, cycle_after
 from meetpoint.billing.ledger.models import DateChange, Invoice, InvoiceQuerySet
+from meetpoint.billing.ledger.seals import save_sealed
 from meetpoint.billing.runs.models import Delivery
 from meetpoint.common import mail
 from meetpoint.common.errors import Refusal, refuse_if_ahead
@@ -35,14 +36,18 @@ def queue_email(invoice: Invoice, occasion: str = "") -> None:
     )
 
 
-@transaction.atomic
-def email_again(invoice: Invoice, *, today: date, by: Actor) -> None:
+def email_again(invoice: Invoice, *, today: date, by: Actor, token: str = "") -> None:
+    """Send a copy: one for each form's token or, without a token, one a day to each address."""
     require(by, SEND, "send bills")
     if invoice.is_draft or not invoice.account.email:
         raise Refusal("Only an issued bill can be sent, and its account needs an email address.")
-    mail.cancel(INVOICE, invoice.pk, "It was sent again.")
-    queue_email(invoice, f"{today} {invoice.account.email}"[:40])
-    mail.send_soon(today, by)
+    occasion = mail.occasion_of(token or today, invoice.account.email)
+    with locked(invoice.account):
+        for earlier in Message.objects.filter(purpose=INVOICE, about=invoice.pk, occasion=occasion):
+            mail.refuse_if_sent(earlier)
+        mail.cancel(INVOICE, invoice.pk, "It was sent again.")
+        queue_email(invoice, occasion)
+        mail.send_soon(today, by)
 
 
 def emailed(invoice_id: int, day: date) -> None:
@@ -93,6 +98,6 @@ def _record(invoice: Invoice, method: str, day: date, by: Actor) -> None:
             due = max(
                 dates.due_date, terms.due(bill_date=invoice.bill_date, next_bill_date=following.bill_date, sent=day)
             )
-            DateChange.objects.create(
-                invoice=invoice, sent=day, due_date=due, reason="It was delivered later.", made_by=by
+            save_sealed(
+                DateChange(invoice=invoice, sent=day, due_date=due, reason="It was delivered later.", made_by=by)
             )

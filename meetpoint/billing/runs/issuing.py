@@ -12,13 +12,17 @@ from meetpoint.billing.ledger import extensions
 from meetpoint.billing.ledger.models import BilledPayment, Invoice, InvoiceCounter, InvoiceLine
 from meetpoint.billing.ledger.open_amounts import restate
 from meetpoint.billing.ledger.posting import invoice_entries, post
+from meetpoint.billing.ledger.seals import save_sealed
 from meetpoint.billing.ledger.storing_lines import store_lines
+from meetpoint.billing.runs import approval
 from meetpoint.billing.runs.composing import Bill
+from meetpoint.billing.runs.credits import credits_of
 from meetpoint.billing.runs.delivery import queue_email
 from meetpoint.billing.runs.documents import invoice_csv, invoice_pdf
 from meetpoint.billing.runs.models import BASIS_JSON, PeriodRating
 from meetpoint.billing.runs.review import flags
 from meetpoint.common.locks import locked
+from meetpoint.common.money import total
 from meetpoint.common.permissions import Actor
 from meetpoint.common.storage import keep_document
 
@@ -34,6 +38,7 @@ def save_draft(bill: Bill, *, today: date) -> Invoice:
     account, cycle = bill.account, bill.cycle
     terms, next_bill_date = account.tariff.terms_on(cycle.bill_date), cycle_after(account, cycle).bill_date
     draft = account.invoices.drafts().values_list("pk", flat=True).first()
+    credits = credits_of(bill)
     invoice = Invoice(
         pk=draft,
         account=account,
@@ -46,6 +51,8 @@ def save_draft(bill: Bill, *, today: date) -> Invoice:
         payments_shown=[[str(each.date), str(each), f"{each.amount:.2f}"] for each in bill.payments],
         parties=bill.parties,
         flags=flags(bill),
+        given_back=total(credit.amount for credit in credits),
+        credit_causes=approval.explained(bill, credits),
         content_digest=bill.digest,
         usage_through=bill.usage_through,
         prices_digest=bill.facts.digest,
@@ -60,6 +67,8 @@ def save_draft(bill: Bill, *, today: date) -> Invoice:
 
 def issue(bill: Bill, invoice: Invoice, *, by: Actor) -> None:
     """Number the draft just saved from this bill, fix its documents, and post it."""
+    if not approval.may_issue(invoice, by):
+        raise approval.NeedsManager(approval.why_it_waits(invoice))
     for rated in bill.rated:
         period = rated.period
         period.needs_rating = False
@@ -75,7 +84,7 @@ def issue(bill: Bill, invoice: Invoice, *, by: Actor) -> None:
     invoice.status, invoice.issued_at, invoice.issued_by = Invoice.Status.ISSUED, timezone.now(), by
     invoice.pdf = keep_document(invoice_pdf(invoice, lines), ".pdf")
     invoice.csv = keep_document(invoice_csv(invoice, lines), ".csv")
-    invoice.save()
+    save_sealed(invoice)
     BilledPayment.objects.bulk_create(BilledPayment(payment=payment, invoice=invoice) for payment in bill.payments)
     for barred in bill.barred:
         bill.account.undercharges.update_or_create(key=barred.key, defaults=asdict(barred) | {"invoice": invoice})

@@ -8,6 +8,7 @@ from django.db.models import Exists, OuterRef, QuerySet
 
 from meetpoint.billing.accounts.models import Account
 from meetpoint.billing.ledger.models import Invoice
+from meetpoint.billing.runs.approval import why_it_waits
 from meetpoint.billing.runs.billing import bill_account, hold
 from meetpoint.billing.runs.models import BillRun, HeldBill, RunItem
 from meetpoint.billing.runs.next_bill import due_accounts
@@ -39,7 +40,12 @@ def _create_run(accounts: Iterable[Account], *, today: date, mode: BillRun.Mode,
 def work(item: RunItem) -> None:
     run, account = item.run, item.account
     billed = bill_account(
-        account, today=run.day, issuing=run.issues(account), by=run.started_by, made=item.invoices.add
+        account,
+        today=run.day,
+        issuing=run.issues(account),
+        by=run.started_by,
+        made=item.invoices.add,
+        is_scheduled=run.mode == BillRun.Mode.SCHEDULED,
     )
     _record_outcome(item, billed.held)
 
@@ -50,6 +56,8 @@ def _record_outcome(item: RunItem, held: HeldBill | None) -> None:
         item.outcome, item.reason = RunItem.Outcome.HELD, f"The bill of {held.bill_date}: {held.reason}"
     elif latest := item.invoices.first():
         item.outcome = RunItem.Outcome.DRAFTED if latest.is_draft else RunItem.Outcome.ISSUED
+        if latest.is_draft and item.run.issues(item.account):
+            item.reason = why_it_waits(latest)
     else:
         item.outcome = RunItem.Outcome.NOTHING
     item.save()

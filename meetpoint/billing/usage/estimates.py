@@ -10,7 +10,8 @@ from meetpoint.billing.accounts.freezing import current_trunk_groups
 from meetpoint.billing.accounts.models import Account, TrunkGroup
 from meetpoint.billing.usage.models import MEASURES, DailyTotal, Estimate
 from meetpoint.common.calendars import DAY
-from meetpoint.common.errors import Refusal, refuse_if_ahead
+from meetpoint.common.edits import save_as
+from meetpoint.common.errors import Refusal, refuse_if_ahead, refuse_if_negative
 from meetpoint.common.locks import locked
 from meetpoint.common.money import round_half_up
 from meetpoint.common.permissions import Actor, require
@@ -54,6 +55,7 @@ def enter(estimate: Estimate, *, minutes: Decimal | None, reason: str, today: da
     """Store a proposal, scaled to the clerk's own minutes a day if there are any."""
     require(by, "usage.add_estimate", "enter estimates")
     refuse_if_ahead(estimate.last_day, today, field="last_day")
+    refuse_if_negative(minutes=minutes)
     if minutes is not None and minutes != (proposed := minutes_a_day(estimate)):
         if not proposed:
             raise Refusal("The earlier days have no minutes to scale.", field="minutes")
@@ -64,7 +66,7 @@ def enter(estimate: Estimate, *, minutes: Decimal | None, reason: str, today: da
         if clash := standing.filter(first_day__lte=estimate.last_day, last_day__gte=estimate.first_day).first():
             raise Refusal(f"Those days overlap the estimate for {clash}.", field="first_day")
         estimate.reason, estimate.entered_by = reason, by
-        _save(estimate)
+        _save(estimate, by)
     return estimate
 
 
@@ -72,11 +74,11 @@ def cancel(estimate: Estimate, *, by: Actor) -> None:
     require(by, "usage.add_estimate", "cancel estimates")
     with locked(estimate.account):
         estimate.is_cancelled = True
-        _save(estimate)
+        _save(estimate, by)
 
 
-def _save(estimate: Estimate) -> None:
-    estimate.save()
+def _save(estimate: Estimate, by: Actor) -> None:
+    save_as(estimate, by)
     billed = estimate.account.billed_periods.filter(start__lte=estimate.last_day, end__gte=estimate.first_day)
     billed.update(needs_rating=True)
 

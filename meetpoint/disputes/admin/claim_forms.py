@@ -98,10 +98,6 @@ class SuppositionForm(StepForm):
 
     def clean(self) -> dict[str, Any]:
         answers = self.cleaned_data
-        if answers.get("rate") and not answers.get("replaced_rate"):
-            self.add_error("replaced_rate", "Choose the rate that it replaces.")
-        if not answers.get("trunk_group") and {answers.get("miles"), answers.get("billing_percent")} != {None}:
-            self.add_error("trunk_group", "Choose the route.")
         if self.errors:
             return answers
         return {

@@ -94,7 +94,7 @@ class PvuAuditPage(ReadOnlyPage):
     list_display = ["account", "opened", "closed", "percent", "locked_until"]
     list_select_related = ["account"]
     actions_list = ["open"]
-    actions_detail = ["close"]
+    actions_detail = ["close", "correct"]
 
     @step(
         "Open an audit",
@@ -116,6 +116,17 @@ class PvuAuditPage(ReadOnlyPage):
     def close(self, request: Any, audit: PvuAudit, percent: Decimal) -> str:
         audits.close_audit(audit, percent=percent, today=clock.today(), by=request.user)
         return "The audit is closed."
+
+    @step(
+        "Correct the finding",
+        explain="For an audited PVU that was entered wrongly. The bills that used it are trued up.",
+        form=FindingForm,
+        permission=DECIDE,
+        when=lambda audit: audit.closed,
+    )
+    def correct(self, request: Any, audit: PvuAudit, percent: Decimal) -> str:
+        audits.correct_finding(audit, percent=percent, by=request.user)
+        return f"The audited PVU is {plain(percent)}%."
 
     def blocks(self, request: HttpRequest, audit: PvuAudit) -> Iterator[Block]:
         found = f"{plain(audit.percent)}% on {audit.closed}" if audit.percent is not None else ""

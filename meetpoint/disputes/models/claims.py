@@ -135,6 +135,7 @@ class ClaimEvent(models.Model):
     claim = models.ForeignKey(Claim, models.PROTECT, related_name="events")
     day = models.DateField()
     text = models.TextField()
+    changes_amounts = models.BooleanField(default=False, help_text="Whether it set what is held or granted.")
     made_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+")
     made_at = models.DateTimeField(auto_now_add=True)
 

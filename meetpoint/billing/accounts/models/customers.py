@@ -78,6 +78,11 @@ class Account(models.Model):
         if day < add_months(self.opened, -12):
             raise Refusal(f"{self} did not open until {self.opened}", field=field)
 
+    def check_keeps_its_number(self, ban: str) -> None:
+        """Calls, bills and files name an account by its number."""
+        if ban != self.ban:
+            raise ValidationError("An account keeps its number.")
+
     def clean(self) -> None:
         if self.tariff_id and self.tariff.is_interstate:
             raise ValidationError({"tariff": f"{self.tariff.code} is an interstate tariff; name a state one"})
@@ -89,6 +94,7 @@ class Account(models.Model):
             self._check_change(Account.objects.get(pk=self.pk))
 
     def _check_change(self, stored: "Account") -> None:
+        stored.check_keeps_its_number(self.ban)
         if stored.is_discontinued and self.closed != stored.closed:
             raise ValidationError({"closed": "its service was discontinued; a manager can restore it from the notice"})
         for field in ("tariff", "opened"):

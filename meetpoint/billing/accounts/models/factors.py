@@ -15,6 +15,7 @@ from meetpoint.tariffs.terms.usage import FactorTiming, Start
 from meetpoint.tariffs.vocabulary import FactorKind
 
 NEXT_BILL = FactorTiming(applies_to="next_bill", reading="Counts from the next bill.")
+TERMS_OF_A_FACTOR = ("percent", "received", "kind", "source", "account_id", "trunk_group_id", "tariff_id")
 
 
 class Factor(models.Model):
@@ -85,11 +86,11 @@ class Factor(models.Model):
         is_late = self.source == self.Source.REPORT and self.timing(tariff).is_late(self.received)
         return f"{start} (reported late)" if is_late else str(start)
 
-    def _locking_audit(self) -> "PvuAudit | None":
-        if not self.received:
+    def locking_audit(self) -> "PvuAudit | None":
+        """Return the audit that contested this factor or found it, and so keeps it as it is."""
+        if not self.pk:
             return None
-        audits = PvuAudit.objects.filter(account=self.account)
-        return audits.filter(closed__lte=self.received, locked_until__gt=self.received).first()
+        return PvuAudit.objects.filter(models.Q(factor=self) | models.Q(finding=self)).first()
 
     def clean(self) -> None:
         if self.kind.startswith("piu") and self.percent is not None and self.percent % 1:
@@ -103,9 +104,21 @@ class Factor(models.Model):
             raise ValidationError({"account": "this kind of factor needs an account"})
         elif self.tariff:
             raise ValidationError({"tariff": "only PVU-B names a tariff"})
-        elif not self.pk and self.kind == FactorKind.PVU_A and (audit := self._locking_audit()):
-            raise ValidationError({"received": f"the audit of {audit.closed} fixed the PVU until {audit.locked_until}"})
-        elif not self.pk and self.trunk_group and self.trunk_group.account not in (None, self.account):
+        self._check_change()
+
+    def _check_change(self) -> None:
+        """Refuse what is new or edited about the factor, if an audit or its trunk group's owner forbids it."""
+        stored = Factor.objects.filter(pk=self.pk).first() if self.pk else None
+        changed = [name for name in TERMS_OF_A_FACTOR if not stored or getattr(stored, name) != getattr(self, name)]
+        if not changed:
+            return
+        if audit := self.locking_audit():
+            raise ValidationError({changed[0].removesuffix("_id"): audit.why_locked})
+        if self.kind == FactorKind.PVU_A and self.received:
+            for audit in PvuAudit.objects.filter(account=self.account).select_related("factor"):
+                audit.check_does_not_replace_finding(self)
+        has_moved = "account_id" in changed or "trunk_group_id" in changed
+        if has_moved and self.trunk_group and self.trunk_group.account not in (None, self.account):
             raise ValidationError({"trunk_group": f"{self.trunk_group} belongs to {self.trunk_group.account}"})
 
 
@@ -114,6 +127,7 @@ class PvuAudit(models.Model):
 
     account = models.ForeignKey(Account, models.PROTECT, related_name="pvu_audits")
     factor = models.ForeignKey(Factor, models.PROTECT, related_name="+")
+    finding = models.ForeignKey(Factor, models.PROTECT, null=True, related_name="+", help_text="The audited PVU.")
     opened = models.DateField()
     closed = models.DateField(null=True)
     percent = FixedPointField("audited PVU", null=True)
@@ -127,6 +141,30 @@ class PvuAudit(models.Model):
 
     def __str__(self) -> str:
         return f"PVU audit of {self.account}, {self.opened}"
+
+    @property
+    def why_locked(self) -> str:
+        """Why the contested and the audited PVU cannot be edited, and what to do instead."""
+        if not self.closed:
+            return f"the audit opened on {self.opened} contests this PVU; its finding will replace it"
+        return f"{self._fixing}; a manager can correct the finding under PVU audits"
+
+    @property
+    def _fixing(self) -> str:
+        return f"the audit of {self.closed} fixed the PVU until {self.locked_until}"
+
+    def check_does_not_replace_finding(self, pvu: Factor) -> None:
+        """Refuse a PVU that would be used in place of the audited one, on a bill of the time that is locked."""
+        if not (self.closed and self.locked_until):
+            return
+        if self.closed <= pvu.received < self.locked_until:
+            raise ValidationError({"received": self._fixing})
+        is_from_the_start = pvu.source == Factor.Source.ORDER
+        if is_from_the_start and pvu.received >= self.closed:
+            raise ValidationError({"source": f"{self._fixing}, and an order's PVU would reach back; enter a report"})
+        is_narrower = pvu.trunk_group_id and not self.factor.trunk_group_id  # It would win whatever its date.
+        if is_narrower and pvu.received < self.closed:
+            raise ValidationError({"trunk_group": f"{self._fixing}, for every trunk group"})
 
     def sets_aside(self, factor: Factor) -> tuple[date, date] | None:
         """The bill dates that the factor does not apply to: after the first, through the second."""

@@ -54,6 +54,7 @@ class Backdating(models.Model):
     """A manager's order that billed periods take today's set-up."""
 
     subject = models.CharField(max_length=100)
+    accounts = models.ManyToManyField(Account, related_name="+", help_text="Those whose periods it reached.")
     since = models.DateField()
     reason = models.TextField()
     ordered_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+")

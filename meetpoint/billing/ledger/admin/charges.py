@@ -1,4 +1,3 @@
-import uuid
 from collections.abc import Iterator
 from typing import Any
 
@@ -13,7 +12,7 @@ from meetpoint.billing.ledger.models import Adjustment, Charge, Invoice
 from meetpoint.billing.ledger.records import ChargeFile
 from meetpoint.common import clock
 from meetpoint.common.blocks import Block, Facts
-from meetpoint.common.forms import AmountField, ReasonForm, StepForm
+from meetpoint.common.forms import AmountField, ReasonForm, StepForm, TokenField
 from meetpoint.common.links import link_to, url_of
 from meetpoint.common.money import dollars, plain, price_text
 from meetpoint.common.pages import ReadOnlyPage, figure_column, step
@@ -36,7 +35,7 @@ class ChargePage(RecordPage):
 
 
 class AdjustmentForm(StepForm):
-    token = forms.CharField(widget=forms.HiddenInput, max_length=40, initial=lambda: uuid.uuid4().hex)
+    token = TokenField()
     account = forms.ModelChoiceField(Account.objects.all())
     kind = forms.ChoiceField(choices=Adjustment.Kind.choices)
     amount = AmountField()
@@ -70,7 +69,8 @@ class AdjustmentPage(ReadOnlyPage):
 
     @step(
         "Approve",
-        explain="It goes on the first bill whose cut-off is today or later, and cannot be taken back.",
+        explain="It goes on the first bill whose cut-off is today or later, and cannot be taken back. "
+        + adjustments.SECOND_PERSON,
         permission=adjustments.APPROVE,
         when=is_waiting,
         primary=True,

@@ -5,6 +5,7 @@ from meetpoint.billing.ledger.models.invoices import Invoice, InvoiceCounter, In
 from meetpoint.billing.ledger.models.open_amounts import OpenAmount
 from meetpoint.billing.ledger.models.openings import OpeningBalance
 from meetpoint.billing.ledger.models.payments import BilledPayment, Payment, PaymentBatch, PaymentDirection
+from meetpoint.billing.ledger.models.seals import Seal
 
 __all__ = [
     "Adjustment",
@@ -23,4 +24,5 @@ __all__ = [
     "Payment",
     "PaymentBatch",
     "PaymentDirection",
+    "Seal",
 ]

@@ -10,6 +10,7 @@ from meetpoint.billing.accounts.models import Account
 from meetpoint.billing.rating.lines import Kind, Line
 from meetpoint.common.fields import FixedPointField, MoneyField, choices
 from meetpoint.common.guards import Guard
+from meetpoint.common.money import ZERO
 from meetpoint.tariffs.models import Carrier
 
 if TYPE_CHECKING:
@@ -38,6 +39,9 @@ class InvoiceQuerySet(models.QuerySet["Invoice"]):
 
     def drafts(self) -> "InvoiceQuerySet":
         return self.filter(status=Invoice.Status.DRAFT)
+
+    def needing_a_manager(self) -> "InvoiceQuerySet":
+        return self.drafts().filter(given_back__gt=0, given_back__gte=models.F("carrier__approval_limit"))
 
     def openings(self) -> "InvoiceQuerySet":
         return self.filter(status=Invoice.Status.OPENING)
@@ -87,6 +91,8 @@ class Invoice(models.Model):
     payments_shown = models.JSONField(default=list, help_text="The date, name and amount of each, as printed.")
     parties = models.JSONField(help_text="Both parties' details, as printed.")
     flags = models.JSONField(default=list, help_text="What deserves a look before issue. Not printed.")
+    given_back = MoneyField(default=ZERO, help_text="What its credits come to, with no new charge set against them.")
+    credit_causes = models.JSONField(default=list, help_text="Those credits, with the edits behind each. Not printed.")
     content_digest = models.CharField(max_length=64, help_text="Tells whether a draft is still the one reviewed.")
     usage_through = models.BigIntegerField(help_text="The last batch of calls that it takes in.")
     prices_digest = models.CharField(max_length=64, help_text="Of the rates and factors on file when it was made.")
@@ -134,6 +140,11 @@ class Invoice(models.Model):
     @property
     def is_draft(self) -> bool:
         return self.status == self.Status.DRAFT
+
+    @property
+    def needs_manager(self) -> bool:
+        """Whether it is a draft that gives back too much for a clerk or the schedule to issue."""
+        return self.is_draft and self.given_back > 0 and self.given_back >= self.carrier.approval_limit
 
     @property
     def is_opening(self) -> bool:

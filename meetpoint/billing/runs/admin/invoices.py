@@ -12,8 +12,8 @@ from meetpoint.billing.accounts.models import Account
 from meetpoint.billing.ledger import adjustments, concessions
 from meetpoint.billing.ledger.admin.applications import settlement_blocks
 from meetpoint.billing.ledger.models import Invoice, OpeningBalance
-from meetpoint.billing.runs import billing, delivery
-from meetpoint.billing.runs.admin.reviewing import PrintForm, ReviewForm, flag_notes, to_print
+from meetpoint.billing.runs import approval, billing, delivery
+from meetpoint.billing.runs.admin.reviewing import PrintForm, ReviewForm, credit_blocks, flag_notes, to_print
 from meetpoint.billing.runs.billing import issue_clean
 from meetpoint.billing.runs.documents import document
 from meetpoint.billing.runs.layout import detail, face, factors
@@ -22,7 +22,7 @@ from meetpoint.billing.runs.running import hand_to_workers, plan_run
 from meetpoint.common import clock
 from meetpoint.common.admin import follow
 from meetpoint.common.blocks import Block, Facts, Note
-from meetpoint.common.forms import StepForm
+from meetpoint.common.forms import StepForm, TokenField
 from meetpoint.common.jobs import enqueue
 from meetpoint.common.links import link_to, url_of
 from meetpoint.common.money import dollars
@@ -44,6 +44,14 @@ class IssueForm(StepForm):
             "", {"Account": f"{invoice.account}, {invoice.account.customer}", "Bill date": invoice.bill_date} | amounts
         )
         yield from flag_notes(invoice)
+        yield from credit_blocks(invoice)
+
+
+class CopyForm(StepForm):
+    token = TokenField(required=False)
+
+    def preview(self) -> Iterable[Block]:
+        return [Facts("", {"To": self.row.account.email, "So far": delivery.status(self.row)})]
 
 
 class ExtensionForm(StepForm):
@@ -57,14 +65,25 @@ class StatusFilter(admin.ChoicesFieldListFilter):
         return (each for each in super().choices(changelist) if each["display"] != Invoice.Status.OPENING.label)
 
 
+class ApprovalFilter(admin.SimpleListFilter):
+    title = "approval"
+    parameter_name = "needs"
+
+    def lookups(self, request: HttpRequest, model_admin: Any) -> list[tuple[str, str]]:
+        return [("manager", "Needs a manager")]
+
+    def queryset(self, request: HttpRequest, queryset: Any) -> Any:
+        return queryset.needing_a_manager() if self.value() else queryset
+
+
 @admin.register(Invoice)
 class InvoicePage(ReadOnlyPage):
     list_display = [
         *("title", "account", "customer", "bill_date", "due"),
         *(figure_column("new_charges"), figure_column("balance_due"), "delivered"),
     ]
-    list_filter = [("status", StatusFilter), "account__tariff"]
-    list_select_related = ["account__customer", "delivery"]
+    list_filter = [("status", StatusFilter), ApprovalFilter, "account__tariff"]
+    list_select_related = ["account__customer", "carrier", "delivery"]
     search_fields = ["number", "account__ban", "account__customer__name"]
     actions_list = ["review", "print_and_mail", "print_file"]
     actions_detail = ["issue", "remake", "email", "extend", "pdf", "csv"]
@@ -81,7 +100,17 @@ class InvoicePage(ReadOnlyPage):
         opening = OpeningBalance.objects.filter(pk=object_id).first() if object_id.isdecimal() else None
         return redirect(url_of(opening)) if opening else super().change_view(request, object_id)
 
+    def get_actions_detail(self, request: Any, object_id: str) -> list[Any]:
+        """A clerk is not offered Issue for a bill that needs a manager."""
+        buttons = super().get_actions_detail(request, object_id)
+        is_offered = [each for each in buttons if each.path == "issue"]
+        if is_offered and not approval.may_issue(self.get_row(request, object_id), request.user):
+            return [each for each in buttons if each not in is_offered]
+        return buttons
+
     def delivered(self, invoice: Invoice) -> object:
+        if invoice.needs_manager:
+            return "Needs a manager"
         return getattr(invoice, "delivery", "" if invoice.is_draft else "Not yet")
 
     @admin.display(ordering="due_date")
@@ -157,9 +186,14 @@ class InvoicePage(ReadOnlyPage):
     def print_file(self, request: HttpRequest) -> HttpResponseBase:
         return download(f"bills-{clock.today()}.pdf", delivery.print_file(to_print()))
 
-    @step("Email again", permission=ISSUE, when=lambda invoice: not invoice.is_draft and invoice.account.email)
-    def email(self, request: Any, invoice: Invoice) -> str:
-        delivery.email_again(invoice, today=clock.today(), by=request.user)
+    @step(
+        "Email again",
+        form=CopyForm,
+        permission=ISSUE,
+        when=lambda invoice: not invoice.is_draft and invoice.account.email,
+    )
+    def email(self, request: Any, invoice: Invoice, token: str) -> str:
+        delivery.email_again(invoice, token=token, today=clock.today(), by=request.user)
         return f"It is on its way to {invoice.account.email}."
 
     @button("PDF", permission=VIEW)
@@ -173,6 +207,7 @@ class InvoicePage(ReadOnlyPage):
     def blocks(self, request: HttpRequest, invoice: Invoice) -> Iterator[Block]:
         lines = list(invoice.lines.all())
         yield from flag_notes(invoice)
+        yield from credit_blocks(invoice)
         for change in invoice.date_changes.all():
             yield Note(f"Now counted as sent {change.sent} and due {change.due_date}. {change.reason}", "warning")
         yield from (block for block in face.blocks(invoice, lines) if not isinstance(block, Note))

@@ -2,6 +2,8 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from datetime import date
+from decimal import Decimal
 from typing import Any
 
 from django import forms
@@ -9,22 +11,59 @@ from django.db.models import F, Window
 from django.db.models.functions import RowNumber
 
 from meetpoint.billing.ledger.models import Invoice, InvoiceQuerySet
+from meetpoint.billing.runs.approval import why_it_waits
 from meetpoint.billing.runs.delivery import waiting_for_print
 from meetpoint.billing.runs.review import BILLS_COMPARED
-from meetpoint.common.blocks import Block, Figure, Grid, Link, Note
+from meetpoint.common.blocks import Block, Figure, Grid, Link, Note, Row, total_row
 from meetpoint.common.forms import DayForm, StepForm
 from meetpoint.common.links import link_to, list_url
 from meetpoint.common.money import dollars
 
 MOST_PRINTED = 200
+NO_EDIT = "No edit of its own: it follows from the other credits, or from the tariff."
 NONE_CLEAN = "No draft is clean. Open each one to review and issue it."
 
 
+def _to_look_at(draft: Invoice) -> list[str]:
+    """Return why the draft is not clean. The approval limit is read as it is now, so that is no stored flag."""
+    return [why_it_waits(draft), *draft.new_flags] if draft.needs_manager else draft.new_flags
+
+
 def flag_notes(invoice: Invoice) -> Iterator[Block]:
-    if invoice.is_draft and invoice.new_flags:
-        yield Note("\n".join(invoice.new_flags), "warning")
+    if invoice.is_draft and (reasons := _to_look_at(invoice)):
+        yield Note("\n".join(reasons), "warning")
     if invoice.is_draft and (standing := [flag["text"] for flag in invoice.flags if not flag["is_new"]]):
         yield Note(f"As on the last bill: {' '.join(standing)}")
+
+
+def credit_blocks(invoice: Invoice) -> Iterator[Block]:
+    """Yield what the bill gives back, with the edits that caused it and who made them."""
+    if invoice.given_back <= 0:
+        return
+    rows: list[Row | list[object]] = []
+    for credit in invoice.credit_causes:
+        edits = [
+            [edit["what"], edit["who"], edit["day"] and date.fromisoformat(edit["day"])] for edit in credit["edits"]
+        ]
+        first, *others = edits or [[NO_EDIT, "", ""]]
+        rows.append(["\n".join(credit["what"]), dollars(Decimal(credit["amount"])), *first])
+        rows += (["", "", *edit] for edit in others)
+    if len(invoice.credit_causes) > 1:
+        rows.append(total_row("Total", dollars(invoice.given_back), "", "", ""))
+    columns = ["Credit", Figure("Amount"), "Caused by", "Who", "When"]
+    yield Grid("What it gives back", columns, rows, note=_who_issues(invoice))
+
+
+def _who_issues(invoice: Invoice) -> str:
+    limit = invoice.carrier.approval_limit
+    if not invoice.is_draft:
+        return f"Issued by {invoice.issued_by or 'a command or the schedule'}."
+    if not invoice.needs_manager:
+        return f"It is under the approval limit of {dollars(limit)}, so it needs no manager."
+    return (
+        "A manager must issue it. If an edit was a mistake, undo it and remake the draft. "
+        f"The approval limit is {dollars(limit)}, and is set under Carriers."
+    )
 
 
 def comparison(drafts: InvoiceQuerySet) -> Grid:
@@ -37,10 +76,10 @@ def comparison(drafts: InvoiceQuerySet) -> Grid:
         [
             *(link_to(draft, f"Review {draft.account}"), draft.bill_date),
             *reversed([*earlier[draft.account_id], *[""] * BILLS_COMPARED][:BILLS_COMPARED]),
-            *(dollars(draft.new_charges), "\n".join(draft.new_flags) or "Clean"),
+            *(dollars(draft.new_charges), "\n".join(_to_look_at(draft)) or "Clean"),
         ]
         for draft in sorted(
-            drafts.select_related("account"), key=lambda draft: (not draft.new_flags, draft.account.ban)
+            drafts.select_related("account", "carrier"), key=lambda draft: (not _to_look_at(draft), draft.account.ban)
         )
     )
     bills = map(Figure, ("3 bills ago", "2 bills ago", "Last bill", "This draft"))
@@ -51,9 +90,8 @@ class ReviewForm(StepForm):
     drafts = forms.JSONField(widget=forms.HiddenInput, required=False)
 
     def prepare(self) -> None:
-        self.initial["drafts"] = {
-            draft.pk: draft.content_digest for draft in Invoice.objects.drafts() if not draft.new_flags
-        }
+        drafts = Invoice.objects.drafts().select_related("carrier")
+        self.initial["drafts"] = {draft.pk: draft.content_digest for draft in drafts if not _to_look_at(draft)}
         self.has_nothing_to_do = not self.initial["drafts"]
 
     def preview(self) -> Iterator[Block]:

@@ -69,9 +69,9 @@ class BillRunPage(ReadOnlyPage):
         started = {"Started by": run.started_by, "Started at": run.started_at}
         yield Facts("", {"Day": run.day, "Mode": run.get_mode_display()} | started)
         items = list(run.items.select_related("account__customer").prefetch_related("invoices"))
-        yield Grid(
-            "Held bills", ["Account", "Reason"], ([link_to(item.account), item.reason] for item in items if item.reason)
-        )
+        for title, outcome in (("Held bills", RunItem.Outcome.HELD), ("Left for a manager", RunItem.Outcome.DRAFTED)):
+            stopped = (item for item in items if item.reason and item.outcome == outcome)
+            yield Grid(title, ["Account", "Reason"], ([link_to(item.account), item.reason] for item in stopped))
         if drafts := comparison(Invoice.objects.drafts().filter(pk__in=run.items.values("invoices"))):
             yield drafts
             yield Note(Link("Issue the clean drafts", list_url(Invoice, "review")))

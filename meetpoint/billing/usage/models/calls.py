@@ -4,6 +4,7 @@ from django.conf import settings
 from django.db import models
 from django.db.models.functions import Coalesce
 from django.db.models.lookups import GreaterThan, LessThan
+from simple_history.models import HistoricalRecords
 
 from meetpoint.billing.accounts.models import Account, TrunkGroup
 from meetpoint.common.calendars import DAY
@@ -240,6 +241,7 @@ class Estimate(models.Model):
     reason = models.TextField()
     is_cancelled = models.BooleanField("cancelled", default=False)
     entered_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+")
+    history = HistoricalRecords(excluded_fields=["a_day"])
 
     class Meta:
         ordering = ["-first_day"]

@@ -37,5 +37,5 @@ class Command(commands.Command):
         for flag, bans in flagged.items():
             self.stderr.write(f"Warning: {', '.join(bans)}: {flag}")
         mail.send_waiting(run.day)
-        if held := [f"{item.account} is held. {item.reason}" for item in items if item.reason]:
+        if held := [f"{item.account} is held. {item.reason}" for item in items if item.outcome == item.Outcome.HELD]:
             raise CommandError("\n".join(held), returncode=commands.SOME_BILL_HELD)

@@ -1,0 +1,74 @@
+"""The page where a superuser makes and ends API tokens."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from django import forms
+from django.contrib import admin
+from django.contrib.auth.models import User
+from django.http import HttpRequest, HttpResponseBase
+from rest_framework.authtoken import admin as plain_token_admin
+
+from meetpoint.api import tokens
+from meetpoint.api.models import ApiToken
+from meetpoint.common import clock
+from meetpoint.common.blocks import Block, Facts, Link, Note
+from meetpoint.common.forms import StepForm
+from meetpoint.common.links import list_url
+from meetpoint.common.pages import ReadOnlyPage, render_page, step
+
+admin.site.unregister(plain_token_admin.TokenProxy)  # Its page stores and shows whole keys.
+
+
+class TokenForm(StepForm):
+    user = forms.ModelChoiceField(
+        User.objects.filter(is_active=True, is_staff=True).order_by("username"),
+        help_text="The token acts as this user, with this user's role.",
+    )
+    name = forms.CharField(max_length=ApiToken.LONGEST_NAME, help_text="What it is for, such as Nightly call upload.")
+    expires = forms.DateField(required=False, label="Last day", help_text="Leave it blank for one that never expires.")
+
+
+@admin.register(ApiToken)
+class ApiTokenPage(ReadOnlyPage):
+    list_display = ["name", "user", "made_at", "last_used", "expires", "status"]
+    list_select_related = ["user"]
+    search_fields = ["name", "user__username"]
+    actions_list = ["make"]
+    actions_detail = ["end"]
+
+    def status(self, token: ApiToken) -> str:
+        return token.why_over(clock.today()) or "Working"
+
+    @step("Make a token", form=TokenForm, permission=tokens.MAKE, primary=True)
+    def make(self, request: Any, user: User, **answers: Any) -> HttpResponseBase:
+        """The key goes straight into the reply. A message would carry it through a cookie or the session."""
+        key = tokens.make_token(user, today=clock.today(), by=request.user, **answers)
+        blocks: list[Block] = [
+            Note("Copy the key now. It is not stored, so it cannot be shown again.", "warning"),
+            Facts("", {"Name": answers["name"], "User": user, "Last day": answers["expires"], "Key": key}),
+            Note(f"Send it with each request, in this header:\nAuthorization: Token {key}"),
+            Note(Link("Back to the tokens", list_url(ApiToken))),
+        ]
+        return render_page(request, "New token", blocks, opts=self.opts)
+
+    @step(
+        "End the token",
+        explain="Its key stops working at once, and for good.",
+        permission=tokens.END,
+        when=lambda token: not token.why_over(clock.today()),
+    )
+    def end(self, request: Any, token: ApiToken) -> str:
+        tokens.end_token(token, by=request.user)
+        return f"{token} is ended."
+
+    def blocks(self, request: HttpRequest, token: ApiToken) -> Iterator[Block]:
+        facts = {
+            "User": token.user,
+            "Status": self.status(token),
+            "Made": token.made_at,
+            "Last used": token.last_used or "Never",
+            "Last day": token.expires or "None",
+            "Ended": token.ended_at,
+        }
+        yield Facts("", facts)

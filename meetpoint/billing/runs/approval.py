@@ -1,0 +1,60 @@
+"""Who may issue a bill that gives money back, and what its draft tells them."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import Any
+
+from meetpoint.billing.ledger.adjustments import APPROVE
+from meetpoint.billing.ledger.models import Invoice
+from meetpoint.billing.runs.composing import Bill
+from meetpoint.billing.runs.credit_causes import Causes
+from meetpoint.billing.runs.credits import Credit
+from meetpoint.common.edits import Edit
+from meetpoint.common.money import dollars, total
+from meetpoint.common.permissions import Actor, NotAllowed
+
+MOST_NAMED = 4
+
+
+class NeedsManager(NotAllowed):
+    """The bill was not issued. Its draft is kept, for a manager."""
+
+
+def may_issue(draft: Invoice, by: Actor, *, is_scheduled: bool = False) -> bool:
+    """Whether this actor may issue what the draft gives back.
+
+    Neither the schedule nor a command is a person. A command is unlimited, but the schedule acts on edits that nobody
+    has looked at, so it has no more right than a clerk.
+    """
+    if not draft.needs_manager:
+        return True
+    if is_scheduled:
+        return False
+    return by is None or by.has_perm(APPROVE)
+
+
+def why_it_waits(draft: Invoice) -> str:
+    return f"The bill of {draft.bill_date} gives back {dollars(draft.given_back)}, so a manager must issue it."
+
+
+def explained(bill: Bill, credits: Sequence[Credit]) -> list[dict[str, Any]]:
+    """Return the credits with their edits, as an invoice stores them. Credits with the same edits are put together."""
+    causes = Causes(bill)
+    alike: dict[tuple[Edit, ...], list[Credit]] = defaultdict(list)
+    for credit in credits:
+        alike[tuple(causes.of(credit))].append(credit)
+    return [
+        {
+            "what": _names(same),
+            "amount": f"{total(credit.amount for credit in same):.2f}",
+            "edits": [{"day": edit.day and str(edit.day), "who": edit.who, "what": edit.what} for edit in edits],
+        }
+        for edits, same in alike.items()
+    ]
+
+
+def _names(credits: Sequence[Credit]) -> list[str]:
+    names = [credit.what for credit in credits]
+    if len(names) > MOST_NAMED + 1:
+        names[MOST_NAMED:] = [f"and {len(names) - MOST_NAMED} more"]
+    return names

@@ -1,0 +1,35 @@
+"""The claims and re-ratings that lie behind a bill's credits."""
+
+from collections.abc import Iterator
+from datetime import date
+
+from django.db.models import Q
+from django.utils.timezone import localdate
+
+from meetpoint.billing.accounts.models import Account
+from meetpoint.billing.ledger.extensions import LastBill
+from meetpoint.billing.rating.basis import Basis
+from meetpoint.billing.rating.lines import Line
+from meetpoint.common.edits import Edit
+from meetpoint.disputes.models import ClaimEvent, Rerating
+
+
+def claim_edits(account: Account, line: Line, last_bill: LastBill) -> Iterator[Edit]:
+    """Yield the steps of the claim that a line grants, or of the claims that took its late charge back."""
+    events = ClaimEvent.objects.filter(claim__account=account, changes_amounts=True)
+    if line.subject == "grant" and line.corrects:
+        events = events.filter(claim__invoice__bill_date=line.corrects, claim__granted__gt=0)
+    elif line.subject == "late":
+        is_new = Q(made_at__gt=last_bill.issued_at) | Q(day__gt=last_bill.cut_off)
+        events = events.filter(is_new, claim__invoice__bill_date=date.fromisoformat(line.key_parts[1]))
+    else:
+        return
+    for event in events.select_related("claim", "made_by"):
+        yield Edit.by(event.made_by, localdate(event.made_at), f"{event.claim}, dated {event.day}: {event.text}")
+
+
+def rerating_edits(account: Account, before: Basis, now: Basis) -> Iterator[Edit]:
+    if before.highest_rate_under and not now.highest_rate_under:
+        withdrawn = account.reratings.filter(status=Rerating.Status.WITHDRAWN, amount__isnull=False)
+        for rerating in withdrawn.filter(since__lte=now.start, through__gte=now.end)[:1]:
+            yield Edit.by(rerating.decided_by, None, f"Withdrew the re-rating of {rerating}")
