@@ -3,8 +3,11 @@ from unittest.mock import patch
 import pytest
 from django.contrib import admin
 from django.contrib.auth.models import Group, User
+from django.core.cache import cache
 from django.test.utils import setup_databases, teardown_databases
 from hypothesis import HealthCheck, Phase, settings
+from rest_framework.authtoken.models import Token
+from rest_framework.test import APIClient
 
 from meetpoint.config.installing import install
 from tests.company import Company
@@ -100,3 +103,16 @@ def other_manager(db):
 @pytest.fixture
 def auditor(db):
     return _user("Auditor")
+
+
+@pytest.fixture
+def api(db):
+    """Gives a client that carries a user's token."""
+    cache.clear()
+
+    def client_of(user):
+        client = APIClient(headers={"Authorization": f"Token {Token.objects.get_or_create(user=user)[0].key}"})
+        client.default_format = "json"
+        return client
+
+    return client_of

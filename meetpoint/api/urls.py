@@ -34,7 +34,7 @@ for prefix, resource in RESOURCES.items():
 
 urlpatterns = [
     path("schema/", SpectacularAPIView.as_view(), name="schema"),
-    path("docs/", SpectacularSwaggerView.as_view(url_name="schema"), name="api_docs"),
+    path("docs/", SpectacularSwaggerView.as_view(url_name="schema", metadata_class=None), name="api_docs"),
     *router.urls,
     re_path("", not_found, name="api_not_found"),
 ]

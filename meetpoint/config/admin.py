@@ -13,6 +13,7 @@ from unfold.admin import ModelAdmin
 from unfold.forms import AdminPasswordChangeForm, UserChangeForm, UserCreationForm
 
 from meetpoint.api import tokens
+from meetpoint.api.models import ApiToken
 from meetpoint.billing.accounts.admin import SinceForm
 from meetpoint.billing.accounts.closing import close_account
 from meetpoint.billing.accounts.freezing import rate_again
@@ -46,6 +47,11 @@ class UserPage(auth_admin.UserAdmin, ModelAdmin):
     form = UserChangeForm
     add_form = UserCreationForm
     change_password_form = PasswordResetForm
+
+    def get_deleted_objects(self, users: Any, request: HttpRequest) -> Any:
+        """A user's tokens go with the user, although a token cannot be deleted by itself."""
+        listing, counts, permissions_lacking, protected = super().get_deleted_objects(users, request)
+        return listing, counts, permissions_lacking - {ApiToken._meta.verbose_name}, protected
 
 
 @admin.register(Group)

@@ -1,18 +1,24 @@
 """Requiring a second factor of everyone who signs in. It is loaded only when MEETPOINT_MFA is `required`."""
 
+import time
 from typing import Any
 
 from allauth.mfa import signals
 from allauth.mfa.adapter import DefaultMFAAdapter
 from allauth.mfa.models import Authenticator
 from allauth.mfa.utils import is_mfa_enabled
+from django.contrib import messages
 from django.contrib.auth.views import redirect_to_login
 from django.dispatch import receiver
 from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
 from django.urls import reverse
 from django.utils.deprecation import MiddlewareMixin
 
-CODE_GIVEN_BY = "second_factor_of"  # In the session: the id of the user who gave a code in it.
+from meetpoint.config.sign_in_adapter import NoSignUp
+
+CODE_GIVEN_AT = "second_factor_at"  # In the session, which Django empties when another user signs in.
+SECONDS_THAT_A_CODE_IS_FRESH = 300
 # What a person needs in order to add an app or give its code, or to leave.
 OPEN_MEANWHILE = {
     *("mfa_activate_totp", "mfa_authenticate", "mfa_reauthenticate", "account_reauthenticate"),
@@ -30,10 +36,22 @@ class SecondFactorCheck(MiddlewareMixin):
         is_api = request.path_info.startswith("/api/")  # It goes by its token, and never by the session.
         if is_api or request.resolver_match.view_name in OPEN_MEANWHILE or not request.user.is_authenticated:
             return None
-        if request.session.get(CODE_GIVEN_BY) == request.user.pk and is_mfa_enabled(request.user):
-            return None
-        next_step = "mfa_reauthenticate" if is_mfa_enabled(request.user) else "mfa_activate_totp"
-        return redirect_to_login(request.get_full_path(), reverse(next_step))
+        if not is_mfa_enabled(request.user):
+            messages.info(request, "This site requires a second factor. Add an authenticator app to go on.")
+            return redirect("mfa_activate_totp")
+        if CODE_GIVEN_AT not in request.session:
+            return redirect_to_login(request.get_full_path(), reverse("mfa_reauthenticate"))
+        return None
+
+
+class AsksOnlyOnce(NoSignUp):
+    def is_reauthentication_required(self, *, app: str, **options: Any) -> bool:
+        """Ask nothing more of a person who is adding a first app, since after single sign-on they have no password."""
+        seconds_since_code = time.time() - self.request.session.get(CODE_GIVEN_AT, 0)
+        is_just_arriving = not is_mfa_enabled(self.request.user) or seconds_since_code < SECONDS_THAT_A_CODE_IS_FRESH
+        if app == "allauth.mfa" and is_just_arriving:
+            return False
+        return super().is_reauthentication_required(app=app, **options)
 
 
 class KeepsTheSecondFactor(DefaultMFAAdapter):
@@ -42,5 +60,5 @@ class KeepsTheSecondFactor(DefaultMFAAdapter):
 
 
 @receiver([signals.authenticator_added, signals.authenticator_used])
-def _note_the_code(request: HttpRequest, user: Any, **_: Any) -> None:
-    request.session[CODE_GIVEN_BY] = user.pk
+def _note_the_code(request: HttpRequest, **_: Any) -> None:
+    request.session[CODE_GIVEN_AT] = time.time()

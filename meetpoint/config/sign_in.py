@@ -34,8 +34,7 @@ def allauth_settings() -> dict[str, Any]:
         "secret": environment.text("MEETPOINT_OIDC_SECRET"),
         "settings": {"server_url": issuer},
     }
-    required = {"MFA_ADAPTER": "meetpoint.config.second_factor.KeepsTheSecondFactor"}
-    return (required if requires_second_factor() else {}) | {
+    chosen = {
         "ACCOUNT_ADAPTER": "meetpoint.config.sign_in_adapter.NoSignUp",
         "ACCOUNT_EMAIL_VERIFICATION": "none",
         "MFA_TOTP_ISSUER": "Meetpoint",
@@ -45,6 +44,10 @@ def allauth_settings() -> dict[str, Any]:
         "SOCIALACCOUNT_EMAIL_AUTHENTICATION": True,
         "SOCIALACCOUNT_EMAIL_AUTHENTICATION_AUTO_CONNECT": True,
     }
+    if requires_second_factor():
+        chosen["ACCOUNT_ADAPTER"] = "meetpoint.config.second_factor.AsksOnlyOnce"
+        chosen["MFA_ADAPTER"] = "meetpoint.config.second_factor.KeepsTheSecondFactor"
+    return chosen
 
 
 def attempted_username(request: Any, credentials: dict[str, str] | None) -> str:

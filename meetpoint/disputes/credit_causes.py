@@ -21,7 +21,8 @@ def claim_edits(account: Account, line: Line, last_bill: LastBill) -> Iterator[E
         events = events.filter(claim__invoice__bill_date=line.corrects, claim__granted__gt=0)
     elif line.subject == "late":
         is_new = Q(made_at__gt=last_bill.issued_at) | Q(day__gt=last_bill.cut_off)
-        events = events.filter(is_new, claim__invoice__bill_date=date.fromisoformat(line.key_parts[1]))
+        # A claim on an earlier bill counts too: payments pass over it, and so reach the late bill sooner.
+        events = events.filter(is_new, claim__invoice__bill_date__lte=date.fromisoformat(line.key_parts[1]))
     else:
         return
     for event in events.select_related("claim", "made_by"):

@@ -15,8 +15,8 @@ pytestmark = pytest.mark.slow
 SECRET = "JBSWY3DPEHPK3PXPJBSWY3DPEHPK3PXP"
 
 
-def totp():
-    digest = hmac.digest(base64.b32decode(SECRET), (int(time.time()) // 30).to_bytes(8), "sha1")
+def totp(secret=SECRET):
+    digest = hmac.digest(base64.b32decode(secret), (int(time.time()) // 30).to_bytes(8), "sha1")
     return f"{(int.from_bytes(digest[digest[-1] & 15 :][:4]) & 0x7FFFFFFF) % 10**6:06d}"
 
 
@@ -83,5 +83,57 @@ def test_a_second_factor_is_asked_for_and_single_sign_on_admits_only_known_peopl
             page.get_by_role("link", name="Single sign-on").click()
             page.get_by_role("button", name="Continue").click()
             page.get_by_text(greeting).wait_for()
+
+    browse(story)
+
+
+def test_a_required_second_factor_must_be_added_and_given_before_any_page(installation, browse, provider):
+    installation.env |= {
+        "MEETPOINT_MFA": "required",
+        "MEETPOINT_OIDC_ISSUER": provider,
+        "MEETPOINT_OIDC_CLIENT_ID": "i",
+    }
+    installation.run("setup")
+    key = installation.run("drf_create_token", "clerk").split()[2]
+
+    def sign_in(page):
+        page.goto("/admin/ledger/invoice/")
+        page.locator("[name=login]").fill("clerk")
+        page.locator("[name=password]").fill("clerk")
+        page.keyboard.press("Enter")
+        page.wait_for_url("**/totp/activate/**")
+
+    def story(page, log_in):
+        sign_in(page)
+        with_only_the_password = page.context.cookies()
+        for url in ("/admin/", "/admin/exports/?download=lines.csv", "/accounts/email/"):
+            page.goto(url)
+            assert "/totp/activate/" in page.url
+        assert page.request.get("/api/v1/jobs/", headers={"Authorization": f"Token {key}"}).ok
+
+        page.context.clear_cookies()
+        sign_in(page)
+        while time.time() % 30 > 25:
+            time.sleep(0.5)
+        page.locator("[name=code]").fill(totp(page.locator("#authenticator_secret").input_value()))
+        page.keyboard.press("Enter")
+        page.wait_for_url("**/recovery-codes/**")
+        page.goto("/admin/")
+        page.get_by_text("Steps to a first bill").wait_for()
+        page.goto("/accounts/2fa/totp/deactivate/")
+        page.get_by_role("button", name="Deactivate").click()
+        page.get_by_text("You cannot deactivate").wait_for()
+
+        page.context.clear_cookies()
+        page.context.add_cookies(with_only_the_password)
+        page.goto("/admin/")
+        assert "/2fa/reauthenticate/" in page.url
+
+        Provider.email = "manager@example.com"
+        page.context.clear_cookies()
+        page.goto("/admin/")
+        page.get_by_role("link", name="Single sign-on").click()
+        page.get_by_role("button", name="Continue").click()
+        page.locator("#authenticator_secret").wait_for()
 
     browse(story)

@@ -1,13 +1,27 @@
 """`verify` must be able to fail, and the database must refuse what would make it."""
 
+import re
 import shutil
+from datetime import date
 from decimal import Decimal
+from importlib.resources import files
 
 import pytest
 from django.db import DatabaseError, transaction
 from django.db.models import F
 
-from meetpoint.billing.ledger.models import Entry, Invoice, InvoiceCounter, InvoiceLine, Payment
+from meetpoint.billing.ledger import adjustments
+from meetpoint.billing.ledger.models import (
+    Adjustment,
+    DateChange,
+    Entry,
+    Hold,
+    Invoice,
+    InvoiceCounter,
+    InvoiceLine,
+    Payment,
+)
+from meetpoint.billing.runs.delivery import mark_mailed
 from meetpoint.billing.runs.models import PeriodRating
 from meetpoint.billing.usage.models import DailyTotal, UsageFile
 from meetpoint.common.guards import lift_guards
@@ -90,3 +104,61 @@ def test_a_lost_folder_and_one_swapped_for_another_are_found(billed, settings):
     shutil.rmtree(late)
     with refused("january.csv: ", "late.csv: the stored original is missing"):
         billed.run("verify")
+
+
+@pytest.fixture
+def eventful(owing, clerk, manager):
+    """A1 has a bill that was mailed late, a claim that was granted in part, and an adjustment at each stage."""
+    owing.on("2026-02-25")
+    today = date(2026, 2, 25)
+    mark_mailed([owing.invoice()], day=date(2026, 2, 15), today=today, by=clerk)
+    owing.dispute(100, resolved="2026-02-25", granted=40)
+    for stage in ("billed", "approved", "waiting"):
+        details = {"kind": "credit", "amount": Decimal(5), "reason": stage, "invoice": None, "token": stage}
+        adjustment = adjustments.propose(owing.account(), by=clerk, **details)
+        if stage != "waiting":
+            adjustments.decide(adjustment, approve=True, today=today, by=manager)
+        if stage == "billed":
+            owing.bill("2026-03-01")
+    owing.run("verify")
+    return owing
+
+
+@pytest.mark.parametrize(
+    ("model", "which", "change", "finding"),
+    [
+        (Invoice, {"sequence": 2}, {"due_date": "2026-12-31"}, "with due date 2026-03-31, but has 2026-12-31"),
+        (Invoice, {"sequence": 2}, {"sent": "2026-03-02"}, "with sent 2026-03-01, but has 2026-03-02"),
+        (Invoice, {"sequence": 1}, {"period_start": "2026-01-02"}, "with period start 2026-01-01"),
+        (Invoice, {"sequence": 2}, {"cut_off": "2026-02-27"}, "with cut off 2026-02-28"),
+        (DateChange, {}, {"due_date": "2026-12-31"}, "with due date 2026-03-07"),
+        (DateChange, {}, {"sent": "2026-02-16"}, "with sent 2026-02-15"),
+        (Adjustment, {"reason": "billed"}, {"amount": 500}, "was billed with the amount 5.00"),
+        (Adjustment, {"reason": "approved"}, {"amount": 500}, "with amount 5.00, but has 500.00"),
+        (Adjustment, {"reason": "waiting"}, {"status": "approved"}, "with status waiting"),
+        (Hold, {}, {"opened": "2026-02-02"}, "holds it from 2026-02-02, but it was received on 2026-02-20"),
+        (Hold, {}, {"resolved": "2026-02-26"}, "with resolved 2026-02-25"),
+    ],
+)
+def test_a_tampered_date_or_adjustment_is_found(eventful, model, which, change, finding):
+    with tampering():
+        assert model.objects.filter(**which).update(**change) == 1
+    with refused(finding):
+        eventful.run("verify")
+
+
+def test_a_due_date_change_that_is_slipped_in_or_taken_out_is_found(eventful):
+    with tampering():
+        DateChange.objects.all().delete()
+    DateChange.objects.create(invoice=eventful.invoice(), sent="2026-03-01", due_date="2026-12-31")
+    with refused("was entered, and is gone", "nothing records how date change"):
+        eventful.run("verify")
+
+
+def test_a_corrected_term_or_bill_day_leaves_issued_dates_proved(eventful):
+    eventful.load(accounts={"account": "A1", "bill_day": 15})
+    text = files("meetpoint.tariffs").joinpath("filings/zayo-mt.toml").read_text()
+    shorter = re.sub(r"(due_date\]\ndays = )30", r"\g<1>20", text)
+    assert shorter != text
+    eventful.run("load", eventful.write("zayo-mt.toml", shorter))
+    assert eventful.run("verify").startswith("No differences")

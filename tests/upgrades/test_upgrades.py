@@ -91,3 +91,34 @@ def test_an_earlier_version_moves_from_sqlite_to_postgresql(tmp_path, request):
         with pytest.raises(psycopg.IntegrityError, match="a finished row never changes"):
             database.execute("DELETE FROM ledger_entry")
     assert_exports_agree_and_billing_goes_on(new, old.folder / "exports")
+
+
+KEYS = {"clerk": "a1" * 20, "manager": "b2" * 20}
+AFTER_THE_UPGRADE = """
+from django.test import Client
+ask = lambda key: Client(SERVER_NAME="localhost").get("/api/v1/jobs/", headers={{"Authorization": "Token " + key}})
+print([ask(key).status_code for key in {keys!r}], PvuAudit.objects.get().finding.percent)
+"""
+
+
+def test_earlier_tokens_are_digested_and_an_audit_finds_its_factor(tmp_path, request):
+    old, new = unpacked(FIRST, tmp_path / "old"), Installation(tmp_path / "new")
+    with closing(sqlite3.connect(old.home / "meetpoint.sqlite3")) as database, database:
+        for name, key in KEYS.items():
+            made = "SELECT ?, '2026-01-01 00:00:00', id FROM auth_user WHERE username = ?"
+            database.execute(f"INSERT INTO authtoken_token (key, created, user_id) {made}", [key, name])
+        database.execute("UPDATE auth_user SET is_staff = 0 WHERE username = 'manager'")
+        # As if the audit had found the factor that it contests, and that had been edited since.
+        database.execute("UPDATE accounts_pvuaudit SET closed = '2025-12-01', locked_until = '2026-06-01'")
+        database.execute("UPDATE accounts_historicalfactor SET source = 'audit' WHERE percent = 300000")
+    if SERVER:
+        new.create_database()
+        request.addfinalizer(new.__exit__)
+        old.run("backup", str(tmp_path / "backup"))
+        new.run("restore", str(tmp_path / "backup"))
+    else:
+        new = old
+        new.run("setup")
+        assert KEYS["clerk"].encode() not in (new.home / "meetpoint.sqlite3").read_bytes()
+    assert tables(new)["authtoken_token"] == {}
+    assert new.python(AFTER_THE_UPGRADE.format(keys=list(KEYS.values()))).strip() == "[200, 401] 30"

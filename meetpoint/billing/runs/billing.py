@@ -66,6 +66,8 @@ def bill_account(
 def issue_reviewed(draft: Invoice, *, digest: str, today: date, by: Actor) -> Invoice:
     """Issue a draft only if it is still the one that was reviewed. Otherwise it is remade, for another look."""
     require(by, "ledger.issue_invoice", "issue bills")
+    if not approval.may_issue(draft, by):
+        raise approval.NeedsManager(approval.why_it_waits(draft))
     retry_calls(by=by)
     return _issue_if_unchanged(draft, digest=digest, today=today, by=by)
 

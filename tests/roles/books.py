@@ -1,0 +1,149 @@
+"""Books in which every button has a record that it can act on."""
+
+from datetime import date
+from decimal import Decimal
+from types import SimpleNamespace
+
+from django.contrib.auth.models import Group, User
+
+from meetpoint.api import tokens
+from meetpoint.billing.accounts.models import Factor, Office, Service, TrunkGroup
+from meetpoint.billing.bank import confirming
+from meetpoint.billing.bank.models import BankItem
+from meetpoint.billing.bank.statements import import_statement
+from meetpoint.billing.ledger import adjustments, payments
+from meetpoint.billing.ledger.models import Payment
+from meetpoint.billing.notices import acting, drafting, sending
+from meetpoint.billing.orders import cancelling, ordering
+from meetpoint.billing.orders.models import Order
+from meetpoint.billing.runs import delivery
+from meetpoint.billing.usage import estimates
+from meetpoint.billing.usage.models import SourceProfile, UsageFile
+from meetpoint.common import jobs
+from meetpoint.common.models import Message
+from meetpoint.deposits import holding
+from meetpoint.deposits.models import Deposit
+from meetpoint.disputes import audits, signalling, workflow
+from meetpoint.disputes.models import Claim
+from tests.billing.bank.statements import statement
+from tests.billing.usage.switches import asterisk
+from tests.company import IN_STATE, call, incoming, refused
+
+TODAY = date(2026, 4, 10)
+NOW = {"today": TODAY, "by": None}
+
+
+def open_books(company):
+    """Return the records by name. The operator made them all, so any manager is a second person."""
+    books = SimpleNamespace(company=company)
+    for fill in (_accounts, _bills, _money, _claims, _notices, _orders, _audits, _people):
+        fill(company, books)
+    return books
+
+
+def _accounts(company, books):
+    company.open_account(email="ap@example.com", estimated_monthly=1000)
+    company.open_account("A2", "onvoy-mt")
+    company.open_account("A3", opened="2026-03-01")
+    company.open_account("A4", territory="nowhere")
+    company.load(
+        services={"service": "S1", "account": "A1", "monthly": 300, "start": "2026-01-01"},
+        opening_balances="account,invoice,bill_date,due_date,amount\nA4,OLD-1,2025-12-01,2025-12-31,5",
+    )
+    company.factor("piu", 10)
+    company.charge(1000)
+    books.account, books.onvoy_account = company.account(), company.account("A2")
+    books.office, books.trunk_group = Office.objects.get(clli="OFFICE-A1"), TrunkGroup.objects.get(code="T1")
+    books.service, books.factor = Service.objects.get(), Factor.objects.get()
+    books.profile = SourceProfile.objects.get(code="asterisk")
+
+
+def _bills(company, books):
+    company.import_calls(call(), incoming(IN_STATE, trunk_group="T2"), call(trunk_group="T4"), call(trunk_group="T9"))
+    company.run("import_usage", company.write("Master.csv", asterisk() + "\n"))
+    with refused("A4 is held", status=3):
+        company.bill("2026-02-02")
+    company.bill("2026-04-01", "--account", "A1")
+    company.on(TODAY)
+    company.run("bill", "--account", "A3")
+    books.invoice, books.draft = company.invoice("2026-02-01"), company.invoice(ban="A3")
+    books.onvoy_invoice = company.invoice("2026-02-01", "A2")
+    books.usage_line = books.invoice.lines.filter(kind="usage").first()
+    books.late_line = company.invoice("2026-04-01").lines.filter(kind="late").first()
+    books.call_file, books.switch_file = UsageFile.objects.order_by("pk")
+    proposal = estimates.propose(books.account, books.trunk_group, date(2026, 4, 2), date(2026, 4, 2))
+    estimates.enter(proposal, minutes=None, reason="Lost", **NOW)
+    delivery.email_again(books.invoice, **NOW)
+    jobs.run_queued()
+    books.message_in_outbox, books.failed_message = Message.objects.filter(status="outbox")[:2]
+    Message.objects.filter(pk=books.failed_message.pk).update(status="failed")
+    company.open_account("A5", opened="2026-02-01")
+    company.load(services={"service": "S5", "account": "A5", "monthly": 300, "start": "2026-02-01"})
+    company.bill("2026-03-01", "--account", "A5")
+    company.load(services={"service": "S5", "monthly": 200})
+    company.on(TODAY)
+    company.run("bill", "--account", "A5")
+    books.draft_with_a_credit = company.invoice(ban="A5")
+
+
+def _money(company, books):
+    receipt = payments.Receipt(books.account, "P1", date(2026, 4, 5), Decimal(7))
+    payments.receive_batch("B1", [receipt], day=receipt.day, control_total=receipt.amount, **NOW)
+    company.pay(500, str(TODAY), "P2", account="A2")
+    books.payment = Payment.objects.get(reference="P1")
+    records = ("16,165,500,Z,B1,,ZAYO-000001/", "16,165,700,Z,B2,,/", "16,555,700,Z,B3,,/", "16,165,900,Z,B4,,/")
+    import_statement("bank.bai2", statement(*records, day="260406").encode())
+    books.credit, books.known_credit, books.bank_return, books.dismissed = BankItem.objects.order_by("row")
+    confirming.dismiss(books.dismissed, reason="Rent", by=None)
+    BankItem.objects.filter(pk=books.bank_return.pk).update(returns=None)  # So that matching again has work to do.
+    adjustments.propose(books.account, kind="credit", amount=Decimal(1), reason="Why", invoice=None, token="t", by=None)
+    deposit = {"account": books.account, "kind": "deposit", "amount": Decimal(50), "annual_rate": Decimal(2)}
+    books.deposit = holding.enter(Deposit(reference="D1", received=date(2026, 1, 1), **deposit), **NOW)
+    books.deposit_request = holding.enter(Deposit(reference="D2", **deposit), **NOW)
+
+
+def _claims(company, books):
+    company.dispute(10, "OPEN")
+    company.dispute(10, "LATE", received=str(TODAY))
+    company.dispute(10, "DENIED", resolved="2026-03-01", granted=0)
+    books.claim, books.late_claim, books.denied_claim = Claim.objects.order_by("pk")
+    workflow.recommend(books.claim, amount=Decimal(5), reasons="Half", **NOW)
+    books.rerating = signalling.propose(books.onvoy_account, since=date(2026, 2, 1), reason="Stripped", **NOW)
+    company.open_account("A6", "onvoy-mt", opened="2026-03-01")
+    company.bill(TODAY, "--account", "A6")
+
+
+def _notices(company, books):
+    def sent(account, cause):
+        notice = drafting.draft(account, cause, details="Noise", day=TODAY, by=None)
+        sending.mark_mailed(notice, day=TODAY, tracking="9407", **NOW)
+        return notice
+
+    books.draft_notice = drafting.draft(books.account, "nonpayment", details="", day=TODAY, by=None)
+    books.sent_notice = sent(books.account, "fraud")
+    books.enforced_notice = sent(company.account("A4"), "fraud")
+    sending.record_delivery(books.enforced_notice, day=TODAY, proof=("card.txt", b"Signed"), **NOW)
+    acting.act(books.enforced_notice, "suspend", reason="Fraud", **NOW)
+    acting.hold_collection(books.onvoy_account, until=date(2026, 5, 1), reason="Plan", **NOW)
+
+
+def _orders(company, books):
+    order = Order(reference="O1", account=books.onvoy_account, description="DS1", monthly=Decimal(1), applied=TODAY)
+    ordering.apply_for(order, wanted=date(2026, 5, 1), **NOW)
+    cancelling.quote(books.service, received=TODAY, **NOW)
+
+
+def _audits(company, books):
+    for ban in ("A7", "A8", "A9"):
+        company.open_account(ban, "crc-nh", opened="2026-04-05")
+        company.factor("pvu_a", 30, account=ban)
+    audits.request_verification(company.account("A7"), "piu", **NOW)
+    books.open_audit, books.closed_audit = (audits.open_audit(company.account(ban), **NOW) for ban in ("A7", "A8"))
+    audits.close_audit(books.closed_audit, percent=Decimal(20), **NOW)
+
+
+def _people(company, books):
+    books.user = User.objects.create_user("somebody", is_staff=True)
+    books.group = Group.objects.create(name="Spare")
+    tokens.make_token(books.user, **NOW)
+    books.user_token = books.user.api_tokens.get()
