@@ -148,6 +148,12 @@ class ShowsHistory(SimpleHistoryAdmin):
             raise Http404
         return super().history_form_view(request, object_id, version_id)
 
+    def render_history_view(self, request: HttpRequest, template: str, context: dict[str, Any], **options: Any) -> Any:
+        if page := context.get("adminform"):
+            for field in page.form.fields.values():
+                field.disabled = True
+        return super().render_history_view(request, template, context, **options)
+
     def has_change_history_permission(self, request: HttpRequest, obj: Any = None) -> bool:
         return False
 

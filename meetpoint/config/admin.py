@@ -51,7 +51,7 @@ class UserPage(auth_admin.UserAdmin, ModelAdmin):
     def get_deleted_objects(self, users: Any, request: HttpRequest) -> Any:
         """A user's tokens go with the user, although a token cannot be deleted by itself."""
         listing, counts, permissions_lacking, protected = super().get_deleted_objects(users, request)
-        return listing, counts, permissions_lacking - {ApiToken._meta.verbose_name}, protected
+        return listing, counts, permissions_lacking - {str(ApiToken._meta.verbose_name)}, protected
 
 
 @admin.register(Group)

@@ -34,6 +34,7 @@ class Carrier(models.Model):
     phone = models.CharField(max_length=30, blank=True)
     approval_limit = MoneyField(
         default=ZERO,
+        blank=True,
         validators=[MinValueValidator(0)],
         help_text="A bill that gives back less than this needs no manager to issue it. At 0, every credit does.",
     )
@@ -45,6 +46,9 @@ class Carrier(models.Model):
 
     def __str__(self) -> str:
         return self.name
+
+    def clean(self) -> None:
+        self.approval_limit = self.approval_limit or ZERO
 
 
 class Tariff(models.Model):

@@ -38,18 +38,22 @@ def why_it_waits(draft: Invoice) -> str:
 
 
 def explained(bill: Bill, credits: Sequence[Credit]) -> list[dict[str, Any]]:
-    """Return the credits with their edits, as an invoice stores them. Credits with the same edits are put together."""
+    """Return the credits with their edits, as an invoice stores them. Credits with the same edits are put together.
+
+    The largest come first.
+    """
     causes = Causes(bill)
     alike: dict[tuple[Edit, ...], list[Credit]] = defaultdict(list)
     for credit in credits:
         alike[tuple(causes.of(credit))].append(credit)
+    largest_first = sorted(alike.items(), key=lambda group: -total(credit.amount for credit in group[1]))
     return [
         {
             "what": _names(same),
             "amount": f"{total(credit.amount for credit in same):.2f}",
             "edits": [{"day": edit.day and str(edit.day), "who": edit.who, "what": edit.what} for edit in edits],
         }
-        for edits, same in alike.items()
+        for edits, same in largest_first
     ]
 
 

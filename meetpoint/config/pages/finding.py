@@ -77,7 +77,7 @@ def unauthorized(request: HttpRequest) -> HttpResponseBase:
     blocks: list[Block] = [Grid("", [*CHANGE_COLUMNS, "Finding"], rows, note, nothing)]
     if findings:
         export = f"{reverse('exports')}?download=unauthorized_changes.csv"
-        blocks.append(Note(Link(f"Download all {len(findings):,} as CSV", export)))
+        blocks.append(Note(Link(f"Download the whole list as CSV ({len(findings):,} in all)", export)))
     return render_page(request, "Changes made without permission", blocks)
 
 

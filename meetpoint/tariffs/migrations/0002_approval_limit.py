@@ -16,6 +16,7 @@ class Migration(migrations.Migration):
             model_name="carrier",
             name="approval_limit",
             field=meetpoint.common.fields.MoneyField(
+                blank=True,
                 default=Decimal("0.00"),
                 help_text="A bill that gives back less than this needs no manager to issue it. At 0, every credit does.",
                 validators=[django.core.validators.MinValueValidator(0)],
@@ -25,6 +26,7 @@ class Migration(migrations.Migration):
             model_name="historicalcarrier",
             name="approval_limit",
             field=meetpoint.common.fields.MoneyField(
+                blank=True,
                 default=Decimal("0.00"),
                 help_text="A bill that gives back less than this needs no manager to issue it. At 0, every credit does.",
                 validators=[django.core.validators.MinValueValidator(0)],

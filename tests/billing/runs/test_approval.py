@@ -300,3 +300,13 @@ def test_a_mistake_that_is_undone_leaves_nothing_to_approve(office):
     office.post(url_of(draft, "remake"))
     office.post(url_of(draft, "issue"), digest=office.invoice().content_digest)
     assert (office.invoice().status, office.invoice().credit_causes) == ("issued", [])
+
+
+def test_a_manager_sets_the_limit_and_a_blank_one_is_zero(office, client, manager):
+    carrier = office.account().tariff.carrier
+    assert client.post(url_of(carrier), {"name": "Zayo", "approval_limit": 50}).status_code == 403
+    client.force_login(manager)
+    for fields, limit in (({"approval_limit": 50}, 50), ({}, 50), ({"approval_limit": ""}, 0)):
+        office.post(url_of(carrier), name="Zayo", **fields)
+        carrier.refresh_from_db()
+        assert carrier.approval_limit == limit

@@ -162,7 +162,8 @@ class InvoicePage(ReadOnlyPage):
     @step(
         "Review drafts",
         submit="Issue the clean drafts",
-        explain="A draft is clean if it has no flag beyond those that its last bill was issued with.",
+        explain="A draft is clean if it has no flag beyond those that its last bill was issued with, "
+        "and needs no manager.",
         form=ReviewForm,
         permission=ISSUE,
         primary=True,
