@@ -1,7 +1,7 @@
 """What every resource shares: permissions, idempotent writes, and money as strings."""
 
 import hashlib
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from copy import copy
 from functools import wraps
 from typing import Any
@@ -16,6 +16,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from meetpoint.api.models import RememberedReply
+from meetpoint.api.sent_back import check_sent_back
 from meetpoint.api.strictness import check_body, check_query
 from meetpoint.billing.runs.approval import NeedsManager
 from meetpoint.billing.runs.billing import DraftChanged
@@ -111,23 +112,15 @@ class Resource(viewsets.ReadOnlyModelViewSet):
 
     def perform_content_negotiation(self, request: Request, force: bool = False) -> Any:
         """Let a client ask for a download by its media type. An error is JSON all the same."""
-        wants_the_download = bool(self.downloads) and request.accepts(self.downloads)
+        accepted = {f"{each.main_type}/{each.sub_type}" for each in request.accepted_types}
+        wants_the_download = bool(self.downloads) and (self.downloads in accepted or request.accepts(self.downloads))
         return super().perform_content_negotiation(request, force or wants_the_download)
 
-    def fields_sent_back(self, body: Any, row: Any) -> set[str]:
-        """Return the fields of this resource's replies that ask for nothing when a client sends them back.
-
-        An action on a record changes none of them. So one that could be set at creation, such as a deposit's amount,
-        is harmless only with the value that the record has.
-        """
-        shown = set(self.get_serializer().fields)
-        creation = getattr(getattr(self, "create", None), "answers", None)
-        if row is None or creation is None or not isinstance(body, Mapping):
-            return shown
-        settable = {name for name, field in creation().fields.items() if not field.read_only}
-        sent = shown & settable & body.keys()
-        as_it_stands = self.get_serializer(row).data if sent else {}
-        return shown - {name for name in sent if body[name] != as_it_stands[name]}
+    def check_fields(self, answers: serializers.Serializer, row: Any) -> None:
+        """Refuse a body with a field that this route would pass over."""
+        reply = self.get_serializer(row)
+        check_body(self.request.data, answers, harmless=reply.fields)
+        check_sent_back(self.request.data, reply=reply, read=answers.fields, stands=lambda: reply.data if row else {})
 
     def _filters(self) -> dict[str, Any]:
         [backend] = self.filter_backends
@@ -142,8 +135,7 @@ def write(permission: str, answers: Any = None, *, reply: Any = None, status: in
         def view(resource: Any, request: Request, pk: str | None = None) -> Response:
             def perform() -> Any:
                 rows, given = [resource.get_object()] if pk else [], {}
-                harmless = resource.fields_sent_back(request.data, rows[0] if rows else None)
-                check_body(request.data, (answers or serializers.Serializer)(), harmless=harmless)
+                resource.check_fields((answers or serializers.Serializer)(), rows[0] if rows else None)
                 if answers:
                     is_edit = request.method == "PATCH"
                     checked = answers(rows[0] if is_edit else None, data=request.data, partial=is_edit)

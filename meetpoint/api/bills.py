@@ -24,6 +24,7 @@ from meetpoint.billing.runs.running import hand_to_workers, plan_run
 from meetpoint.billing.usage import jobs
 from meetpoint.billing.usage.models import OUTCOMES, UsageFile
 from meetpoint.common import clock
+from meetpoint.common.errors import Invalid
 from meetpoint.common.jobs import enqueue
 from meetpoint.common.models import Job
 from meetpoint.common.pages import download
@@ -103,6 +104,8 @@ class BillRuns(Resource):
     @write(ISSUE, NewRun, status=202)
     def create(self, by: Actor, issue: bool, account: Account | None = None) -> BillRun:
         """It is over when no item is waiting. A bill that needs a manager is left as a draft, unless you are one."""
+        if issue and not account and self.request.data.get("items"):
+            raise Invalid("A run does not read these, so this would issue every bill. Give `account`.", field="items")
         accounts = Account.objects.filter(pk=account.pk) if account else Account.objects.all()
         run = plan_run(accounts, today=clock.today(), mode=BillRun.Mode.ISSUE if issue else BillRun.Mode.DRAFT, by=by)
         hand_to_workers(run)

@@ -82,7 +82,8 @@ def _in_words(change: Any) -> str:
 
 
 def _brief(value: object) -> str:
-    if value is None or value == "":
+    is_cleared_link = getattr(value, "pk", "") is None  # The library stands an object in for a link that is blank.
+    if value is None or is_cleared_link:
         return "blank"
     if isinstance(value, dict):
         value = ", ".join(f"{key} {each}" for key, each in value.items())

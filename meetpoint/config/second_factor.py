@@ -17,7 +17,8 @@ from django.utils.deprecation import MiddlewareMixin
 
 from meetpoint.config.sign_in_adapter import NoSignUp
 
-CODE_GIVEN_AT = "second_factor_at"  # In the session, which Django empties when another user signs in.
+# In the session: when a code was last given, and the id of the app that the user then had.
+CODE_GIVEN_AT, CODE_GIVEN_FOR = "second_factor_at", "second_factor_app"
 SECONDS_THAT_A_CODE_IS_FRESH = 300
 # What a person needs in order to add an app or give its code, or to leave.
 OPEN_MEANWHILE = {
@@ -30,16 +31,18 @@ class SecondFactorCheck(MiddlewareMixin):
     """Middleware that keeps a signed-in person from every page until a code has been given in that session.
 
     Having an app is not enough: a session opened with the password alone would pass once its owner added one.
+    Nor does a code count once its app has been replaced, since that session may be on a phone that was lost.
     """
 
     def process_view(self, request: Any, *_: object) -> HttpResponse | None:
         is_api = request.path_info.startswith("/api/")  # It goes by its token, and never by the session.
         if is_api or request.resolver_match.view_name in OPEN_MEANWHILE or not request.user.is_authenticated:
             return None
-        if not is_mfa_enabled(request.user):
+        app = _app_of(request.user)
+        if app is None:
             messages.info(request, "This site requires a second factor. Add an authenticator app to go on.")
             return redirect("mfa_activate_totp")
-        if CODE_GIVEN_AT not in request.session:
+        if request.session.get(CODE_GIVEN_FOR) != app:
             return redirect_to_login(request.get_full_path(), reverse("mfa_reauthenticate"))
         return None
 
@@ -60,5 +63,11 @@ class KeepsTheSecondFactor(DefaultMFAAdapter):
 
 
 @receiver([signals.authenticator_added, signals.authenticator_used])
-def _note_the_code(request: HttpRequest, **_: Any) -> None:
+def _note_the_code(request: HttpRequest, user: Any, **_: Any) -> None:
     request.session[CODE_GIVEN_AT] = time.time()
+    request.session[CODE_GIVEN_FOR] = _app_of(user)
+
+
+def _app_of(user: Any) -> int | None:
+    apps = Authenticator.objects.filter(user=user, type=Authenticator.Type.TOTP)
+    return apps.values_list("pk", flat=True).first()

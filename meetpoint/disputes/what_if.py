@@ -61,13 +61,20 @@ class Supposition:
             yield f"a billing percent of {plain(self.billing_percent)} on {self.trunk_group}"
 
     def check(self, *, trunk_groups: Collection[str]) -> None:
-        """Refuse a figure that would be passed over, because it does not say what it replaces."""
+        """Refuse a figure that would be passed over, because it lacks the one that it goes with."""
         refuse_unless_percent(piu=self.piu, pvu=self.pvu, billing_percent=self.billing_percent)
         refuse_if_negative(miles=self.miles)
+        has_route_figure = self.miles is not None or self.billing_percent is not None
         if self.rate and not self.replaced_rate:
             raise Invalid("Choose the rate that it replaces.", field="replaced_rate")
-        if not self.trunk_group and (self.miles is not None or self.billing_percent is not None):
+        if self.replaced_rate and not self.rate:
+            raise Invalid("Give the rate that is claimed instead.", field="rate")
+        if self.piu is None and (self.piu_scope != "all" or self.ignores_call_detail):
+            raise Invalid("Give the PIU that is to be applied in that way.", field="piu")
+        if has_route_figure and not self.trunk_group:
             raise Invalid("Choose the route: name the trunk group that the figure is for.", field="trunk_group")
+        if self.trunk_group and not has_route_figure:
+            raise Invalid("Give its miles. The other figures apply to every route.", field="trunk_group")
         if self.trunk_group and self.trunk_group not in trunk_groups:
             known = ", ".join(sorted(trunk_groups)) or "none"
             raise Invalid(f"{self.trunk_group} is not among the routes, which are: {known}.", field="trunk_group")

@@ -25,6 +25,11 @@ def at_fault(reply):
         ("bill-runs/", {"acount": "A1", "issue": True}, "acount"),
         ("bill-runs/?account=A1", {"issue": True}, "account"),
         ("bill-runs/", [], "non_field_errors"),
+        ("bill-runs/", {"id": 1, "items": [{"account": "A1"}], "issue": True}, "items"),
+        ("bill-runs/", {"mode": "issue"}, "mode"),
+        ("payments/", PAYMENT | {"kind": "refund"}, "kind"),
+        ("accounts/1/rating-preview/", JANUARY | {"supposing": {"piu": 5, "trunk_group": "T1"}}, "trunk_group"),
+        ("accounts/1/rating-preview/", JANUARY | {"supposing": {"pvu": 5, "piu_scope": "originating"}}, "piu"),
         ("payments/", PAYMENT | {"bills": [{"invoice": "ZAYO-000001", "amount": "5", "late": 1}]}, "bills.late"),
         ("accounts/1/rating-preview/", JANUARY | {"supposing": {"pui": 70}}, "supposing.pui"),
         ("accounts/1/rating-preview/", JANUARY | {"supposing": {"miles": 5}}, "trunk_group"),
@@ -86,8 +91,10 @@ def test_a_reply_can_be_sent_back_whole(zayo, api, clerk):
 def test_an_action_refuses_a_figure_that_it_would_not_use(owing, api, manager):
     owing.load(deposits={"reference": "D", "account": "A1", "kind": "deposit", "amount": 50, "received": "2026-02-01"})
     url = f"/api/v1/deposits/{Deposit.objects.get().pk}/"
-    assert at_fault(api(manager).post(f"{url}release/", {"amount": "5.00"})) == (400, ["amount"])
-    assert api(manager).post(f"{url}release/", api(manager).get(url).json()).json()["status"] == "released"
+    for field in ("amount", "remainder"):
+        assert at_fault(api(manager).post(f"{url}release/", {field: "5.00"})) == (400, [field])
+    for body in ({"amount": 50}, api(manager).get(url).json()):
+        assert api(manager).post(f"{url}release/", body).json()["status"] == "released"
 
 
 @pytest.mark.parametrize("figures", [{"miles": 12}, {"miles": 12, "trunk_group": "T9"}, {"piu": 50, "miles": 0}])
@@ -105,7 +112,7 @@ def test_a_download_can_be_asked_for_by_its_type(owing, api, auditor, kind, medi
     def get(invoice, accept):
         return api(auditor).get(f"/api/v1/invoices/{invoice}/{kind}/", headers={"Accept": accept})
 
-    for accept in (media_type, "*/*", "application/json"):
+    for accept in (media_type, f"{media_type}; charset=utf-8", "*/*", "application/json"):
         assert get(owing.invoice().pk, accept)["Content-Type"].startswith(media_type)
     assert get(999_999, media_type).json()["code"] == "not_found"
     assert get(owing.invoice().pk, "image/png").status_code == 406

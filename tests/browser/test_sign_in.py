@@ -124,6 +124,14 @@ def test_a_required_second_factor_must_be_added_and_given_before_any_page(instal
         page.get_by_role("button", name="Deactivate").click()
         page.get_by_text("You cannot deactivate").wait_for()
 
+        installation.python(  # The phone is replaced.
+            "from allauth.mfa.totp.internal.auth import TOTP\n"
+            "Authenticator.objects.all().delete()\n"
+            f"TOTP.activate(User.objects.get(username='clerk'), '{SECRET}')"
+        )
+        page.goto("/admin/")
+        assert "/2fa/reauthenticate/" in page.url
+
         page.context.clear_cookies()
         page.context.add_cookies(with_only_the_password)
         page.goto("/admin/")

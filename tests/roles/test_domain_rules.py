@@ -125,7 +125,7 @@ def test_an_account_keeps_its_number(zayo):
 
 def test_a_late_charge_that_was_taken_back_cannot_be_waived(owing):
     owing.bill("2026-04-01")
-    owing.load(payments={"account": "A1", "reference": "P", "date": "2026-02-10", "amount": 1000})
+    owing.load(payments={"account": "A1", "reference": "P", "date": "2026-02-10", "amount": 400})
     owing.bill("2026-05-01")
     with pytest.raises(Refusal, match="not a late charge"):
         concessions.waive(InvoiceLine.objects.get(kind="late", amount__lt=0), reason="Why", by=None)
@@ -155,3 +155,26 @@ def test_figures_that_a_form_would_refuse_are_refused_without_it(owing):
         with pytest.raises(Refusal) as caught:
             attempt()
         assert caught.value.field == field
+
+
+@pytest.mark.parametrize(
+    "report",
+    [
+        {"received": "2026-03-05", "source": "report", "trunk_group": "T1"},
+        {"received": "2026-04-05", "source": "report"},
+        {"received": "2026-12-05", "source": "order"},
+    ],
+)
+def test_a_pvu_entered_during_the_audit_does_not_replace_its_finding(company, report):
+    company.open_account(tariff="crc-nh")
+    company.factor("pvu_a", 60, "2026-01-10", "report")
+    audit = audits.open_audit(company.account(), today=date(2026, 3, 1), by=None)
+    company.factor("pvu_a", 95, **report)
+    with refused("every trunk group"):
+        company.factor("pvu_a", 95, trunk_group="T1")
+    audits.close_audit(audit, percent=Decimal(30), **NOW)
+    company.on("2026-11-01")
+    company.import_calls(incoming("", "2026-05-15"), incoming("", "2026-10-15"))
+    company.bill("2026-11-01")
+    voip = company.sums("quantity", "period_start", jurisdiction="intrastate_voip")
+    assert voip == {"2026-05-01": "30", "2026-10-01": "95"}  # The lock ends on 2026-09-10.

@@ -1,8 +1,11 @@
 """Who may issue a bill that gives money back, and what its draft tells them."""
 
+import logging
 from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any
+
+from django.db import DatabaseError
 
 from meetpoint.billing.ledger.adjustments import APPROVE
 from meetpoint.billing.ledger.models import Invoice
@@ -12,6 +15,8 @@ from meetpoint.billing.runs.credits import Credit
 from meetpoint.common.edits import Edit
 from meetpoint.common.money import dollars, total
 from meetpoint.common.permissions import Actor, NotAllowed
+
+logger = logging.getLogger(__name__)
 
 MOST_NAMED = 4
 
@@ -42,10 +47,10 @@ def explained(bill: Bill, credits: Sequence[Credit]) -> list[dict[str, Any]]:
 
     The largest come first.
     """
-    causes = Causes(bill)
+    causes = Causes(bill, credits)
     alike: dict[tuple[Edit, ...], list[Credit]] = defaultdict(list)
     for credit in credits:
-        alike[tuple(causes.of(credit))].append(credit)
+        alike[_edits_behind(credit, causes)].append(credit)
     largest_first = sorted(alike.items(), key=lambda group: -total(credit.amount for credit in group[1]))
     return [
         {
@@ -55,6 +60,17 @@ def explained(bill: Bill, credits: Sequence[Credit]) -> list[dict[str, Any]]:
         }
         for edits, same in largest_first
     ]
+
+
+def _edits_behind(credit: Credit, causes: Causes) -> tuple[Edit, ...]:
+    """Return the credit's edits. If they cannot be found the bill is still right, so it is not held."""
+    try:
+        return tuple(causes.of(credit))
+    except DatabaseError:
+        raise
+    except Exception:
+        logger.exception("The causes of a credit to account %s could not be found", causes.account)
+        return (Edit(None, "", "The edits could not be found. Look under Changes."),)
 
 
 def _names(credits: Sequence[Credit]) -> list[str]:

@@ -120,7 +120,7 @@ def _next_bill(
                 continue
             invoice = save_draft(bill, today=today)
             if issuing and approval.may_issue(invoice, by, is_scheduled=is_scheduled):
-                issue(bill, invoice, by=by)
+                issue(bill, invoice, by=by, is_scheduled=is_scheduled)
             made(invoice)
             return invoice
         discard_draft(account)

@@ -1,30 +1,30 @@
 """Which edits lie behind each of a bill's credits, and who made them."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import replace
+from datetime import date
 from functools import cached_property
 from typing import Any
 
 from django.db.models import Q
 from django.utils.timezone import localdate
 
-from meetpoint.billing.accounts.models import Account, Backdating, ContractRate, Factor, Outage, Service
+from meetpoint.billing.accounts.models import Account, Backdating, BilledPeriod, ContractRate, Factor, Outage, Service
 from meetpoint.billing.ledger import extensions
 from meetpoint.billing.ledger.models import Adjustment, Charge, DateChange, LateWaiver, Payment, PaymentDirection
 from meetpoint.billing.rating.basis import Basis
 from meetpoint.billing.rating.lines import Line, line_key
 from meetpoint.billing.rating.outages import outage_key
 from meetpoint.billing.runs.composing import Bill
-from meetpoint.billing.runs.credits import Credit
-from meetpoint.billing.runs.usage_charges import Rated
+from meetpoint.billing.runs.credits import Credit, UsageCredit
 from meetpoint.billing.usage.models import Batch, Estimate
-from meetpoint.common.edits import Edit, Version, changed_fields, edit_of
+from meetpoint.common.edits import Edit, Version, changed_fields, edit_of, kind_of_record
 from meetpoint.common.money import dollars, plain
 from meetpoint.tariffs.models import Rate, TermsRevision
-from meetpoint.tariffs.vocabulary import Unit
+from meetpoint.tariffs.rates import Price
+from meetpoint.tariffs.vocabulary import FactorKind, Unit
 
-# The fields that set what is due. An edit to any other, such as an address, causes no credit.
-ACCOUNT_FIELDS = {"closed", "bill_day"}
-SERVICE_FIELDS = {"monthly", "start", "end"}
+BY_ITSELF = "Meetpoint"
 
 
 class Causes:
@@ -34,18 +34,18 @@ class Causes:
     what was entered earlier for a day after its cut-off.
     """
 
-    def __init__(self, bill: Bill) -> None:
+    def __init__(self, bill: Bill, credits: Sequence[Credit]) -> None:
         self.bill = bill
+        self.credits = credits
         self.account = bill.account
         self.last_bill = extensions.LastBill.of(bill.previous)
+        self._found: dict[int, list[Edit]] = {}
 
     def of(self, credit: Credit) -> list[Edit]:
-        if credit.rated:
-            found = list(self._of_usage(credit.rated))
-        else:
-            assert credit.line
-            found = list(self._of_line(credit.line))
-        return list(dict.fromkeys(found))
+        if id(credit) not in self._found:
+            edits = self._of_usage(credit) if isinstance(credit, UsageCredit) else self._of_line(credit.line)
+            self._found[id(credit)] = list(dict.fromkeys(edits))
+        return self._found[id(credit)]
 
     def _of_line(self, line: Line) -> Iterator[Edit]:
         finders: dict[str, Callable[[Line], Iterable[Edit]]] = {
@@ -55,8 +55,8 @@ class Causes:
             "charge": self._of_charge,
             "returned": self._of_charge,
             "adjustment": self._of_adjustment,
-            "late": lambda _: self._late_charge_edits,
-            "interest": lambda _: self._payment_edits,
+            "late": self._of_late_charge,
+            "interest": self._of_interest,
         }
         if find := finders.get(line.subject):
             yield from find(line)
@@ -65,66 +65,77 @@ class Causes:
 
     # Usage
 
-    def _of_usage(self, rated: Rated) -> Iterator[Edit]:
-        period = rated.period
-        before = period.ratings.latest("pk").basis
-        if before.factors != rated.basis.factors:
-            yield from self._factor_edits(before, rated.basis)
-        if set(before.prices) != set(rated.basis.prices):
-            yield from self._rate_edits(before, rated.basis)
-        if before.estimates != rated.basis.estimates:
+    def _of_usage(self, credit: UsageCredit) -> Iterator[Edit]:
+        period, before, now = credit.rated.period, credit.before, credit.rated.basis
+        edits = [*self._factor_edits(before, now), *self._rate_edits(credit)]
+        if before.estimates != now.estimates:
             overlapping = {"first_day__lte": period.end, "last_day__gte": period.start}
-            for version in self._versions(Estimate, account=self.account, **overlapping):
-                yield edit_of(version, f"Estimate of {version.first_day} to {version.last_day}")
-        if before.terms != rated.basis.terms:
-            yield from self._terms_edits
+            for version in self._versions(Estimate, account=self.account, is_cancelled=True, **overlapping):
+                edits.append(edit_of(version, f"Estimate of {version.first_day} to {version.last_day}"))
+        if before.terms != now.terms:
+            edits += self._terms_edits
         if self.account.closed and self.account.closed < period.end:
-            yield from self._account_edits
+            closings = (each for each in self._account_versions if _ends_by(each, "closed", period.end))
+            edits += (edit_of(version, f"Account {self.account}") for version in closings)
         if period.needs_rating:
-            yield from self._rerating_orders(rated)
-        yield from self._call_changes(rated)
+            edits += self._rerating_orders(period)
         for find_above in extensions.usage_credit_causes:
-            yield from find_above(self.account, before, rated.basis)
+            edits += find_above(self.account, before, now)
+        yield from edits
+        # New calls lower a bill only by ending an estimate or by moving a measured factor.
+        yield from self._call_changes(period, with_new_calls=not edits)
 
     def _factor_edits(self, before: Basis, now: Basis) -> Iterator[Edit]:
-        differing = {(each.kind, each.received) for each in set(before.factors) ^ set(now.factors)}
-        versions = self._factor_versions
-        reached = {version.id for version in versions if (version.kind, version.received) in differing}
-        for version in versions:
-            if version.id in reached or not reached:  # One factor can change when another takes effect.
-                name = f"{version.get_kind_display()} of {plain(version.percent)}%"
-                yield edit_of(version, f"{name} ({version.get_source_display().lower()} received {version.received})")
+        differing = {each for each in set(before.factors) ^ set(now.factors) if each.kind != FactorKind.PIU_FACILITY}
+        for kind in sorted({factor.kind for factor in differing}):
+            days = {factor.received for factor in differing if factor.kind == kind}
+            versions = [version for version in self._factor_versions if version.kind == kind]
+            # With none of their own, the cause is another of the kind: a first report, or an audit's finding.
+            reached = {v.id for v in versions if v.received in days} or {v.id for v in versions}
+            yield from (_factor_edit(version) for version in self._factor_versions if version.id in reached)
 
-    def _rate_edits(self, before: Basis, now: Basis) -> Iterator[Edit]:
-        differing = set(before.prices) ^ set(now.prices)
+    def _rate_edits(self, credit: UsageCredit) -> Iterator[Edit]:
+        """Yield the edits to those rates that priced one of the period's lines, before or now."""
+        used = {(line.element, line.rate) for line in credit.rated.lines}
+        differing = set(credit.before.prices) ^ set(credit.rated.basis.prices)
+        prices = {replace(p, tariff="") for p in differing if p.is_mirror or (p.element, p.rate) in used}
+        if not prices:
+            return
         versions = self._rate_versions
-        reached = {(v.instance_type, v.id) for v in versions if v.instance.as_price(v.tariff.code) in differing}
-        for version in versions:
-            if (version.instance_type, version.id) in reached or not reached:
-                yield _rate_edit(version)
+        reached = {(v.instance_type, v.id) for v in versions if _either_price(v) & prices}
+        yield from (_rate_edit(version) for version in versions if (version.instance_type, version.id) in reached)
 
-    def _rerating_orders(self, rated: Rated) -> Iterator[Edit]:
-        orders = Backdating.objects.filter(ordered_at__gt=self.last_bill.issued_at, since__lte=rated.period.end)
+    def _rerating_orders(self, period: BilledPeriod) -> Iterator[Edit]:
+        orders = Backdating.objects.filter(ordered_at__gt=self.last_bill.issued_at, since__lte=period.end)
         reaching = orders.filter(Q(accounts=self.account) | Q(accounts=None))  # Older orders name no accounts.
         for order in reaching.select_related("ordered_by").order_by("pk"):
             yield Edit.by(order.ordered_by, localdate(order.ordered_at), f"Re-rating of {order}: {order.reason}")
 
-    def _call_changes(self, rated: Rated) -> Iterator[Edit]:
+    def _call_changes(self, period: BilledPeriod, *, with_new_calls: bool) -> Iterator[Edit]:
         assert self.bill.previous
         totals = self.account.daily_totals.filter(
-            day__range=(rated.period.start, rated.period.end),
+            day__range=(period.start, period.end),
             batch__gt=self.bill.previous.usage_through,
             batch__lte=self.bill.usage_through,
         )
+        if not with_new_calls:
+            totals = totals.filter(calls__lt=0)
         for batch in Batch.objects.filter(pk__in=totals.values("batch")).select_related("file", "made_by"):
-            what = f"{batch}: {batch.note}" if batch.note else str(batch)
-            yield Edit.by(batch.made_by, localdate(batch.made_at), what)
+            day = localdate(batch.made_at)
+            if batch.cause == Batch.Cause.RETRY:  # Whoever next runs the bills sets it off, and is not its cause.
+                yield Edit(day, BY_ITSELF, f"Placed the calls of {batch.file} again, after a change of set-up")
+            else:
+                yield Edit.by(batch.made_by, day, f"{batch}: {batch.note}" if batch.note else str(batch))
 
     # Other charges
 
     def _of_service(self, line: Line) -> Iterator[Edit]:
-        yield from self._service_edits(line)
-        yield from self._account_edits
+        for version in self._service_versions:
+            if _is_about(line, version.code) and _lowers_rent(version, line):
+                yield edit_of(version, f"Service {version.code}")
+        for version in self._account_versions:
+            if "bill_day" in changed_fields(version) or _ends_by(version, "closed", line.last_day or date.max):
+                yield edit_of(version, f"Account {self.account}")
         yield from self._terms_edits
 
     def _of_outage(self, line: Line) -> Iterator[Edit]:
@@ -134,13 +145,10 @@ class Causes:
             is_this_one = line.key == outage_key(version.service.code, version.start)
             if is_this_one or (is_new and line.is_true_up and _is_about(line, version.service.code)):
                 yield edit_of(version, f"Outage of {version.instance}")
-        yield from self._service_edits(line)
-        yield from self._terms_edits
-
-    def _service_edits(self, line: Line) -> Iterator[Edit]:
         for version in self._service_versions:
-            if _is_about(line, version.code):
+            if _is_about(line, version.code) and version.history_type == "~" and "monthly" in changed_fields(version):
                 yield edit_of(version, f"Service {version.code}")
+        yield from self._terms_edits
 
     def _of_charge(self, line: Line) -> Iterator[Edit]:
         for version in self._versions(Charge, account=self.account):
@@ -155,36 +163,57 @@ class Causes:
         yield Edit.by(adjustment.requested_by, None, "Proposed the adjustment")
         yield Edit.by(adjustment.decided_by, adjustment.decided, "Approved it")
 
+    # Late charges and interest
+
+    def _of_late_charge(self, line: Line) -> Iterator[Edit]:
+        """Yield whatever lowered the late bill's unpaid amount at the mark, or did away with the mark."""
+        bill_date, mark = map(date.fromisoformat, line.key_parts[1:])
+        yield from self._money_dated_by(mark)
+        for each in self._concessions:
+            if each.invoice.bill_date == bill_date and getattr(each, "mark", mark) == mark:
+                yield Edit.by(each.made_by, localdate(each.made_at), f"{each}: {each.reason}")
+        for credit in self.credits:  # Lowering an earlier bill frees money for this one.
+            if credit.corrects and credit.corrects <= bill_date:
+                yield from self.of(credit)
+        yield from self._terms_edits
+
+    def _of_interest(self, line: Line) -> Iterator[Edit]:
+        overpaid_bill, credited_on = map(date.fromisoformat, line.key_parts[1:])
+        corrections = [credit for credit in self.credits if credit.corrects == overpaid_bill]
+        for credit in corrections:
+            yield from self.of(credit)
+        if not corrections:
+            yield from self._money_dated_by(credited_on)
+
+    def _money_dated_by(self, day: date) -> Iterator[Edit]:
+        return (edit for dated, edit in self._payment_edits if dated <= day)
+
     # Each kind of edit, read once
 
     @cached_property
-    def _late_charge_edits(self) -> list[Edit]:
-        concessions = {"invoice__account": self.account, "made_at__gt": self.last_bill.issued_at}
-        edits = list(self._payment_edits)
-        for model in (LateWaiver, DateChange):
-            for each in model.objects.filter(**concessions).select_related("invoice", "made_by"):
-                edits.append(Edit.by(each.made_by, localdate(each.made_at), f"{each}: {each.reason}"))
-        return edits + self._terms_edits
+    def _concessions(self) -> list[LateWaiver | DateChange]:
+        new = {"invoice__account": self.account, "made_at__gt": self.last_bill.issued_at}
+        waivers = LateWaiver.objects.filter(**new).select_related("invoice", "made_by")
+        return [*waivers, *DateChange.objects.filter(**new).select_related("invoice", "made_by")]
 
     @cached_property
-    def _payment_edits(self) -> list[Edit]:
-        """Money that was entered or moved since the last bill, but is dated on or before that bill's cut-off."""
-        earlier = self.account.payments.filter(date__lte=self.last_bill.cut_off)
+    def _payment_edits(self) -> list[tuple[date, Edit]]:
+        """The payments that were entered or moved since the last bill, each with the date that it was given."""
+        since = self.last_bill.issued_at
+        payments = self.account.payments.filter(amount__gt=0)
         edits = []
-        for payment in earlier.filter(entered_at__gt=self.last_bill.issued_at).select_related("entered_by"):
-            edits.append(Edit.by(payment.entered_by, localdate(payment.entered_at), f"Entered {_payment(payment)}"))
-        moves = PaymentDirection.objects.filter(
-            payment__in=earlier.filter(entered_at__lte=self.last_bill.issued_at), made_at__gt=self.last_bill.issued_at
-        )
+        for payment in payments.filter(entered_at__gt=since).select_related("entered_by"):
+            what = f"Entered {_payment(payment)}"
+            edits.append((payment.date, Edit.by(payment.entered_by, localdate(payment.entered_at), what)))
+        moves = PaymentDirection.objects.filter(payment__in=payments, made_at__gt=since).exclude(reason="")
         for move in moves.select_related("payment", "made_by"):
             what = f"Reallocated {_payment(move.payment)}: {move.reason}"
-            edits.append(Edit.by(move.made_by, localdate(move.made_at), what))
+            edits.append((move.payment.date, Edit.by(move.made_by, localdate(move.made_at), what)))
         return edits
 
     @cached_property
-    def _account_edits(self) -> list[Edit]:
-        versions = self._versions(Account, id=self.account.pk)
-        return [edit_of(each, f"Account {self.account}") for each in versions if changed_fields(each) & ACCOUNT_FIELDS]
+    def _account_versions(self) -> list[Version]:
+        return self._versions(Account, id=self.account.pk)
 
     @cached_property
     def _terms_edits(self) -> list[Edit]:
@@ -194,7 +223,7 @@ class Causes:
 
     @cached_property
     def _service_versions(self) -> list[Version]:
-        return [each for each in self._versions(Service, account=self.account) if changed_fields(each) & SERVICE_FIELDS]
+        return self._versions(Service, account=self.account)
 
     @cached_property
     def _outage_versions(self) -> list[Version]:
@@ -227,8 +256,36 @@ def _is_about(line: Line, service: str) -> bool:
     return line_key(line.subject, service) in (line.key, line.key.rpartition("|")[0])
 
 
+def _lowers_rent(version: Version, line: Line) -> bool:
+    """Whether the edit to a service reaches the days of the line. Its description, for one, does not."""
+    changed = changed_fields(version)
+    if line.first_day is None or line.last_day is None:  # A minimum charge follows from all the service's days.
+        return bool(changed & {"monthly", "start", "end"})
+    starts_later = "start" in changed and version.start >= line.first_day
+    return "monthly" in changed or starts_later or _ends_by(version, "end", line.last_day)
+
+
+def _ends_by(version: Version, field: str, day: date) -> bool:
+    """Whether the version set that field, which is a last day, to this day or earlier."""
+    last_day = getattr(version, field)
+    return last_day is not None and last_day <= day and field in changed_fields(version)
+
+
+def _either_price(version: Version) -> set[Price]:
+    """Return a rate's price after the edit and before it, whatever its tariff."""
+    return {each.instance.as_price("") for each in (version, version.prev_record) if each}
+
+
+def _factor_edit(version: Version) -> Edit:
+    name = f"{version.get_kind_display()} of {plain(version.percent)}%"
+    return edit_of(version, f"{name} ({version.get_source_display().lower()} received {version.received})")
+
+
 def _rate_edit(version: Version) -> Edit:
-    return edit_of(version, f"Rate {version.instance}")
+    """The rate is named from its own fields, since the account or tariff that it was for may have been deleted."""
+    rate = version.instance
+    conditions = f" ({rate.conditions})" if rate.conditions.count else ""
+    return edit_of(version, f"{kind_of_record(version)} of {rate.rate} for {rate.element}{conditions}")
 
 
 def _payment(payment: Payment) -> str:

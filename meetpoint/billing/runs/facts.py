@@ -53,7 +53,8 @@ class RatingFacts:
         audits = list(account.pvu_audits.select_related("factor")) if factors else []
         self.factors: list[tuple[Start, FactorInForce]] = []
         for factor in factors:
-            pauses = tuple(filter(None, (audit.sets_aside(factor) for audit in audits)))
+            spans = (span for audit in audits for span in (audit.sets_aside(factor), audit.overrules(factor)))
+            pauses = tuple(filter(None, spans))
             self.factors.append((replace(factor.start(account.tariff, factors), pauses=pauses), _in_force(factor)))
 
     @property

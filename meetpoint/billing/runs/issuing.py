@@ -65,9 +65,9 @@ def save_draft(bill: Bill, *, today: date) -> Invoice:
     return invoice
 
 
-def issue(bill: Bill, invoice: Invoice, *, by: Actor) -> None:
+def issue(bill: Bill, invoice: Invoice, *, by: Actor, is_scheduled: bool = False) -> None:
     """Number the draft just saved from this bill, fix its documents, and post it."""
-    if not approval.may_issue(invoice, by):
+    if not approval.may_issue(invoice, by, is_scheduled=is_scheduled):
         raise approval.NeedsManager(approval.why_it_waits(invoice))
     for rated in bill.rated:
         period = rated.period

@@ -7,15 +7,16 @@ import pytest
 from django.utils.html import escape
 
 from meetpoint.billing.accounts.freezing import backdate
-from meetpoint.billing.accounts.models import Factor, Outage, Service, TrunkGroup
+from meetpoint.billing.accounts.models import ContractRate, Factor, Outage, Service, TrunkGroup
 from meetpoint.billing.ledger import adjustments, concessions
 from meetpoint.billing.ledger.models import Invoice, InvoiceLine, Payment
-from meetpoint.billing.runs import billing
+from meetpoint.billing.runs import billing, credit_causes
 from meetpoint.billing.runs.models import BillRun, RunItem
 from meetpoint.billing.runs.running import start_scheduled_run
 from meetpoint.billing.usage import estimates
 from meetpoint.billing.usage.calls.withdrawing import withdraw
 from meetpoint.billing.usage.models import UsageFile
+from meetpoint.billing.usage.retrying import retry_calls
 from meetpoint.common import jobs
 from meetpoint.common.links import list_url, url_of
 from meetpoint.common.permissions import NotAllowed
@@ -166,7 +167,8 @@ def test_a_managers_own_corrections_are_named_too(office, clerk, manager):
     found = causes(draft_of(office, "2026-05-01"))
     assert found.pop("25.00") == ["clerk: Proposed the adjustment", "manager: Approved it"]
     assert found.pop("167.86") == ["manager: Withdrawal of january.csv: Test calls"]
-    assert list(found.values()) == [[f"manager: Waiver on ZAYO-000001 at {late.working['mark']}: Goodwill"]]
+    waiver = f"manager: Waiver on ZAYO-000001 at {late.working['mark']}: Goodwill"
+    assert found["11.52"][0] == waiver  # 1.5% of $767.86.
 
 
 def test_only_the_rate_and_the_order_that_reached_the_period_are_named(office, manager):
@@ -174,11 +176,14 @@ def test_only_the_rate_and_the_order_that_reached_the_period_are_named(office, m
     office.bill("2026-02-01")
     office.rate("0.01")
     office.rate("0.5", effective="2026-02-15")
+    office.rate("0.5", routing="tandem")
+    office.factor("piu_facility", 50)
+    office.import_calls(call("2026-01-06", 60))
     office.factor("piu", 30, "2026-02-10", "report")
     backdate(TrunkGroup.objects.get(code="T2"), since=date(2026, 1, 1), reason="Another account's", by=manager)
     backdate(TrunkGroup.objects.get(code="T1"), since=date(2026, 1, 1), reason="Ours", by=manager)
     [rate, order] = causes(draft_of(office))["67.86"]
-    assert (rate.startswith("The operator: Rate zayo-mt access"), rate.endswith("0.0167861 → 0.01")) == (True, True)
+    assert rate == "The operator: Rate of 0.01 for access (originating, direct, qwest): rate: 0.0167861 → 0.01"
     assert order == "manager: Re-rating of trunk group T1 since 2026-01-01: Ours"
 
 
@@ -310,3 +315,63 @@ def test_a_manager_sets_the_limit_and_a_blank_one_is_zero(office, client, manage
         office.post(url_of(carrier), name="Zayo", **fields)
         carrier.refresh_from_db()
         assert carrier.approval_limit == limit
+
+
+def test_a_new_estimate_does_not_hide_a_credit(office, clerk):
+    back_date_a_factor(office)
+    lost = estimates.propose(office.account(), TrunkGroup.objects.get(), date(2026, 1, 10), date(2026, 1, 14))
+    estimates.enter(lost, minutes=None, reason="Lost", today=MARCH, by=clerk)
+    draft = draft_of(office)
+    assert (draft.usage > 0, list(causes(draft))) == (True, ["137.86"])
+
+
+def test_edits_that_do_not_reach_the_credited_days_are_not_named(office):
+    office.load(accounts={"account": "A1", "closed": "2027-12-31"}, services={"service": "S1", "end": "2027-06-30"})
+    enter_an_outage(office)
+    office.load(services={"service": "S1", "start": "2026-02-01"})
+    assert causes(draft_of(office)) == {
+        "300.00": ["The operator: Service S1: start: 2026-01-01 → 2026-02-01"],
+        "30.00": ["clerk: Outage of S1 from 2026-02-05 00:00: created"],
+    }
+
+
+def test_whoever_runs_the_bills_is_not_named_for_calls_that_a_closing_took_away(office, manager):
+    office.post(url_of(office.account(), "close"), last_day="2026-01-04")
+    retry_calls(by=manager)
+    assert causes(draft_of(office))["167.86"] == [
+        "clerk: Account A1: closed: blank → 2026-01-04",
+        "Meetpoint: Placed the calls of january.csv again, after a change of set-up",
+    ]
+
+
+def test_a_late_charge_names_the_correction_that_lowered_its_bill_and_no_later_payment(office):
+    office.bill(MARCH)
+    office.bill("2026-04-01")
+    back_date_a_factor(office)
+    office.load(payments={"account": "A1", "reference": "P", "date": "2026-04-01", "amount": 5})
+    # $137.86 of usage, and the 1.5% of it that was charged as late: $11.52 less $9.45.
+    assert causes(draft_of(office, "2026-05-01")) == {
+        "139.93": ["clerk: PIU of 100% (service order received 2025-12-15): created"]
+    }
+
+
+def test_a_rate_whose_first_account_was_deleted_is_still_named(office):
+    office.load(accounts=office.export("accounts")[0] | {"account": "A9"})
+    office.rate("0.01", account="A9")
+    rate = ContractRate.objects.get()
+    rate.account = office.account()
+    rate.save()
+    office.account("A9").delete()
+    assert [edit.partition(" for ")[0] for edit in causes(draft_of(office))["67.86"]] == [
+        "The operator: Contract rate of 0.01"
+    ] * 2
+
+
+def test_a_fault_in_finding_the_edits_holds_no_bill_and_frees_none(office, monkeypatch):
+    lower_the_price(office)
+    monkeypatch.setattr(credit_causes.Causes, "of", lambda *_: 1 / 0)
+    draft = draft_of(office)
+    assert (draft.needs_manager, causes(draft)) == (
+        True,
+        {"400.00": [": The edits could not be found. Look under Changes."]},
+    )

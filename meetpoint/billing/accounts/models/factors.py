@@ -155,6 +155,9 @@ class PvuAudit(models.Model):
 
     def check_does_not_replace_finding(self, pvu: Factor) -> None:
         """Refuse a PVU that would be used in place of the audited one, on a bill of the time that is locked."""
+        is_narrower = pvu.trunk_group_id and not self.factor.trunk_group_id  # It would win whatever its date.
+        if is_narrower and pvu.received < self.factor.received:
+            raise ValidationError({"trunk_group": f"{self.why_locked}. It covers every trunk group"})
         if not (self.closed and self.locked_until):
             return
         if self.closed <= pvu.received < self.locked_until:
@@ -162,9 +165,25 @@ class PvuAudit(models.Model):
         is_from_the_start = pvu.source == Factor.Source.ORDER
         if is_from_the_start and pvu.received >= self.closed:
             raise ValidationError({"source": f"{self._fixing}, and an order's PVU would reach back; enter a report"})
-        is_narrower = pvu.trunk_group_id and not self.factor.trunk_group_id  # It would win whatever its date.
-        if is_narrower and pvu.received < self.closed:
-            raise ValidationError({"trunk_group": f"{self._fixing}, for every trunk group"})
+
+    def overrules(self, factor: Factor) -> tuple[date, date] | None:
+        """The bill dates on which the finding is used in place of the factor: after the first, through the second.
+
+        A PVU that was entered while the audit ran could otherwise win, by a later date or by naming a trunk group.
+        """
+        if not (self.finding_id and self.closed and self.locked_until) or factor.pk == self.finding_id:
+            return None
+        is_covered = self.factor.trunk_group_id in (None, factor.trunk_group_id)
+        is_reported_since = self.factor.received <= factor.received
+        could_apply = factor.received < self.locked_until or factor.source == Factor.Source.ORDER
+        is_a_finding = factor.source == Factor.Source.AUDIT and factor.received > self.closed and self._is_found(factor)
+        if factor.kind != FactorKind.PVU_A or is_a_finding or not (is_covered and is_reported_since and could_apply):
+            return None
+        return (self.opened if factor.received >= self.closed else self.closed), self.locked_until
+
+    def _is_found(self, factor: Factor) -> bool:
+        """Whether a later audit found the factor. That one's finding takes over from this one's."""
+        return PvuAudit.objects.filter(finding=factor).exists()
 
     def sets_aside(self, factor: Factor) -> tuple[date, date] | None:
         """The bill dates that the factor does not apply to: after the first, through the second."""
