@@ -275,6 +275,7 @@ paths:
   /api/v1/accounts/{id}/close/:
     post:
       operationId: accounts_close_create
+      description: 'It reads only these fields: `last_day`.'
       parameters:
       - in: path
         name: id
@@ -338,8 +339,9 @@ paths:
   /api/v1/accounts/{id}/rating-preview/:
     post:
       operationId: accounts_rating_preview_create
-      description: Rates the days as one period, with any other figures that you suppose.
-        Nothing is stored.
+      description: 'Rates the days as one period, with any other figures that you
+        suppose. Nothing is stored. It reads only these fields: `first_day`, `last_day`,
+        `supposing` (optional).'
       parameters:
       - in: path
         name: id
@@ -488,7 +490,8 @@ paths:
           description: throttled
     post:
       operationId: bill_runs_create
-      description: It is over when no item is waiting.
+      description: It is over when no item is waiting. A bill that needs a manager
+        is left as a draft, unless you are one.
       parameters:
       - in: header
         name: Idempotency-Key
@@ -811,6 +814,7 @@ paths:
   /api/v1/deposits/{id}/apply/:
     post:
       operationId: deposits_apply_create
+      description: 'It reads only these fields: `amount`.'
       parameters:
       - in: path
         name: id
@@ -874,6 +878,7 @@ paths:
   /api/v1/deposits/{id}/receive/:
     post:
       operationId: deposits_receive_create
+      description: 'It reads only these fields: `day`.'
       parameters:
       - in: path
         name: id
@@ -937,6 +942,7 @@ paths:
   /api/v1/deposits/{id}/refund/:
     post:
       operationId: deposits_refund_create
+      description: 'It reads only these fields: `reason`.'
       parameters:
       - in: path
         name: id
@@ -1000,6 +1006,7 @@ paths:
   /api/v1/deposits/{id}/release/:
     post:
       operationId: deposits_release_create
+      description: It needs no body.
       parameters:
       - in: path
         name: id
@@ -1296,6 +1303,7 @@ paths:
   /api/v1/disputes/{id}/admit/:
     post:
       operationId: disputes_admit_create
+      description: 'It reads only these fields: `reason`.'
       parameters:
       - in: path
         name: id
@@ -1359,6 +1367,8 @@ paths:
   /api/v1/disputes/{id}/analyse/:
     post:
       operationId: disputes_analyse_create
+      description: 'It reads only these fields: `piu` (optional), `piu_scope` (optional),
+        `pvu` (optional), `trunk_group` (optional), `miles` (optional).'
       parameters:
       - in: path
         name: id
@@ -1422,6 +1432,8 @@ paths:
   /api/v1/disputes/{id}/decide/:
     post:
       operationId: disputes_decide_create
+      description: 'It reads only these fields: `granted`, `reasons`, `is_compromise`
+        (optional).'
       parameters:
       - in: path
         name: id
@@ -1485,6 +1497,7 @@ paths:
   /api/v1/disputes/{id}/recommend/:
     post:
       operationId: disputes_recommend_create
+      description: 'It reads only these fields: `amount`, `reasons`.'
       parameters:
       - in: path
         name: id
@@ -1548,6 +1561,7 @@ paths:
   /api/v1/disputes/{id}/withdraw/:
     post:
       operationId: disputes_withdraw_create
+      description: 'It reads only these fields: `reason`.'
       parameters:
       - in: path
         name: id
@@ -2106,6 +2120,7 @@ paths:
   /api/v1/invoices/{id}/issue/:
     post:
       operationId: invoices_issue_create
+      description: 'It reads only these fields: `content_digest`.'
       parameters:
       - in: path
         name: id
@@ -2656,6 +2671,8 @@ paths:
   /api/v1/notices/{id}/act/:
     post:
       operationId: notices_act_create
+      description: 'It reads only these fields: `kind`, `reason`, `charges_rest_of_term`
+        (optional).'
       parameters:
       - in: path
         name: id
@@ -2719,6 +2736,7 @@ paths:
   /api/v1/notices/{id}/email/:
     post:
       operationId: notices_email_create
+      description: It needs no body.
       parameters:
       - in: path
         name: id
@@ -2782,6 +2800,7 @@ paths:
   /api/v1/notices/{id}/mailed/:
     post:
       operationId: notices_mailed_create
+      description: 'It reads only these fields: `day`, `tracking` (optional).'
       parameters:
       - in: path
         name: id
@@ -2845,6 +2864,7 @@ paths:
   /api/v1/notices/{id}/withdraw/:
     post:
       operationId: notices_withdraw_create
+      description: 'It reads only these fields: `reason`.'
       parameters:
       - in: path
         name: id
@@ -3254,6 +3274,7 @@ paths:
   /api/v1/payments/{id}/reallocate/:
     post:
       operationId: payments_reallocate_create
+      description: 'It reads only these fields: `bills`, `reason`.'
       parameters:
       - in: path
         name: id
@@ -3317,7 +3338,8 @@ paths:
   /api/v1/payments/{id}/returned/:
     post:
       operationId: payments_returned_create
-      description: Replies with the entry that undoes it.
+      description: 'Replies with the entry that undoes it. It reads only these fields:
+        `day`.'
       parameters:
       - in: path
         name: id
@@ -3381,7 +3403,8 @@ paths:
   /api/v1/payments/{id}/void/:
     post:
       operationId: payments_void_create
-      description: Replies with the entry that undoes it.
+      description: 'Replies with the entry that undoes it. It reads only these fields:
+        `reason`.'
       parameters:
       - in: path
         name: id
@@ -3836,6 +3859,7 @@ paths:
   /api/v1/usage-files/{id}/withdraw/:
     post:
       operationId: usage_files_withdraw_create
+      description: 'It reads only these fields: `reason`.'
       parameters:
       - in: path
         name: id
@@ -4628,16 +4652,32 @@ components:
           type: string
           description: Tells whether a draft is still the one reviewed.
           maxLength: 64
+        given_back:
+          type: string
+          format: decimal
+          pattern: ^-?\d{0,13}(?:\.\d{0,2})?$
+          readOnly: true
+          description: What its credits come to, with no new charge set against them.
+        credit_causes:
+          readOnly: true
+          description: Those credits, with the edits behind each. Not printed.
+        needs_manager:
+          type: boolean
+          readOnly: true
+          description: A draft that gives back too much for a clerk to issue.
       required:
       - account
       - balance_due
       - bill_date
       - content_digest
+      - credit_causes
       - credits
       - cut_off
       - due_date
+      - given_back
       - id
       - late
+      - needs_manager
       - new_charges
       - one_time
       - payments
