@@ -57,6 +57,7 @@ def faults_at(door, books, client):
 
 
 @pytest.mark.slow
+@pytest.mark.generated
 @pytest.mark.parametrize("share", range(SHARES))
 def test_a_valid_request_changes_the_database_only_for_the_roles_that_the_manual_names(company, client, share):
     books, faults = open_books(company), []

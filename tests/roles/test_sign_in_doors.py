@@ -80,6 +80,7 @@ def test_they_are_all_classed_and_change_only_the_login_of_whoever_asks(company,
 
 
 @pytest.mark.slow
+@pytest.mark.generated
 @pytest.mark.skipif(IS_ON, reason="this is the process that it starts")
 def test_in_a_process_that_has_them():
     environment = os.environ | {"MEETPOINT_MFA": "yes", "TEST_DATABASE_URL": ""}
