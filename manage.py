@@ -1,5 +1,5 @@
 #!/usr/bin/env python
-from meetpoint.config.cli import main
+from meetpoint.cli import main
 
 if __name__ == "__main__":
     main()

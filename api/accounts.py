@@ -10,20 +10,20 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from meetpoint.api.base import Money, Number, RecordSerializer, Resource, by_code, day, deed, questions, write
-from meetpoint.api.bills import LineSerializer
-from meetpoint.billing.accounts.closing import close_account
-from meetpoint.billing.accounts.freezing import current_trunk_groups
-from meetpoint.billing.accounts.models import Account, Customer, Factor, TrunkGroup
-from meetpoint.billing.rating.basis import Basis
-from meetpoint.billing.runs.previews import preview_usage
-from meetpoint.common import clock
-from meetpoint.common.edits import save_as
-from meetpoint.common.money import total
-from meetpoint.common.permissions import Actor
-from meetpoint.disputes.what_if import PIU_SCOPES, Supposition
-from meetpoint.tariffs.models import CONDITIONS, Rate, Tariff
-from meetpoint.tariffs.oddities import in_force
+from api.base import Money, Number, RecordSerializer, Resource, by_code, day, deed, questions, write
+from api.bills import LineSerializer
+from billing.accounts.billed_periods import current_trunk_groups
+from billing.accounts.closure import close_account
+from billing.accounts.models import Account, Customer, Factor, TrunkGroup
+from billing.rating.basis import Basis
+from billing.runs.previews import preview_usage
+from common import clock
+from common.db.edits import save_as
+from common.money import total
+from common.permissions import Actor
+from disputes.what_if import PIU_SCOPES, Supposition
+from tariffs.models import CONDITIONS, Rate, Tariff
+from tariffs.oddities import in_force
 
 Claimed = questions(
     "Supposition",

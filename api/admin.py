@@ -9,13 +9,13 @@ from django.contrib.auth.models import User
 from django.http import HttpRequest, HttpResponseBase
 from rest_framework.authtoken import admin as plain_token_admin
 
-from meetpoint.api import tokens
-from meetpoint.api.models import ApiToken
-from meetpoint.common import clock
-from meetpoint.common.blocks import Block, Facts, Link, Note
-from meetpoint.common.forms import StepForm
-from meetpoint.common.links import list_url
-from meetpoint.common.pages import ReadOnlyPage, render_page, step
+from api import tokens
+from api.models import ApiToken
+from common import clock
+from common.admin.forms import StepForm
+from common.admin.links import list_url
+from common.admin.pages import ReadOnlyPage, render_page, step
+from common.blocks import Block, Facts, Link, Note
 
 admin.site.unregister(plain_token_admin.TokenProxy)  # Its page stores and shows whole keys.
 

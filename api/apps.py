@@ -7,8 +7,8 @@ from django.db.models.signals import post_save
 
 def _after_saving_a_user(instance: Any, created: bool, **_: Any) -> None:
     """End the user's tokens if need be. It is a signal because Django's commands and forms save users themselves."""
-    from meetpoint.api import tokens
-    from meetpoint.common.edits import signed_in_user
+    from api import tokens
+    from common.db.edits import signed_in_user
 
     if created:
         return
@@ -20,7 +20,7 @@ def _after_saving_a_user(instance: Any, created: bool, **_: Any) -> None:
 
 
 class ApiConfig(AppConfig):
-    name = "meetpoint.api"
+    name = "api"
     verbose_name = "API"
 
     def ready(self) -> None:

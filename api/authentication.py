@@ -4,9 +4,9 @@ from django.contrib.auth.models import User
 from rest_framework.authentication import TokenAuthentication
 from rest_framework.exceptions import AuthenticationFailed
 
-from meetpoint.api import tokens
-from meetpoint.api.models import ApiToken
-from meetpoint.common import clock
+from api import tokens
+from api.models import ApiToken
+from common import clock
 
 
 class DigestedTokenAuthentication(TokenAuthentication):

@@ -15,14 +15,14 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from meetpoint.api.models import RememberedReply
-from meetpoint.api.sent_back import check_sent_back
-from meetpoint.api.strictness import check_body, check_query
-from meetpoint.billing.runs.approval import NeedsManager
-from meetpoint.billing.runs.billing import DraftChanged
-from meetpoint.common.errors import Refusal
-from meetpoint.common.fields import FixedPointField, MoneyField, check_year
-from meetpoint.common.money import plain
+from api.models import RememberedReply
+from api.sent_back import check_sent_back
+from api.strictness import check_body, check_query
+from billing.runs.account_run import DraftChanged
+from billing.runs.approval import NeedsManager
+from common.db.fields import FixedPointField, MoneyField, check_year
+from common.errors import Refusal
+from common.money import plain
 
 PAGING = ("page", "page_size")
 KEY = OpenApiParameter(

@@ -13,23 +13,23 @@ from rest_framework.parsers import MultiPartParser
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from meetpoint.api.base import PAGING, Reason, RecordSerializer, Resource, by_code, deed, questions, text, write
-from meetpoint.api.schema import with_errors
-from meetpoint.billing.accounts.models import Account
-from meetpoint.billing.ledger.models import Invoice, InvoiceLine
-from meetpoint.billing.rating.lines import Kind
-from meetpoint.billing.runs import billing, documents
-from meetpoint.billing.runs.models import BillRun, RunItem
-from meetpoint.billing.runs.running import hand_to_workers, plan_run
-from meetpoint.billing.usage import jobs
-from meetpoint.billing.usage.models import OUTCOMES, UsageFile
-from meetpoint.common import clock
-from meetpoint.common.errors import Invalid
-from meetpoint.common.jobs import enqueue
-from meetpoint.common.models import Job
-from meetpoint.common.pages import download
-from meetpoint.common.permissions import Actor
-from meetpoint.common.storage import keep_upload
+from api.base import PAGING, Reason, RecordSerializer, Resource, by_code, deed, questions, text, write
+from api.schema import with_errors
+from billing.accounts.models import Account
+from billing.ledger.models import Invoice, InvoiceLine
+from billing.rating.lines import Kind
+from billing.runs import account_run, documents
+from billing.runs.bill_runs import hand_to_workers, plan_run
+from billing.runs.models import BillRun, RunItem
+from billing.usage import jobs
+from billing.usage.models import OUTCOMES, UsageFile
+from common import clock
+from common.admin.pages import download
+from common.errors import Invalid
+from common.files.storage import keep_upload
+from common.jobs.queue import enqueue
+from common.models import Job
+from common.permissions import Actor
 
 ISSUE = "ledger.issue_invoice"
 
@@ -151,7 +151,7 @@ class Invoices(Resource):
 
     @deed(ISSUE, questions("Issuing", content_digest=text(max_length=64, help_text="That of the draft you reviewed.")))
     def issue(self, draft: Invoice, by: Actor, content_digest: str) -> Invoice:
-        return billing.issue_reviewed(draft, digest=content_digest, today=clock.today(), by=by)
+        return account_run.issue_reviewed(draft, digest=content_digest, today=clock.today(), by=by)
 
     @extend_schema(responses=with_errors({200: LineSerializer(many=True)}), filters=False)
     @action(detail=True, parameters=PAGING)

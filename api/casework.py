@@ -4,18 +4,18 @@ from typing import Any
 
 from rest_framework import serializers
 
-from meetpoint.api.accounts import Claimed
-from meetpoint.api.base import Money, Reason, RecordSerializer, Resource, by_code, day, deed, questions, text, write
-from meetpoint.api.money import issued_invoice
-from meetpoint.billing.accounts.models import Account
-from meetpoint.billing.notices import acting, drafting, sending
-from meetpoint.billing.notices.models import Notice
-from meetpoint.common import clock
-from meetpoint.common.fields import choices
-from meetpoint.common.permissions import Actor
-from meetpoint.disputes import intake, what_if, workflow
-from meetpoint.disputes.models import Analysis, Claim
-from meetpoint.tariffs.vocabulary import NoticeCause
+from api.accounts import Claimed
+from api.base import Money, Reason, RecordSerializer, Resource, by_code, day, deed, questions, text, write
+from api.money import issued_invoice
+from billing.accounts.models import Account
+from billing.notices import actions, delivery, drafts
+from billing.notices.models import Notice
+from common import clock
+from common.db.fields import choices
+from common.permissions import Actor
+from disputes import intake, what_if, workflow
+from disputes.models import Analysis, Claim
+from tariffs.vocabulary import NoticeCause
 
 
 class DisputeSerializer(RecordSerializer):
@@ -109,7 +109,7 @@ NewNotice = questions(
 )
 Acting = questions(
     "Acting",
-    kind=serializers.ChoiceField([kind.value for kind in acting.SEVERITY]),
+    kind=serializers.ChoiceField([kind.value for kind in actions.SEVERITY]),
     reason=text(),
     charges_rest_of_term=serializers.BooleanField(default=False),
 )
@@ -120,22 +120,22 @@ class Notices(Resource):
     serializer_class = NoticeSerializer
     filterset_fields = ["account__ban", "cause", "status"]
 
-    @write(drafting.WORK, NewNotice, status=201)
+    @write(drafts.WORK, NewNotice, status=201)
     def create(self, by: Actor, **answers: Any) -> Notice:
-        return drafting.draft(day=clock.today(), by=by, **answers)
+        return drafts.draft(day=clock.today(), by=by, **answers)
 
-    @deed(drafting.WORK, questions("Mailing", day=day(), tracking=text(max_length=60, default="")))
+    @deed(drafts.WORK, questions("Mailing", day=day(), tracking=text(max_length=60, default="")))
     def mailed(self, notice: Notice, by: Actor, **answers: Any) -> None:
-        sending.mark_mailed(notice, today=clock.today(), by=by, **answers)
+        delivery.mark_mailed(notice, today=clock.today(), by=by, **answers)
 
-    @deed(drafting.WORK)
+    @deed(drafts.WORK)
     def email(self, notice: Notice, by: Actor) -> None:
-        sending.email(notice, today=clock.today(), by=by)
+        delivery.email(notice, today=clock.today(), by=by)
 
-    @deed(drafting.ACT, Acting)
+    @deed(drafts.ACT, Acting)
     def act(self, notice: Notice, by: Actor, **answers: Any) -> None:
-        acting.act(notice, today=clock.today(), by=by, **answers)
+        actions.act(notice, today=clock.today(), by=by, **answers)
 
-    @deed(drafting.ACT, Reason)
+    @deed(drafts.ACT, Reason)
     def withdraw(self, notice: Notice, by: Actor, reason: str) -> None:
-        drafting.end(notice, status=Notice.Status.WITHDRAWN, reason=reason, today=clock.today(), by=by)
+        drafts.end(notice, status=Notice.Status.WITHDRAWN, reason=reason, today=clock.today(), by=by)

@@ -6,8 +6,8 @@ from django.core.exceptions import ValidationError as ModelError
 from rest_framework import exceptions, serializers, views
 from rest_framework.response import Response
 
-from meetpoint.common.errors import Invalid, Refusal
-from meetpoint.common.permissions import NotAllowed
+from common.errors import Invalid, Refusal
+from common.permissions import NotAllowed
 
 CODES = {
     400: "invalid",

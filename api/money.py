@@ -6,28 +6,15 @@ from typing import Any
 
 from rest_framework import serializers
 
-from meetpoint.api.base import (
-    Code,
-    Money,
-    Number,
-    Reason,
-    RecordSerializer,
-    Resource,
-    by_code,
-    day,
-    deed,
-    questions,
-    text,
-    write,
-)
-from meetpoint.billing.accounts.models import Account
-from meetpoint.billing.ledger import payments
-from meetpoint.billing.ledger.models import Invoice, OpeningBalance, Payment
-from meetpoint.common import clock
-from meetpoint.common.money import total
-from meetpoint.common.permissions import Actor
-from meetpoint.deposits import holding
-from meetpoint.deposits.models import Deposit, DepositEvent
+from api.base import Code, Money, Number, Reason, RecordSerializer, Resource, by_code, day, deed, questions, text, write
+from billing.accounts.models import Account
+from billing.ledger import payments
+from billing.ledger.models import Invoice, OpeningBalance, Payment
+from common import clock
+from common.money import total
+from common.permissions import Actor
+from deposits import workflow
+from deposits.models import Deposit, DepositEvent
 
 
 def issued_invoice() -> Code:
@@ -146,23 +133,23 @@ class Deposits(Resource):
     serializer_class = DepositSerializer
     filterset_fields = ["account__ban", "reference", "kind"]
 
-    @write(holding.ENTER, NewDeposit, status=201)
+    @write(workflow.ENTER, NewDeposit, status=201)
     def create(self, by: Actor, **details: Any) -> Deposit:
-        return holding.enter(Deposit(**details), today=clock.today(), by=by)
+        return workflow.enter(Deposit(**details), today=clock.today(), by=by)
 
-    @deed(holding.ENTER, OnDay)
+    @deed(workflow.ENTER, OnDay)
     def receive(self, deposit: Deposit, by: Actor, day: date) -> None:
-        holding.receive(deposit, day=day, today=clock.today(), by=by)
+        workflow.receive(deposit, day=day, today=clock.today(), by=by)
 
-    @deed(holding.RELEASE, questions("Applying", amount=Money()))
+    @deed(workflow.RELEASE, questions("Applying", amount=Money()))
     def apply(self, deposit: Deposit, by: Actor, amount: Decimal) -> None:
-        holding.apply_to_overdue(deposit, amount=amount, today=clock.today(), by=by)
+        workflow.apply_to_overdue(deposit, amount=amount, today=clock.today(), by=by)
 
-    @deed(holding.RELEASE)
+    @deed(workflow.RELEASE)
     def release(self, deposit: Deposit, by: Actor) -> None:
-        holding.give_back(deposit, kind=DepositEvent.Kind.RELEASED, day=clock.today(), today=clock.today(), by=by)
+        workflow.give_back(deposit, kind=DepositEvent.Kind.RELEASED, day=clock.today(), today=clock.today(), by=by)
 
-    @deed(holding.RELEASE, Reason)
+    @deed(workflow.RELEASE, Reason)
     def refund(self, deposit: Deposit, by: Actor, reason: str) -> None:
         today = clock.today()
-        holding.give_back(deposit, kind=DepositEvent.Kind.REFUNDED, day=today, note=reason, today=today, by=by)
+        workflow.give_back(deposit, kind=DepositEvent.Kind.REFUNDED, day=today, note=reason, today=today, by=by)

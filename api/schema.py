@@ -3,7 +3,7 @@ from typing import Any
 from drf_spectacular.openapi import AutoSchema
 from drf_spectacular.utils import OpenApiResponse
 
-from meetpoint.api.errors import CODES, ErrorSerializer
+from api.errors import CODES, ErrorSerializer
 
 
 def with_errors(replies: dict[Any, Any]) -> dict[Any, Any]:

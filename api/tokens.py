@@ -10,10 +10,10 @@ from django.db import OperationalError, transaction
 from django.utils import timezone
 from rest_framework.authtoken.models import Token as PlainToken
 
-from meetpoint.api.models import ApiToken
-from meetpoint.common.errors import Refusal
-from meetpoint.common.locks import locked, without_waiting
-from meetpoint.common.permissions import Actor, require
+from api.models import ApiToken
+from common.db.locks import locked, without_waiting
+from common.errors import Refusal
+from common.permissions import Actor, require
 
 MAKE, END = "api.add_apitoken", "api.change_apitoken"
 PASSWORD_RESET = "The user's password was reset."

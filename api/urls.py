@@ -4,7 +4,7 @@ from django.views.decorators.csrf import csrf_exempt
 from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerView
 from rest_framework.routers import DefaultRouter
 
-from meetpoint.api import accounts, bills, casework, errors, money
+from api import accounts, bills, casework, errors, money
 
 RESOURCES = {
     "accounts": accounts.Accounts,

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from datetime import date
+from importlib import import_module
 from typing import Any
 
 from django import forms
@@ -12,24 +13,26 @@ from django.http import HttpRequest, HttpResponseBase
 from unfold.admin import ModelAdmin
 from unfold.forms import AdminPasswordChangeForm, UserChangeForm, UserCreationForm
 
-from meetpoint.api import tokens
-from meetpoint.api.models import ApiToken
-from meetpoint.billing.accounts.admin import SinceForm
-from meetpoint.billing.accounts.closing import close_account
-from meetpoint.billing.accounts.freezing import rate_again
-from meetpoint.billing.accounts.models import Account
-from meetpoint.billing.accounts.records import AccountFile
-from meetpoint.billing.ledger import payments
-from meetpoint.billing.ledger.models import Payment
-from meetpoint.billing.ledger.standing import standing_of
-from meetpoint.billing.ledger.statements import statement_pdf
-from meetpoint.common import clock
-from meetpoint.common.blocks import Block
-from meetpoint.common.calendars import add_months
-from meetpoint.common.forms import AmountField, DayField, StepForm
-from meetpoint.common.pages import download, step
-from meetpoint.common.record_pages import RecordPage
-from meetpoint.config.pages import account as account_summary
+from api import tokens
+from api.models import ApiToken
+from backoffice.pages import account as account_summary
+from billing.accounts.admin import SinceForm
+from billing.accounts.billed_periods import rate_again
+from billing.accounts.closure import close_account
+from billing.accounts.models import Account
+from billing.accounts.records import AccountFile
+from billing.ledger import payments
+from billing.ledger.models import Payment
+from billing.ledger.receivables import standing_of
+from billing.ledger.statements import statement_pdf
+from common import clock
+from common.admin.forms import AmountField, DayField, StepForm
+from common.admin.pages import download, step
+from common.admin.record_pages import RecordPage
+from common.blocks import Block
+from common.calendars import add_months
+
+import_module("common.admin.job_pages")  # Django looks only in `common.admin` itself, which must load no page.
 
 admin.site.unregister([User, Group])
 

@@ -7,19 +7,19 @@ from datetime import date
 from django.contrib.auth.models import User
 from django.db.models import Q
 
-from meetpoint.billing.accounts.models import Account
-from meetpoint.billing.ledger.ageing import open_on, with_due_dates
-from meetpoint.billing.ledger.models import DateChange, Invoice
-from meetpoint.billing.notices.models import CollectionHold, Notice
-from meetpoint.billing.orders.models import Order
-from meetpoint.billing.runs.next_bill import next_cycles
-from meetpoint.common.calendars import DAY, add_months
-from meetpoint.common.links import list_url, url_of
-from meetpoint.common.money import dollars
-from meetpoint.deposits.reviews import held_deposits, review_date
-from meetpoint.disputes import factor_review, workflow
-from meetpoint.disputes.models import Claim, Verification
-from meetpoint.tariffs.models import TermsRevision
+from billing.accounts.models import Account
+from billing.ledger.ageing import open_on, with_due_dates
+from billing.ledger.models import DateChange, Invoice
+from billing.notices.models import CollectionHold, Notice
+from billing.orders.models import Order
+from billing.runs.next_bill import next_cycles
+from common.admin.links import list_url, url_of
+from common.calendars import DAY, add_months
+from common.money import dollars
+from deposits.reviews import held_deposits, review_date
+from disputes import factor_review, workflow
+from disputes.models import Claim, Verification
+from tariffs.models import TermsRevision
 
 CLERKS, MANAGERS = "ledger.issue_invoice", "notices.act_on_notice"
 # A carrier has two years to sue for its charges (47 USC 415).

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from django.http import HttpRequest, HttpResponse
 
-from meetpoint.common.clock import pretended_today
+from common.clock import pretended_today
 
 Handler = Callable[[HttpRequest], HttpResponse]
 

@@ -17,8 +17,8 @@ from django.urls import ResolverMatch, reverse
 from django.utils.deprecation import MiddlewareMixin
 from django.views.generic import RedirectView
 
-from meetpoint.api.base import Resource
-from meetpoint.common.record_pages import ImportsRecords
+from api.base import Resource
+from common.admin.record_pages import ImportsRecords
 
 Check = Callable[[HttpRequest], bool]
 

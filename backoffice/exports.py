@@ -9,19 +9,19 @@ from typing import Any, NamedTuple
 from django.db.models import QuerySet
 from django.utils.timezone import localtime
 
-from meetpoint.billing.accounts.models import Account
-from meetpoint.billing.ledger import reports
-from meetpoint.billing.ledger.ageing import AGEING_TITLES, ageing
-from meetpoint.billing.ledger.models import Entry, Invoice, InvoiceLine
-from meetpoint.billing.rating.lines import Kind
-from meetpoint.billing.runs import documents
-from meetpoint.billing.runs.models import HeldBill, Undercharge
-from meetpoint.billing.usage.models import OUTCOMES, HeldCalls, UsageFile
-from meetpoint.common.edits import kind_of_record, what_changed
-from meetpoint.common.tables import csv_bytes
-from meetpoint.common.writing_workbooks import workbook_bytes
-from meetpoint.config.loading import RECORD_FILES, RECORD_NAMES
-from meetpoint.config.unauthorized_changes import Finding, unauthorized_changes
+from backoffice.record_files import RECORD_FILES, RECORD_NAMES
+from backoffice.unauthorized_changes import Finding, unauthorized_changes
+from billing.accounts.models import Account
+from billing.ledger import reports
+from billing.ledger.ageing import AGEING_TITLES, ageing
+from billing.ledger.models import Entry, Invoice, InvoiceLine
+from billing.rating.lines import Kind
+from billing.runs import documents
+from billing.runs.models import HeldBill, Undercharge
+from billing.usage.models import OUTCOMES, HeldCalls, UsageFile
+from common.db.edits import kind_of_record, what_changed
+from common.files.tables import csv_bytes
+from common.files.workbook_writer import workbook_bytes
 
 Export = tuple[Sequence[str], Iterable[Sequence[Any]]]
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from django.http import HttpRequest, HttpResponse, HttpResponseBadRequest, JsonResponse, QueryDict
 from django.utils.deprecation import MiddlewareMixin
 
-from meetpoint.api import errors
+from api import errors
 
 NUL = "\0"
 CAUSE = "A NUL character is not allowed."

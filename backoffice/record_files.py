@@ -7,18 +7,18 @@ from pathlib import Path
 
 from django.db import transaction
 
-from meetpoint.billing.accounts import records as accounts
-from meetpoint.billing.ledger import records as ledger
-from meetpoint.billing.notices.records import NoticeFile
-from meetpoint.billing.usage.area_codes import load_report
-from meetpoint.common.errors import FileRefusal
-from meetpoint.common.limits import read_file
-from meetpoint.common.records import RecordFile
-from meetpoint.common.tables import column_name, read_table
-from meetpoint.deposits.records import DepositFile
-from meetpoint.disputes.records import ClaimFile
-from meetpoint.tariffs import records as tariffs
-from meetpoint.tariffs.tariff_files import load_tariff
+from billing.accounts import records as accounts
+from billing.ledger import records as ledger
+from billing.notices.records import NoticeFile
+from billing.usage.area_codes import load_report
+from common.errors import FileRefusal
+from common.files.limits import read_file
+from common.files.records import RecordFile
+from common.files.tables import column_name, read_table
+from deposits.records import DepositFile
+from disputes.records import ClaimFile
+from tariffs import records as tariffs
+from tariffs.tariff_files import load_tariff
 
 # In dependency order.
 RECORD_FILES: list[type[RecordFile]] = [

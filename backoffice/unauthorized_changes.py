@@ -9,7 +9,7 @@ from django.contrib.admin.models import CHANGE, LogEntry
 from django.contrib.auth.models import Permission, User
 from django.db.models import Q
 
-from meetpoint.common.edits import Version, audited_models
+from common.db.edits import Version, audited_models
 
 VERBS = {"+": "add", "~": "change", "-": "delete"}  # By the mark that a history gives each kind of change.
 # Steps that write a record without its own add or change permission, and the permissions that they need instead.

@@ -7,10 +7,10 @@ from django.db import connection, transaction
 from django.db.models import F, Max
 
 from benchmarks.history import FIRST_COPY
-from meetpoint.billing.ledger.models import InvoiceCounter
-from meetpoint.billing.usage.models import DayVolume, UsageFile
-from meetpoint.billing.usage.placement import setup_digest
-from meetpoint.common.guards import lay_guards, lift_guards
+from billing.ledger.models import InvoiceCounter
+from billing.usage.models import DayVolume, UsageFile
+from billing.usage.placement import setup_digest
+from common.db.guards import lay_guards, lift_guards
 
 # These are cloned, with whatever points at them, however indirectly.
 ROOTS = ("accounts.Customer", "common.Job", "common.Message")

@@ -9,7 +9,7 @@ from statistics import median, quantiles
 from typing import TYPE_CHECKING, Any
 
 from benchmarks.installation import Installation
-from meetpoint.common.calendars import add_months
+from common.calendars import add_months
 
 if TYPE_CHECKING:
     from benchmarks.measures import Bench
@@ -27,10 +27,10 @@ def history(bench: "Bench", accounts: int = 2000) -> Iterator[str]:
         shutil.copytree(_home(seeds), bench.folder / "cloned" / "home")
         site = Installation(bench.folder / "cloned", "")
         site.env["MEETPOINT_TODAY"] = str(add_months(OPENED, month))
-        _inside(site, "cloning.clone", _copies(accounts))
-        counts = _inside(site, "probing.queries_for_each_bill")
+        _inside(site, "clones.clone", _copies(accounts))
+        counts = _inside(site, "probes.queries_for_each_bill")
         costs[month] = site.run("bill", "--issue")
-        size = _inside(site, "probing.check_clones")
+        size = _inside(site, "probes.check_clones")
         yield f"month {month}: {costs[month]}, {min(counts)} to {max(counts)} queries an account; then {size}"
         shutil.rmtree(bench.folder / "cloned")
     yield f"month 36 takes {costs[36].seconds / costs[2].seconds:.2f} times as long"
@@ -40,10 +40,10 @@ def pages(bench: "Bench", accounts: int = 2000) -> Iterator[str]:
     """Home, ageing, accounts' pages and every list, over 100,000 invoices and 2 million lines."""
     site = _set_up(bench)
     _inside(site, "years.live", 1, 51)
-    _inside(site, "cloning.clone", _copies(accounts))
-    yield _inside(site, "probing.check_clones")
+    _inside(site, "clones.clone", _copies(accounts))
+    yield _inside(site, "probes.check_clones")
     site.env["MEETPOINT_TODAY"] = str(add_months(OPENED, 51))
-    visits = _inside(site, "probing.visit_pages")
+    visits = _inside(site, "probes.visit_pages")
     every = [ms for times, _ in visits.values() for ms in times]
     yield f"{len(every)} requests for {len(visits)} pages: 95% within {quantiles(every, n=20)[-1]:.0f} ms"
     slowest = sorted(visits, key=lambda url: -median(visits[url][0]))[:5]

@@ -6,21 +6,21 @@ from pathlib import Path
 
 from django.core.files.uploadedfile import UploadedFile
 
-from meetpoint.billing.accounts.models import Account
-from meetpoint.billing.ledger.models import Invoice, InvoiceLine
-from meetpoint.billing.runs.evidence import first_calls
-from meetpoint.billing.runs.models import BillRun, RunItem
-from meetpoint.billing.runs.running import hand_to_workers, plan_run
-from meetpoint.billing.usage.jobs import import_upload
-from meetpoint.billing.usage.models import UsageFile
-from meetpoint.common import clock
-from meetpoint.common.blocks import Grid
-from meetpoint.common.jobs import enqueue
-from meetpoint.common.models import Job
-from meetpoint.common.storage import keep_upload
-from meetpoint.config.worker import live_workers
-from meetpoint.disputes.comparing import compare
-from meetpoint.disputes.models import Claim
+from billing.accounts.models import Account
+from billing.ledger.models import Invoice, InvoiceLine
+from billing.runs.bill_runs import hand_to_workers, plan_run
+from billing.runs.evidence import first_calls
+from billing.runs.models import BillRun, RunItem
+from billing.usage.jobs import import_upload
+from billing.usage.models import UsageFile
+from common import clock
+from common.blocks import Grid
+from common.files.storage import keep_upload
+from common.jobs.queue import enqueue
+from common.models import Job
+from disputes.call_comparison import compare
+from disputes.models import Claim
+from operations.worker import live_workers
 
 
 def first_page() -> Callable[[], object]:

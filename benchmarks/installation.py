@@ -33,7 +33,7 @@ class Cost:
 class Installation:
     def __init__(self, folder: Path, database_url: str) -> None:
         self.env = {name: value for name, value in os.environ.items() if name not in ("REDIS_URL", "EMAIL_URL")} | {
-            "DJANGO_SETTINGS_MODULE": "meetpoint.config.settings",
+            "DJANGO_SETTINGS_MODULE": "config.settings",
             "MEETPOINT_HOME": str(folder / "home"),
             "MEETPOINT_TODAY": workload.BILL_DATE,
             "DATABASE_URL": database_url,
@@ -58,7 +58,7 @@ class Installation:
     def workers(self, count: int, redis: str) -> Iterator[None]:
         """Each has one core to itself, as it would have a machine."""
         self.env |= {"REDIS_URL": redis, "MEETPOINT_QUEUE": uuid.uuid4().hex}
-        command = [sys.executable, "-m", "celery", "-A", "meetpoint.config.celery", "worker", "--concurrency=1"]
+        command = [sys.executable, "-m", "celery", "-A", "config.celery", "worker", "--concurrency=1"]
         started = [
             subprocess.Popen(
                 ["taskset", "--cpu-list", str(core), *command, f"--hostname=bench{core}"],

@@ -11,17 +11,17 @@ from django.test import Client
 from django.test.utils import CaptureQueriesContext
 
 from benchmarks.history import SEEDS
-from meetpoint.billing.accounts.models import Account
-from meetpoint.billing.ledger import proof
-from meetpoint.billing.ledger.models import Entry, Invoice, InvoiceLine, Payment
-from meetpoint.billing.runs.billing import bill_account
-from meetpoint.billing.runs.proof import usage_faults
-from meetpoint.billing.usage.models import DailyTotal
-from meetpoint.common import clock
-from meetpoint.common.calendars import DAY, add_months
-from meetpoint.common.links import list_url, url_of
-from meetpoint.deposits.proof import deposit_faults
-from meetpoint.disputes.proof import claim_faults
+from billing.accounts.models import Account
+from billing.ledger import proof
+from billing.ledger.models import Entry, Invoice, InvoiceLine, Payment
+from billing.runs.account_run import bill_account
+from billing.runs.proof import usage_faults
+from billing.usage.models import DailyTotal
+from common import clock
+from common.admin.links import list_url, url_of
+from common.calendars import DAY, add_months
+from deposits.proof import deposit_faults
+from disputes.proof import claim_faults
 
 ROUNDS = 5
 PROOFS = (proof.invoice_faults, proof.money_faults, proof.ageing_faults, usage_faults, deposit_faults, claim_faults)

@@ -12,14 +12,14 @@ from tempfile import TemporaryDirectory
 from django.core.management import call_command
 
 from benchmarks.history import FIRST_COPY, OPENED, SEEDS
-from meetpoint.billing.accounts.models import Account
-from meetpoint.billing.ledger.standing import standing_of
-from meetpoint.billing.runs import delivery
-from meetpoint.billing.runs.models import BillRun
-from meetpoint.billing.runs.running import hand_to_workers, plan_run
-from meetpoint.common import jobs, mail
-from meetpoint.common.calendars import DAY, add_months, days_through
-from meetpoint.common.models import Message
+from billing.accounts.models import Account
+from billing.ledger.receivables import standing_of
+from billing.runs import delivery
+from billing.runs.bill_runs import hand_to_workers, plan_run
+from billing.runs.models import BillRun
+from common.calendars import DAY, add_months, days_through
+from common.jobs import mail, queue
+from common.models import Message
 
 # Each account's tariff, how many services it has, and how it pays.
 ACCOUNTS = [
@@ -129,7 +129,7 @@ def _bill(today: date) -> None:
     os.environ["MEETPOINT_TODAY"] = str(today)
     run = plan_run(Account.objects.all(), today=today, mode=BillRun.Mode.ISSUE)
     hand_to_workers(run)
-    jobs.run_queued()
+    queue.run_queued()
     for item in run.items.exclude(outcome="issued"):
         raise RuntimeError(f"{item}: {item.reason or item.outcome}")
     mail.send_waiting(today)

@@ -4,7 +4,7 @@ from django.apps import AppConfig
 from django.db.models.signals import post_migrate, pre_migrate
 from tablib.formats import registry
 
-from meetpoint.common.guards import lay_guards, lift_guards
+from common.db.guards import lay_guards, lift_guards
 
 
 def _before_migrating(plan: list[Any], **_: Any) -> None:
@@ -17,7 +17,7 @@ def _after_migrating(**_: Any) -> None:
 
 
 class CommonConfig(AppConfig):
-    name = "meetpoint.common"
+    name = "common"
     verbose_name = "System"
 
     def ready(self) -> None:

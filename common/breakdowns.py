@@ -4,7 +4,7 @@ import errno
 import os
 import sqlite3
 
-from meetpoint.common.errors import Refusal
+from common.errors import Refusal
 
 DISK_FULL = "The disk is full. Free some space in the data folder and the temporary folder."
 DISK_FAILED = "The data folder cannot be read or written. Check its disk, which may be full."

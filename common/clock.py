@@ -5,7 +5,7 @@ from datetime import date
 
 from django.utils import timezone
 
-from meetpoint.common.errors import Refusal
+from common.errors import Refusal
 
 
 def pretended_today() -> date | None:

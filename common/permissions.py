@@ -1,7 +1,7 @@
 from django.conf import settings
 from django.contrib.auth.models import User
 
-from meetpoint.common.errors import Refusal
+from common.errors import Refusal
 
 # The person acting. None is the operator: a command on the server, or the schedule.
 Actor = User | None

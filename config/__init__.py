@@ -1,1 +1,4 @@
-"""Settings, roles, the schedule, and the pages and commands that span apps."""
+"""The Django project: settings, URLs, Celery and WSGI, and nothing else.
+
+Start with `settings.py`. A page that is not a model's own is routed in `urls.py`.
+"""

@@ -1,4 +1,4 @@
-"""Workers and the schedule on Redis: `celery -A meetpoint.config worker`, and `beat`."""
+"""Workers and the schedule on Redis: `celery -A config worker`, and `beat`."""
 
 import logging.config
 import os
@@ -12,7 +12,7 @@ from kombu.exceptions import OperationalError
 
 logger = logging.getLogger(__name__)
 
-os.environ.setdefault("DJANGO_SETTINGS_MODULE", "meetpoint.config.settings")
+os.environ.setdefault("DJANGO_SETTINGS_MODULE", "config.settings")
 
 if not settings.REDIS_URL:
     raise SystemExit("Celery needs REDIS_URL. Without Redis, `serve` runs the worker and the schedule itself.")
@@ -37,16 +37,16 @@ _for_life = ExitStack()
 # Models cannot be imported until Celery has set Django up, so the tasks import what they need.
 @app.task(name="meetpoint.run_job")
 def run_job(job_id: int) -> None:
-    from meetpoint.common import jobs
-    from meetpoint.config import worker
+    from common.jobs import queue
+    from operations import worker
 
     with worker.riding_out_breakdowns():
-        jobs.run(job_id)
+        queue.run(job_id)
 
 
 @app.task(name="meetpoint.tick")
 def tick() -> None:
-    from meetpoint.config import schedule, worker
+    from operations import schedule, worker
 
     with worker.riding_out_breakdowns():
         schedule.tick()
@@ -62,7 +62,7 @@ def keep_our_logging(**_: Any) -> None:
 
 @worker_ready.connect
 def report_for_duty(**_: Any) -> None:
-    from meetpoint.config import worker
+    from operations import worker
 
     _for_life.enter_context(worker.on_duty())
 

@@ -8,14 +8,16 @@ import environ
 from django.templatetags.static import static
 from tzlocal import get_localzone_name
 
-from meetpoint.api import settings as api
-from meetpoint.common import limits
-from meetpoint.config import environment, logs, sign_in
-from meetpoint.config.data_folder import open_home, secret_key
-from meetpoint.config.https import https_settings
-from meetpoint.config.navigation import NAVIGATION
+from api import settings as api
+from backoffice.navigation import NAVIGATION
+from backoffice.sign_in import settings as sign_in
+from common import environment
+from common.files import limits
+from operations import logs
+from operations.data_folder import open_home, secret_key
+from operations.https import https_settings
 
-PACKAGE = Path(__file__).resolve().parent.parent
+ROOT = Path(__file__).resolve().parent.parent
 HOME = open_home()
 
 SECRET_KEY = secret_key(HOME)
@@ -45,7 +47,7 @@ if not DATABASES["default"]["NAME"]:
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 REDIS_URL = environment.url("REDIS_URL", ("redis", "rediss"), like="redis://localhost:6379/0", needs_host=True)
-JOB_SENDER = "meetpoint.config.celery.send_job" if REDIS_URL else ""
+JOB_SENDER = "config.celery.send_job" if REDIS_URL else ""
 TICK_SECONDS = 60
 
 EMAIL_URL = environment.url("EMAIL_URL", list(environ.Env.EMAIL_SCHEMES), like="smtp+tls://user:password@host:587")
@@ -60,19 +62,20 @@ ONE_PERSON_OFFICE = environment.flag("MEETPOINT_ONE_PERSON_OFFICE")
 KEEP_CALLS_MONTHS = environment.whole_number("MEETPOINT_KEEP_CALLS_MONTHS", most=1200)  # None keeps them for ever.
 
 INSTALLED_APPS = [
-    "meetpoint.config",
-    "meetpoint.common",
-    "meetpoint.tariffs",
-    "meetpoint.billing.accounts",
-    "meetpoint.billing.usage",
-    "meetpoint.billing.ledger",
-    "meetpoint.billing.bank",
-    "meetpoint.billing.runs",
-    "meetpoint.billing.notices",
-    "meetpoint.billing.orders",
-    "meetpoint.disputes",
-    "meetpoint.deposits",
-    "meetpoint.api",
+    "operations",
+    "backoffice",
+    "common",
+    "tariffs",
+    "billing.accounts",
+    "billing.usage",
+    "billing.ledger",
+    "billing.bank",
+    "billing.runs",
+    "billing.notices",
+    "billing.orders",
+    "disputes",
+    "deposits",
+    "api",
     "unfold",
     "unfold.contrib.forms",
     "unfold.contrib.import_export",
@@ -94,7 +97,7 @@ INSTALLED_APPS = [
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
-    "meetpoint.config.logs.request_log",
+    "operations.logs.request_log",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
@@ -102,16 +105,16 @@ MIDDLEWARE = [
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "simple_history.middleware.HistoryRequestMiddleware",
-    "meetpoint.config.banner.date_banner",
+    "backoffice.banner.date_banner",
     "axes.middleware.AxesMiddleware",
-    "meetpoint.config.doors.Doorkeeper",
-    "meetpoint.config.null_characters.NullCharacterCheck",
+    "backoffice.doors.Doorkeeper",
+    "backoffice.null_characters.NullCharacterCheck",
 ]
-ROOT_URLCONF = "meetpoint.config.urls"
+ROOT_URLCONF = "config.urls"
 TEMPLATES = [
     {
         "BACKEND": "django.template.backends.django.DjangoTemplates",
-        "DIRS": [PACKAGE / "templates"],
+        "DIRS": [ROOT / "templates"],
         "APP_DIRS": True,
         "OPTIONS": {
             "context_processors": [
@@ -123,7 +126,6 @@ TEMPLATES = [
     }
 ]
 STATIC_URL = "/static/"
-STATICFILES_DIRS = [PACKAGE / "static"]
 WHITENOISE_USE_FINDERS = True
 
 AUTH_PASSWORD_VALIDATORS = [
@@ -134,7 +136,7 @@ AUTHENTICATION_BACKENDS = ["axes.backends.AxesStandaloneBackend", "django.contri
 # By name alone, because behind a proxy everyone has the same address.
 AXES_LOCKOUT_PARAMETERS = ["username"]
 AXES_FAILURE_LIMIT, AXES_COOLOFF_TIME, AXES_RESET_ON_SUCCESS = 5, timedelta(minutes=15), True
-AXES_USERNAME_CALLABLE = "meetpoint.config.sign_in.attempted_username"
+AXES_USERNAME_CALLABLE = "backoffice.sign_in.settings.attempted_username"
 AXES_LOCKOUT_TEMPLATE = "meetpoint/locked_out.html"
 # The second asks for a place on browsers' HSTS preload list, which only the domain's owner can grant.
 SILENCED_SYSTEM_CHECKS = ["axes.W006", "security.W021"]
@@ -143,7 +145,7 @@ if ALLAUTH := sign_in.allauth_settings():
     INSTALLED_APPS += sign_in.APPS
     MIDDLEWARE.append("allauth.account.middleware.AccountMiddleware")
 if sign_in.requires_second_factor():
-    MIDDLEWARE.append("meetpoint.config.second_factor.SecondFactorCheck")
+    MIDDLEWARE.append("backoffice.sign_in.second_factor.SecondFactorCheck")
 
 API_RATE = environment.matching(
     "MEETPOINT_API_RATE", r"[1-9][0-9]*/[smhd][a-z]*", like="a rate like 600/minute", default="600/minute"
@@ -155,9 +157,9 @@ if REDIS_URL:  # So that every web process counts toward the same rate limit.
 
 TIME_ZONE = environment.time_zone("MEETPOINT_TIME_ZONE") or get_localzone_name() or "UTC"
 USE_I18N = False
-FORMAT_MODULE_PATH = "meetpoint.config.formats"
+FORMAT_MODULE_PATH = "backoffice.formats"
 
-LOGGING_CONFIG = "meetpoint.config.logs.configure"
+LOGGING_CONFIG = "operations.logs.configure"
 LOGGING = logs.configuration(
     environment.choice("MEETPOINT_LOG_LEVEL", logs.LEVELS, default="warning"),
     secrets=[
@@ -168,7 +170,7 @@ LOGGING = logs.configuration(
 )
 
 SIMPLE_HISTORY_REVERT_DISABLED = True
-IMPORT_EXPORT_TMP_STORAGE_CLASS = "meetpoint.common.previews.PreviewStorage"
+IMPORT_EXPORT_TMP_STORAGE_CLASS = "common.files.previews.PreviewStorage"
 
 BLUES = "f0f6fc dfecf9 c0d9f2 93bde7 5f9bd8 3a7dc4 2563a8 1e5089 1b4372 12355b 0c223c"
 UNFOLD = {
@@ -177,7 +179,7 @@ UNFOLD = {
     "SITE_SYMBOL": "swap_calls",
     "SITE_URL": None,
     "ACCOUNT": {"navigation": [{"title": "Two-factor sign-in", "link": "/accounts/2fa/"}] if ALLAUTH else []},
-    "DASHBOARD_CALLBACK": "meetpoint.config.pages.home.dashboard",
+    "DASHBOARD_CALLBACK": "backoffice.pages.home.dashboard",
     "STYLES": [lambda _: static("meetpoint/site.css")],
     "SCRIPTS": [lambda _: static("meetpoint/keyboard.js")],
     "COLORS": {

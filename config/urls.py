@@ -3,11 +3,12 @@ from django.contrib import admin
 from django.urls import include, path
 from django.views.generic import RedirectView
 
-from meetpoint.config.pages import finding, reports, status
+from backoffice.pages import reports, search
+from operations.pages import status
 
 admin.autodiscover()
 
-handler500 = "meetpoint.config.pages.server_error.server_error"
+handler500 = "backoffice.pages.server_error.server_error"
 
 urlpatterns = [
     path("", RedirectView.as_view(pattern_name="admin:index")),
@@ -15,14 +16,14 @@ urlpatterns = [
     path("admin/calendar/", reports.calendar, name="calendar"),
     path("admin/books/", reports.books, name="books"),
     path("admin/exports/", reports.exports, name="exports"),
-    path("admin/search/", finding.search, name="search"),
-    path("admin/changes/", finding.changes, name="changes"),
-    path("admin/changes/unauthorized/", finding.unauthorized, name="unauthorized_changes"),
-    path("admin/missing-files/", finding.missing_files, name="missing_files"),
+    path("admin/search/", search.search, name="search"),
+    path("admin/changes/", search.changes, name="changes"),
+    path("admin/changes/unauthorized/", search.unauthorized, name="unauthorized_changes"),
+    path("admin/missing-files/", search.missing_files, name="missing_files"),
     path("admin/status/", status.status, name="status"),
     path("admin/authtoken/tokenproxy/", RedirectView.as_view(pattern_name="admin:api_apitoken_changelist")),
     path("admin/authtoken/tokenproxy/add/", RedirectView.as_view(pattern_name="admin:api_apitoken_make")),
-    path("api/v1/", include("meetpoint.api.urls")),
+    path("api/v1/", include("api.urls")),
     path("admin/", admin.site.urls),
     path("healthz", status.healthz, name="healthz"),
 ]

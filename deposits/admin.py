@@ -9,18 +9,18 @@ from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponseBase
 from django.shortcuts import redirect
 
-from meetpoint.billing.accounts.models import Account
-from meetpoint.common import clock
-from meetpoint.common.blocks import Block, Facts, Figure, Grid, Link
-from meetpoint.common.forms import AmountField, DayForm, StepForm
-from meetpoint.common.links import link_to, list_url, url_of
-from meetpoint.common.money import dollars
-from meetpoint.common.pages import ReadOnlyPage, button, download, figure_column, render_page, step
-from meetpoint.common.record_pages import ImportsRecords
-from meetpoint.deposits import holding, reviews
-from meetpoint.deposits.models import Deposit, DepositEvent
-from meetpoint.deposits.records import DepositFile
-from meetpoint.deposits.statements import activity, deposit_pdf
+from billing.accounts.models import Account
+from common import clock
+from common.admin.forms import AmountField, DayForm, StepForm
+from common.admin.links import link_to, list_url, url_of
+from common.admin.pages import ReadOnlyPage, button, download, figure_column, render_page, step
+from common.admin.record_pages import ImportsRecords
+from common.blocks import Block, Facts, Figure, Grid, Link
+from common.money import dollars
+from deposits import reviews, workflow
+from deposits.models import Deposit, DepositEvent
+from deposits.records import DepositFile
+from deposits.statements import activity, deposit_pdf
 
 
 class DepositForm(StepForm):
@@ -65,9 +65,9 @@ class DepositPage(ImportsRecords, ReadOnlyPage):
     def status(self, deposit: Deposit) -> str:
         return deposit.status_on(clock.today()).capitalize()
 
-    @step("Request or receive", form=DepositForm, permission=holding.ENTER, primary=True)
+    @step("Request or receive", form=DepositForm, permission=workflow.ENTER, primary=True)
     def enter(self, request: Any, **answers: Any) -> HttpResponseBase:
-        return redirect(url_of(holding.enter(Deposit(**answers), today=clock.today(), by=request.user)))
+        return redirect(url_of(workflow.enter(Deposit(**answers), today=clock.today(), by=request.user)))
 
     @button("Review", permission="deposits.view_deposit")
     def review(self, request: HttpRequest) -> HttpResponseBase:
@@ -89,50 +89,54 @@ class DepositPage(ImportsRecords, ReadOnlyPage):
         ]
         return render_page(request, "Deposit review", blocks, opts=self.opts)
 
-    @step("Received", form=DayForm, permission=holding.ENTER, when=is_requested, primary=True)
+    @step("Received", form=DayForm, permission=workflow.ENTER, when=is_requested, primary=True)
     def receive(self, request: Any, deposit: Deposit, day: date) -> str:
-        holding.receive(deposit, day=day, today=clock.today(), by=request.user)
+        workflow.receive(deposit, day=day, today=clock.today(), by=request.user)
         return f"{deposit} is held."
 
-    @step("Cancel the request", permission=holding.ENTER, when=is_requested)
+    @step("Cancel the request", permission=workflow.ENTER, when=is_requested)
     def cancel(self, request: Any, deposit: Deposit) -> str:
-        holding.cancel_request(deposit, by=request.user)
+        workflow.cancel_request(deposit, by=request.user)
         return "The request is cancelled."
 
     @step(
-        "Apply", explain="Pays overdue charges from it today.", form=ApplyForm, permission=holding.RELEASE, when=is_held
+        "Apply",
+        explain="Pays overdue charges from it today.",
+        form=ApplyForm,
+        permission=workflow.RELEASE,
+        when=is_held,
     )
     def apply(self, request: Any, deposit: Deposit, amount: Decimal) -> str:
-        holding.apply_to_overdue(deposit, amount=amount, today=clock.today(), by=request.user)
+        workflow.apply_to_overdue(deposit, amount=amount, today=clock.today(), by=request.user)
         return f"{dollars(amount)} is applied."
 
-    @step("Release", explain="Credits it, with interest, on the next bill.", permission=holding.RELEASE, when=is_held)
+    @step("Release", explain="Credits it, with interest, on the next bill.", permission=workflow.RELEASE, when=is_held)
     def release(self, request: Any, deposit: Deposit) -> str:
         today = clock.today()
-        holding.give_back(deposit, kind=DepositEvent.Kind.RELEASED, day=today, today=today, by=request.user)
+        workflow.give_back(deposit, kind=DepositEvent.Kind.RELEASED, day=today, today=today, by=request.user)
         return f"{deposit} is released."
 
     @step(
         "Refund",
         explain="Records that it was paid back today, with interest.",
         form=RefundForm,
-        permission=holding.RELEASE,
+        permission=workflow.RELEASE,
         when=is_held,
     )
     def refund(self, request: Any, deposit: Deposit, note: str) -> str:
         today = clock.today()
-        holding.give_back(deposit, kind=DepositEvent.Kind.REFUNDED, day=today, note=note, today=today, by=request.user)
+        workflow.give_back(deposit, kind=DepositEvent.Kind.REFUNDED, day=today, note=note, today=today, by=request.user)
         return f"{deposit} is refunded."
 
     @step(
         "Tried to return",
         explain="Interest stops on the day of the first attempt to return it.",
         form=DayForm,
-        permission=holding.RELEASE,
+        permission=workflow.RELEASE,
         when=lambda deposit: is_held(deposit) and deposit.annual_rate and not deposit.return_attempted,
     )
     def attempted(self, request: Any, deposit: Deposit, day: date) -> str:
-        holding.note_return_attempt(deposit, day=day, today=clock.today(), by=request.user)
+        workflow.note_return_attempt(deposit, day=day, today=clock.today(), by=request.user)
         return "Interest has stopped."
 
     @button("PDF", permission="deposits.view_deposit")

@@ -2,13 +2,13 @@ from django.apps import AppConfig
 
 
 class DepositsConfig(AppConfig):
-    name = "meetpoint.deposits"
+    name = "deposits"
 
     def ready(self) -> None:
-        from meetpoint.billing.ledger import extensions
-        from meetpoint.deposits import credit_causes, crediting
+        from billing.ledger import extensions
+        from deposits import bill_credits, credit_causes
 
-        extensions.credit_sources.append(crediting.credit_lines)
+        extensions.credit_sources.append(bill_credits.credit_lines)
         extensions.credit_causes.append(credit_causes.deposit_edits)
-        extensions.deposit_rates.append(crediting.best_rate)
-        extensions.issue_listeners.append(crediting.record_releases)
+        extensions.deposit_rates.append(bill_credits.best_rate)
+        extensions.issue_listeners.append(bill_credits.record_releases)

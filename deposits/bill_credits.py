@@ -4,12 +4,12 @@ from collections.abc import Iterator
 from datetime import date
 from decimal import Decimal
 
-from meetpoint.billing.accounts.models import Account
-from meetpoint.billing.ledger.books import Book
-from meetpoint.billing.ledger.models import Invoice
-from meetpoint.billing.rating.lines import Kind, Line
-from meetpoint.common.money import ZERO, plain
-from meetpoint.deposits.models import Deposit, DepositEvent
+from billing.accounts.models import Account
+from billing.ledger.books import Book
+from billing.ledger.models import Invoice
+from billing.rating.lines import Kind, Line
+from common.money import ZERO, plain
+from deposits.models import Deposit, DepositEvent
 
 
 def credit_lines(account: Account, cut_off: date) -> Iterator[Line]:

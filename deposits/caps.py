@@ -8,12 +8,12 @@ from fractions import Fraction
 
 from django.db.models import OuterRef, QuerySet, Subquery
 
-from meetpoint.billing.accounts.models import Account
-from meetpoint.billing.ledger.models import Invoice
-from meetpoint.billing.ledger.one_time_rates import OneTimeRates
-from meetpoint.common.errors import Refusal
-from meetpoint.common.money import dollars, round_half_up, total
-from meetpoint.deposits.models import Deposit
+from billing.accounts.models import Account
+from billing.ledger.models import Invoice
+from billing.ledger.one_time_rates import OneTimeRates
+from common.errors import Refusal
+from common.money import dollars, round_half_up, total
+from deposits.models import Deposit
 
 BILLS_AVERAGED = 3
 

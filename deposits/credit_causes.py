@@ -4,12 +4,12 @@ from collections.abc import Iterator
 
 from django.utils.timezone import localdate
 
-from meetpoint.billing.accounts.models import Account
-from meetpoint.billing.ledger.extensions import LastBill
-from meetpoint.billing.rating.lines import Line
-from meetpoint.common.edits import Edit, changed_fields, edit_of
-from meetpoint.common.money import dollars, plain
-from meetpoint.deposits.models import Deposit
+from billing.accounts.models import Account
+from billing.ledger.extensions import LastBill
+from billing.rating.lines import Line
+from common.db.edits import Edit, changed_fields, edit_of
+from common.money import dollars, plain
+from deposits.models import Deposit
 
 
 def deposit_edits(account: Account, line: Line, last_bill: LastBill) -> Iterator[Edit]:

@@ -7,12 +7,12 @@ from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from simple_history.models import HistoricalRecords
 
-from meetpoint.billing.accounts.models import Account
-from meetpoint.billing.ledger.books import Book
-from meetpoint.billing.rating.lines import line_key
-from meetpoint.common.fields import FixedPointField, MoneyField
-from meetpoint.common.guards import APPEND_ONLY
-from meetpoint.common.money import ZERO, round_half_up, share, total
+from billing.accounts.models import Account
+from billing.ledger.books import Book
+from billing.rating.lines import line_key
+from common.db.fields import FixedPointField, MoneyField
+from common.db.guards import APPEND_ONLY
+from common.money import ZERO, round_half_up, share, total
 
 
 class Deposit(models.Model):

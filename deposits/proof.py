@@ -1,10 +1,10 @@
 from collections.abc import Iterator
 
-from meetpoint.billing.accounts.models import Account
-from meetpoint.billing.ledger.models import Payment
-from meetpoint.billing.ledger.proof import movement
-from meetpoint.common.money import total
-from meetpoint.deposits.holding import cash_entries
+from billing.accounts.models import Account
+from billing.ledger.models import Payment
+from billing.ledger.proof import movement
+from common.money import total
+from deposits.workflow import cash_entries
 
 
 def deposit_faults(account: Account) -> Iterator[str]:

@@ -4,11 +4,11 @@ from typing import Any
 
 from django.db.models import QuerySet
 
-from meetpoint.common import cells
-from meetpoint.common.errors import Refusal
-from meetpoint.common.records import EventFile, Values
-from meetpoint.deposits import holding
-from meetpoint.deposits.models import Deposit, DepositEvent
+from common.errors import Refusal
+from common.files import cells
+from common.files.records import EventFile, Values
+from deposits import workflow
+from deposits.models import Deposit, DepositEvent
 
 FIXED = ("account", "kind", "amount", "annual_rate")
 
@@ -38,13 +38,13 @@ class DepositFile(EventFile):
 
     def apply(self, stored: Deposit | None, values: Values) -> Deposit:
         released = values.pop("released")
-        deposit = stored or holding.enter(Deposit(**values), today=self.today, by=self.by)
+        deposit = stored or workflow.enter(Deposit(**values), today=self.today, by=self.by)
         for column in FIXED:
             if self.differs(deposit, column):
                 raise Refusal(f"{deposit} is on file with {self.stored_value(deposit, column)}", field=column)
-        holding.receive(deposit, day=values["received"], today=self.today, by=self.by)
+        workflow.receive(deposit, day=values["received"], today=self.today, by=self.by)
         if released and self.differs(deposit, "released"):
-            holding.give_back(deposit, kind=DepositEvent.Kind.RELEASED, day=released, today=self.today, by=self.by)
+            workflow.give_back(deposit, kind=DepositEvent.Kind.RELEASED, day=released, today=self.today, by=self.by)
         elif not released and (ending := deposit.ending) and ending.pk:
             raise Refusal(f"{deposit} was {ending.kind} on {ending.date}", field="released")
         return deposit

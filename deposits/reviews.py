@@ -4,13 +4,13 @@ from collections.abc import Iterator
 from datetime import date
 from decimal import Decimal
 
-from meetpoint.billing.accounts.models import Account
-from meetpoint.billing.ledger.allocation import Allocation
-from meetpoint.billing.ledger.standing import standings
-from meetpoint.common.calendars import add_months
-from meetpoint.common.money import dollars
-from meetpoint.deposits.caps import deposit_rooms, room_for
-from meetpoint.deposits.models import Deposit
+from billing.accounts.models import Account
+from billing.ledger.allocation import Allocation
+from billing.ledger.receivables import standings
+from common.calendars import add_months
+from common.money import dollars
+from deposits.caps import deposit_rooms, room_for
+from deposits.models import Deposit
 
 MONTHS_REVIEWED = 12
 LATE_BILLS_OF_A_LATE_PAYER = 2

@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 from datetime import date
 
-from meetpoint.billing.accounts.letters import letter
-from meetpoint.common.blocks import Block, Figure, Grid, Note, total_row
-from meetpoint.common.money import ZERO, dollars, plain
-from meetpoint.deposits.models import Deposit
+from billing.accounts.letters import letter
+from common.blocks import Block, Figure, Grid, Note, total_row
+from common.money import ZERO, dollars, plain
+from deposits.models import Deposit
 
 
 def activity(deposit: Deposit, today: date) -> Grid:

@@ -3,19 +3,19 @@
 from datetime import date
 from decimal import Decimal
 
-from meetpoint.billing.ledger import payments
-from meetpoint.billing.ledger.ageing import overdue
-from meetpoint.billing.ledger.books import Book
-from meetpoint.billing.ledger.models import Entry, Payment
-from meetpoint.billing.ledger.posting import entry, post
-from meetpoint.billing.ledger.standing import standing_of
-from meetpoint.common.edits import save_as
-from meetpoint.common.errors import Invalid, Refusal, refuse_if_ahead, refuse_if_negative, refuse_unless_percent
-from meetpoint.common.locks import locked
-from meetpoint.common.money import ZERO, dollars, total
-from meetpoint.common.permissions import Actor, require
-from meetpoint.deposits.caps import cap_for, room_for
-from meetpoint.deposits.models import Deposit, DepositEvent
+from billing.ledger import payments
+from billing.ledger.ageing import overdue
+from billing.ledger.books import Book
+from billing.ledger.models import Entry, Payment
+from billing.ledger.postings import entry, post
+from billing.ledger.receivables import standing_of
+from common.db.edits import save_as
+from common.db.locks import locked
+from common.errors import Invalid, Refusal, refuse_if_ahead, refuse_if_negative, refuse_unless_percent
+from common.money import ZERO, dollars, total
+from common.permissions import Actor, require
+from deposits.caps import cap_for, room_for
+from deposits.models import Deposit, DepositEvent
 
 ENTER, RELEASE = "deposits.add_deposit", "deposits.release_deposit"
 

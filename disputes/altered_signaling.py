@@ -6,18 +6,18 @@ from decimal import Decimal
 
 from django.db.models import QuerySet
 
-from meetpoint.billing.accounts.models import Account, BilledPeriod
-from meetpoint.billing.rating.pricing import rate_period
-from meetpoint.billing.runs.back_billing import is_too_old
-from meetpoint.billing.runs.facts import RatingFacts, latest_batch, usage_between
-from meetpoint.billing.runs.next_bill import last_issued, next_cycle
-from meetpoint.billing.runs.usage_charges import billed_usage
-from meetpoint.common.errors import Refusal
-from meetpoint.common.locks import locked
-from meetpoint.common.money import total
-from meetpoint.common.permissions import Actor, require, require_second_person
-from meetpoint.disputes.models import Rerating
-from meetpoint.disputes.workflow import DECIDE
+from billing.accounts.models import Account, BilledPeriod
+from billing.rating.usage_lines import rate_period
+from billing.runs.back_billing import is_too_old
+from billing.runs.facts import RatingFacts, latest_batch, usage_between
+from billing.runs.next_bill import last_issued, next_cycle
+from billing.runs.usage_charges import billed_usage
+from common.db.locks import locked
+from common.errors import Refusal
+from common.money import total
+from common.permissions import Actor, require, require_second_person
+from disputes.models import Rerating
+from disputes.workflow import DECIDE
 
 
 @dataclass(frozen=True)

@@ -5,15 +5,15 @@ from decimal import Decimal
 
 from django.db.models import QuerySet
 
-from meetpoint.billing.accounts.models import Account, Factor, PvuAudit
-from meetpoint.common.calendars import DAY, add_months
-from meetpoint.common.edits import save_as
-from meetpoint.common.errors import Refusal, refuse_unless_percent
-from meetpoint.common.locks import locked
-from meetpoint.common.permissions import Actor, require
-from meetpoint.disputes.models import Verification
-from meetpoint.disputes.workflow import DECIDE
-from meetpoint.tariffs.vocabulary import FactorKind
+from billing.accounts.models import Account, Factor, PvuAudit
+from common.calendars import DAY, add_months
+from common.db.edits import save_as
+from common.db.locks import locked
+from common.errors import Refusal, refuse_unless_percent
+from common.permissions import Actor, require
+from disputes.models import Verification
+from disputes.workflow import DECIDE
+from tariffs.vocabulary import FactorKind
 
 ASK = "disputes.add_verification"
 

@@ -11,21 +11,21 @@ from pathlib import Path
 
 import polars as pl
 
-from meetpoint.billing.rating.basis import Basis
-from meetpoint.billing.rating.lines import Line
-from meetpoint.billing.rating.pricing import rate_period
-from meetpoint.billing.runs.facts import usage_between
-from meetpoint.billing.usage.calls.listing import as_csv
-from meetpoint.common.errors import Refusal
-from meetpoint.common.money import dollars, grouped, round_half_up, total
-from meetpoint.common.permissions import Actor
-from meetpoint.common.storage import keep_document
-from meetpoint.disputes import workflow
-from meetpoint.disputes.call_sides import our_calls, their_calls
-from meetpoint.disputes.matching import RESULTS, match
-from meetpoint.disputes.models import Analysis, Claim
-from meetpoint.disputes.what_if import disputed_ratings
-from meetpoint.tariffs.vocabulary import MINUTE_UNITS
+from billing.rating.basis import Basis
+from billing.rating.lines import Line
+from billing.rating.usage_lines import rate_period
+from billing.runs.facts import usage_between
+from billing.usage.calls.call_lists import as_csv
+from common.errors import Refusal
+from common.files.storage import keep_document
+from common.money import dollars, grouped, round_half_up, total
+from common.permissions import Actor
+from disputes import workflow
+from disputes.call_pairs import RESULTS, match
+from disputes.call_sides import our_calls, their_calls
+from disputes.models import Analysis, Claim
+from disputes.what_if import disputed_ratings
+from tariffs.vocabulary import MINUTE_UNITS
 
 COLUMNS = ["Calls", "Count", "Our minutes", "Their minutes", "Billed", "At their minutes"]
 LANE = ("trunk_group", "day", "direction", "traffic")

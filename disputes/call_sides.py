@@ -5,14 +5,14 @@ from typing import Any
 
 import polars as pl
 
-from meetpoint.billing.accounts.models import Account
-from meetpoint.billing.rating.basis import Basis
-from meetpoint.billing.usage.calls.listing import accepted_calls
-from meetpoint.billing.usage.layouts import Layout, Rule, Unit
-from meetpoint.billing.usage.reading import durations
-from meetpoint.billing.usage.reading.files import CallFile
-from meetpoint.billing.usage.reading.words import spelled_out
-from meetpoint.common.errors import FileRefusal
+from billing.accounts.models import Account
+from billing.rating.basis import Basis
+from billing.usage.calls.call_lists import accepted_calls
+from billing.usage.layouts import Layout, Rule, Unit
+from billing.usage.readers import durations
+from billing.usage.readers.files import CallFile
+from billing.usage.readers.words import spelled_out
+from common.errors import FileRefusal
 
 NEEDED = ("start", "seconds", "calling", "called")
 # A customer's file has no trunk group or direction, so a rule stands in for both.

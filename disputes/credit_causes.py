@@ -6,12 +6,12 @@ from datetime import date
 from django.db.models import Q
 from django.utils.timezone import localdate
 
-from meetpoint.billing.accounts.models import Account
-from meetpoint.billing.ledger.extensions import LastBill
-from meetpoint.billing.rating.basis import Basis
-from meetpoint.billing.rating.lines import Line
-from meetpoint.common.edits import Edit
-from meetpoint.disputes.models import ClaimEvent, Rerating
+from billing.accounts.models import Account
+from billing.ledger.extensions import LastBill
+from billing.rating.basis import Basis
+from billing.rating.lines import Line
+from common.db.edits import Edit
+from disputes.models import ClaimEvent, Rerating
 
 
 def claim_edits(account: Account, line: Line, last_bill: LastBill) -> Iterator[Edit]:

@@ -8,11 +8,11 @@ from fractions import Fraction
 
 from django.db.models import Sum
 
-from meetpoint.billing.accounts.models import Account, Factor
-from meetpoint.billing.usage.models import DailyTotal
-from meetpoint.common.calendars import add_months, quarter_start
-from meetpoint.common.money import plain, round_half_up
-from meetpoint.tariffs.vocabulary import FactorKind
+from billing.accounts.models import Account, Factor
+from billing.usage.models import DailyTotal
+from common.calendars import add_months, quarter_start
+from common.money import plain, round_half_up
+from tariffs.vocabulary import FactorKind
 
 FAR_POINTS = 10
 MONTHS_MEASURED = 3

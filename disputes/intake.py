@@ -4,17 +4,17 @@ from collections.abc import Iterable, Mapping
 from datetime import date
 from decimal import Decimal
 
-from meetpoint.billing.ledger.grants import scope_of
-from meetpoint.billing.ledger.models import Hold, Invoice, InvoiceLine
-from meetpoint.billing.ledger.open_amounts import restate
-from meetpoint.billing.ledger.seals import save_sealed
-from meetpoint.common.errors import Refusal, refuse_if_ahead
-from meetpoint.common.locks import locked
-from meetpoint.common.money import dollars, total
-from meetpoint.common.permissions import Actor, require
-from meetpoint.common.storage import keep_document
-from meetpoint.disputes.models import Claim, ClaimItem
-from meetpoint.disputes.workflow import DECIDE, WORK, note, working_on
+from billing.ledger.grants import scope_of
+from billing.ledger.models import Hold, Invoice, InvoiceLine
+from billing.ledger.open_amounts import restate
+from billing.ledger.seals import save_sealed
+from common.db.locks import locked
+from common.errors import Refusal, refuse_if_ahead
+from common.files.storage import keep_document
+from common.money import dollars, total
+from common.permissions import Actor, require
+from disputes.models import Claim, ClaimItem
+from disputes.workflow import DECIDE, WORK, note, working_on
 
 Items = Mapping[InvoiceLine, Decimal | None]
 AMENDABLE = ("amount", "withheld", "category", "reason", "is_formal")

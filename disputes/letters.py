@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 from datetime import date
 
-from meetpoint.billing.accounts.letters import letter
-from meetpoint.billing.runs.layout.detail import line_name
-from meetpoint.common.blocks import Block, Figure, Grid, Note, total_row
-from meetpoint.common.money import ZERO, dollars
-from meetpoint.disputes.models import Analysis, Claim, Verification
+from billing.accounts.letters import letter
+from billing.runs.layout.detail import line_name
+from common.blocks import Block, Figure, Grid, Note, total_row
+from common.money import ZERO, dollars
+from disputes.models import Analysis, Claim, Verification
 
 
 def items_grid(claim: Claim) -> Grid:

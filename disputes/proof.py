@@ -1,8 +1,8 @@
 from collections.abc import Iterator
 
-from meetpoint.billing.accounts.models import Account
-from meetpoint.billing.ledger.models import Hold
-from meetpoint.common.money import ZERO, total
+from billing.accounts.models import Account
+from billing.ledger.models import Hold
+from common.money import ZERO, total
 
 
 def claim_faults(account: Account) -> Iterator[str]:

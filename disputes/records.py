@@ -4,13 +4,13 @@ from typing import Any
 
 from django.db.models import Prefetch, QuerySet
 
-from meetpoint.billing.ledger.records import issued_bill
-from meetpoint.common import cells
-from meetpoint.common.errors import Refusal
-from meetpoint.common.money import ZERO
-from meetpoint.common.records import EventFile, Values
-from meetpoint.disputes import intake, workflow
-from meetpoint.disputes.models import Claim, ClaimItem
+from billing.ledger.records import issued_bill
+from common.errors import Refusal
+from common.files import cells
+from common.files.records import EventFile, Values
+from common.money import ZERO
+from disputes import intake, workflow
+from disputes.models import Claim, ClaimItem
 
 DETAILS = ("amount", "withheld", "category", "reason")
 

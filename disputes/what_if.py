@@ -9,17 +9,17 @@ from decimal import Decimal
 from django.db import transaction
 from django.db.models import QuerySet
 
-from meetpoint.billing.rating.basis import Basis, FactorInForce
-from meetpoint.billing.rating.lines import Line
-from meetpoint.billing.rating.pricing import rate_period
-from meetpoint.billing.runs.facts import usage_between
-from meetpoint.billing.runs.models import PeriodRating
-from meetpoint.common.errors import Invalid, Refusal, refuse_if_negative, refuse_unless_percent
-from meetpoint.common.money import dollars, grouped, plain, total
-from meetpoint.common.permissions import Actor
-from meetpoint.disputes import workflow
-from meetpoint.disputes.models import Analysis, Claim
-from meetpoint.tariffs.vocabulary import FactorKind, Jurisdiction, Traffic
+from billing.rating.basis import Basis, FactorInForce
+from billing.rating.lines import Line
+from billing.rating.usage_lines import rate_period
+from billing.runs.facts import usage_between
+from billing.runs.models import PeriodRating
+from common.errors import Invalid, Refusal, refuse_if_negative, refuse_unless_percent
+from common.money import dollars, grouped, plain, total
+from common.permissions import Actor
+from disputes import workflow
+from disputes.models import Analysis, Claim
+from tariffs.vocabulary import FactorKind, Jurisdiction, Traffic
 
 PIU_SCOPES = {
     "all": "all traffic",

@@ -7,15 +7,15 @@ from decimal import Decimal
 
 from django.contrib.auth.models import User
 
-from meetpoint.billing.ledger.adjustments import left_to_credit
-from meetpoint.billing.ledger.models import Hold
-from meetpoint.billing.ledger.open_amounts import restate
-from meetpoint.billing.ledger.seals import save_sealed
-from meetpoint.common.errors import Refusal, refuse_if_ahead
-from meetpoint.common.locks import locked
-from meetpoint.common.money import ZERO, dollars
-from meetpoint.common.permissions import Actor, require, require_second_person
-from meetpoint.disputes.models import Claim
+from billing.ledger.adjustments import left_to_credit
+from billing.ledger.models import Hold
+from billing.ledger.open_amounts import restate
+from billing.ledger.seals import save_sealed
+from common.db.locks import locked
+from common.errors import Refusal, refuse_if_ahead
+from common.money import ZERO, dollars
+from common.permissions import Actor, require, require_second_person
+from disputes.models import Claim
 
 WORK, DECIDE = "disputes.add_claim", "disputes.decide_claim"
 

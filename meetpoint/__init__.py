@@ -1,1 +1,5 @@
 """Meetpoint: carrier access billing."""
+
+from meetpoint import finder
+
+finder.install()

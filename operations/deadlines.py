@@ -7,16 +7,17 @@ from datetime import date
 from django.conf import settings
 from django.contrib.auth.models import User
 
-from meetpoint.billing.accounts.models import Account
-from meetpoint.billing.notices.drafting import review
-from meetpoint.billing.orders.ordering import cancel_lapsed
-from meetpoint.common import clock, mail
-from meetpoint.common.breakdowns import breakdown_behind
-from meetpoint.common.calendars import DAY
-from meetpoint.common.errors import Refusal
-from meetpoint.common.models import Job
-from meetpoint.config.agenda import agenda
-from meetpoint.config.retention import purge_old_calls
+from backoffice.agenda import agenda
+from billing.accounts.models import Account
+from billing.notices.drafts import review
+from billing.orders.access_orders import cancel_lapsed
+from common import clock
+from common.breakdowns import breakdown_behind
+from common.calendars import DAY
+from common.errors import Refusal
+from common.jobs import mail
+from common.models import Job
+from operations.retention import purge_old_calls
 
 logger = logging.getLogger(__name__)
 

@@ -9,9 +9,9 @@ from django.db import Error, connection
 from django.utils import timezone
 from django.utils.timesince import timesince
 
-from meetpoint.common.breakdowns import DATABASE_LOST, DISK_FAILED, REDIS_LOST
-from meetpoint.common.storage import disk_space
-from meetpoint.config import schedule, worker
+from common.breakdowns import DATABASE_LOST, DISK_FAILED, REDIS_LOST
+from common.files.storage import disk_space
+from operations import schedule, worker
 
 GB = 1024**3
 LOW_DISK = GB
@@ -54,14 +54,14 @@ def _broker() -> Finding:
 def _worker() -> Finding:
     if workers := worker.live_workers():
         return Finding(f"Running: {', '.join(workers)}")
-    command = "celery -A meetpoint.config worker" if settings.REDIS_URL else "meetpoint serve"
+    command = "celery -A config worker" if settings.REDIS_URL else "meetpoint serve"
     return Finding("No worker is running.", f"Start one with “{command}”.")
 
 
 def _schedule() -> Finding:
     last = schedule.last_tick()
     remedy = "It needs a worker that is not busy"
-    remedy += ", and “celery -A meetpoint.config beat”." if settings.REDIS_URL else "."
+    remedy += ", and “celery -A config beat”." if settings.REDIS_URL else "."
     if last is None:
         return Finding("The schedule has never run.", remedy)
     if timezone.now() - last > SCHEDULE_LATE_AFTER:

@@ -9,13 +9,13 @@ from django.core.management import call_command
 from django.db import connection, transaction
 from django.utils import timezone
 
-from meetpoint.billing.usage.area_codes import install_shipped_area_codes
-from meetpoint.billing.usage.profiles import install_shipped_profiles
-from meetpoint.common.commands import pending_migrations
-from meetpoint.common.errors import Refusal
-from meetpoint.config.roles import install_roles
-from meetpoint.config.schema import build_tables
-from meetpoint.tariffs.tariff_files import install_shipped_tariffs
+from backoffice.roles import install_roles
+from billing.usage.area_codes import install_shipped_area_codes
+from billing.usage.profiles import install_shipped_profiles
+from common.errors import Refusal
+from operations.management.base import pending_migrations
+from operations.schema import build_tables
+from tariffs.tariff_files import install_shipped_tariffs
 
 
 def install() -> Path | None:

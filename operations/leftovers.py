@@ -7,13 +7,13 @@ from pathlib import Path
 from django.conf import settings
 from django.utils import timezone
 
-from meetpoint.billing.usage.models import UsageFile
-from meetpoint.billing.usage.retrying import STORE_LOCK
-from meetpoint.common.leases import LEASES, lease
-from meetpoint.common.locks import exclusively
-from meetpoint.common.models import Job
-from meetpoint.common.previews import PREVIEWS
-from meetpoint.common.storage import STAGED_MARK
+from billing.usage.models import UsageFile
+from billing.usage.retries import STORE_LOCK
+from common.db.locks import exclusively
+from common.files.previews import PREVIEWS
+from common.files.storage import STAGED_MARK
+from common.jobs.leases import LEASES, lease
+from common.models import Job
 
 IDLE_FOR = timedelta(days=1)
 SCRATCH = ("sorting-*", "documents/*/.*.partial", "outbox/.*.partial", f"{PREVIEWS}/*")

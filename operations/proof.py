@@ -2,18 +2,18 @@
 
 from collections.abc import Iterator
 
-from meetpoint.billing.accounts.models import Account
-from meetpoint.billing.bank.proof import bank_faults
-from meetpoint.billing.ledger import proof as ledger
-from meetpoint.billing.ledger.seals import seal_faults
-from meetpoint.billing.runs.line_proof import line_faults
-from meetpoint.billing.runs.proof import usage_faults
-from meetpoint.billing.usage.models import UsageFile
-from meetpoint.billing.usage.volumes import volume_faults
-from meetpoint.common.guards import missing_guards
-from meetpoint.common.locks import snapshot
-from meetpoint.deposits.proof import deposit_faults
-from meetpoint.disputes.proof import claim_faults
+from billing.accounts.models import Account
+from billing.bank.proof import bank_faults
+from billing.ledger import proof as ledger
+from billing.ledger.seals import seal_faults
+from billing.runs.line_proof import line_faults
+from billing.runs.proof import usage_faults
+from billing.usage.models import UsageFile
+from billing.usage.volumes import volume_faults
+from common.db.guards import missing_guards
+from common.db.locks import snapshot
+from deposits.proof import deposit_faults
+from disputes.proof import claim_faults
 
 
 def faults() -> list[str]:
@@ -25,7 +25,7 @@ def _faults() -> Iterator[str]:
     for name in missing_guards():
         yield f"The database trigger {name} is missing. Run `setup`."
     if UsageFile.objects.exists():
-        from meetpoint.billing.usage.calls.proof import store_faults
+        from billing.usage.calls.proof import store_faults
 
         yield from store_faults()
     yield from volume_faults()

@@ -8,13 +8,13 @@ from django.conf import settings
 from django.db.models import Exists, OuterRef, Q
 from django.utils import timezone
 
-from meetpoint.billing.accounts.models import Account, BilledPeriod
-from meetpoint.billing.ledger.models import DateChange, Invoice
-from meetpoint.billing.usage.models import DailyTotal, UsageFile
-from meetpoint.billing.usage.retrying import STORE_LOCK, place_stale_files
-from meetpoint.common.calendars import add_months
-from meetpoint.common.locks import exclusively
-from meetpoint.disputes.models import Claim, Rerating
+from billing.accounts.models import Account, BilledPeriod
+from billing.ledger.models import DateChange, Invoice
+from billing.usage.models import DailyTotal, UsageFile
+from billing.usage.retries import STORE_LOCK, place_stale_files
+from common.calendars import add_months
+from common.db.locks import exclusively
+from disputes.models import Claim, Rerating
 
 
 def purge_old_calls(today: date) -> list[str]:

@@ -6,26 +6,27 @@ from pathlib import Path
 from django.conf import settings
 from django.utils import timezone
 
-from meetpoint.billing.runs.running import start_scheduled_run
-from meetpoint.billing.usage.jobs import start_sweep
-from meetpoint.common import clock, jobs, mail
-from meetpoint.common.locks import exclusively
-from meetpoint.common.models import Job
-from meetpoint.config import leftovers
-from meetpoint.config.deadlines import deadlines_job
+from billing.runs.bill_runs import start_scheduled_run
+from billing.usage.jobs import start_sweep
+from common import clock
+from common.db.locks import exclusively
+from common.jobs import mail, queue
+from common.models import Job
+from operations import leftovers
+from operations.deadlines import deadlines_job
 
 STRANDED_AFTER = timedelta(minutes=5)
 
 
 def tick() -> None:
     today = clock.today()
-    jobs.reclaim()
+    queue.reclaim()
     start_sweep(timezone.now())
     start_scheduled_run(today)
     with exclusively("schedule"):
         if not Job.objects.filter(title=daily_title(today)).exists():
-            jobs.enqueue(deadlines_job, title=daily_title(today), today=today.isoformat())
-            jobs.enqueue(leftovers.clear_job, title=f"Leftovers of {today}")
+            queue.enqueue(deadlines_job, title=daily_title(today), today=today.isoformat())
+            queue.enqueue(leftovers.clear_job, title=f"Leftovers of {today}")
     if mail.waiting():
         mail.send_soon(today, None)
     _tick_mark().touch()

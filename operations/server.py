@@ -5,10 +5,11 @@ from threading import Thread
 from typing import Any
 
 from django.conf import settings
+from django.core.wsgi import get_wsgi_application
 from waitress.server import create_server
 
-from meetpoint.common.errors import Refusal
-from meetpoint.config.worker import work_forever
+from common.errors import Refusal
+from operations.worker import work_forever
 
 LOCALHOST = "127.0.0.1"
 
@@ -23,15 +24,13 @@ def serve(*, port: int, say: Callable[[str], None], host: str = LOCALHOST) -> No
 
 
 def _listen(host: str, port: int) -> Any:
-    from meetpoint.config.wsgi import application
-
     if not 0 < port < 65536:
         raise Refusal(f"{port} is not a port from 1 to 65535.")
     options: dict[str, Any] = {"threads": 8, "max_request_body_size": settings.LARGEST_UPLOAD, "ident": "Meetpoint"}
     if settings.SECURE_SSL_REDIRECT:
         options |= {"trusted_proxy": settings.PROXY, "trusted_proxy_headers": "x-forwarded-proto x-forwarded-for"}
     try:
-        return create_server(application, host=host, port=port, **options)
+        return create_server(get_wsgi_application(), host=host, port=port, **options)
     except ValueError:
         raise Refusal(f"{host!r} is not an address of this machine. Choose another with --host.") from None
     except OSError as error:

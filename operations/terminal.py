@@ -9,8 +9,8 @@ from rich.console import Console
 from rich.progress import Progress
 from rich.table import Column, Table
 
-from meetpoint.billing.ledger.models import Invoice
-from meetpoint.common.money import dollars
+from billing.ledger.models import Invoice
+from common.money import dollars
 
 
 def print_invoices(out: Any, invoices: Iterable[Invoice]) -> None:

@@ -10,9 +10,9 @@ from contextlib import AbstractContextManager, contextmanager
 from django.conf import settings
 from django.db import close_old_connections
 
-from meetpoint.common import jobs, leases
-from meetpoint.common.breakdowns import breakdown_behind
-from meetpoint.config.schedule import tick
+from common.breakdowns import breakdown_behind
+from common.jobs import leases, queue
+from operations.schedule import tick
 
 logger = logging.getLogger(__name__)
 
@@ -51,7 +51,7 @@ def work_forever() -> None:
                     if time.monotonic() >= next_tick:
                         next_tick = time.monotonic() + settings.TICK_SECONDS
                         tick()
-                    jobs.run_queued(until=next_tick)
+                    queue.run_queued(until=next_tick)
                     time.sleep(POLL_SECONDS)
                     continue
             except Exception:

@@ -27,7 +27,7 @@ def use_new_folder(home: Path) -> None:
     """Without the caller's settings, so that no real database or mail server is reached."""
     for name in [name for name in os.environ if name.startswith("MEETPOINT_") or name.endswith("_URL")]:
         del os.environ[name]
-    os.environ.update(DJANGO_SETTINGS_MODULE="meetpoint.config.settings", MEETPOINT_HOME=str(home))
+    os.environ.update(DJANGO_SETTINGS_MODULE="config.settings", MEETPOINT_HOME=str(home))
     os.environ.update(MEETPOINT_TIME_ZONE="America/Denver")
     sys.path.insert(0, str(ROOT))
     gc.set_threshold(50_000)
@@ -38,8 +38,8 @@ def fill(folder: Path) -> None:
     from django.apps import apps
     from django.db import connection
 
-    from meetpoint.config.exports import EXPORTS
-    from meetpoint.config.installing import install
+    from backoffice.exports import EXPORTS
+    from operations.installation import install
     from tests.company import Company
     from tests.upgrades import story
 

@@ -7,18 +7,18 @@ from django.core.files.uploadedfile import UploadedFile
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 
-from meetpoint.common import clock
-from meetpoint.common.blocks import Block, Figure, Grid, Note
-from meetpoint.common.forms import DayField, FileForm, StepForm
-from meetpoint.common.limits import read_whole
-from meetpoint.common.links import link_to, url_of
-from meetpoint.common.pages import figure_column, percent_column, step
-from meetpoint.common.record_pages import RecordPage, ShowsBlocks, ShowsHistory
-from meetpoint.tariffs.describing import term_rows
-from meetpoint.tariffs.models import Carrier, Rate, Tariff, Tax
-from meetpoint.tariffs.oddities import in_force, oddities
-from meetpoint.tariffs.records import CarrierFile, RateFile, TaxFile
-from meetpoint.tariffs.tariff_files import load_tariff
+from common import clock
+from common.admin.forms import DayField, FileForm, StepForm
+from common.admin.links import link_to, url_of
+from common.admin.pages import figure_column, percent_column, step
+from common.admin.record_pages import RecordPage, ShowsBlocks, ShowsHistory
+from common.blocks import Block, Figure, Grid, Note
+from common.files.limits import read_whole
+from tariffs.models import Carrier, Rate, Tariff, Tax
+from tariffs.oddities import in_force, oddities
+from tariffs.records import CarrierFile, RateFile, TaxFile
+from tariffs.tariff_files import load_tariff
+from tariffs.term_descriptions import term_rows
 
 
 @admin.register(Carrier)

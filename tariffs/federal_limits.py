@@ -6,8 +6,8 @@ Meetpoint bills as filed. These only warn.
 from datetime import date
 from decimal import Decimal
 
-from meetpoint.tariffs.rates import Circumstances
-from meetpoint.tariffs.vocabulary import Direction, Routing, Switching, Traffic
+from tariffs.rates import Circumstances
+from tariffs.vocabulary import Direction, Routing, Switching, Traffic
 
 A_QUERY = {
     date(2021, 7, 1): Decimal("0.004248"),

@@ -9,11 +9,11 @@ from django.core.validators import MaxValueValidator, MinValueValidator, RegexVa
 from django.db import models
 from simple_history.models import HistoricalRecords
 
-from meetpoint.common.fields import FixedPointField, MoneyField, choices
-from meetpoint.common.money import ZERO
-from meetpoint.tariffs.rates import MIRROR, Conditions, Price, check_figure
-from meetpoint.tariffs.terms import Terms
-from meetpoint.tariffs.vocabulary import Direction, Party, Routing, Switching, Traffic, Unit
+from common.db.fields import FixedPointField, MoneyField, choices
+from common.money import ZERO
+from tariffs.rates import MIRROR, Conditions, Price, check_figure
+from tariffs.terms import Terms
+from tariffs.vocabulary import Direction, Party, Routing, Switching, Traffic, Unit
 
 CONDITIONS = tuple(field.name for field in fields(Conditions))
 RATE_KEY = ("tariff", "element", "unit", "effective", *CONDITIONS)

@@ -4,11 +4,11 @@ from collections.abc import Iterable, Iterator
 from dataclasses import asdict, replace
 from datetime import date
 
-from meetpoint.common.money import plain
-from meetpoint.tariffs import federal_limits
-from meetpoint.tariffs.models import Rate
-from meetpoint.tariffs.rates import WORD_CONDITIONS, Circumstances
-from meetpoint.tariffs.vocabulary import QUERY_UNITS, Direction, Routing, Traffic, Unit
+from common.money import plain
+from tariffs import federal_limits
+from tariffs.models import Rate
+from tariffs.rates import WORD_CONDITIONS, Circumstances
+from tariffs.vocabulary import QUERY_UNITS, Direction, Routing, Traffic, Unit
 
 
 def in_force(rates: Iterable[Rate], day: date) -> list[Rate]:

@@ -6,7 +6,7 @@ from dataclasses import astuple, dataclass, fields
 from datetime import date
 from decimal import Decimal
 
-from meetpoint.tariffs.vocabulary import Traffic, Unit
+from tariffs.vocabulary import Traffic, Unit
 
 MIRROR = "interstate"
 FIGURE = re.compile(r"[0-9]{1,9}(\.[0-9]{1,10})?")

@@ -1,9 +1,9 @@
 from typing import Any
 
-from meetpoint.common.errors import Refusal
-from meetpoint.common.records import RecordFile
-from meetpoint.tariffs.models import CONDITIONS, RATE_KEY, Carrier, Rate, Tax
-from meetpoint.tariffs.rates import check_figure
+from common.errors import Refusal
+from common.files.records import RecordFile
+from tariffs.models import CONDITIONS, RATE_KEY, Carrier, Rate, Tax
+from tariffs.rates import check_figure
 
 
 class CarrierFile(RecordFile):

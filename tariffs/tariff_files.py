@@ -11,12 +11,12 @@ from django.core.exceptions import ValidationError
 from django.db import models, transaction
 from pydantic import Field, model_validator
 
-from meetpoint.common.errors import FileRefusal, Refusal
-from meetpoint.common.permissions import Actor, require
-from meetpoint.tariffs.models import RATE_KEY, Carrier, Rate, Tariff, TermsRevision
-from meetpoint.tariffs.terms import Terms
-from meetpoint.tariffs.terms.base import Strict
-from meetpoint.tariffs.vocabulary import STATES
+from common.errors import FileRefusal, Refusal
+from common.permissions import Actor, require
+from tariffs.models import RATE_KEY, Carrier, Rate, Tariff, TermsRevision
+from tariffs.terms import Terms
+from tariffs.terms.base import Strict
+from tariffs.vocabulary import STATES
 
 Tree = dict[str, Any]
 
@@ -76,7 +76,7 @@ class Filing(Strict):
 def install_shipped_tariffs() -> None:
     """Add those that are missing. One already installed may hold an operator's corrections, and is left alone."""
     installed = set(Tariff.objects.values_list("code", flat=True))
-    for path in sorted(files("meetpoint.tariffs").joinpath("filings").iterdir(), key=str):
+    for path in sorted(files("tariffs").joinpath("filings").iterdir(), key=str):
         if path.name.removesuffix(".toml") not in installed:
             load_tariff(path.name, path.read_bytes())
 

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 from pydantic import BaseModel
 
-from meetpoint.common.tables import cell_text
-from meetpoint.tariffs.terms.base import Term
+from common.files.tables import cell_text
+from tariffs.terms.base import Term
 
 
 def term_rows(terms: BaseModel | dict, path: tuple[str, ...] = ()) -> Iterator[list[str]]:

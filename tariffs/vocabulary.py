@@ -1,6 +1,6 @@
 """The trade's fixed words, as files and exports spell them."""
 
-from meetpoint.common.words import Word
+from common.words import Word
 
 STATES = frozenset(
     "AK AL AR AS AZ CA CO CT DC DE FL GA GU HI IA ID IL IN KS KY LA MA MD ME MI MN MO MP MS MT NC ND NE NH NJ NM NV NY "  # noqa: SIM905

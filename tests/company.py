@@ -13,8 +13,8 @@ from django.core.management import CommandError, call_command
 from django.db import connection, transaction
 from pypdf import PdfReader
 
-from meetpoint.billing.accounts.models import Account
-from meetpoint.common.guards import lay_guards, lift_guards
+from billing.accounts.models import Account
+from common.db.guards import lay_guards, lift_guards
 
 HOME, IN_STATE, OUT_OF_STATE, TOLL_FREE = "4065550101", "4065550150", "2125550150", "8005550150"
 CALL_COLUMNS = "call_id,start,seconds,direction,calling,called,trunk_group,cic,charge_number,jip,query".split(",")  # noqa: SIM905

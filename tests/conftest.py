@@ -9,7 +9,7 @@ from hypothesis import HealthCheck, Phase, settings
 from rest_framework.authtoken.models import Token
 from rest_framework.test import APIClient
 
-from meetpoint.config.installing import install
+from operations.installation import install
 from tests.company import Company
 from tests.installation import Installation, MailServer
 

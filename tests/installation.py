@@ -58,7 +58,7 @@ class Installation(Driver):
         self.server = server
         self.home, self.name, self.processes = folder / "home", f"meetpoint_{uuid.uuid4().hex}", []
         self.env = os.environ | {
-            "DJANGO_SETTINGS_MODULE": "meetpoint.config.settings",
+            "DJANGO_SETTINGS_MODULE": "config.settings",
             "MEETPOINT_HOME": str(self.home),
             "MEETPOINT_TODAY": "2026-01-01",
             "MEETPOINT_QUEUE": self.name,
@@ -113,7 +113,7 @@ class Installation(Driver):
         return self.run("shell", "--verbosity=0", "--command", code)
 
     def celery(self, *arguments):
-        return self.start("-A", "meetpoint.config", *arguments, program=("-m", "celery"))
+        return self.start("-A", "config", *arguments, program=("-m", "celery"))
 
     def add_users(self):
         """A clerk and a manager, whose passwords are their names."""

@@ -13,7 +13,7 @@ os.environ["DATABASE_URL"] = os.environ.get("TEST_DATABASE_URL", "")
 for name in ("REDIS_URL", "EMAIL_URL", "MEETPOINT_TODAY", "MEETPOINT_URL", "MEETPOINT_KEEP_CALLS_MONTHS"):
     os.environ.pop(name, None)
 
-from meetpoint.config.settings import *  # noqa: E402, F403
+from config.settings import *  # noqa: E402, F403
 
 os.umask(0o022)  # So that a process which a test starts has to keep its own files private.
 

@@ -7,11 +7,11 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from meetpoint.billing.bank.bai2 import read_statement
-from meetpoint.billing.usage.reading.files import CallFile
-from meetpoint.common import cells
-from meetpoint.common.errors import FileRefusal
-from meetpoint.common.tables import read_table
+from billing.bank.bai2 import read_statement
+from billing.usage.readers.files import CallFile
+from common.errors import FileRefusal
+from common.files import cells
+from common.files.tables import read_table
 from tests.billing.bank.statements import statement
 from tests.billing.usage import switches
 from tests.billing.usage.test_saved_files import CLEAN, zipped

@@ -3,19 +3,19 @@
 from collections.abc import Iterator
 from datetime import date
 
-from meetpoint.billing.accounts.cycles import Cycle
-from meetpoint.billing.accounts.freezing import current_trunk_groups
-from meetpoint.billing.accounts.models import Account
-from meetpoint.billing.ledger.standing import standing_of
-from meetpoint.billing.ledger.statements import ageing_grid, open_bills_grid
-from meetpoint.billing.notices.acting import restriction
-from meetpoint.billing.notices.causes import hold_on
-from meetpoint.billing.runs.facts import RatingFacts
-from meetpoint.billing.runs.models import HeldBill
-from meetpoint.billing.runs.next_bill import last_issued, next_cycle
-from meetpoint.common.blocks import Block, Facts, Figure, Grid, Note, SideBySide
-from meetpoint.common.links import link_to
-from meetpoint.common.money import dollars, plain
+from billing.accounts.billed_periods import current_trunk_groups
+from billing.accounts.cycles import Cycle
+from billing.accounts.models import Account
+from billing.ledger.receivables import standing_of
+from billing.ledger.statements import ageing_grid, open_bills_grid
+from billing.notices.actions import restriction
+from billing.notices.causes import hold_on
+from billing.runs.facts import RatingFacts
+from billing.runs.models import HeldBill
+from billing.runs.next_bill import last_issued, next_cycle
+from common.admin.links import link_to
+from common.blocks import Block, Facts, Figure, Grid, Note, SideBySide
+from common.money import dollars, plain
 
 RECENT, EVENTS = 6, 12
 

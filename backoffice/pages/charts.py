@@ -6,13 +6,13 @@ from decimal import Decimal
 
 from django.db.models import Sum
 
-from meetpoint.billing.ledger.ageing import AGEING_TITLES
-from meetpoint.billing.ledger.books import Book
-from meetpoint.billing.ledger.models import Entry
-from meetpoint.billing.usage.models import DayVolume
-from meetpoint.common.blocks import Chart
-from meetpoint.common.calendars import add_months
-from meetpoint.tariffs.vocabulary import Direction, Jurisdiction
+from billing.ledger.ageing import AGEING_TITLES
+from billing.ledger.books import Book
+from billing.ledger.models import Entry
+from billing.usage.models import DayVolume
+from common.blocks import Chart
+from common.calendars import add_months
+from tariffs.vocabulary import Direction, Jurisdiction
 
 MONTHS = 6
 

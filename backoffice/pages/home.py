@@ -6,18 +6,18 @@ from typing import Any
 
 from django.http import HttpRequest
 
-from meetpoint.billing.accounts.models import Account, Office, TrunkGroup
-from meetpoint.billing.ledger.ageing import total_ageing
-from meetpoint.billing.ledger.models import Invoice
-from meetpoint.billing.runs.models import BillRun
-from meetpoint.billing.usage.models import UsageFile
-from meetpoint.common import clock
-from meetpoint.common.blocks import Block, Figure, Grid, Link, Note, SideBySide
-from meetpoint.common.links import list_url
-from meetpoint.config.agenda import CLERKS, MANAGERS
-from meetpoint.config.pages import charts
-from meetpoint.config.pages.work import waiting_work
-from meetpoint.tariffs.models import Carrier, Tariff
+from backoffice.agenda import CLERKS, MANAGERS
+from backoffice.pages import charts
+from backoffice.pages.work import waiting_work
+from billing.accounts.models import Account, Office, TrunkGroup
+from billing.ledger.ageing import total_ageing
+from billing.ledger.models import Invoice
+from billing.runs.models import BillRun
+from billing.usage.models import UsageFile
+from common import clock
+from common.admin.links import list_url
+from common.blocks import Block, Figure, Grid, Link, Note, SideBySide
+from tariffs.models import Carrier, Tariff
 
 
 def dashboard(request: HttpRequest, context: dict[str, Any]) -> dict[str, Any]:

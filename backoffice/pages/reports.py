@@ -9,20 +9,20 @@ from typing import Any
 from django.core.paginator import Paginator
 from django.http import HttpRequest, HttpResponseBase
 
-from meetpoint.billing.accounts.models import Account
-from meetpoint.billing.ledger import reports
-from meetpoint.billing.ledger.ageing import AGEING_TITLES, open_on, total_ageing
-from meetpoint.billing.ledger.ageing import ageing as ageing_of
-from meetpoint.billing.ledger.models import Entry
-from meetpoint.common import clock
-from meetpoint.common.blocks import Block, Figure, Grid, Link, Note, heading, total_row
-from meetpoint.common.calendars import DAY
-from meetpoint.common.forms import DayField, StepForm
-from meetpoint.common.links import link_to
-from meetpoint.common.money import ZERO, dollars, total
-from meetpoint.common.pages import download, render_page, staff_page
-from meetpoint.config.agenda import agenda
-from meetpoint.config.exports import EXPORTS, WRITERS, Days
+from backoffice.agenda import agenda
+from backoffice.exports import EXPORTS, WRITERS, Days
+from billing.accounts.models import Account
+from billing.ledger import reports
+from billing.ledger.ageing import AGEING_TITLES, open_on, total_ageing
+from billing.ledger.ageing import ageing as ageing_of
+from billing.ledger.models import Entry
+from common import clock
+from common.admin.forms import DayField, StepForm
+from common.admin.links import link_to
+from common.admin.pages import download, render_page, staff_page
+from common.blocks import Block, Figure, Grid, Link, Note, heading, total_row
+from common.calendars import DAY
+from common.money import ZERO, dollars, total
 
 View = Callable[..., HttpResponseBase]
 ACCOUNTS_A_PAGE = 100

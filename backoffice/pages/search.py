@@ -8,18 +8,18 @@ from django.http import HttpRequest, HttpResponseBase
 from django.shortcuts import redirect
 from django.urls import NoReverseMatch, reverse
 
-from meetpoint.billing.accounts.models import Account
-from meetpoint.billing.ledger.models import Invoice, Payment
-from meetpoint.common import clock
-from meetpoint.common.blocks import Block, Grid, Link, Note
-from meetpoint.common.edits import THE_OPERATOR, Version, audited_models, kind_of_record, what_changed
-from meetpoint.common.links import link_to, url_of
-from meetpoint.common.listing import containing
-from meetpoint.common.money import dollars
-from meetpoint.common.pages import render_page, staff_page
-from meetpoint.config.pages.work import SILENT_DAYS, silent_trunk_groups
-from meetpoint.config.unauthorized_changes import unauthorized_changes
-from meetpoint.disputes.models import Claim
+from backoffice.pages.work import SILENT_DAYS, silent_trunk_groups
+from backoffice.unauthorized_changes import unauthorized_changes
+from billing.accounts.models import Account
+from billing.ledger.models import Invoice, Payment
+from common import clock
+from common.admin.links import link_to, url_of
+from common.admin.long_lists import containing
+from common.admin.pages import render_page, staff_page
+from common.blocks import Block, Grid, Link, Note
+from common.db.edits import THE_OPERATOR, Version, audited_models, kind_of_record, what_changed
+from common.money import dollars
+from disputes.models import Claim
 
 MOST_FOUND, MOST_CHANGES = 25, 100
 CHANGE_COLUMNS = ["When", "Who", "Record", "What"]

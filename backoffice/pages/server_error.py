@@ -6,8 +6,8 @@ from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.utils.html import format_html
 from django.utils.log import log_response
 
-from meetpoint.api.errors import body
-from meetpoint.common.breakdowns import breakdown_behind
+from api.errors import body
+from common.breakdowns import breakdown_behind
 
 PAGE = (
     '<!doctype html><html lang="en"><meta charset="utf-8"><title>{title} | Meetpoint</title>'

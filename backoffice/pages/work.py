@@ -9,24 +9,24 @@ from django.db.models import OuterRef, QuerySet, Subquery, Sum
 from django.urls import reverse
 from django.utils import timezone
 
-from meetpoint.billing.accounts.models import Account, TrunkGroup
-from meetpoint.billing.bank.models import BankItem
-from meetpoint.billing.ledger.ageing import credit_balances
-from meetpoint.billing.ledger.models import Adjustment, Invoice
-from meetpoint.billing.notices.acting import ready_to_restore
-from meetpoint.billing.notices.models import Notice
-from meetpoint.billing.orders.models import Order
-from meetpoint.billing.runs.counting import count_to_print
-from meetpoint.billing.runs.models import BillRun, HeldBill
-from meetpoint.billing.runs.next_bill import count_due
-from meetpoint.billing.usage.models import DailyTotal, HeldCalls, UsageFile
-from meetpoint.common.calendars import DAY
-from meetpoint.common.links import list_url, url_of
-from meetpoint.common.models import Job, Message
-from meetpoint.config.agenda import CLERKS, MANAGERS
-from meetpoint.deposits.models import Deposit
-from meetpoint.deposits.reviews import due_back
-from meetpoint.disputes.models import Claim, Rerating
+from backoffice.agenda import CLERKS, MANAGERS
+from billing.accounts.models import Account, TrunkGroup
+from billing.bank.models import BankItem
+from billing.ledger.ageing import credit_balances
+from billing.ledger.models import Adjustment, Invoice
+from billing.notices.actions import ready_to_restore
+from billing.notices.models import Notice
+from billing.orders.models import Order
+from billing.runs.models import BillRun, HeldBill
+from billing.runs.next_bill import count_due
+from billing.runs.print_counts import count_to_print
+from billing.usage.models import DailyTotal, HeldCalls, UsageFile
+from common.admin.links import list_url, url_of
+from common.calendars import DAY
+from common.models import Job, Message
+from deposits.models import Deposit
+from deposits.reviews import due_back
+from disputes.models import Claim, Rerating
 
 SILENT_DAYS, LOOK_BACK_DAYS = 7, 60
 

@@ -15,7 +15,7 @@ from django.shortcuts import redirect
 from django.urls import reverse
 from django.utils.deprecation import MiddlewareMixin
 
-from meetpoint.config.sign_in_adapter import NoSignUp
+from backoffice.sign_in.adapter import NoSignUp
 
 # In the session: when a code was last given, and the id of the app that the user then had.
 CODE_GIVEN_AT, CODE_GIVEN_FOR = "second_factor_at", "second_factor_app"

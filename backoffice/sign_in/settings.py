@@ -3,7 +3,7 @@
 import sys
 from typing import Any
 
-from meetpoint.config import environment
+from common import environment
 
 APPS = [
     "allauth",
@@ -35,7 +35,7 @@ def allauth_settings() -> dict[str, Any]:
         "settings": {"server_url": issuer},
     }
     chosen = {
-        "ACCOUNT_ADAPTER": "meetpoint.config.sign_in_adapter.NoSignUp",
+        "ACCOUNT_ADAPTER": "backoffice.sign_in.adapter.NoSignUp",
         "ACCOUNT_EMAIL_VERIFICATION": "none",
         "MFA_TOTP_ISSUER": "Meetpoint",
         "MFA_ALLOW_UNVERIFIED_EMAIL": True,
@@ -45,8 +45,8 @@ def allauth_settings() -> dict[str, Any]:
         "SOCIALACCOUNT_EMAIL_AUTHENTICATION_AUTO_CONNECT": True,
     }
     if requires_second_factor():
-        chosen["ACCOUNT_ADAPTER"] = "meetpoint.config.second_factor.AsksOnlyOnce"
-        chosen["MFA_ADAPTER"] = "meetpoint.config.second_factor.KeepsTheSecondFactor"
+        chosen["ACCOUNT_ADAPTER"] = "backoffice.sign_in.second_factor.AsksOnlyOnce"
+        chosen["MFA_ADAPTER"] = "backoffice.sign_in.second_factor.KeepsTheSecondFactor"
     return chosen
 
 

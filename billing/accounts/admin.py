@@ -6,14 +6,14 @@ from django.contrib import admin
 from django.db.models import QuerySet
 from django.http import HttpRequest
 
-from meetpoint.billing.accounts import freezing, records
-from meetpoint.billing.accounts.models import Account, Backdating, ContractRate, Customer, Factor, Office, TrunkGroup
-from meetpoint.common.blocks import Block, Facts, Note
-from meetpoint.common.forms import ReasonForm, StepForm
-from meetpoint.common.links import link_to
-from meetpoint.common.pages import ReadOnlyPage, percent_column, step
-from meetpoint.common.record_pages import RecordPage
-from meetpoint.tariffs.admin import BaseRatePage
+from billing.accounts import billed_periods, records
+from billing.accounts.models import Account, Backdating, ContractRate, Customer, Factor, Office, TrunkGroup
+from common.admin.forms import ReasonForm, StepForm
+from common.admin.links import link_to
+from common.admin.pages import ReadOnlyPage, percent_column, step
+from common.admin.record_pages import RecordPage
+from common.blocks import Block, Facts, Note
+from tariffs.admin import BaseRatePage
 
 
 class AccountForm(StepForm):
@@ -45,7 +45,7 @@ class NetworkPage(RecordPage):
         permission="accounts.rerate",
     )
     def backdate(self, request: Any, row: Office | TrunkGroup, since: date, reason: str) -> str:
-        count = freezing.backdate(row, since=since, reason=reason, by=request.user)
+        count = billed_periods.backdate(row, since=since, reason=reason, by=request.user)
         return f"Billed periods to be trued up on the next bills: {count}."
 
 

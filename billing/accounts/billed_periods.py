@@ -6,12 +6,12 @@ from datetime import date
 from django.db import transaction
 from django.db.models import F, Q, QuerySet
 
-from meetpoint.billing.accounts.models import Account, Backdating, BilledPeriod, Office, PeriodRoute, TrunkGroup
-from meetpoint.billing.accounts.models.periods import ROUTE_JSON
-from meetpoint.billing.accounts.routes import Route
-from meetpoint.common.errors import Refusal
-from meetpoint.common.locks import locked
-from meetpoint.common.permissions import Actor, require
+from billing.accounts.models import Account, Backdating, BilledPeriod, Office, PeriodRoute, TrunkGroup
+from billing.accounts.models.periods import ROUTE_JSON
+from billing.accounts.routes import Route
+from common.db.locks import locked
+from common.errors import Refusal
+from common.permissions import Actor, require
 
 
 def current_trunk_groups(account: Account) -> QuerySet[TrunkGroup]:

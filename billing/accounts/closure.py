@@ -1,10 +1,10 @@
 from datetime import date
 
-from meetpoint.billing.accounts.models import Account
-from meetpoint.common.edits import save_as
-from meetpoint.common.errors import Refusal
-from meetpoint.common.locks import locked
-from meetpoint.common.permissions import Actor, require
+from billing.accounts.models import Account
+from common.db.edits import save_as
+from common.db.locks import locked
+from common.errors import Refusal
+from common.permissions import Actor, require
 
 
 def close_account(account: Account, *, last_day: date, by: Actor) -> None:

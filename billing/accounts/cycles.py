@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from datetime import date
 
-from meetpoint.billing.accounts.models import Account
-from meetpoint.common.calendars import DAY, add_months, day_of_month
+from billing.accounts.models import Account
+from common.calendars import DAY, add_months, day_of_month
 
 
 @dataclass(frozen=True)

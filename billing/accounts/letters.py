@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Mapping
 from datetime import date
 
-from meetpoint.billing.accounts.models import Account
-from meetpoint.common.blocks import Block, Facts, SideBySide
+from billing.accounts.models import Account
+from common.blocks import Block, Facts, SideBySide
 
 
 def letter(
@@ -16,7 +16,7 @@ def letter(
     about: Mapping[str, object] = {},
     stamp: str = "",
 ) -> bytes:
-    from meetpoint.common.pdf import render  # ReportLab is slow to import.
+    from common.pdf.documents import render  # ReportLab is slow to import.
 
     carrier = account.tariff.issuer
     customer = {"Customer": f"{account.customer}\n{account.address}".strip(), "BAN": account.ban, "CIC": account.cic}

@@ -1,19 +1,10 @@
 import re
 
-from meetpoint.billing.accounts.models import (
-    Account,
-    ContractRate,
-    Customer,
-    Factor,
-    Office,
-    Outage,
-    Service,
-    TrunkGroup,
-)
-from meetpoint.common.records import RecordFile, Values
-from meetpoint.tariffs.models import RATE_KEY
-from meetpoint.tariffs.records import BaseRateFile
-from meetpoint.tariffs.vocabulary import FactorKind
+from billing.accounts.models import Account, ContractRate, Customer, Factor, Office, Outage, Service, TrunkGroup
+from common.files.records import RecordFile, Values
+from tariffs.models import RATE_KEY
+from tariffs.records import BaseRateFile
+from tariffs.vocabulary import FactorKind
 
 
 class CustomerFile(RecordFile):

@@ -8,17 +8,18 @@ from django.http import HttpRequest, HttpResponseBase
 from django.shortcuts import redirect
 from django.utils.text import Truncator
 
-from meetpoint.billing.bank import confirming, forms, matching, statements
-from meetpoint.billing.bank.models import BankFile, BankItem
-from meetpoint.billing.ledger.models import Payment
-from meetpoint.billing.ledger.payments import ENTER
-from meetpoint.common import clock, limits
-from meetpoint.common.blocks import Block, Facts, Figure, Grid
-from meetpoint.common.forms import FileForm, ReasonForm
-from meetpoint.common.links import link_to, list_url, url_of
-from meetpoint.common.money import dollars
-from meetpoint.common.pages import ReadOnlyPage, button, download, figure_column, step
-from meetpoint.common.storage import read_document
+from billing.bank import decisions, forms, matches, statements
+from billing.bank.models import BankFile, BankItem
+from billing.ledger.models import Payment
+from billing.ledger.payments import ENTER
+from common import clock
+from common.admin.forms import FileForm, ReasonForm
+from common.admin.links import link_to, list_url, url_of
+from common.admin.pages import ReadOnlyPage, button, download, figure_column, step
+from common.blocks import Block, Facts, Figure, Grid
+from common.files import limits
+from common.files.storage import read_document
+from common.money import dollars
 
 
 class UploadsStatements(ReadOnlyPage):
@@ -88,7 +89,7 @@ class BankItemPage(UploadsStatements):
         permission=ENTER,
     )
     def confirm_firm(self, request: Any, items: list[int]) -> str:
-        count = confirming.confirm_firm_matches(items, today=clock.today(), by=request.user)
+        count = decisions.confirm_firm_matches(items, today=clock.today(), by=request.user)
         return f"Credits confirmed: {count} of {len(items)}."
 
     @step("Match again", explain="Compares the waiting items with today's bills and payments.", permission=ENTER)
@@ -105,7 +106,7 @@ class BankItemPage(UploadsStatements):
         primary=True,
     )
     def confirm(self, request: Any, item: BankItem, shares: dict[str, Decimal]) -> HttpResponseBase:
-        confirming.confirm_credit(item, shares, today=clock.today(), by=request.user)
+        decisions.confirm_credit(item, shares, today=clock.today(), by=request.user)
         return _done(request, f"{item} is entered.")
 
     @step(
@@ -117,7 +118,7 @@ class BankItemPage(UploadsStatements):
         primary=True,
     )
     def confirm_return(self, request: Any, item: BankItem, payment: Payment) -> HttpResponseBase:
-        confirming.confirm_return(item, payment, today=clock.today(), by=request.user)
+        decisions.confirm_return(item, payment, today=clock.today(), by=request.user)
         return _done(request, f"{payment} is returned.")
 
     @step(
@@ -125,10 +126,10 @@ class BankItemPage(UploadsStatements):
         explain="Ties the credit to a payment that is on file. Nothing is entered.",
         form=forms.EnteredForm,
         permission=ENTER,
-        when=lambda item: _waits_as(BankItem.Kind.CREDIT)(item) and matching.entered_by_hand(item).exists(),
+        when=lambda item: _waits_as(BankItem.Kind.CREDIT)(item) and matches.entered_by_hand(item).exists(),
     )
     def already_entered(self, request: Any, item: BankItem, payment: Payment) -> HttpResponseBase:
-        confirming.confirm_as_entered(item, payment, by=request.user)
+        decisions.confirm_as_entered(item, payment, by=request.user)
         return _done(request, f"{item} is {payment}.")
 
     @step(
@@ -139,12 +140,12 @@ class BankItemPage(UploadsStatements):
         when=lambda item: item.is_waiting,
     )
     def dismiss(self, request: Any, item: BankItem, reason: str) -> HttpResponseBase:
-        confirming.dismiss(item, reason=reason, by=request.user)
+        decisions.dismiss(item, reason=reason, by=request.user)
         return _done(request, f"{item} is dismissed.")
 
     @step("Reopen", permission=ENTER, when=lambda item: item.status == BankItem.Status.DISMISSED)
     def reopen(self, request: Any, item: BankItem) -> str:
-        confirming.reopen(item, by=request.user)
+        decisions.reopen(item, by=request.user)
         return "The item is waiting again."
 
     def blocks(self, request: HttpRequest, item: BankItem) -> Iterator[Block]:

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal
 
-from meetpoint.common import limits
-from meetpoint.common.decoding import lines_of
-from meetpoint.common.errors import FileRefusal
+from common.errors import FileRefusal
+from common.files import limits
+from common.files.encodings import lines_of
 
 FILE, GROUP, ACCOUNT, TRANSACTION, CONTINUATION = "01", "02", "03", "16", "88"
 ACCOUNT_END, GROUP_END, FILE_END = "49", "98", "99"

@@ -9,17 +9,17 @@ from decimal import Decimal
 from django.db import transaction
 from django.utils import timezone
 
-from meetpoint.billing.accounts.models import Account
-from meetpoint.billing.bank import matching
-from meetpoint.billing.bank.models import BankItem
-from meetpoint.billing.bank.statements import LOCK, match_again
-from meetpoint.billing.ledger import payments
-from meetpoint.billing.ledger.models import Invoice, Payment
-from meetpoint.billing.ledger.payees import named_by
-from meetpoint.common.errors import Refusal
-from meetpoint.common.locks import exclusively
-from meetpoint.common.money import ZERO, dollars, total
-from meetpoint.common.permissions import Actor, require
+from billing.accounts.models import Account
+from billing.bank import matches
+from billing.bank.models import BankItem
+from billing.bank.statements import LOCK, match_again
+from billing.ledger import payments
+from billing.ledger.models import Invoice, Payment
+from billing.ledger.payees import named_by
+from common.db.locks import exclusively
+from common.errors import Refusal
+from common.money import ZERO, dollars, total
+from common.permissions import Actor, require
 
 
 @contextmanager
@@ -77,7 +77,7 @@ def confirm_firm_matches(items: Collection[int], *, today: date, by: Actor) -> i
 def confirm_as_entered(item: BankItem, payment: Payment, *, by: Actor) -> None:
     """The credit is a payment that is already in the books."""
     with _deciding(item, BankItem.Status.CONFIRMED, by):
-        if item.kind != BankItem.Kind.CREDIT or payment not in matching.entered_by_hand(item):
+        if item.kind != BankItem.Kind.CREDIT or payment not in matches.entered_by_hand(item):
             raise Refusal(f"{payment} differs in amount or date, or has its own bank item.", field="payment")
         item.payments.add(payment)
         item.note = "It was already on file."
@@ -85,7 +85,7 @@ def confirm_as_entered(item: BankItem, payment: Payment, *, by: Actor) -> None:
 
 def confirm_return(item: BankItem, payment: Payment, *, today: date, by: Actor) -> None:
     with _deciding(item, BankItem.Status.CONFIRMED, by):
-        if item.kind != BankItem.Kind.RETURN or payment not in matching.returnable(item):
+        if item.kind != BankItem.Kind.RETURN or payment not in matches.returnable(item):
             raise Refusal(f"{payment} differs in amount, is later, or is undone already.", field="payment")
         note = f"Returned in {item.file}, row {item.row}"
         item.payments.add(

@@ -4,12 +4,12 @@ from typing import Any
 
 from django import forms
 
-from meetpoint.billing.bank import matching
-from meetpoint.billing.bank.models import BankItem
-from meetpoint.common.blocks import Block, Facts, Figure, Grid, total_row
-from meetpoint.common.forms import AmountField, StepForm
-from meetpoint.common.links import link_to
-from meetpoint.common.money import dollars, total
+from billing.bank import matches
+from billing.bank.models import BankItem
+from common.admin.forms import AmountField, StepForm
+from common.admin.links import link_to
+from common.blocks import Block, Facts, Figure, Grid, total_row
+from common.money import dollars, total
 
 SPARE_ROWS = 3
 MOST_AT_ONCE = 200
@@ -60,12 +60,12 @@ class PaymentField(forms.ModelChoiceField):
 
 class ReturnForm(ItemForm):
     def prepare(self) -> None:
-        self.fields["payment"] = PaymentField(matching.returnable(self.row), initial=self.row.returns)
+        self.fields["payment"] = PaymentField(matches.returnable(self.row), initial=self.row.returns)
 
 
 class EnteredForm(ItemForm):
     def prepare(self) -> None:
-        candidates = matching.entered_by_hand(self.row)
+        candidates = matches.entered_by_hand(self.row)
         self.fields["payment"] = PaymentField(candidates, initial=candidates.first())
 
 

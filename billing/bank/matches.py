@@ -9,11 +9,11 @@ from typing import NamedTuple
 
 from django.db.models import QuerySet
 
-from meetpoint.billing.accounts.models import Account
-from meetpoint.billing.bank.models import METHODS, BankItem
-from meetpoint.billing.ledger.models import Payment
-from meetpoint.billing.ledger.standing import standings
-from meetpoint.common.money import ZERO, total
+from billing.accounts.models import Account
+from billing.bank.models import METHODS, BankItem
+from billing.ledger.models import Payment
+from billing.ledger.receivables import standings
+from common.money import ZERO, total
 
 MOST_WORDS_IN_A_NUMBER = 4
 SHORTEST_NUMERIC_NAME = 5  # Shorter runs of digits turn up in any bank text by chance.

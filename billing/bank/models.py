@@ -1,10 +1,10 @@
 from django.conf import settings
 from django.db import models
 
-from meetpoint.billing.ledger.models import Payment
-from meetpoint.common.fields import MoneyField
-from meetpoint.common.guards import APPEND_ONLY
-from meetpoint.common.money import dollars
+from billing.ledger.models import Payment
+from common.db.fields import MoneyField
+from common.db.guards import APPEND_ONLY
+from common.money import dollars
 
 CREDIT_CODES = range(100, 400)
 RETURN_CODES = (555, 557)

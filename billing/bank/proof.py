@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator
 
-from meetpoint.billing.bank.bai2 import read_statement
-from meetpoint.billing.bank.models import BankFile, BankItem
-from meetpoint.common.errors import Refusal
-from meetpoint.common.money import dollars, total
-from meetpoint.common.storage import read_document
+from billing.bank.bai2 import read_statement
+from billing.bank.models import BankFile, BankItem
+from common.errors import Refusal
+from common.files.storage import read_document
+from common.money import dollars, total
 
 
 def bank_faults() -> Iterator[str]:

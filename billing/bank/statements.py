@@ -4,13 +4,13 @@ import hashlib
 from collections import Counter
 from collections.abc import Iterator
 
-from meetpoint.billing.bank import matching
-from meetpoint.billing.bank.bai2 import Transaction, read_statement
-from meetpoint.billing.bank.models import CREDIT_CODES, RETURN_CODES, BankFile, BankItem, is_real_reference
-from meetpoint.common.errors import FileRefusal
-from meetpoint.common.locks import exclusively
-from meetpoint.common.permissions import Actor, require
-from meetpoint.common.storage import keep_document
+from billing.bank import matches
+from billing.bank.bai2 import Transaction, read_statement
+from billing.bank.models import CREDIT_CODES, RETURN_CODES, BankFile, BankItem, is_real_reference
+from common.db.locks import exclusively
+from common.errors import FileRefusal
+from common.files.storage import keep_document
+from common.permissions import Actor, require
 
 LOCK = "bank items"
 PROPOSAL = ("shares", "returns", "basis", "is_firm")
@@ -34,7 +34,7 @@ def import_statement(name: str, content: bytes, *, by: Actor = None) -> tuple[Ba
         new = [item for item in items if item.fingerprint not in known]
         counts = {"proposed": len(new), "repeated": len(items) - len(new), "passed_over": dict(passed_over)}
         file = BankFile.objects.create(name=name[-255:], document=document, imported_by=by, **counts)
-        matching.match(new)
+        matches.match(new)
         for item in new:
             item.file = file
         BankItem.objects.bulk_create(new)
@@ -45,7 +45,7 @@ def match_again(**only: object) -> None:
     """Bills and payments move on while an item waits."""
     with exclusively(LOCK):
         waiting = list(BankItem.objects.filter(status=BankItem.Status.WAITING, **only))
-        matching.match(waiting)
+        matches.match(waiting)
         BankItem.objects.bulk_update(waiting, PROPOSAL, batch_size=200)
 
 
@@ -65,7 +65,7 @@ def _items(transactions: list[Transaction]) -> Iterator[BankItem]:
         references = {"bank_reference": each.bank_reference, "customer_reference": each.customer_reference}
         facts = {"bank_account": each.bank_account, "date": each.day, "code": each.code, "amount": each.amount}
         # A bank may word a transaction differently from one statement to the next, but keeps its reference.
-        words = "" if is_real_reference(each.bank_reference) else matching.squeezed(each.text)
+        words = "" if is_real_reference(each.bank_reference) else matches.squeezed(each.text)
         identity = "\n".join(map(str, [*facts.values(), *references.values(), words]))
         seen[identity] += 1
         yield BankItem(

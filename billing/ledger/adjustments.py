@@ -3,16 +3,16 @@
 from datetime import date
 from decimal import Decimal
 
-from meetpoint.billing.accounts.models import Account
-from meetpoint.billing.ledger.books import Book
-from meetpoint.billing.ledger.models import Adjustment, Invoice, InvoiceLine
-from meetpoint.billing.ledger.seals import save_sealed
-from meetpoint.billing.ledger.standing import standing_of
-from meetpoint.billing.rating.lines import Kind, Line, line_key
-from meetpoint.common.errors import Invalid, Refusal
-from meetpoint.common.locks import locked
-from meetpoint.common.money import ZERO, dollars, total
-from meetpoint.common.permissions import Actor, require, require_second_person
+from billing.accounts.models import Account
+from billing.ledger.books import Book
+from billing.ledger.models import Adjustment, Invoice, InvoiceLine
+from billing.ledger.receivables import standing_of
+from billing.ledger.seals import save_sealed
+from billing.rating.lines import Kind, Line, line_key
+from common.db.locks import locked
+from common.errors import Invalid, Refusal
+from common.money import ZERO, dollars, total
+from common.permissions import Actor, require, require_second_person
 
 APPROVE = "ledger.approve_adjustment"
 SECOND_PERSON = "An adjustment is proposed by one person and approved by another."

@@ -8,11 +8,11 @@ from typing import Any
 from django.db.models import OuterRef, QuerySet, Subquery, Sum
 from django.db.models.functions import Coalesce
 
-from meetpoint.billing.accounts.models import Account
-from meetpoint.billing.ledger.allocation import Allocation, Part
-from meetpoint.billing.ledger.models import DateChange, OpenAmount
-from meetpoint.common.calendars import DAY
-from meetpoint.common.money import ZERO
+from billing.accounts.models import Account
+from billing.ledger.allocation import Allocation, Part
+from billing.ledger.models import DateChange, OpenAmount
+from common.calendars import DAY
+from common.money import ZERO
 
 # Each bucket's column, its title, and the most days past due that it holds.
 BUCKETS = (

@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
 
-from meetpoint.common.money import ZERO, total
-from meetpoint.common.words import Word
+from common.money import ZERO, total
+from common.words import Word
 
 
 class Part(Word):

@@ -6,15 +6,15 @@ from django.db.models.signals import post_migrate
 
 def _after_migrating(**_: Any) -> None:
     """A migration cannot do this itself, because allocation needs the models as they are today."""
-    from meetpoint.billing.ledger import open_amounts
-    from meetpoint.common.commands import pending_migrations
+    from billing.ledger import open_amounts
+    from operations.management.base import pending_migrations
 
     if not pending_migrations():
         open_amounts.fill_in()
 
 
 class LedgerConfig(AppConfig):
-    name = "meetpoint.billing.ledger"
+    name = "billing.ledger"
 
     def ready(self) -> None:
         post_migrate.connect(_after_migrating, sender=self)

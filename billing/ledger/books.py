@@ -1,6 +1,6 @@
 """The chart of accounts. They are called books here, because an account is a customer's."""
 
-from meetpoint.common.words import Word
+from common.words import Word
 
 
 class Book(Word):

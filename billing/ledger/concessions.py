@@ -2,14 +2,14 @@
 
 from datetime import date
 
-from meetpoint.billing.ledger.adjustments import APPROVE
-from meetpoint.billing.ledger.models import DateChange, Invoice, InvoiceLine, LateWaiver
-from meetpoint.billing.ledger.seals import save_sealed
-from meetpoint.billing.rating.lines import Kind
-from meetpoint.common.calendars import DAY
-from meetpoint.common.errors import Refusal, refuse_if_ahead
-from meetpoint.common.locks import locked
-from meetpoint.common.permissions import Actor, require
+from billing.ledger.adjustments import APPROVE
+from billing.ledger.models import DateChange, Invoice, InvoiceLine, LateWaiver
+from billing.ledger.seals import save_sealed
+from billing.rating.lines import Kind
+from common.calendars import DAY
+from common.db.locks import locked
+from common.errors import Refusal, refuse_if_ahead
+from common.permissions import Actor, require
 
 
 def waive(line: InvoiceLine, *, reason: str, by: Actor) -> None:

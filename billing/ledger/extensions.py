@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from datetime import UTC, date, datetime
 from decimal import Decimal
 
-from meetpoint.billing.accounts.models import Account
-from meetpoint.billing.ledger.models import Invoice
-from meetpoint.billing.rating.basis import Basis
-from meetpoint.billing.rating.lines import Line
-from meetpoint.common.edits import Edit
+from billing.accounts.models import Account
+from billing.ledger.models import Invoice
+from billing.rating.basis import Basis
+from billing.rating.lines import Line
+from common.db.edits import Edit
 
 
 @dataclass(frozen=True)

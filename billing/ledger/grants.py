@@ -5,10 +5,10 @@ from collections.abc import Iterator, Sequence
 from datetime import date
 from decimal import Decimal
 
-from meetpoint.billing.ledger.books import Book
-from meetpoint.billing.ledger.models import Hold
-from meetpoint.billing.rating.lines import Kind, Line, line_key
-from meetpoint.common.money import ZERO, dollars, total
+from billing.ledger.books import Book
+from billing.ledger.models import Hold
+from billing.rating.lines import Kind, Line, line_key
+from common.money import ZERO, dollars, total
 
 OFFSET = "already_credited"
 

@@ -5,13 +5,13 @@ from datetime import date
 from fractions import Fraction
 from itertools import count
 
-from meetpoint.billing.ledger.allocation import Allocation, Debt
-from meetpoint.billing.ledger.books import Book
-from meetpoint.billing.rating.lines import Kind, Line, line_key
-from meetpoint.common.calendars import DAY, add_months
-from meetpoint.common.money import dollars, plain, round_half_up, share
-from meetpoint.tariffs.terms import Terms
-from meetpoint.tariffs.terms.receivables import LateCharge
+from billing.ledger.allocation import Allocation, Debt
+from billing.ledger.books import Book
+from billing.rating.lines import Kind, Line, line_key
+from common.calendars import DAY, add_months
+from common.money import dollars, plain, round_half_up, share
+from tariffs.terms import Terms
+from tariffs.terms.receivables import LateCharge
 
 
 def late_key(bill_date: date, mark: date) -> str:

@@ -4,9 +4,9 @@ from collections.abc import Iterable
 
 from django.db import connections
 
-from meetpoint.billing.ledger.models import Invoice, InvoiceLine
-from meetpoint.billing.rating.lines import Line
-from meetpoint.common.bulk import insert_rows
+from billing.ledger.models import Invoice, InvoiceLine
+from billing.rating.lines import Line
+from common.db.bulk_inserts import insert_rows
 
 
 def store_lines(invoice: Invoice, lines: Iterable[Line]) -> None:

@@ -3,10 +3,10 @@
 from datetime import date
 from decimal import Decimal
 
-from meetpoint.billing.accounts.models import Account
-from meetpoint.billing.ledger.models import Charge
-from meetpoint.billing.ledger.one_time_rates import OneTimeRates
-from meetpoint.common.errors import Refusal
+from billing.accounts.models import Account
+from billing.ledger.models import Charge
+from billing.ledger.one_time_rates import OneTimeRates
+from common.errors import Refusal
 
 
 def raise_charge(

@@ -1,10 +1,10 @@
 from datetime import date
 from decimal import Decimal
 
-from meetpoint.billing.accounts.models import Account
-from meetpoint.common.money import price_text
-from meetpoint.tariffs.rates import Circumstances, Price, winning_prices
-from meetpoint.tariffs.vocabulary import Unit
+from billing.accounts.models import Account
+from common.money import price_text
+from tariffs.rates import Circumstances, Price, winning_prices
+from tariffs.vocabulary import Unit
 
 
 class OneTimeRates:

@@ -11,12 +11,12 @@ from typing import NamedTuple
 
 from django.db.models import Exists, OuterRef, QuerySet
 
-from meetpoint.billing.accounts.models import Account
-from meetpoint.billing.ledger.allocation import Part
-from meetpoint.billing.ledger.models import Entry, OpenAmount
-from meetpoint.billing.ledger.standing import Standing, standing_of
-from meetpoint.common.locks import locked
-from meetpoint.common.money import ZERO
+from billing.accounts.models import Account
+from billing.ledger.allocation import Part
+from billing.ledger.models import Entry, OpenAmount
+from billing.ledger.receivables import Standing, standing_of
+from common.db.locks import locked
+from common.money import ZERO
 
 
 class Open(NamedTuple):

@@ -5,17 +5,17 @@ from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 
-from meetpoint.billing.accounts.cycles import cycle_from
-from meetpoint.billing.accounts.models import Account
-from meetpoint.billing.ledger.models import DateChange, Invoice, OpeningBalance
-from meetpoint.billing.ledger.open_amounts import restate
-from meetpoint.billing.ledger.posting import opening_entry, post
-from meetpoint.billing.ledger.seals import save_sealed
-from meetpoint.common.errors import Refusal, refuse_if_ahead
-from meetpoint.common.locks import locked
-from meetpoint.common.money import ZERO, dollars
-from meetpoint.common.permissions import Actor, require
-from meetpoint.tariffs.models import Carrier
+from billing.accounts.cycles import cycle_from
+from billing.accounts.models import Account
+from billing.ledger.models import DateChange, Invoice, OpeningBalance
+from billing.ledger.open_amounts import restate
+from billing.ledger.postings import opening_entry, post
+from billing.ledger.seals import save_sealed
+from common.db.locks import locked
+from common.errors import Refusal, refuse_if_ahead
+from common.money import ZERO, dollars
+from common.permissions import Actor, require
+from tariffs.models import Carrier
 
 ENTER = "ledger.add_openingbalance"
 BY_ADJUSTMENT = "so an adjustment corrects it"

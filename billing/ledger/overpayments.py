@@ -6,14 +6,14 @@ from datetime import date
 from decimal import Decimal
 from fractions import Fraction
 
-from meetpoint.billing.ledger.allocation import Allocation, Part
-from meetpoint.billing.ledger.books import Book
-from meetpoint.billing.ledger.standing import BillOnFile, Standing
-from meetpoint.billing.rating.lines import Kind, Line, line_key
-from meetpoint.common.calendars import DAY
-from meetpoint.common.money import ZERO, dollars, plain, round_half_up, share, total
-from meetpoint.tariffs.terms import Terms
-from meetpoint.tariffs.terms.receivables import OverpaymentInterest
+from billing.ledger.allocation import Allocation, Part
+from billing.ledger.books import Book
+from billing.ledger.receivables import BillOnFile, Standing
+from billing.rating.lines import Kind, Line, line_key
+from common.calendars import DAY
+from common.money import ZERO, dollars, plain, round_half_up, share, total
+from tariffs.terms import Terms
+from tariffs.terms.receivables import OverpaymentInterest
 
 
 def interest_due(

@@ -1,8 +1,8 @@
 """What a payer means by a number."""
 
-from meetpoint.billing.accounts.models import Account
-from meetpoint.billing.ledger.models import Invoice
-from meetpoint.common.errors import Refusal
+from billing.accounts.models import Account
+from billing.ledger.models import Invoice
+from common.errors import Refusal
 
 
 def named_by(paying: str) -> tuple[Account, Invoice | None]:

@@ -8,15 +8,15 @@ from decimal import Decimal
 
 from django.db import transaction
 
-from meetpoint.billing.accounts.models import Account
-from meetpoint.billing.ledger.models import Invoice, Payment, PaymentBatch, PaymentDirection
-from meetpoint.billing.ledger.open_amounts import restate
-from meetpoint.billing.ledger.posting import payment_entry, post
-from meetpoint.billing.ledger.standing import standing_of
-from meetpoint.common.errors import Refusal, refuse_if_ahead
-from meetpoint.common.locks import exclusively, locked
-from meetpoint.common.money import dollars, total
-from meetpoint.common.permissions import Actor, require
+from billing.accounts.models import Account
+from billing.ledger.models import Invoice, Payment, PaymentBatch, PaymentDirection
+from billing.ledger.open_amounts import restate
+from billing.ledger.postings import payment_entry, post
+from billing.ledger.receivables import standing_of
+from common.db.locks import exclusively, locked
+from common.errors import Refusal, refuse_if_ahead
+from common.money import dollars, total
+from common.permissions import Actor, require
 
 ENTER = "ledger.add_payment"
 

@@ -8,10 +8,10 @@ from decimal import Decimal
 from django.db.models import Q, Sum, Value
 from django.db.models.functions import Greatest
 
-from meetpoint.billing.ledger.books import Book
-from meetpoint.billing.ledger.models import Entry, Invoice, InvoiceLine, Payment
-from meetpoint.common.calendars import DAY
-from meetpoint.common.money import ZERO
+from billing.ledger.books import Book
+from billing.ledger.models import Entry, Invoice, InvoiceLine, Payment
+from common.calendars import DAY
+from common.money import ZERO
 
 UNAPPLIED = "unapplied"
 

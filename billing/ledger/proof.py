@@ -8,19 +8,19 @@ from itertools import pairwise
 
 from django.db.models import Count, Max, Sum
 
-from meetpoint.billing.accounts.models import Account
-from meetpoint.billing.ledger import open_amounts
-from meetpoint.billing.ledger.adjustments import adjustment_line
-from meetpoint.billing.ledger.ageing import aged
-from meetpoint.billing.ledger.books import Book
-from meetpoint.billing.ledger.models import Entry, Invoice, InvoiceCounter, InvoiceLine
-from meetpoint.billing.ledger.posting import UNAPPLIED, invoice_entries, opening_entry, payment_entry, unapplied_entries
-from meetpoint.billing.ledger.reports import balances
-from meetpoint.billing.ledger.standing import standing_of
-from meetpoint.billing.rating.lines import Kind
-from meetpoint.common.calendars import DAY
-from meetpoint.common.money import total
-from meetpoint.common.storage import DamagedDocument, read_document
+from billing.accounts.models import Account
+from billing.ledger import open_amounts
+from billing.ledger.adjustments import adjustment_line
+from billing.ledger.ageing import aged
+from billing.ledger.books import Book
+from billing.ledger.models import Entry, Invoice, InvoiceCounter, InvoiceLine
+from billing.ledger.postings import UNAPPLIED, invoice_entries, opening_entry, payment_entry, unapplied_entries
+from billing.ledger.receivables import standing_of
+from billing.ledger.reports import balances
+from billing.rating.lines import Kind
+from common.calendars import DAY
+from common.files.storage import DamagedDocument, read_document
+from common.money import total
 
 
 def numbering_faults() -> Iterator[str]:

@@ -7,12 +7,12 @@ from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
 
-from meetpoint.billing.accounts.models import Account
-from meetpoint.billing.ledger.allocation import Allocation, Debt, Money
-from meetpoint.billing.ledger.models import DateChange, Hold, Invoice, InvoiceLine, Payment, PaymentDirection
-from meetpoint.billing.ledger.models.invoices import MOVING
-from meetpoint.billing.rating.lines import Kind, Line, line_key
-from meetpoint.common.money import ZERO, total
+from billing.accounts.models import Account
+from billing.ledger.allocation import Allocation, Debt, Money
+from billing.ledger.models import DateChange, Hold, Invoice, InvoiceLine, Payment, PaymentDirection
+from billing.ledger.models.invoices import MOVING
+from billing.rating.lines import Kind, Line, line_key
+from common.money import ZERO, total
 
 
 class Moving(NamedTuple):

@@ -3,13 +3,13 @@ from typing import Any
 
 from django.db.models import QuerySet
 
-from meetpoint.billing.accounts.models import Account
-from meetpoint.billing.ledger import openings, payments
-from meetpoint.billing.ledger.models import Charge, Invoice, OpeningBalance, Payment
-from meetpoint.common import cells
-from meetpoint.common.errors import Refusal
-from meetpoint.common.money import ZERO
-from meetpoint.common.records import EventFile, RecordFile, Values
+from billing.accounts.models import Account
+from billing.ledger import openings, payments
+from billing.ledger.models import Charge, Invoice, OpeningBalance, Payment
+from common.errors import Refusal
+from common.files import cells
+from common.files.records import EventFile, RecordFile, Values
+from common.money import ZERO
 
 FROM_A_FILE = "Changed in a payments file"
 

@@ -6,9 +6,9 @@ from decimal import Decimal
 
 from django.db.models import QuerySet, Sum
 
-from meetpoint.billing.ledger.books import Book
-from meetpoint.billing.ledger.models import Entry
-from meetpoint.common.money import ZERO
+from billing.ledger.books import Book
+from billing.ledger.models import Entry
+from common.money import ZERO
 
 JOURNAL_COLUMNS = ("JournalNo", "JournalDate", "AccountName", "Debits", "Credits", "Description", "Name")
 

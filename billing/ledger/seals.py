@@ -6,8 +6,8 @@ They cannot be worked out again later: a due date follows from terms and a bill 
 from collections.abc import Iterator
 from decimal import Decimal
 
-from meetpoint.billing.accounts.models import Account
-from meetpoint.billing.ledger.models import Adjustment, DateChange, Hold, Invoice, Seal
+from billing.accounts.models import Account
+from billing.ledger.models import Adjustment, DateChange, Hold, Invoice, Seal
 
 Sealed = Invoice | DateChange | Adjustment | Hold
 

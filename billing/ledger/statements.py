@@ -6,13 +6,13 @@ from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 
-from meetpoint.billing.accounts.letters import letter
-from meetpoint.billing.accounts.models import Account
-from meetpoint.billing.ledger.ageing import AGEING_TITLES, aged
-from meetpoint.billing.ledger.allocation import Allocation, Part
-from meetpoint.billing.ledger.standing import standing_of
-from meetpoint.common.blocks import Block, Figure, Grid, total_row
-from meetpoint.common.money import dollars, total
+from billing.accounts.letters import letter
+from billing.accounts.models import Account
+from billing.ledger.ageing import AGEING_TITLES, aged
+from billing.ledger.allocation import Allocation, Part
+from billing.ledger.receivables import standing_of
+from common.blocks import Block, Figure, Grid, total_row
+from common.money import dollars, total
 
 
 @dataclass(frozen=True)

@@ -3,17 +3,17 @@
 from datetime import date
 from decimal import Decimal
 
-from meetpoint.billing.accounts.models import Account
-from meetpoint.billing.ledger.charging import raise_charge
-from meetpoint.billing.notices import causes
-from meetpoint.billing.notices.counting import may_act_on
-from meetpoint.billing.notices.drafting import ACT
-from meetpoint.billing.notices.models import Action, CollectionHold, Notice
-from meetpoint.billing.rating.liability import RestOfTerm
-from meetpoint.common.calendars import DAY
-from meetpoint.common.errors import Refusal, refuse_if_negative
-from meetpoint.common.locks import locked
-from meetpoint.common.permissions import Actor, require
+from billing.accounts.models import Account
+from billing.ledger.one_time_charges import raise_charge
+from billing.notices import causes
+from billing.notices.drafts import ACT
+from billing.notices.models import Action, CollectionHold, Notice
+from billing.notices.notice_periods import may_act_on
+from billing.rating.liability import RestOfTerm
+from common.calendars import DAY
+from common.db.locks import locked
+from common.errors import Refusal, refuse_if_negative
+from common.permissions import Actor, require
 
 SEVERITY = (Action.Kind.REFUSE_ORDERS, Action.Kind.SUSPEND, Action.Kind.DISCONTINUE)
 

@@ -8,23 +8,24 @@ from django.core.files.uploadedfile import UploadedFile
 from django.http import HttpRequest, HttpResponseBase
 from django.shortcuts import redirect
 
-from meetpoint.billing.accounts.admin import AccountForm
-from meetpoint.billing.accounts.models import Account
-from meetpoint.billing.notices import acting, causes, drafting, letters, sending
-from meetpoint.billing.notices.drafting import ACT, WORK
-from meetpoint.billing.notices.models import CollectionHold, Notice
-from meetpoint.billing.notices.records import NoticeFile
-from meetpoint.common import clock
-from meetpoint.common.admin import mail_grid
-from meetpoint.common.blocks import Block, Facts, Grid, Note
-from meetpoint.common.fields import choices
-from meetpoint.common.forms import AmountField, DayField, DayForm, ReasonForm, StepForm
-from meetpoint.common.limits import read_whole
-from meetpoint.common.links import link_to, url_of
-from meetpoint.common.pages import ReadOnlyPage, button, download, figure_column, step
-from meetpoint.common.record_pages import ImportsRecords
-from meetpoint.common.storage import read_document
-from meetpoint.tariffs.vocabulary import NoticeCause
+from billing.accounts.admin import AccountForm
+from billing.accounts.models import Account
+from billing.notices import actions as acting
+from billing.notices import causes, delivery, drafts, letters
+from billing.notices.drafts import ACT, WORK
+from billing.notices.models import CollectionHold, Notice
+from billing.notices.records import NoticeFile
+from common import clock
+from common.admin.forms import AmountField, DayField, DayForm, ReasonForm, StepForm
+from common.admin.job_pages import mail_grid
+from common.admin.links import link_to, url_of
+from common.admin.pages import ReadOnlyPage, button, download, figure_column, step
+from common.admin.record_pages import ImportsRecords
+from common.blocks import Block, Facts, Grid, Note
+from common.db.fields import choices
+from common.files.limits import read_whole
+from common.files.storage import read_document
+from tariffs.vocabulary import NoticeCause
 
 VIEW = "notices.view_notice"
 
@@ -88,7 +89,7 @@ class NoticePage(ImportsRecords, ReadOnlyPage):
 
     @step("Draft a notice", form=DraftForm, permission=WORK)
     def draft(self, request: Any, **answers: Any) -> HttpResponseBase:
-        return redirect(url_of(drafting.draft(day=clock.today(), by=request.user, **answers)))
+        return redirect(url_of(drafts.draft(day=clock.today(), by=request.user, **answers)))
 
     @step(
         "Send a reminder",
@@ -97,7 +98,7 @@ class NoticePage(ImportsRecords, ReadOnlyPage):
         when=lambda notice: is_draft(notice) and notice.bills,
     )
     def remind(self, request: Any, notice: Notice) -> str:
-        return f"The reminder is on its way to {sending.remind(notice, today=clock.today(), by=request.user).to}."
+        return f"The reminder is on its way to {delivery.remind(notice, today=clock.today(), by=request.user).to}."
 
     @step(
         "Email",
@@ -106,7 +107,7 @@ class NoticePage(ImportsRecords, ReadOnlyPage):
         when=lambda notice: is_draft(notice) and not notice.rule.certified_mail,
     )
     def email(self, request: Any, notice: Notice) -> str:
-        return f"The notice is on its way to {sending.email(notice, today=clock.today(), by=request.user).to}."
+        return f"The notice is on its way to {delivery.email(notice, today=clock.today(), by=request.user).to}."
 
     @step(
         "Mark as mailed",
@@ -116,13 +117,13 @@ class NoticePage(ImportsRecords, ReadOnlyPage):
         when=is_draft,
     )
     def mailed(self, request: Any, notice: Notice, sent: date, tracking: str) -> str:
-        sending.mark_mailed(notice, day=sent, tracking=tracking, today=clock.today(), by=request.user)
+        delivery.mark_mailed(notice, day=sent, tracking=tracking, today=clock.today(), by=request.user)
         return f"Action is possible from {notice.earliest_action}."
 
     @step("Record delivery", form=DeliveryForm, permission=WORK, when=lambda notice: notice.sent and not notice.proof)
     def delivered(self, request: Any, notice: Notice, day: date, file: UploadedFile | None) -> str:
         proof = (file.name or "", read_whole(file.name or "", file)) if file else None
-        sending.record_delivery(notice, day=day, proof=proof, today=clock.today(), by=request.user)
+        delivery.record_delivery(notice, day=day, proof=proof, today=clock.today(), by=request.user)
         return "The delivery is recorded."
 
     @step(
@@ -148,7 +149,7 @@ class NoticePage(ImportsRecords, ReadOnlyPage):
 
     @step("End the notice", form=EndingForm, permission=ACT, when=lambda notice: notice.is_live)
     def end(self, request: Any, notice: Notice, **answers: Any) -> str:
-        drafting.end(notice, today=clock.today(), by=request.user, **answers)
+        drafts.end(notice, today=clock.today(), by=request.user, **answers)
         return f"The notice is {notice.status}."
 
     @button("Letter", permission=VIEW, when=lambda notice: notice.letter or is_draft(notice))
@@ -179,7 +180,7 @@ class NoticePage(ImportsRecords, ReadOnlyPage):
         }
         yield Facts("", facts)
         yield letters.bills_grid(notice, today)
-        yield mail_grid([drafting.NOTICE, drafting.REMINDER], notice.pk)
+        yield mail_grid([drafts.NOTICE, drafts.REMINDER], notice.pk)
         actions = ([each.day, each.get_kind_display(), each.taken_by, each.reason] for each in notice.actions.all())
         yield Grid("Actions", ["Day", "What", "Who", "Why"], actions)
 

@@ -2,12 +2,12 @@ from django.apps import AppConfig
 
 
 class NoticesConfig(AppConfig):
-    name = "meetpoint.billing.notices"
+    name = "billing.notices"
 
     def ready(self) -> None:
-        from meetpoint.billing.notices import sending
-        from meetpoint.billing.notices.drafting import NOTICE, REMINDER
-        from meetpoint.common import mail
+        from billing.notices import delivery
+        from billing.notices.drafts import NOTICE, REMINDER
+        from common.jobs import mail
 
-        mail.PURPOSES[NOTICE] = mail.Purpose(sending.ready_to_email, sending.emailed)
-        mail.PURPOSES[REMINDER] = mail.Purpose(sending.objection_to_reminder)
+        mail.PURPOSES[NOTICE] = mail.Purpose(delivery.ready_to_email, delivery.emailed)
+        mail.PURPOSES[REMINDER] = mail.Purpose(delivery.objection_to_reminder)

@@ -6,18 +6,18 @@ from decimal import Decimal
 
 from django.db.models import Sum
 
-from meetpoint.billing.accounts.cycles import Cycle
-from meetpoint.billing.accounts.models import Account
-from meetpoint.billing.ledger.ageing import overdue
-from meetpoint.billing.ledger.allocation import Part
-from meetpoint.billing.ledger.standing import standing_of
-from meetpoint.billing.notices.models import CollectionHold, Notice
-from meetpoint.billing.rating.lines import Kind
-from meetpoint.billing.runs.composing import compose
-from meetpoint.billing.runs.next_bill import last_issued, next_cycle
-from meetpoint.common.errors import Refusal
-from meetpoint.common.money import ZERO, dollars, total
-from meetpoint.tariffs.vocabulary import NoticeCause
+from billing.accounts.cycles import Cycle
+from billing.accounts.models import Account
+from billing.ledger.ageing import overdue
+from billing.ledger.allocation import Part
+from billing.ledger.receivables import standing_of
+from billing.notices.models import CollectionHold, Notice
+from billing.rating.lines import Kind
+from billing.runs.bill_contents import compose
+from billing.runs.next_bill import last_issued, next_cycle
+from common.errors import Refusal
+from common.money import ZERO, dollars, total
+from tariffs.vocabulary import NoticeCause
 
 HELD_CAUSES = (NoticeCause.NONPAYMENT, NoticeCause.INSOLVENCY)
 

@@ -2,17 +2,17 @@
 
 from datetime import date
 
-from meetpoint.billing.notices import causes, letters
-from meetpoint.billing.notices.drafting import NOTICE, REMINDER, WORK
-from meetpoint.billing.notices.models import Notice
-from meetpoint.common import mail
-from meetpoint.common.errors import Refusal, refuse_if_ahead
-from meetpoint.common.locks import locked
-from meetpoint.common.models import Message
-from meetpoint.common.money import total
-from meetpoint.common.permissions import Actor, require
-from meetpoint.common.storage import keep_document, read_document
-from meetpoint.tariffs.vocabulary import NoticeCause
+from billing.notices import causes, letters
+from billing.notices.drafts import NOTICE, REMINDER, WORK
+from billing.notices.models import Notice
+from common.db.locks import locked
+from common.errors import Refusal, refuse_if_ahead
+from common.files.storage import keep_document, read_document
+from common.jobs import mail
+from common.models import Message
+from common.money import total
+from common.permissions import Actor, require
+from tariffs.vocabulary import NoticeCause
 
 
 def mark_mailed(notice: Notice, *, day: date, tracking: str, today: date, by: Actor) -> None:

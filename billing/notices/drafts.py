@@ -2,15 +2,15 @@
 
 from datetime import date
 
-from meetpoint.billing.accounts.models import Account
-from meetpoint.billing.notices import causes
-from meetpoint.billing.notices.models import Notice
-from meetpoint.common import mail
-from meetpoint.common.errors import Refusal
-from meetpoint.common.locks import locked
-from meetpoint.common.money import ZERO, total
-from meetpoint.common.permissions import Actor, require
-from meetpoint.tariffs.vocabulary import NoticeCause
+from billing.accounts.models import Account
+from billing.notices import causes
+from billing.notices.models import Notice
+from common.db.locks import locked
+from common.errors import Refusal
+from common.jobs import mail
+from common.money import ZERO, total
+from common.permissions import Actor, require
+from tariffs.vocabulary import NoticeCause
 
 WORK, ACT = "notices.add_notice", "notices.act_on_notice"
 NOTICE, REMINDER = "notice", "reminder"  # The purposes of its mail.

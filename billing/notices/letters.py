@@ -3,12 +3,12 @@
 from collections.abc import Iterator
 from datetime import date
 
-from meetpoint.billing.accounts.letters import letter
-from meetpoint.billing.notices.causes import Arrears
-from meetpoint.billing.notices.counting import earliest_action
-from meetpoint.billing.notices.models import Notice
-from meetpoint.common.blocks import Block, Figure, Grid, Note, total_row
-from meetpoint.common.money import dollars, total
+from billing.accounts.letters import letter
+from billing.notices.causes import Arrears
+from billing.notices.models import Notice
+from billing.notices.notice_periods import earliest_action
+from common.blocks import Block, Figure, Grid, Note, total_row
+from common.money import dollars, total
 
 OPENINGS = {
     "nonpayment": "The bills below are overdue and are not in dispute.",

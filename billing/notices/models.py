@@ -5,12 +5,12 @@ from django.conf import settings
 from django.db import models
 from simple_history.models import HistoricalRecords
 
-from meetpoint.billing.accounts.models import Account
-from meetpoint.common.fields import MoneyField, choices
-from meetpoint.common.guards import APPEND_ONLY
-from meetpoint.common.money import ZERO
-from meetpoint.tariffs.terms import receivables
-from meetpoint.tariffs.vocabulary import NoticeCause
+from billing.accounts.models import Account
+from common.db.fields import MoneyField, choices
+from common.db.guards import APPEND_ONLY
+from common.money import ZERO
+from tariffs.terms import receivables
+from tariffs.vocabulary import NoticeCause
 
 
 class Notice(models.Model):

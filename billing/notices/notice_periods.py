@@ -3,8 +3,8 @@
 from calendar import SUNDAY
 from datetime import date
 
-from meetpoint.common.calendars import DAY, BusinessDays
-from meetpoint.tariffs.terms.receivables import Notice
+from common.calendars import DAY, BusinessDays
+from tariffs.terms.receivables import Notice
 
 
 def earliest_action(sent: date, rule: Notice, calendar: BusinessDays) -> date:

@@ -1,7 +1,7 @@
-from meetpoint.billing.notices import drafting, sending
-from meetpoint.billing.notices.models import Notice
-from meetpoint.common.errors import Refusal, refuse_if_ahead
-from meetpoint.common.records import EventFile, Values
+from billing.notices import delivery, drafts
+from billing.notices.models import Notice
+from common.errors import Refusal, refuse_if_ahead
+from common.files.records import EventFile, Values
 
 
 class NoticeFile(EventFile):
@@ -20,8 +20,8 @@ class NoticeFile(EventFile):
         refuse_if_ahead(day, self.today, field="sent")
         if stored and values["details"] and self.differs(stored, "details"):
             raise Refusal("the notice has been sent with other details", field="details")
-        notice = stored or drafting.draft(
+        notice = stored or drafts.draft(
             values["account"], values["cause"], details=values["details"], day=day, by=self.by
         )
-        sending.mark_mailed(notice, day=day, tracking=values["tracking"], today=self.today, by=self.by)
+        delivery.mark_mailed(notice, day=day, tracking=values["tracking"], today=self.today, by=self.by)
         return notice

@@ -5,17 +5,17 @@ from contextlib import contextmanager
 from datetime import date
 from decimal import Decimal
 
-from meetpoint.billing.accounts.models import Account, Service
-from meetpoint.billing.ledger import adjustments
-from meetpoint.billing.ledger.charging import raise_charge
-from meetpoint.billing.ledger.one_time_rates import OneTimeRates
-from meetpoint.billing.notices.acting import restriction
-from meetpoint.billing.orders.models import Order, OrderStep
-from meetpoint.common.calendars import DAY
-from meetpoint.common.errors import Invalid, Refusal, refuse_if_ahead, refuse_if_negative
-from meetpoint.common.locks import locked
-from meetpoint.common.money import ZERO, dollars
-from meetpoint.common.permissions import Actor, require
+from billing.accounts.models import Account, Service
+from billing.ledger import adjustments
+from billing.ledger.one_time_charges import raise_charge
+from billing.ledger.one_time_rates import OneTimeRates
+from billing.notices.actions import restriction
+from billing.orders.models import Order, OrderStep
+from common.calendars import DAY
+from common.db.locks import locked
+from common.errors import Invalid, Refusal, refuse_if_ahead, refuse_if_negative
+from common.money import ZERO, dollars
+from common.permissions import Actor, require
 
 WORK = "orders.add_order"
 EXPEDITE = "expedited_order"

@@ -7,16 +7,16 @@ from django.contrib import admin
 from django.http import HttpRequest, HttpResponseBase
 from django.shortcuts import redirect
 
-from meetpoint.billing.accounts.admin import AccountForm
-from meetpoint.billing.accounts.models import Service
-from meetpoint.billing.orders import cancelling, ordering
-from meetpoint.billing.orders.models import Cancellation, Order
-from meetpoint.common import clock
-from meetpoint.common.blocks import Block, Facts, Grid
-from meetpoint.common.forms import AmountField, DayField, DayForm, ReasonForm, StepForm
-from meetpoint.common.links import link_to, url_of
-from meetpoint.common.money import dollars
-from meetpoint.common.pages import ReadOnlyPage, button, download, figure_column, step
+from billing.accounts.admin import AccountForm
+from billing.accounts.models import Service
+from billing.orders import access_orders, cancellations
+from billing.orders.models import Cancellation, Order
+from common import clock
+from common.admin.forms import AmountField, DayField, DayForm, ReasonForm, StepForm
+from common.admin.links import link_to, url_of
+from common.admin.pages import ReadOnlyPage, button, download, figure_column, step
+from common.blocks import Block, Facts, Grid
+from common.money import dollars
 
 
 class OrderForm(AccountForm):
@@ -56,41 +56,43 @@ class OrderPage(ReadOnlyPage):
     actions_list = ["enter"]
     actions_detail = ["confirm", "change_date", "change_design", "complete", "cancel"]
 
-    @step("Enter an order", form=OrderForm, permission=ordering.WORK, primary=True)
+    @step("Enter an order", form=OrderForm, permission=access_orders.WORK, primary=True)
     def enter(self, request: Any, wanted: date | None, **details: Any) -> HttpResponseBase:
         return redirect(
-            url_of(ordering.apply_for(Order(**details), wanted=wanted, today=clock.today(), by=request.user))
+            url_of(access_orders.apply_for(Order(**details), wanted=wanted, today=clock.today(), by=request.user))
         )
 
-    @step("Confirm", permission=ordering.WORK, when=lambda order: order.status == Order.Status.APPLIED)
+    @step("Confirm", permission=access_orders.WORK, when=lambda order: order.status == Order.Status.APPLIED)
     def confirm(self, request: Any, order: Order) -> str:
-        ordering.confirm(order, today=clock.today(), by=request.user)
+        access_orders.confirm(order, today=clock.today(), by=request.user)
         return f"Confirmed for {order.service_date}."
 
     @step(
         "Change the date",
         explain="A date wanted at short notice is also charged as an expedite, where the tariff has one.",
         form=DateChangeForm,
-        permission=ordering.WORK,
+        permission=access_orders.WORK,
         when=is_pending,
     )
     def change_date(self, request: Any, order: Order, **answers: Any) -> str:
-        ordering.change_date(order, today=clock.today(), by=request.user, **answers)
+        access_orders.change_date(order, today=clock.today(), by=request.user, **answers)
         return f"The service date is {order.service_date}."
 
-    @step("Change the design", form=DesignForm, permission=ordering.WORK, when=is_pending)
+    @step("Change the design", form=DesignForm, permission=access_orders.WORK, when=is_pending)
     def change_design(self, request: Any, order: Order, change: str) -> str:
-        ordering.change_design(order, change=change, today=clock.today(), by=request.user)
+        access_orders.change_design(order, change=change, today=clock.today(), by=request.user)
         return "The change is recorded."
 
-    @step("Complete", explain="Billing starts on this day.", form=DayForm, permission=ordering.WORK, when=is_pending)
+    @step(
+        "Complete", explain="Billing starts on this day.", form=DayForm, permission=access_orders.WORK, when=is_pending
+    )
     def complete(self, request: Any, order: Order, day: date) -> str:
-        ordering.complete(order, day=day, today=clock.today(), by=request.user)
+        access_orders.complete(order, day=day, today=clock.today(), by=request.user)
         return f"Service {order.service} has started."
 
-    @step("Cancel the order", form=CancelForm, permission=ordering.WORK, when=is_pending)
+    @step("Cancel the order", form=CancelForm, permission=access_orders.WORK, when=is_pending)
     def cancel(self, request: Any, order: Order, **answers: Any) -> str:
-        ordering.cancel(order, today=clock.today(), by=request.user, **answers)
+        access_orders.cancel(order, today=clock.today(), by=request.user, **answers)
         return "The order is cancelled."
 
     def blocks(self, request: HttpRequest, order: Order) -> Iterator[Block]:
@@ -127,26 +129,26 @@ class CancellationPage(ReadOnlyPage):
     actions_list = ["quote"]
     actions_detail = ["accept", "pdf"]
 
-    @step("Quote a cancellation", form=QuoteForm, permission=cancelling.WORK, primary=True)
+    @step("Quote a cancellation", form=QuoteForm, permission=cancellations.WORK, primary=True)
     def quote(self, request: Any, **answers: Any) -> HttpResponseBase:
-        return redirect(url_of(cancelling.quote(today=clock.today(), by=request.user, **answers)))
+        return redirect(url_of(cancellations.quote(today=clock.today(), by=request.user, **answers)))
 
     @step(
         "Accept",
         explain="Ends the service on its last day, and charges the liability.",
-        permission=cancelling.WORK,
+        permission=cancellations.WORK,
         when=lambda cancellation: not cancellation.accepted,
         primary=True,
     )
     def accept(self, request: Any, cancellation: Cancellation) -> str:
-        cancelling.accept(cancellation, today=clock.today(), by=request.user)
+        cancellations.accept(cancellation, today=clock.today(), by=request.user)
         return f"{cancellation.service} ends on {cancellation.last_day}."
 
     @button("PDF", permission="orders.view_cancellation")
     def pdf(self, request: HttpRequest, cancellation: Cancellation) -> HttpResponseBase:
-        return download(f"cancellation-{cancellation.pk}.pdf", cancelling.quote_pdf(cancellation))
+        return download(f"cancellation-{cancellation.pk}.pdf", cancellations.quote_pdf(cancellation))
 
     def blocks(self, request: HttpRequest, row: Cancellation) -> Iterator[Block]:
         dates = {"Notice received": row.received, "Last day": row.last_day, "Accepted": row.accepted or "Not yet"}
         yield Facts("", {"Service": link_to(row.service), **dates, "Charge": link_to(row.charge)})
-        yield cancelling.working_grid(row)
+        yield cancellations.working_grid(row)

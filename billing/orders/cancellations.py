@@ -4,19 +4,19 @@ from collections.abc import Iterator
 from datetime import date
 from decimal import Decimal
 
-from meetpoint.billing.accounts.letters import letter
-from meetpoint.billing.accounts.models import Service
-from meetpoint.billing.ledger.charging import raise_charge
-from meetpoint.billing.orders.models import Cancellation
-from meetpoint.billing.rating.liability import RestOfTerm
-from meetpoint.billing.runs.other_charges import cancellation_right
-from meetpoint.common.blocks import Figure, Grid, Note, total_row
-from meetpoint.common.calendars import DAY
-from meetpoint.common.edits import save_as
-from meetpoint.common.errors import Refusal, refuse_if_ahead, refuse_if_negative, refuse_unless_percent
-from meetpoint.common.locks import locked
-from meetpoint.common.money import ZERO, dollars, total
-from meetpoint.common.permissions import Actor, require
+from billing.accounts.letters import letter
+from billing.accounts.models import Service
+from billing.ledger.one_time_charges import raise_charge
+from billing.orders.models import Cancellation
+from billing.rating.liability import RestOfTerm
+from billing.runs.other_charges import cancellation_right
+from common.blocks import Figure, Grid, Note, total_row
+from common.calendars import DAY
+from common.db.edits import save_as
+from common.db.locks import locked
+from common.errors import Refusal, refuse_if_ahead, refuse_if_negative, refuse_unless_percent
+from common.money import ZERO, dollars, total
+from common.permissions import Actor, require
 
 WORK = "orders.add_cancellation"
 

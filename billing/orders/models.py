@@ -3,12 +3,12 @@ from datetime import date
 from django.conf import settings
 from django.db import models
 
-from meetpoint.billing.accounts.models import Account, Service
-from meetpoint.billing.ledger.models import Charge
-from meetpoint.common.calendars import DAY
-from meetpoint.common.fields import MoneyField
-from meetpoint.common.guards import APPEND_ONLY
-from meetpoint.tariffs.terms.receivables import Orders
+from billing.accounts.models import Account, Service
+from billing.ledger.models import Charge
+from common.calendars import DAY
+from common.db.fields import MoneyField
+from common.db.guards import APPEND_ONLY
+from tariffs.terms.receivables import Orders
 
 NO_PROVISION = Orders(reading="The tariff sets no intervals.")
 

@@ -6,10 +6,10 @@ from datetime import date
 from decimal import Decimal
 from operator import attrgetter
 
-from meetpoint.billing.accounts.routes import Route
-from meetpoint.tariffs.rates import Price
-from meetpoint.tariffs.terms.usage import UsageTerms
-from meetpoint.tariffs.vocabulary import Direction, FactorKind, Traffic, Unit
+from billing.accounts.routes import Route
+from tariffs.rates import Price
+from tariffs.terms.usage import UsageTerms
+from tariffs.vocabulary import Direction, FactorKind, Traffic, Unit
 
 
 @dataclass(slots=True)  # A run makes these by the million, and freezing triples the cost.

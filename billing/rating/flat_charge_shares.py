@@ -5,9 +5,9 @@ from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction
 
-from meetpoint.billing.rating.lines import Line
-from meetpoint.common.money import plain, round_half_up, share
-from meetpoint.tariffs.vocabulary import Jurisdiction
+from billing.rating.lines import Line
+from common.money import plain, round_half_up, share
+from tariffs.vocabulary import Jurisdiction
 
 
 def apportion(line: Line, *, piu: Decimal, origin: str) -> Iterator[Line]:

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 
-from meetpoint.billing.rating.basis import Basis, Usage
-from meetpoint.common.calendars import DAY
-from meetpoint.tariffs.rates import Circumstances
+from billing.rating.basis import Basis, Usage
+from common.calendars import DAY
+from tariffs.rates import Circumstances
 
 
 @dataclass(frozen=True, order=True)

@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 from decimal import Decimal
 from fractions import Fraction
 
-from meetpoint.billing.rating.basis import Basis, FactorInForce, Usage
-from meetpoint.common.money import plain, round_half_up, share
-from meetpoint.tariffs.terms.usage import PiuRule, Wireless
-from meetpoint.tariffs.vocabulary import Carries, Direction, FactorKind, Traffic
+from billing.rating.basis import Basis, FactorInForce, Usage
+from common.money import plain, round_half_up, share
+from tariffs.terms.usage import PiuRule, Wireless
+from tariffs.vocabulary import Carries, Direction, FactorKind, Traffic
 
 DEFAULT = "Tariff default"
 

@@ -5,8 +5,8 @@ from datetime import date
 from decimal import Decimal
 from fractions import Fraction
 
-from meetpoint.common.calendars import DAY, add_months
-from meetpoint.common.money import dollars, plain, round_half_up, share
+from common.calendars import DAY, add_months
+from common.money import dollars, plain, round_half_up, share
 
 DAYS_A_MONTH = 30
 

@@ -6,8 +6,8 @@ from datetime import date
 from decimal import Decimal
 from typing import Any
 
-from meetpoint.common.money import ZERO, plain
-from meetpoint.common.words import Word
+from common.money import ZERO, plain
+from common.words import Word
 
 
 class Kind(Word):

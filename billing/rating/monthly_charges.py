@@ -6,9 +6,9 @@ from datetime import date
 from decimal import Decimal
 from fractions import Fraction
 
-from meetpoint.billing.rating.lines import Kind, Line, line_key
-from meetpoint.common.money import dollars, round_half_up, total
-from meetpoint.tariffs.terms.receivables import Recurring
+from billing.rating.lines import Kind, Line, line_key
+from common.money import dollars, round_half_up, total
+from tariffs.terms.receivables import Recurring
 
 
 @dataclass(frozen=True)

@@ -7,12 +7,12 @@ from datetime import UTC, date, datetime, time, timedelta
 from fractions import Fraction
 from math import ceil
 
-from meetpoint.billing.rating.lines import Kind, Line, line_key
-from meetpoint.billing.rating.recurring import Period, Rental
-from meetpoint.common.calendars import DAY, add_months
-from meetpoint.common.money import plain, round_half_up
-from meetpoint.tariffs.terms import Terms
-from meetpoint.tariffs.terms.receivables import OutageCredit
+from billing.rating.lines import Kind, Line, line_key
+from billing.rating.monthly_charges import Period, Rental
+from common.calendars import DAY, add_months
+from common.money import plain, round_half_up
+from tariffs.terms import Terms
+from tariffs.terms.receivables import OutageCredit
 
 HOURS_A_DAY, DAYS_A_MONTH = 24, 30
 

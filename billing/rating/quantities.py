@@ -7,11 +7,11 @@ from fractions import Fraction
 from math import ceil
 from typing import Any
 
-from meetpoint.billing.rating.basis import Usage
-from meetpoint.billing.rating.jurisdiction import Jurisdictions, Portion, seconds
-from meetpoint.billing.rating.splitting import STEPS, split
-from meetpoint.common.money import plain, round_half_up
-from meetpoint.tariffs.vocabulary import QUERY_UNITS, Jurisdiction, Traffic, Unit
+from billing.rating.basis import Usage
+from billing.rating.jurisdiction import Jurisdictions, Portion, seconds
+from billing.rating.shares import STEPS, split
+from common.money import plain, round_half_up
+from tariffs.vocabulary import QUERY_UNITS, Jurisdiction, Traffic, Unit
 
 MS_A_MINUTE = 60_000
 

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from decimal import Decimal
 from fractions import Fraction
 
-from meetpoint.billing.rating.jurisdiction import Portion
-from meetpoint.common.money import round_half_up
-from meetpoint.tariffs.vocabulary import Jurisdiction
+from billing.rating.jurisdiction import Portion
+from common.money import round_half_up
+from tariffs.vocabulary import Jurisdiction
 
 STEPS = {"intramta": Jurisdiction.INTRAMTA, "interstate": Jurisdiction.INTERSTATE, "voip": Jurisdiction.INTRASTATE_VOIP}
 

@@ -7,15 +7,15 @@ from datetime import date
 from fractions import Fraction
 from functools import cache
 
-from meetpoint.billing.rating.basis import Basis, Usage
-from meetpoint.billing.rating.groups import Group, gather
-from meetpoint.billing.rating.jurisdiction import Jurisdictions
-from meetpoint.billing.rating.lines import Kind, Line, line_key
-from meetpoint.billing.rating.quantities import Quantity, quantities
-from meetpoint.common.errors import Refusal
-from meetpoint.common.money import plain, round_half_up, share
-from meetpoint.tariffs.rates import Circumstances, Price, winning_prices
-from meetpoint.tariffs.vocabulary import MINUTE_UNITS, QUERY_UNITS, Direction, Jurisdiction, Unit
+from billing.rating.basis import Basis, Usage
+from billing.rating.groups import Group, gather
+from billing.rating.jurisdiction import Jurisdictions
+from billing.rating.lines import Kind, Line, line_key
+from billing.rating.quantities import Quantity, quantities
+from common.errors import Refusal
+from common.money import plain, round_half_up, share
+from tariffs.rates import Circumstances, Price, winning_prices
+from tariffs.vocabulary import MINUTE_UNITS, QUERY_UNITS, Direction, Jurisdiction, Unit
 
 AT_INTERSTATE_RATES = (Jurisdiction.INTERSTATE, Jurisdiction.INTRASTATE_VOIP)
 # A quantity needs a rate in one of these units. The other query counts are features of these same queries.

@@ -5,20 +5,20 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from datetime import date
 
-from meetpoint.billing.accounts.models import Account
-from meetpoint.billing.ledger.models import Invoice
-from meetpoint.billing.runs import approval
-from meetpoint.billing.runs.composing import compose
-from meetpoint.billing.runs.issuing import discard_draft, issue, save_draft
-from meetpoint.billing.runs.models import HeldBill, QuietDate
-from meetpoint.billing.runs.next_bill import last_issued, next_cycle
-from meetpoint.billing.usage.retrying import retry_calls
-from meetpoint.common.breakdowns import breakdown_behind
-from meetpoint.common.errors import Refusal
-from meetpoint.common.links import list_url
-from meetpoint.common.locks import locked
-from meetpoint.common.models import Job
-from meetpoint.common.permissions import Actor, require
+from billing.accounts.models import Account
+from billing.ledger.models import Invoice
+from billing.runs import approval
+from billing.runs.bill_contents import compose
+from billing.runs.invoices import discard_draft, issue, save_draft
+from billing.runs.models import HeldBill, QuietDate
+from billing.runs.next_bill import last_issued, next_cycle
+from billing.usage.retries import retry_calls
+from common.admin.links import list_url
+from common.breakdowns import breakdown_behind
+from common.db.locks import locked
+from common.errors import Refusal
+from common.models import Job
+from common.permissions import Actor, require
 
 logger = logging.getLogger(__name__)
 

@@ -7,14 +7,14 @@ from typing import Any
 
 from django.db import DatabaseError
 
-from meetpoint.billing.ledger.adjustments import APPROVE
-from meetpoint.billing.ledger.models import Invoice
-from meetpoint.billing.runs.composing import Bill
-from meetpoint.billing.runs.credit_causes import Causes
-from meetpoint.billing.runs.credits import Credit
-from meetpoint.common.edits import Edit
-from meetpoint.common.money import dollars, total
-from meetpoint.common.permissions import Actor, NotAllowed
+from billing.ledger.adjustments import APPROVE
+from billing.ledger.models import Invoice
+from billing.runs.bill_contents import Bill
+from billing.runs.credit_causes import Causes
+from billing.runs.credits import Credit
+from common.db.edits import Edit
+from common.money import dollars, total
+from common.permissions import Actor, NotAllowed
 
 logger = logging.getLogger(__name__)
 

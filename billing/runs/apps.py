@@ -2,10 +2,10 @@ from django.apps import AppConfig
 
 
 class RunsConfig(AppConfig):
-    name = "meetpoint.billing.runs"
+    name = "billing.runs"
 
     def ready(self) -> None:
-        from meetpoint.billing.runs import delivery
-        from meetpoint.common import mail
+        from billing.runs import delivery
+        from common.jobs import mail
 
         mail.PURPOSES[delivery.INVOICE] = mail.Purpose(sent=delivery.emailed)

@@ -2,8 +2,8 @@
 
 from datetime import date
 
-from meetpoint.common.calendars import add_months
-from meetpoint.tariffs.models import Tariff
+from common.calendars import add_months
+from tariffs.models import Tariff
 
 
 def is_too_old(tariff: Tariff, belongs_to: date, *, bill_date: date) -> bool:

@@ -5,16 +5,16 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import Any
 
-from meetpoint.billing.accounts.cycles import Cycle
-from meetpoint.billing.accounts.models import Account, BilledPeriod
-from meetpoint.billing.ledger.models import Invoice, Payment
-from meetpoint.billing.ledger.standing import BillOnFile, Standing, standing_of
-from meetpoint.billing.rating.lines import Kind, Line, line_key
-from meetpoint.billing.runs.assembling import Assembly, Barred
-from meetpoint.billing.runs.facts import RatingFacts, latest_batch
-from meetpoint.billing.runs.usage_charges import Rated, rate_usage
-from meetpoint.common.errors import Refusal
-from meetpoint.common.money import total
+from billing.accounts.cycles import Cycle
+from billing.accounts.models import Account, BilledPeriod
+from billing.ledger.models import Invoice, Payment
+from billing.ledger.receivables import BillOnFile, Standing, standing_of
+from billing.rating.lines import Kind, Line, line_key
+from billing.runs.bill_lines import Assembly, Barred
+from billing.runs.facts import RatingFacts, latest_batch
+from billing.runs.usage_charges import Rated, rate_usage
+from common.errors import Refusal
+from common.money import total
 
 
 @dataclass(frozen=True)

@@ -9,20 +9,20 @@ from functools import cache, cached_property
 
 from django.db.models import F
 
-from meetpoint.billing.accounts.cycles import Cycle
-from meetpoint.billing.ledger import extensions, grants
-from meetpoint.billing.ledger.late_charges import late_key, late_lines
-from meetpoint.billing.ledger.models import InvoiceLine, LateWaiver
-from meetpoint.billing.ledger.overpayments import interest_due
-from meetpoint.billing.ledger.standing import BillOnFile, Standing
-from meetpoint.billing.rating.apportioning import apportion
-from meetpoint.billing.rating.jurisdiction import describe
-from meetpoint.billing.rating.lines import Kind, Line, difference
-from meetpoint.billing.runs import other_charges
-from meetpoint.billing.runs.back_billing import is_too_old
-from meetpoint.billing.runs.billed import BilledLines, Step
-from meetpoint.billing.runs.facts import RatingFacts
-from meetpoint.common.money import ZERO
+from billing.accounts.cycles import Cycle
+from billing.ledger import extensions, grants
+from billing.ledger.late_charges import late_key, late_lines
+from billing.ledger.models import InvoiceLine, LateWaiver
+from billing.ledger.overpayments import interest_due
+from billing.ledger.receivables import BillOnFile, Standing
+from billing.rating.flat_charge_shares import apportion
+from billing.rating.jurisdiction import describe
+from billing.rating.lines import Kind, Line, difference
+from billing.runs import other_charges
+from billing.runs.back_billing import is_too_old
+from billing.runs.billed import BilledLines, Step
+from billing.runs.facts import RatingFacts
+from common.money import ZERO
 
 MOST_ROUNDS = 10
 

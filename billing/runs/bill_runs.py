@@ -6,18 +6,18 @@ from datetime import date
 from django.db import transaction
 from django.db.models import Exists, OuterRef, QuerySet
 
-from meetpoint.billing.accounts.models import Account
-from meetpoint.billing.ledger.models import Invoice
-from meetpoint.billing.runs.approval import why_it_waits
-from meetpoint.billing.runs.billing import bill_account, hold
-from meetpoint.billing.runs.models import BillRun, HeldBill, RunItem
-from meetpoint.billing.runs.next_bill import due_accounts
-from meetpoint.billing.usage.retrying import retry_calls
-from meetpoint.common.jobs import enqueue, when_given_up
-from meetpoint.common.links import url_of
-from meetpoint.common.locks import exclusively
-from meetpoint.common.models import Job
-from meetpoint.common.permissions import Actor, require
+from billing.accounts.models import Account
+from billing.ledger.models import Invoice
+from billing.runs.account_run import bill_account, hold
+from billing.runs.approval import why_it_waits
+from billing.runs.models import BillRun, HeldBill, RunItem
+from billing.runs.next_bill import due_accounts
+from billing.usage.retries import retry_calls
+from common.admin.links import url_of
+from common.db.locks import exclusively
+from common.jobs.queue import enqueue, when_given_up
+from common.models import Job
+from common.permissions import Actor, require
 
 
 @transaction.atomic

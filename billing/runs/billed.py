@@ -7,8 +7,8 @@ from enum import Enum, auto
 
 from django.db.models import QuerySet, Sum
 
-from meetpoint.billing.ledger.models import InvoiceLine
-from meetpoint.billing.rating.lines import Kind, Line, added_up
+from billing.ledger.models import InvoiceLine
+from billing.rating.lines import Kind, Line, added_up
 
 
 class Step(Enum):

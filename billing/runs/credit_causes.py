@@ -9,20 +9,20 @@ from typing import Any
 from django.db.models import Q
 from django.utils.timezone import localdate
 
-from meetpoint.billing.accounts.models import Account, Backdating, BilledPeriod, ContractRate, Factor, Outage, Service
-from meetpoint.billing.ledger import extensions
-from meetpoint.billing.ledger.models import Adjustment, Charge, DateChange, LateWaiver, Payment, PaymentDirection
-from meetpoint.billing.rating.basis import Basis
-from meetpoint.billing.rating.lines import Line, line_key
-from meetpoint.billing.rating.outages import outage_key
-from meetpoint.billing.runs.composing import Bill
-from meetpoint.billing.runs.credits import Credit, UsageCredit
-from meetpoint.billing.usage.models import Batch, Estimate
-from meetpoint.common.edits import Edit, Version, changed_fields, edit_of, kind_of_record
-from meetpoint.common.money import dollars, plain
-from meetpoint.tariffs.models import Rate, TermsRevision
-from meetpoint.tariffs.rates import Price
-from meetpoint.tariffs.vocabulary import FactorKind, Unit
+from billing.accounts.models import Account, Backdating, BilledPeriod, ContractRate, Factor, Outage, Service
+from billing.ledger import extensions
+from billing.ledger.models import Adjustment, Charge, DateChange, LateWaiver, Payment, PaymentDirection
+from billing.rating.basis import Basis
+from billing.rating.lines import Line, line_key
+from billing.rating.outages import outage_key
+from billing.runs.bill_contents import Bill
+from billing.runs.credits import Credit, UsageCredit
+from billing.usage.models import Batch, Estimate
+from common.db.edits import Edit, Version, changed_fields, edit_of, kind_of_record
+from common.money import dollars, plain
+from tariffs.models import Rate, TermsRevision
+from tariffs.rates import Price
+from tariffs.vocabulary import FactorKind, Unit
 
 BY_ITSELF = "Meetpoint"
 

@@ -6,15 +6,15 @@ from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
 
-from meetpoint.billing.ledger.books import Book
-from meetpoint.billing.ledger.grants import OFFSET
-from meetpoint.billing.rating.basis import COUNTS, Basis, Usage
-from meetpoint.billing.rating.lines import Kind, Line
-from meetpoint.billing.rating.pricing import MissingRates, rate_period
-from meetpoint.billing.runs.composing import Bill
-from meetpoint.billing.runs.facts import usage_between
-from meetpoint.billing.runs.usage_charges import Rated
-from meetpoint.common.money import total
+from billing.ledger.books import Book
+from billing.ledger.grants import OFFSET
+from billing.rating.basis import COUNTS, Basis, Usage
+from billing.rating.lines import Kind, Line
+from billing.rating.usage_lines import MissingRates, rate_period
+from billing.runs.bill_contents import Bill
+from billing.runs.facts import usage_between
+from billing.runs.usage_charges import Rated
+from common.money import total
 
 
 @dataclass(frozen=True)

@@ -6,17 +6,17 @@ from datetime import date
 
 from django.db import transaction
 
-from meetpoint.billing.accounts.cycles import Cycle, cycle_after
-from meetpoint.billing.ledger.models import DateChange, Invoice, InvoiceQuerySet
-from meetpoint.billing.ledger.seals import save_sealed
-from meetpoint.billing.runs.models import Delivery
-from meetpoint.common import mail
-from meetpoint.common.errors import Refusal, refuse_if_ahead
-from meetpoint.common.locks import locked
-from meetpoint.common.models import Message
-from meetpoint.common.money import dollars
-from meetpoint.common.permissions import Actor, require
-from meetpoint.common.storage import read_document
+from billing.accounts.cycles import Cycle, cycle_after
+from billing.ledger.models import DateChange, Invoice, InvoiceQuerySet
+from billing.ledger.seals import save_sealed
+from billing.runs.models import Delivery
+from common.db.locks import locked
+from common.errors import Refusal, refuse_if_ahead
+from common.files.storage import read_document
+from common.jobs import mail
+from common.models import Message
+from common.money import dollars
+from common.permissions import Actor, require
 
 INVOICE = "invoice"
 SEND = "ledger.issue_invoice"

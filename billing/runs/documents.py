@@ -2,11 +2,11 @@
 
 from collections.abc import Sequence
 
-from meetpoint.billing.ledger.models import Invoice, InvoiceLine
-from meetpoint.billing.runs.layout import detail, face, factors
-from meetpoint.common.blocks import NewPage
-from meetpoint.common.storage import read_document
-from meetpoint.common.tables import csv_bytes
+from billing.ledger.models import Invoice, InvoiceLine
+from billing.runs.layout import detail, face, factors
+from common.blocks import NewPage
+from common.files.storage import read_document
+from common.files.tables import csv_bytes
 
 LINE_COLUMNS = (
     *("kind", "period_start", "office", "direction", "traffic", "routing", "jurisdiction", "element"),
@@ -29,7 +29,7 @@ def invoice_csv(invoice: Invoice, lines: Sequence[InvoiceLine]) -> bytes:
 
 
 def invoice_pdf(invoice: Invoice, lines: Sequence[InvoiceLine]) -> bytes:
-    from meetpoint.common.pdf import render  # ReportLab is slow to import.
+    from common.pdf.documents import render  # ReportLab is slow to import.
 
     blocks = list(face.blocks(invoice, lines))
     for pages in (list(detail.blocks(lines)), list(factors.blocks(lines))):

@@ -6,17 +6,17 @@ from datetime import date
 from tempfile import TemporaryFile
 from typing import IO, Any
 
-from meetpoint.billing.accounts.letters import letter
-from meetpoint.billing.accounts.models import Account, Factor
-from meetpoint.billing.ledger.models import Invoice, InvoiceLine
-from meetpoint.billing.rating.basis import Basis
-from meetpoint.billing.runs.documents import invoice_csv
-from meetpoint.billing.runs.layout import detail, factors, working
-from meetpoint.billing.usage.models import CallsPurged
-from meetpoint.common.blocks import Block, Figure, Grid, Note
-from meetpoint.common.errors import Refusal
-from meetpoint.common.money import plain
-from meetpoint.tariffs.describing import term_rows
+from billing.accounts.letters import letter
+from billing.accounts.models import Account, Factor
+from billing.ledger.models import Invoice, InvoiceLine
+from billing.rating.basis import Basis
+from billing.runs.documents import invoice_csv
+from billing.runs.layout import detail, explanation, factors
+from billing.usage.models import CallsPurged
+from common.blocks import Block, Figure, Grid, Note
+from common.errors import Refusal
+from common.money import plain
+from tariffs.term_descriptions import term_rows
 
 # Up to this many lines are each explained in full. More are shown as on the bill.
 MOST_EXPLAINED = 5
@@ -30,7 +30,7 @@ def has_calls(line: InvoiceLine) -> bool:
 
 def calls_behind(line: InvoiceLine) -> Iterator[bytes]:
     """As CSV, and as the store stood when the bill was made, so that their seconds add up to the line's."""
-    from meetpoint.billing.usage.calls.listing import as_csv
+    from billing.usage.calls.call_lists import as_csv
 
     return as_csv(_calls(line))
 
@@ -51,7 +51,7 @@ def first_calls(line: InvoiceLine) -> Block:
 
 
 def _calls(line: InvoiceLine) -> Iterator[Any]:
-    from meetpoint.billing.usage.calls.listing import accepted_calls
+    from billing.usage.calls.call_lists import accepted_calls
 
     if not (has_calls(line) and line.first_day and line.last_day):
         raise Refusal("This line has no calls behind it.")
@@ -162,7 +162,7 @@ def _why_gone(line: InvoiceLine) -> str:
 
 def _working(invoice: Invoice, lines: Sequence[InvoiceLine]) -> Iterator[Block]:
     if len(lines) <= MOST_EXPLAINED:
-        yield from (block for line in lines for block in working.blocks(line))
+        yield from (block for line in lines for block in explanation.blocks(line))
     else:
         yield from (*detail.blocks(lines), *factors.blocks(lines))
     if any(line.office for line in lines):

@@ -8,17 +8,17 @@ from functools import cached_property
 
 from django.db.models import Max, Q
 
-from meetpoint.billing.accounts.freezing import current_trunk_groups
-from meetpoint.billing.accounts.models import Account, BilledPeriod, Factor
-from meetpoint.billing.accounts.routes import Route
-from meetpoint.billing.rating.basis import COUNTS, Basis, FactorInForce, Usage
-from meetpoint.billing.usage.models import Batch
-from meetpoint.common.calendars import days_through
-from meetpoint.common.errors import Refusal
-from meetpoint.tariffs.models import Rate
-from meetpoint.tariffs.rates import Price
-from meetpoint.tariffs.terms.usage import Start
-from meetpoint.tariffs.vocabulary import Direction, FactorKind, Traffic, Unit
+from billing.accounts.billed_periods import current_trunk_groups
+from billing.accounts.models import Account, BilledPeriod, Factor
+from billing.accounts.routes import Route
+from billing.rating.basis import COUNTS, Basis, FactorInForce, Usage
+from billing.usage.models import Batch
+from common.calendars import days_through
+from common.errors import Refusal
+from tariffs.models import Rate
+from tariffs.rates import Price
+from tariffs.terms.usage import Start
+from tariffs.vocabulary import Direction, FactorKind, Traffic, Unit
 
 
 def latest_batch() -> int:

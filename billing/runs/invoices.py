@@ -5,26 +5,26 @@ from datetime import date
 
 from django.utils import timezone
 
-from meetpoint.billing.accounts.cycles import cycle_after
-from meetpoint.billing.accounts.freezing import freeze
-from meetpoint.billing.accounts.models import Account
-from meetpoint.billing.ledger import extensions
-from meetpoint.billing.ledger.models import BilledPayment, Invoice, InvoiceCounter, InvoiceLine
-from meetpoint.billing.ledger.open_amounts import restate
-from meetpoint.billing.ledger.posting import invoice_entries, post
-from meetpoint.billing.ledger.seals import save_sealed
-from meetpoint.billing.ledger.storing_lines import store_lines
-from meetpoint.billing.runs import approval
-from meetpoint.billing.runs.composing import Bill
-from meetpoint.billing.runs.credits import credits_of
-from meetpoint.billing.runs.delivery import queue_email
-from meetpoint.billing.runs.documents import invoice_csv, invoice_pdf
-from meetpoint.billing.runs.models import BASIS_JSON, PeriodRating
-from meetpoint.billing.runs.review import flags
-from meetpoint.common.locks import locked
-from meetpoint.common.money import total
-from meetpoint.common.permissions import Actor
-from meetpoint.common.storage import keep_document
+from billing.accounts.billed_periods import freeze
+from billing.accounts.cycles import cycle_after
+from billing.accounts.models import Account
+from billing.ledger import extensions
+from billing.ledger.line_storage import store_lines
+from billing.ledger.models import BilledPayment, Invoice, InvoiceCounter, InvoiceLine
+from billing.ledger.open_amounts import restate
+from billing.ledger.postings import invoice_entries, post
+from billing.ledger.seals import save_sealed
+from billing.runs import approval
+from billing.runs.bill_contents import Bill
+from billing.runs.credits import credits_of
+from billing.runs.delivery import queue_email
+from billing.runs.documents import invoice_csv, invoice_pdf
+from billing.runs.models import BASIS_JSON, PeriodRating
+from billing.runs.review import flags
+from common.db.locks import locked
+from common.files.storage import keep_document
+from common.money import total
+from common.permissions import Actor
 
 
 def discard_draft(account: Account) -> None:

@@ -5,11 +5,11 @@ import io
 from collections.abc import Iterator
 from decimal import Decimal, InvalidOperation
 
-from meetpoint.billing.accounts.models import Account
-from meetpoint.billing.ledger.models import Invoice
-from meetpoint.billing.runs.documents import COLUMNS, line_row
-from meetpoint.common.storage import DamagedDocument, read_document
-from meetpoint.common.tables import cell_text
+from billing.accounts.models import Account
+from billing.ledger.models import Invoice
+from billing.runs.documents import COLUMNS, line_row
+from common.files.storage import DamagedDocument, read_document
+from common.files.tables import cell_text
 
 WORDED_AFRESH = "factors"  # A sentence made from the row, which a later version may put differently.
 

@@ -2,12 +2,12 @@ from django.conf import settings
 from django.db import models
 from pydantic import TypeAdapter
 
-from meetpoint.billing.accounts.models import Account, BilledPeriod
-from meetpoint.billing.ledger.models import Invoice
-from meetpoint.billing.rating.basis import Basis
-from meetpoint.common.fields import MoneyField
-from meetpoint.common.guards import APPEND_ONLY
-from meetpoint.common.models import Job
+from billing.accounts.models import Account, BilledPeriod
+from billing.ledger.models import Invoice
+from billing.rating.basis import Basis
+from common.db.fields import MoneyField
+from common.db.guards import APPEND_ONLY
+from common.models import Job
 
 BASIS_JSON = TypeAdapter(Basis)
 

@@ -6,12 +6,12 @@ from typing import Any
 
 from django.db.models import F, OuterRef, QuerySet, Subquery
 
-from meetpoint.billing.accounts.cycles import Cycle, cycle_from
-from meetpoint.billing.accounts.models import Account
-from meetpoint.billing.ledger.models import Invoice
-from meetpoint.billing.runs.models import QuietDate
-from meetpoint.common.calendars import DAY
-from meetpoint.tariffs.models import Tariff
+from billing.accounts.cycles import Cycle, cycle_from
+from billing.accounts.models import Account
+from billing.ledger.models import Invoice
+from billing.runs.models import QuietDate
+from common.calendars import DAY
+from tariffs.models import Tariff
 
 
 def last_issued(account: Account) -> Invoice | None:

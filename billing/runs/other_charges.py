@@ -7,18 +7,18 @@ from fractions import Fraction
 
 from django.utils.timezone import localtime
 
-from meetpoint.billing.accounts.cycles import Cycle, cycle_after, is_whole_month
-from meetpoint.billing.accounts.models import Account, Outage, Service
-from meetpoint.billing.ledger.adjustments import adjustment_line
-from meetpoint.billing.ledger.books import Book
-from meetpoint.billing.ledger.models import Adjustment, Payment
-from meetpoint.billing.ledger.one_time_rates import OneTimeRates
-from meetpoint.billing.rating import outages
-from meetpoint.billing.rating.lines import Kind, Line, line_key
-from meetpoint.billing.rating.pricing import MissingRates
-from meetpoint.billing.rating.recurring import Period, Rental, recurring_lines
-from meetpoint.common.money import dollars, plain, round_half_up, share, total
-from meetpoint.tariffs.rates import Price
+from billing.accounts.cycles import Cycle, cycle_after, is_whole_month
+from billing.accounts.models import Account, Outage, Service
+from billing.ledger.adjustments import adjustment_line
+from billing.ledger.books import Book
+from billing.ledger.models import Adjustment, Payment
+from billing.ledger.one_time_rates import OneTimeRates
+from billing.rating import outages
+from billing.rating.lines import Kind, Line, line_key
+from billing.rating.monthly_charges import Period, Rental, recurring_lines
+from billing.rating.usage_lines import MissingRates
+from common.money import dollars, plain, round_half_up, share, total
+from tariffs.rates import Price
 
 TAXED = (Kind.USAGE, Kind.RECURRING, Kind.ONE_TIME)
 

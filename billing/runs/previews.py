@@ -1,13 +1,13 @@
 from collections.abc import Callable
 from datetime import date
 
-from meetpoint.billing.accounts.cycles import cycle_from
-from meetpoint.billing.accounts.models import Account, BilledPeriod
-from meetpoint.billing.rating.basis import Basis
-from meetpoint.billing.rating.lines import Line
-from meetpoint.billing.rating.pricing import rate_period
-from meetpoint.billing.runs.facts import RatingFacts, latest_batch, usage_between
-from meetpoint.common.errors import Refusal
+from billing.accounts.cycles import cycle_from
+from billing.accounts.models import Account, BilledPeriod
+from billing.rating.basis import Basis
+from billing.rating.lines import Line
+from billing.rating.usage_lines import rate_period
+from billing.runs.facts import RatingFacts, latest_batch, usage_between
+from common.errors import Refusal
 
 
 def preview_usage(

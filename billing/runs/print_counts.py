@@ -1,9 +1,9 @@
 """Counting the bills to print, without reading every bill."""
 
-from meetpoint.billing.ledger.models import Invoice
-from meetpoint.billing.runs.delivery import INVOICE
-from meetpoint.billing.runs.models import Delivery
-from meetpoint.common.models import Message
+from billing.ledger.models import Invoice
+from billing.runs.delivery import INVOICE
+from billing.runs.models import Delivery
+from common.models import Message
 
 
 def count_to_print() -> int:

@@ -2,16 +2,16 @@
 
 from collections.abc import Iterator
 
-from meetpoint.billing.accounts.models import Account
-from meetpoint.billing.ledger.models import InvoiceLine
-from meetpoint.billing.rating.lines import Kind, difference
-from meetpoint.billing.rating.pricing import rate_period
-from meetpoint.billing.runs.facts import usage_between
-from meetpoint.billing.runs.models import PeriodRating
-from meetpoint.billing.runs.next_bill import last_issued
-from meetpoint.billing.runs.usage_charges import billed_usage
-from meetpoint.common.errors import Refusal
-from meetpoint.common.money import dollars, total
+from billing.accounts.models import Account
+from billing.ledger.models import InvoiceLine
+from billing.rating.lines import Kind, difference
+from billing.rating.usage_lines import rate_period
+from billing.runs.facts import usage_between
+from billing.runs.models import PeriodRating
+from billing.runs.next_bill import last_issued
+from billing.runs.usage_charges import billed_usage
+from common.errors import Refusal
+from common.money import dollars, total
 
 
 def usage_faults(account: Account) -> Iterator[str]:

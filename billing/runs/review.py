@@ -7,15 +7,15 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
-from meetpoint.billing.rating.jurisdiction import DEFAULT
-from meetpoint.billing.rating.pricing import multiplier
-from meetpoint.billing.runs.composing import Bill
-from meetpoint.billing.usage.models import UsageFile
-from meetpoint.common.calendars import days_through
-from meetpoint.common.money import dollars, round_half_up, total
-from meetpoint.tariffs import federal_limits
-from meetpoint.tariffs.rates import Circumstances
-from meetpoint.tariffs.vocabulary import MINUTE_UNITS, QUERY_UNITS, Unit
+from billing.rating.jurisdiction import DEFAULT
+from billing.rating.usage_lines import multiplier
+from billing.runs.bill_contents import Bill
+from billing.usage.models import UsageFile
+from common.calendars import days_through
+from common.money import dollars, round_half_up, total
+from tariffs import federal_limits
+from tariffs.rates import Circumstances
+from tariffs.vocabulary import MINUTE_UNITS, QUERY_UNITS, Unit
 
 BILLS_COMPARED = 3
 LARGE_SWING, SMALLEST_SWING = Decimal("0.25"), Decimal(50)

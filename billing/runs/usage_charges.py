@@ -7,15 +7,15 @@ from decimal import Decimal
 
 from django.db.models import Exists, Max, OuterRef, Q
 
-from meetpoint.billing.accounts.models import BilledPeriod
-from meetpoint.billing.ledger.models import Invoice, InvoiceLine
-from meetpoint.billing.rating.basis import Basis, Usage
-from meetpoint.billing.rating.lines import Kind, Line, difference
-from meetpoint.billing.rating.pricing import MissingRates, rate_period
-from meetpoint.billing.runs.back_billing import is_too_old
-from meetpoint.billing.runs.facts import RatingFacts, usage_between
-from meetpoint.billing.runs.models import PeriodRating
-from meetpoint.common.money import total
+from billing.accounts.models import BilledPeriod
+from billing.ledger.models import Invoice, InvoiceLine
+from billing.rating.basis import Basis, Usage
+from billing.rating.lines import Kind, Line, difference
+from billing.rating.usage_lines import MissingRates, rate_period
+from billing.runs.back_billing import is_too_old
+from billing.runs.facts import RatingFacts, usage_between
+from billing.runs.models import PeriodRating
+from common.money import total
 
 
 @dataclass(frozen=True)

@@ -4,17 +4,17 @@ import re
 import tomllib
 from importlib.resources import files
 
-from meetpoint.billing.usage.models import AreaCode
-from meetpoint.common.errors import FileRefusal
-from meetpoint.common.permissions import Actor, require
-from meetpoint.common.tables import read_table
-from meetpoint.tariffs.vocabulary import STATES
+from billing.usage.models import AreaCode
+from common.errors import FileRefusal
+from common.files.tables import read_table
+from common.permissions import Actor, require
+from tariffs.vocabulary import STATES
 
 REPORT_COLUMNS = ("npa_id", "use", "location", "country", "in_service", "service")
 
 
 def shipped_places() -> dict[str, str]:
-    table = tomllib.loads(files("meetpoint.billing.usage").joinpath("area_codes.toml").read_text(encoding="utf-8"))
+    table = tomllib.loads(files("billing.usage").joinpath("area_codes.toml").read_text(encoding="utf-8"))
     return {str(code): place for place, codes in table.items() for code in codes}
 
 

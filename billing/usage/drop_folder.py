@@ -7,9 +7,9 @@ from datetime import datetime, timedelta
 from itertools import count
 from pathlib import Path
 
-from meetpoint.common import storage
-from meetpoint.common.breakdowns import breakdown_behind
-from meetpoint.common.errors import Refusal
+from common.breakdowns import breakdown_behind
+from common.errors import Refusal
+from common.files import storage
 
 logger = logging.getLogger(__name__)
 
@@ -63,7 +63,7 @@ def sweep(now: datetime) -> Swept:
     """Import each settled file by itself, and move it aside. If that is cut short, importing it again adds nothing."""
     swept, drop = Swept(), storage.folder("drop")
     for path in settled_files(now):
-        from meetpoint.billing.usage.calls.importing import import_files
+        from billing.usage.calls.imports import import_files
 
         if not _has_settled(path, now):
             continue  # Taken by another sweep, or written to, while the files before it were read.

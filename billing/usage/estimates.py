@@ -6,15 +6,15 @@ from fractions import Fraction
 
 from django.db.models import QuerySet, Sum
 
-from meetpoint.billing.accounts.freezing import current_trunk_groups
-from meetpoint.billing.accounts.models import Account, TrunkGroup
-from meetpoint.billing.usage.models import MEASURES, DailyTotal, Estimate
-from meetpoint.common.calendars import DAY
-from meetpoint.common.edits import save_as
-from meetpoint.common.errors import Refusal, refuse_if_ahead, refuse_if_negative
-from meetpoint.common.locks import locked
-from meetpoint.common.money import round_half_up
-from meetpoint.common.permissions import Actor, require
+from billing.accounts.billed_periods import current_trunk_groups
+from billing.accounts.models import Account, TrunkGroup
+from billing.usage.models import MEASURES, DailyTotal, Estimate
+from common.calendars import DAY
+from common.db.edits import save_as
+from common.db.locks import locked
+from common.errors import Refusal, refuse_if_ahead, refuse_if_negative
+from common.money import round_half_up
+from common.permissions import Actor, require
 
 LOOK_BACK_DAYS = 91
 MS_A_MINUTE = 60_000

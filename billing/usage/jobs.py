@@ -4,20 +4,20 @@ from datetime import datetime
 
 from django.utils import timezone
 
-from meetpoint.billing.usage import drop_folder
-from meetpoint.billing.usage.models import HeldCalls, UsageFile
-from meetpoint.billing.usage.retrying import retry_calls
-from meetpoint.common.errors import Refusal
-from meetpoint.common.jobs import enqueue, when_given_up
-from meetpoint.common.links import list_url, url_of
-from meetpoint.common.models import Job
-from meetpoint.common.storage import upload_path
+from billing.usage import drop_folder
+from billing.usage.models import HeldCalls, UsageFile
+from billing.usage.retries import retry_calls
+from common.admin.links import list_url, url_of
+from common.errors import Refusal
+from common.files.storage import upload_path
+from common.jobs.queue import enqueue, when_given_up
+from common.models import Job
 
 SWEEP = "Sweep the drop folder"
 
 
 def import_upload(job: Job, *, name: str, upload: str, layout: str = "") -> str:
-    from meetpoint.billing.usage.calls.importing import import_files
+    from billing.usage.calls.imports import import_files
 
     imported = import_files(
         [(name, upload_path(upload))],
@@ -46,7 +46,7 @@ def start_sweep(now: datetime) -> None:
 
 
 def read_file_again(job: Job, *, file: int) -> str:
-    from meetpoint.billing.usage.calls.rereading import read_again
+    from billing.usage.calls.rereads import read_again
 
     old = UsageFile.objects.get(pk=file)
     readings = UsageFile.objects.filter(name=old.name, sha256=old.sha256, is_withdrawn=False, pk__gt=file)
@@ -57,14 +57,14 @@ def read_file_again(job: Job, *, file: int) -> str:
 
 
 def write_off_calls(job: Job, *, held_for: str, files: list[int], note: str) -> str:
-    from meetpoint.billing.usage.calls.writing_off import write_off
+    from billing.usage.calls.write_offs import write_off
 
     job.link = list_url(HeldCalls)
     return f"Calls written off: {write_off(held_for, files=files, note=note, by=job.started_by):,}."
 
 
 def withdraw_file(job: Job, *, file: int, reason: str) -> str:
-    from meetpoint.billing.usage.calls.withdrawing import withdraw
+    from billing.usage.calls.withdrawals import withdraw
 
     usage_file = UsageFile.objects.get(pk=file)
     withdraw(usage_file, reason=reason, by=job.started_by)

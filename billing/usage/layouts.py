@@ -4,8 +4,8 @@ import re
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from meetpoint.common.headers import column_name
-from meetpoint.common.words import Word
+from common.files.headers import column_name
+from common.words import Word
 
 REQUIRED = ("start", "seconds", "direction", "calling", "called", "trunk_group")
 OPTIONAL = ("call_id", "cic", "charge_number", "jip", "query")

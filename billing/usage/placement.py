@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 from django.db.models import F, Max
 
-from meetpoint.billing.accounts.models import Account, Backdating, ContractRate, PeriodRoute, TrunkGroup
-from meetpoint.common.calendars import DAY, days_through
-from meetpoint.tariffs.models import Rate, TermsRevision
-from meetpoint.tariffs.vocabulary import Carries, Traffic
+from billing.accounts.models import Account, Backdating, ContractRate, PeriodRoute, TrunkGroup
+from common.calendars import DAY, days_through
+from tariffs.models import Rate, TermsRevision
+from tariffs.vocabulary import Carries, Traffic
 
 ANY_CIC = ""
 

@@ -6,16 +6,16 @@ from importlib.resources import files
 
 from django.db import transaction
 
-from meetpoint.billing.accounts.models import TrunkGroup
-from meetpoint.billing.usage.layouts import STANDARD, Layout
-from meetpoint.billing.usage.models import SourceProfile, SourceRule
-from meetpoint.common.errors import Refusal
-from meetpoint.common.permissions import Actor, require
+from billing.accounts.models import TrunkGroup
+from billing.usage.layouts import STANDARD, Layout
+from billing.usage.models import SourceProfile, SourceRule
+from common.errors import Refusal
+from common.permissions import Actor, require
 
 
 def install_shipped_profiles() -> None:
     """Add those that are missing. One that is already there may have been edited, and is left alone."""
-    for shipped in files("meetpoint.billing.usage").joinpath("sources").iterdir():
+    for shipped in files("billing.usage").joinpath("sources").iterdir():
         settings = tomllib.loads(shipped.read_text(encoding="utf-8"))
         rules = settings.pop("rules", [])
         profile, is_new = SourceProfile.objects.get_or_create(

@@ -6,12 +6,12 @@ from datetime import date
 
 from django.db import transaction
 
-from meetpoint.billing.usage.models import Batch, DamagedStore, UsageFile
-from meetpoint.billing.usage.placement import Network, setup_digest
-from meetpoint.billing.usage.profiles import known_layouts, mapping_digest
-from meetpoint.common.errors import Refusal
-from meetpoint.common.locks import exclusively
-from meetpoint.common.permissions import Actor
+from billing.usage.models import Batch, DamagedStore, UsageFile
+from billing.usage.placement import Network, setup_digest
+from billing.usage.profiles import known_layouts, mapping_digest
+from common.db.locks import exclusively
+from common.errors import Refusal
+from common.permissions import Actor
 
 logger = logging.getLogger(__name__)
 
@@ -30,7 +30,7 @@ def _map_again(by: Actor) -> Iterator[UsageFile]:
     digests = {code: mapping_digest(layout) for code, layout in known_layouts().items()} if waiting else {}
     for file in waiting:
         if (digest := digests.get(file.layout, file.mapping_digest)) != file.mapping_digest:
-            from meetpoint.billing.usage.calls.rereading import free_unmapped_calls
+            from billing.usage.calls.rereads import free_unmapped_calls
 
             try:
                 if again := free_unmapped_calls(file, by=by):
@@ -56,7 +56,7 @@ def place_stale_files(*, by: Actor = None) -> list[UsageFile]:
 
 def _place(file: UsageFile, by: Actor) -> bool:
     """A damaged file stays as it was placed, and stops no other. `verify` names it."""
-    from meetpoint.billing.usage.calls.batches import place_file  # Most bill runs never need Polars.
+    from billing.usage.calls.batches import place_file  # Most bill runs never need Polars.
 
     try:
         with transaction.atomic():

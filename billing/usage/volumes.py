@@ -5,7 +5,7 @@ from datetime import date
 
 from django.db.models import F, QuerySet, Sum
 
-from meetpoint.billing.usage.models import Batch, DailyTotal, DayVolume
+from billing.usage.models import Batch, DailyTotal, DayVolume
 
 
 def record_volumes(batch: Batch) -> None:

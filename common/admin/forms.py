@@ -8,9 +8,9 @@ from typing import Any
 from django import forms
 from unfold import widgets
 
-from meetpoint.common import clock
-from meetpoint.common.blocks import Block
-from meetpoint.common.fields import check_year
+from common import clock
+from common.blocks import Block
+from common.db.fields import check_year
 
 
 class StepForm(forms.Form):

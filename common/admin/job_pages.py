@@ -6,12 +6,13 @@ from django.contrib import admin
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import redirect
 
-from meetpoint.common import clock, mail
-from meetpoint.common.blocks import Block, Facts, Grid, Link, Note
-from meetpoint.common.forms import DayForm
-from meetpoint.common.links import link_to, url_of
-from meetpoint.common.models import Job, Message
-from meetpoint.common.pages import ReadOnlyPage, button, download, step
+from common import clock
+from common.admin.forms import DayForm
+from common.admin.links import link_to, url_of
+from common.admin.pages import ReadOnlyPage, button, download, step
+from common.blocks import Block, Facts, Grid, Link, Note
+from common.jobs import mail
+from common.models import Job, Message
 
 # A running job has a log only if a breakdown cut it short.
 LOG_TONES: dict[str, Literal["error", "warning"]] = {Job.Status.FAILED: "error", Job.Status.RUNNING: "warning"}

@@ -3,7 +3,7 @@
 from django.db import models
 from django.urls import reverse
 
-from meetpoint.common.blocks import Link
+from common.blocks import Link
 
 
 def url_of(row: models.Model, view: str = "change") -> str:

@@ -18,13 +18,13 @@ from unfold.admin import ModelAdmin
 from unfold.decorators import action
 from unfold.enums import ActionVariant
 
-from meetpoint.common.blocks import Block
-from meetpoint.common.errors import Refusal
-from meetpoint.common.fields import FixedPointField, check_year
-from meetpoint.common.forms import StepForm
-from meetpoint.common.links import list_url, url_of
-from meetpoint.common.listing import KeysFirst, matching
-from meetpoint.common.money import dollars, plain
+from common.admin.forms import StepForm
+from common.admin.links import list_url, url_of
+from common.admin.long_lists import KeysFirst, matching
+from common.blocks import Block
+from common.db.fields import FixedPointField, check_year
+from common.errors import Refusal
+from common.money import dollars, plain
 
 CONTENT_TYPES = {"pdf": "application/pdf", "csv": "text/csv; charset=utf-8", "zip": "application/zip"}
 

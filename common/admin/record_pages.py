@@ -16,13 +16,13 @@ from simple_history.admin import SimpleHistoryAdmin
 from tablib import Dataset
 from unfold.contrib.import_export.forms import ExportForm, ImportForm
 
-from meetpoint.common import limits
-from meetpoint.common.blocks import Block
-from meetpoint.common.errors import Refusal
-from meetpoint.common.links import list_url
-from meetpoint.common.pages import Page, download
-from meetpoint.common.records import as_dataset
-from meetpoint.common.tables import csv_bytes, read_table
+from common.admin.links import list_url
+from common.admin.pages import Page, download
+from common.blocks import Block
+from common.errors import Refusal
+from common.files import limits
+from common.files.records import as_dataset
+from common.files.tables import csv_bytes, read_table
 
 
 class SharedTable(Format):

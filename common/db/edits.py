@@ -11,7 +11,7 @@ from django.utils.text import Truncator, capfirst
 from django.utils.timezone import localdate
 from simple_history.models import HistoricalRecords
 
-from meetpoint.common.permissions import Actor
+from common.permissions import Actor
 
 Version = Any  # A row of a record's history. django-simple-history makes its class at start-up.
 THE_OPERATOR = "The operator"

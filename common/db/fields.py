@@ -10,8 +10,8 @@ from django import forms
 from django.core.exceptions import ValidationError
 from django.db import models
 
-from meetpoint.common.cells import YEARS
-from meetpoint.common.money import plain
+from common.files.cells import YEARS
+from common.money import plain
 
 
 class FixedPointField(models.Field):

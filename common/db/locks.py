@@ -6,7 +6,7 @@ from typing import TypeVar
 
 from django.db import connection, models, transaction
 
-from meetpoint.common.models import Lock
+from common.models import Lock
 
 Row = TypeVar("Row", bound=models.Model)
 

@@ -9,8 +9,8 @@ from functools import lru_cache
 
 from django.utils.timezone import make_aware
 
-from meetpoint.common.headers import column_name
-from meetpoint.common.workbooks import UNCALCULATED
+from common.files.headers import column_name
+from common.files.workbooks import UNCALCULATED
 
 NUMBER = re.compile(r"-?(([0-9]{1,3}(,[0-9]{3})+|[0-9]+)(\.[0-9]*)?|\.[0-9]+)")
 # Spreadsheets write a small rate as 2E-07. A large number written that way has lost digits.

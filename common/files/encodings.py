@@ -5,8 +5,8 @@ import io
 import re
 from collections.abc import Iterator
 
-from meetpoint.common import limits
-from meetpoint.common.errors import FileRefusal
+from common.errors import FileRefusal
+from common.files import limits
 
 OR_WINDOWS_1252 = "meetpoint.or_windows_1252"
 NOT_TEXT = re.compile(r"[\x00-\x08\x0e-\x19]")

@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 from difflib import get_close_matches
 
-from meetpoint.common.errors import FileRefusal
+from common.errors import FileRefusal
 
 SEPARATORS = ",;\t|"
 ROWS_SEARCHED = 50

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import IO
 
-from meetpoint.common.errors import FileRefusal
+from common.errors import FileRefusal
 
 MB = 1_000_000
 

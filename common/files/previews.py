@@ -5,7 +5,7 @@ from pathlib import Path
 
 from import_export.tmp_storages import BaseStorage
 
-from meetpoint.common.storage import folder, write_durably
+from common.files.storage import folder, write_durably
 
 PREVIEWS = "previews"
 

@@ -11,11 +11,12 @@ from import_export import fields, resources, widgets
 from import_export.results import Result, RowResult
 from tablib import Dataset
 
-from meetpoint.common import cells, clock
-from meetpoint.common.errors import FileRefusal, Refusal
-from meetpoint.common.fields import FixedPointField, MoneyField
-from meetpoint.common.permissions import Actor
-from meetpoint.common.tables import Table, cell_text, check_header
+from common import clock
+from common.db.fields import FixedPointField, MoneyField
+from common.errors import FileRefusal, Refusal
+from common.files import cells
+from common.files.tables import Table, cell_text, check_header
+from common.permissions import Actor
 
 Values = dict[str, Any]
 MOST_FAULTS_SHOWN = 20

@@ -11,9 +11,9 @@ from typing import NamedTuple
 from django.conf import settings
 from django.core.files.uploadedfile import UploadedFile
 
-from meetpoint.common.breakdowns import breakdown_behind
-from meetpoint.common.disk import flush
-from meetpoint.common.errors import Refusal
+from common.breakdowns import breakdown_behind
+from common.errors import Refusal
+from common.files.disk import flush
 
 # In a call file's folder until its row is saved. Only a folder with this mark is ever swept away.
 STAGED_MARK = "staged"

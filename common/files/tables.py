@@ -11,10 +11,10 @@ from decimal import Decimal
 from itertools import chain, islice
 from typing import Any
 
-from meetpoint.common import headers, limits, workbooks
-from meetpoint.common.decoding import lines_of
-from meetpoint.common.errors import FileRefusal
-from meetpoint.common.headers import check_header, column_name
+from common.errors import FileRefusal
+from common.files import headers, limits, workbooks
+from common.files.encodings import lines_of
+from common.files.headers import check_header, column_name
 
 __all__ = ["Table", "cell_text", "check_header", "column_name", "csv_bytes", "read_table", "write_csv"]
 

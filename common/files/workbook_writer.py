@@ -6,8 +6,8 @@ from datetime import date, datetime
 from decimal import Decimal
 from typing import Any
 
-from meetpoint.common.errors import Refusal
-from meetpoint.common.tables import cell_text
+from common.errors import Refusal
+from common.files.tables import cell_text
 
 MOST_ROWS = 1_048_575
 

@@ -10,9 +10,9 @@ from decimal import Decimal
 from itertools import islice
 from typing import Any
 
-from meetpoint.common import limits
-from meetpoint.common.errors import FileRefusal
-from meetpoint.common.headers import ROWS_SEARCHED, likeness
+from common.errors import FileRefusal
+from common.files import limits
+from common.files.headers import ROWS_SEARCHED, likeness
 
 ZIP_MARK = b"PK\x03\x04"
 OLD_EXCEL_MARK = b"\xd0\xcf\x11\xe0"

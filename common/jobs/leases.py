@@ -11,7 +11,7 @@ from typing import IO
 
 from django.core.files import locks
 
-from meetpoint.common.storage import folder
+from common.files.storage import folder
 
 LEASES = "leases"
 

@@ -13,13 +13,13 @@ from django.core.mail import EmailMessage
 from django.db import transaction
 from django.utils import timezone
 
-from meetpoint.common import clock
-from meetpoint.common.errors import Refusal, refuse_if_ahead
-from meetpoint.common.jobs import enqueue
-from meetpoint.common.locks import locked
-from meetpoint.common.models import Job, Message
-from meetpoint.common.permissions import Actor, require
-from meetpoint.common.storage import folder, read_document, write_durably
+from common import clock
+from common.db.locks import locked
+from common.errors import Refusal, refuse_if_ahead
+from common.files.storage import folder, read_document, write_durably
+from common.jobs.queue import enqueue
+from common.models import Job, Message
+from common.permissions import Actor, require
 
 logger = logging.getLogger(__name__)
 

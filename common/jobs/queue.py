@@ -14,12 +14,12 @@ from django.db.models import F
 from django.utils import timezone
 from django.utils.module_loading import import_string
 
-from meetpoint.common.breakdowns import breakdown_behind
-from meetpoint.common.errors import Refusal
-from meetpoint.common.leases import lease
-from meetpoint.common.models import Job
-from meetpoint.common.permissions import Actor
-from meetpoint.common.storage import disk_space, upload_path
+from common.breakdowns import breakdown_behind
+from common.errors import Refusal
+from common.files.storage import disk_space, upload_path
+from common.jobs.leases import lease
+from common.models import Job
+from common.permissions import Actor
 
 logger = logging.getLogger(__name__)
 

@@ -24,8 +24,8 @@ from reportlab.platypus import (
     Table,
 )
 
-from meetpoint.common.blocks import Block, Chart, Facts, Grid, NewPage, Note, SideBySide
-from meetpoint.common.pdf_rows import Cell, Face, Rows, RowStyle, Rule, SetRow, set_rows
+from common.blocks import Block, Chart, Facts, Grid, NewPage, Note, SideBySide
+from common.pdf.rows import Cell, Face, Rows, RowStyle, Rule, SetRow, set_rows
 
 rl_config.useA85 = False  # It would only make the file larger, and slower to write.
 

@@ -5,7 +5,7 @@ from django.template.defaultfilters import linebreaksbr
 from django.utils import timezone
 from django.utils.html import format_html
 
-from meetpoint.common.blocks import Grid, Link, Row
+from common.blocks import Grid, Link, Row
 
 register = template.Library()
 

@@ -1,3 +1,3 @@
-from meetpoint.disputes.admin import claims, factors
+from disputes.admin import claims, factors
 
 __all__ = ["claims", "factors"]

@@ -4,14 +4,14 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator
 from datetime import date
 
-from meetpoint.billing.ledger.models import InvoiceLine
-from meetpoint.billing.runs.evidence import factor_history, rates_and_routes
-from meetpoint.common.blocks import Block, Facts, Figure, Grid, Link, Note, SideBySide, total_row
-from meetpoint.common.links import link_to, url_of
-from meetpoint.common.money import ZERO, dollars, total
-from meetpoint.disputes.letters import analysis_grid, items_grid
-from meetpoint.disputes.models import Claim
-from meetpoint.disputes.what_if import disputed_ratings
+from billing.ledger.models import InvoiceLine
+from billing.runs.evidence import factor_history, rates_and_routes
+from common.admin.links import link_to, url_of
+from common.blocks import Block, Facts, Figure, Grid, Link, Note, SideBySide, total_row
+from common.money import ZERO, dollars, total
+from disputes.letters import analysis_grid, items_grid
+from disputes.models import Claim
+from disputes.what_if import disputed_ratings
 
 
 def the_claim(claim: Claim) -> Facts:

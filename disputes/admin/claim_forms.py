@@ -4,16 +4,16 @@ from typing import Any
 from django import forms
 from django.contrib.auth.models import User
 
-from meetpoint.billing.accounts.models.network import check_time_zone
-from meetpoint.billing.ledger.models import Invoice
-from meetpoint.billing.runs.layout.detail import line_name
-from meetpoint.common.blocks import Block
-from meetpoint.common.forms import AmountField, DayField, FileForm, StepForm
-from meetpoint.common.money import ZERO, dollars
-from meetpoint.disputes.admin import claim_blocks
-from meetpoint.disputes.models import Claim
-from meetpoint.disputes.what_if import PIU_SCOPES, Supposition, disputed_ratings
-from meetpoint.tariffs.rates import MIRROR, check_figure
+from billing.accounts.models.network import check_time_zone
+from billing.ledger.models import Invoice
+from billing.runs.layout.detail import line_name
+from common.admin.forms import AmountField, DayField, FileForm, StepForm
+from common.blocks import Block
+from common.money import ZERO, dollars
+from disputes.admin import claim_blocks
+from disputes.models import Claim
+from disputes.what_if import PIU_SCOPES, Supposition, disputed_ratings
+from tariffs.rates import MIRROR, check_figure
 
 
 class DetailsForm(StepForm):

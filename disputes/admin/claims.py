@@ -9,23 +9,23 @@ from django.db import transaction
 from django.http import FileResponse, Http404, HttpRequest, HttpResponseBase
 from django.shortcuts import redirect
 
-from meetpoint.billing.runs.evidence import evidence_pack
-from meetpoint.common import clock
-from meetpoint.common.admin import follow
-from meetpoint.common.blocks import Block
-from meetpoint.common.forms import DayForm, ReasonForm
-from meetpoint.common.jobs import enqueue
-from meetpoint.common.limits import read_whole
-from meetpoint.common.links import url_of
-from meetpoint.common.money import dollars
-from meetpoint.common.pages import ReadOnlyPage, button, download, figure_column, render_page, step
-from meetpoint.common.record_pages import ImportsRecords
-from meetpoint.common.storage import keep_upload, read_document
-from meetpoint.disputes import intake, jobs, letters, what_if, workflow
-from meetpoint.disputes.admin import claim_blocks, claim_forms
-from meetpoint.disputes.models import Claim
-from meetpoint.disputes.records import ClaimFile
-from meetpoint.disputes.workflow import DECIDE, WORK
+from billing.runs.evidence import evidence_pack
+from common import clock
+from common.admin.forms import DayForm, ReasonForm
+from common.admin.job_pages import follow
+from common.admin.links import url_of
+from common.admin.pages import ReadOnlyPage, button, download, figure_column, render_page, step
+from common.admin.record_pages import ImportsRecords
+from common.blocks import Block
+from common.files.limits import read_whole
+from common.files.storage import keep_upload, read_document
+from common.jobs.queue import enqueue
+from common.money import dollars
+from disputes import intake, jobs, letters, what_if, workflow
+from disputes.admin import claim_blocks, claim_forms
+from disputes.models import Claim
+from disputes.records import ClaimFile
+from disputes.workflow import DECIDE, WORK
 
 VIEW = "disputes.view_claim"
 

@@ -8,18 +8,18 @@ from django.contrib import admin
 from django.http import HttpRequest, HttpResponseBase
 from django.shortcuts import redirect
 
-from meetpoint.billing.accounts.admin import AccountForm, SinceForm
-from meetpoint.billing.accounts.models import Account, PvuAudit
-from meetpoint.common import clock
-from meetpoint.common.blocks import Block, Facts, Figure, Grid, Note, total_row
-from meetpoint.common.errors import Refusal
-from meetpoint.common.forms import AmountField, StepForm
-from meetpoint.common.links import link_to, url_of
-from meetpoint.common.money import dollars, plain
-from meetpoint.common.pages import ReadOnlyPage, button, download, figure_column, render_page, step
-from meetpoint.disputes import audits, factor_review, letters, signalling
-from meetpoint.disputes.models import Rerating, Verification
-from meetpoint.disputes.workflow import DECIDE
+from billing.accounts.admin import AccountForm, SinceForm
+from billing.accounts.models import Account, PvuAudit
+from common import clock
+from common.admin.forms import AmountField, StepForm
+from common.admin.links import link_to, url_of
+from common.admin.pages import ReadOnlyPage, button, download, figure_column, render_page, step
+from common.blocks import Block, Facts, Figure, Grid, Note, total_row
+from common.errors import Refusal
+from common.money import dollars, plain
+from disputes import altered_signaling, audits, factor_review, letters
+from disputes.models import Rerating, Verification
+from disputes.workflow import DECIDE
 
 
 class VerificationForm(AccountForm):
@@ -141,7 +141,7 @@ class ReratingForm(AccountForm, SinceForm):
 
 def _preview(rerating: Rerating) -> Block:
     try:
-        repriced = signalling.preview(rerating)
+        repriced = altered_signaling.preview(rerating)
     except Refusal as refusal:
         return Note(str(refusal), "error")
     rows = [
@@ -154,7 +154,7 @@ def _preview(rerating: Rerating) -> Block:
         for r in repriced
     ]
     columns = ["Period", *map(Figure, ("Billed", "At the highest rate", "To bill"))]
-    return Grid("Preview", columns, [*rows, total_row("Total", "", "", dollars(signalling.billable(repriced)))])
+    return Grid("Preview", columns, [*rows, total_row("Total", "", "", dollars(altered_signaling.billable(repriced)))])
 
 
 class ApprovalForm(StepForm):
@@ -178,11 +178,11 @@ class ReratingPage(ReadOnlyPage):
         permission="disputes.add_rerating",
     )
     def propose(self, request: Any, account: Account, **answers: Any) -> HttpResponseBase:
-        return redirect(url_of(signalling.propose(account, today=clock.today(), by=request.user, **answers)))
+        return redirect(url_of(altered_signaling.propose(account, today=clock.today(), by=request.user, **answers)))
 
     @step("Approve", form=ApprovalForm, permission=DECIDE, when=lambda row: row.status == "proposed", primary=True)
     def approve(self, request: Any, rerating: Rerating, amount: Decimal) -> str:
-        signalling.approve(rerating, amount=amount, by=request.user)
+        altered_signaling.approve(rerating, amount=amount, by=request.user)
         return "The next bill carries it."
 
     @step(
@@ -192,7 +192,7 @@ class ReratingPage(ReadOnlyPage):
         when=lambda row: row.status != "withdrawn",
     )
     def withdraw(self, request: Any, rerating: Rerating) -> str:
-        signalling.withdraw(rerating, by=request.user)
+        altered_signaling.withdraw(rerating, by=request.user)
         return "Withdrawn."
 
     def blocks(self, request: HttpRequest, row: Rerating) -> Iterator[Block]:

@@ -1,4 +1,4 @@
-from meetpoint.disputes.models.audits import Rerating, Verification
-from meetpoint.disputes.models.claims import Analysis, Attachment, Claim, ClaimEvent, ClaimItem
+from disputes.models.audits import Rerating, Verification
+from disputes.models.claims import Analysis, Attachment, Claim, ClaimEvent, ClaimItem
 
 __all__ = ["Analysis", "Attachment", "Claim", "ClaimEvent", "ClaimItem", "Rerating", "Verification"]

@@ -1,8 +1,8 @@
 from django.conf import settings
 from django.db import models
 
-from meetpoint.billing.accounts.models import Account
-from meetpoint.common.fields import MoneyField
+from billing.accounts.models import Account
+from common.db.fields import MoneyField
 
 
 class Verification(models.Model):

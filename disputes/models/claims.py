@@ -3,13 +3,13 @@ from datetime import date
 from django.conf import settings
 from django.db import models
 
-from meetpoint.billing.accounts.models import Account
-from meetpoint.billing.ledger.models import Hold, Invoice, InvoiceLine
-from meetpoint.common.calendars import DAY
-from meetpoint.common.fields import MoneyField
-from meetpoint.common.guards import APPEND_ONLY
-from meetpoint.common.money import ZERO
-from meetpoint.tariffs.terms.receivables import Disputes
+from billing.accounts.models import Account
+from billing.ledger.models import Hold, Invoice, InvoiceLine
+from common.calendars import DAY
+from common.db.fields import MoneyField
+from common.db.guards import APPEND_ONLY
+from common.money import ZERO
+from tariffs.terms.receivables import Disputes
 
 # The tariffs set no time for our answer. This is the one we work to.
 ANSWER_WITHIN = 30 * DAY

@@ -14,16 +14,16 @@ from typing import TextIO
 from django.conf import settings
 from django.utils import timezone
 
-from meetpoint.billing.usage.calls import store
-from meetpoint.common.disk import digest_of, flush
-from meetpoint.common.errors import Refusal
-from meetpoint.common.locks import snapshot
-from meetpoint.common.storage import STAGED_MARK, document_path
-from meetpoint.config.backups import tables
-from meetpoint.config.backups.copying import copy, flush_folders, refusing_on_disk_faults
-from meetpoint.config.backups.manifest import DIGESTS, SUMMARY, TABLES, Summary
-from meetpoint.config.backups.named_files import NamedFiles
-from meetpoint.config.data_folder import SECRET_KEY_FILE
+from billing.usage.calls import store
+from common.db.locks import snapshot
+from common.errors import Refusal
+from common.files.disk import digest_of, flush
+from common.files.storage import STAGED_MARK, document_path
+from operations.backups import tables
+from operations.backups.copies import copy, flush_folders, refusing_on_disk_faults
+from operations.backups.manifest import DIGESTS, SUMMARY, TABLES, Summary
+from operations.backups.named_files import NamedFiles
+from operations.data_folder import SECRET_KEY_FILE
 
 # No row of the books rests on these, and some come and go as work is done.
 LOOSE_FILES = ("uploads/[!.]*", "outbox/[!.]*", SECRET_KEY_FILE, "demo.json")

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from meetpoint.common.disk import flush
-from meetpoint.common.errors import Refusal
+from common.errors import Refusal
+from common.files.disk import flush
 
 PIECE = 1 << 20
 

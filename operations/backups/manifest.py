@@ -10,9 +10,9 @@ from collections.abc import Iterator
 from dataclasses import asdict, dataclass
 from pathlib import Path
 
-from meetpoint.common.disk import digest_of
-from meetpoint.common.errors import Refusal
-from meetpoint.config.backups.copying import refusing_on_disk_faults
+from common.errors import Refusal
+from common.files.disk import digest_of
+from operations.backups.copies import refusing_on_disk_faults
 
 FORMAT = 1
 DIGESTS, SUMMARY, TABLES = "SHA256SUMS", "backup.json", "tables"

@@ -6,10 +6,10 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from meetpoint.billing.usage.calls import store
-from meetpoint.billing.usage.models import Batch, UsageFile
-from meetpoint.config.backups.manifest import Table
-from meetpoint.config.backups.tables import rows_in
+from billing.usage.calls import store
+from billing.usage.models import Batch, UsageFile
+from operations.backups.manifest import Table
+from operations.backups.tables import rows_in
 
 DOCUMENT_COLUMNS = {
     "ledger_invoice": ("pdf", "csv"),

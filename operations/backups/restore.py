@@ -9,15 +9,15 @@ from django.conf import settings
 from django.db import DataError, IntegrityError, connection, transaction
 from django.db.migrations.loader import MigrationLoader
 
-from meetpoint.common.commands import pending_migrations
-from meetpoint.common.disk import digest_of, flush
-from meetpoint.common.errors import Refusal
-from meetpoint.common.guards import lay_guards
-from meetpoint.config import sign_in
-from meetpoint.config.backups import manifest, tables
-from meetpoint.config.backups.copying import copy, flush_folders, refusing_on_disk_faults
-from meetpoint.config.installing import upgrade
-from meetpoint.config.schema import Step, build_tables
+from backoffice.sign_in import settings as sign_in
+from common.db.guards import lay_guards
+from common.errors import Refusal
+from common.files.disk import digest_of, flush
+from operations.backups import manifest, tables
+from operations.backups.copies import copy, flush_folders, refusing_on_disk_faults
+from operations.installation import upgrade
+from operations.management.base import pending_migrations
+from operations.schema import Step, build_tables
 
 STORED = ("calls", "documents", "outbox", "uploads")
 STAGING = ".restoring"

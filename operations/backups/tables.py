@@ -15,8 +15,8 @@ from uuid import UUID
 from django.db import connection
 from django.db.migrations.recorder import MigrationRecorder
 
-from meetpoint.common.bulk import ROWS_AT_ONCE, insert_into
-from meetpoint.config.backups.manifest import TABLES, Table
+from common.db.bulk_inserts import ROWS_AT_ONCE, insert_into
+from operations.backups.manifest import TABLES, Table
 
 
 def applied_migrations() -> list[tuple[str, str]]:

@@ -2,8 +2,8 @@
 
 from datetime import date
 
-from meetpoint.billing.bank.statements import import_statement
-from meetpoint.billing.ledger.models import Invoice
+from billing.bank.statements import import_statement
+from billing.ledger.models import Invoice
 
 
 def import_latest_statement(today: date) -> str:

@@ -8,16 +8,16 @@ from pathlib import Path
 from django.contrib.auth.models import User
 from django.db import transaction
 
-from meetpoint.billing.accounts.models import Account
-from meetpoint.billing.ledger import payments
-from meetpoint.billing.ledger.models import Invoice
-from meetpoint.billing.notices import drafting, sending
-from meetpoint.billing.orders import ordering
-from meetpoint.billing.orders.models import Order
-from meetpoint.common.calendars import DAY, days_through
-from meetpoint.config.demo import calls
-from meetpoint.disputes import audits, comparing, intake, what_if, workflow
-from meetpoint.disputes.models import Claim
+from billing.accounts.models import Account
+from billing.ledger import payments
+from billing.ledger.models import Invoice
+from billing.notices import delivery, drafts
+from billing.orders import access_orders
+from billing.orders.models import Order
+from common.calendars import DAY, days_through
+from disputes import audits, call_comparison, intake, what_if, workflow
+from disputes.models import Claim
+from operations.demo import calls
 
 
 @transaction.atomic
@@ -30,7 +30,7 @@ def play(today: date) -> None:
     audits.request_verification(Account.objects.get(ban="MT-1001"), "piu", today=today - 9 * DAY, by=clerk)
     details = {"description": "DS1 tandem port", "monthly": Decimal(510), "term_months": 24, "ds1s": 1}
     order = Order(reference="DS1-5002", account=Account.objects.get(ban="MT-5002"), applied=today - DAY, **details)
-    ordering.apply_for(order, wanted=None, today=today, by=clerk)
+    access_orders.apply_for(order, wanted=None, today=today, by=clerk)
 
 
 def _claim(
@@ -62,7 +62,7 @@ def _claims(today: date, clerk: User, manager: User) -> None:
         path = Path(folder, "saltmarsh-calls.csv")
         path.write_text(_their_calls(invoice), encoding="utf-8")
         zone = "America/New_York"
-        comparing.compare(
+        call_comparison.compare(
             minutes, path.name, path, time_zone=zone, start_seconds=60, length_seconds=2, today=today, by=clerk
         )
 
@@ -98,8 +98,8 @@ def _notices(today: date, clerk: User) -> None:
         ("MT-5002", 20, "9407 0000 0000 0000 0000 02"),
     ):
         account, day = Account.objects.get(ban=ban), today - days_ago * DAY
-        notice = drafting.draft(account, "nonpayment", details="", day=day, by=clerk)
-        sending.mark_mailed(notice, day=day, tracking=tracking, today=today, by=clerk)
+        notice = drafts.draft(account, "nonpayment", details="", day=day, by=clerk)
+        delivery.mark_mailed(notice, day=day, tracking=tracking, today=today, by=clerk)
     owed = account.invoices.issued()[0].balance_due
     payments.receive(payments.Receipt(account, "77120", today - 6 * DAY, owed), today=today, by=clerk)
-    drafting.review(account, today)
+    drafts.review(account, today)

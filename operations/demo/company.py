@@ -2,7 +2,7 @@
 
 from datetime import date
 
-from meetpoint.common.calendars import add_months, quarter_start
+from common.calendars import add_months, quarter_start
 
 CARRIER = {
     "code": "sample",

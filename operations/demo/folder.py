@@ -8,8 +8,8 @@ from pathlib import Path
 from django.conf import settings
 from django.db import connection
 
-from meetpoint.common.errors import Refusal
-from meetpoint.common.storage import write_durably
+from common.errors import Refusal
+from common.files.storage import write_durably
 
 SIGNS_OF_USE = ("auth_user", "accounts_account", "accounts_office", "accounts_customer", "usage_usagefile")
 

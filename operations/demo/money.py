@@ -5,11 +5,11 @@ from decimal import Decimal
 
 from django.contrib.auth.models import User
 
-from meetpoint.billing.accounts.models import Account, TrunkGroup
-from meetpoint.billing.ledger import adjustments, payments
-from meetpoint.billing.ledger.models import Invoice, Payment
-from meetpoint.billing.usage import estimates
-from meetpoint.common.calendars import DAY, add_months
+from billing.accounts.models import Account, TrunkGroup
+from billing.ledger import adjustments, payments
+from billing.ledger.models import Invoice, Payment
+from billing.usage import estimates
+from common.calendars import DAY, add_months
 
 # How many days after its date an account pays a bill, and how many of its bills it pays before it stops.
 HABITS = {

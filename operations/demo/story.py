@@ -7,16 +7,16 @@ from pathlib import Path
 
 from django.contrib.auth.models import Group, User
 
-from meetpoint.billing.accounts.models import Account
-from meetpoint.billing.runs.models import BillRun
-from meetpoint.billing.runs.running import plan_run, run_here
-from meetpoint.billing.usage.calls.importing import import_files
-from meetpoint.common import mail
-from meetpoint.common.calendars import DAY, add_months, days_through
-from meetpoint.common.models import Message
-from meetpoint.config.demo import bank, calls, casework, company, money
-from meetpoint.config.loading import load_files
-from meetpoint.tariffs.models import Carrier, Tariff
+from backoffice.record_files import load_files
+from billing.accounts.models import Account
+from billing.runs.bill_runs import plan_run, run_here
+from billing.runs.models import BillRun
+from billing.usage.calls.imports import import_files
+from common.calendars import DAY, add_months, days_through
+from common.jobs import mail
+from common.models import Message
+from operations.demo import bank, calls, casework, company, money
+from tariffs.models import Carrier, Tariff
 
 MONTHS = 5
 RUN_DAYS = (2, 16)

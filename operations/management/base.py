@@ -7,8 +7,8 @@ from django.core.management.base import BaseCommand, CommandError
 from django.db import OperationalError, connection
 from django.db.migrations.recorder import MigrationRecorder
 
-from meetpoint.common.breakdowns import DATABASE_LOST, breakdown_behind
-from meetpoint.common.errors import Refusal
+from common.breakdowns import DATABASE_LOST, breakdown_behind
+from common.errors import Refusal
 
 REFUSED = 1
 SOME_BILL_HELD = 3

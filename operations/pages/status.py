@@ -7,11 +7,11 @@ from django.db.models import Count, Min, QuerySet
 from django.http import HttpRequest, HttpResponseBase, JsonResponse
 from django.utils import timezone
 
-from meetpoint.common.blocks import Block, Figure, Grid, Link, Note
-from meetpoint.common.links import list_url
-from meetpoint.common.models import Job, Message
-from meetpoint.common.pages import render_page, staff_page
-from meetpoint.config import health
+from common.admin.links import list_url
+from common.admin.pages import render_page, staff_page
+from common.blocks import Block, Figure, Grid, Link, Note
+from common.models import Job, Message
+from operations import health
 
 LATELY = timedelta(days=7)
 

@@ -2,11 +2,11 @@
 
 from datetime import date
 
-from meetpoint.common.calendars import DAY
-from meetpoint.tariffs.terms import bills, receivables
-from meetpoint.tariffs.terms.base import Strict, Term
-from meetpoint.tariffs.terms.usage import FactorTerms, UsageTerms
-from meetpoint.tariffs.vocabulary import NoticeCause
+from common.calendars import DAY
+from tariffs.terms import bills, receivables
+from tariffs.terms.base import Strict, Term
+from tariffs.terms.usage import FactorTerms, UsageTerms
+from tariffs.vocabulary import NoticeCause
 
 
 class Terms(Strict):

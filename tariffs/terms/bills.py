@@ -6,8 +6,8 @@ from typing import Literal
 
 from pydantic import field_validator
 
-from meetpoint.common.calendars import DAY, HOLIDAY_NAMES, BusinessDays
-from meetpoint.tariffs.terms.base import Count, Term
+from common.calendars import DAY, HOLIDAY_NAMES, BusinessDays
+from tariffs.terms.base import Count, Term
 
 
 class Calendar(Term):

@@ -4,8 +4,8 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from meetpoint.tariffs.terms.base import Count, Percent, Term
-from meetpoint.tariffs.vocabulary import OutageCause
+from tariffs.terms.base import Count, Percent, Term
+from tariffs.vocabulary import OutageCause
 
 Positive = Annotated[int, Field(gt=0)]
 

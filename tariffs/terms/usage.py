@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Literal
 
-from meetpoint.common.calendars import DAY, BusinessDays, add_months, quarter_start
-from meetpoint.tariffs.terms.base import Count, DayOfMonth, Percent, Strict, Term, WholePercent
-from meetpoint.tariffs.vocabulary import Direction
+from common.calendars import DAY, BusinessDays, add_months, quarter_start
+from tariffs.terms.base import Count, DayOfMonth, Percent, Strict, Term, WholePercent
+from tariffs.vocabulary import Direction
 
 PiuSource = Literal["piu", "piu_terminating", "piu_8yy", "piu_facility", "measured_trunk_group", "measured_office"]
 

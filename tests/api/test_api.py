@@ -2,11 +2,11 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from rest_framework.throttling import UserRateThrottle
 
-from meetpoint.api.urls import RESOURCES
-from meetpoint.billing.accounts.models import Account
-from meetpoint.common import jobs
+from api.urls import RESOURCES
+from billing.accounts.models import Account
+from common.jobs import queue
 from tests.company import CALL_COLUMNS, IN_STATE, as_csv, call, incoming
-from tests.config.books import fill_books
+from tests.operations.books import fill_books
 
 ACCOUNT = {"ban": "A2", "customer": "New", "tariff": "zayo-mt", "interstate_tariff": "example-interstate"}
 ACCOUNT |= {"bill_day": 1, "opened": "2026-01-01"}
@@ -40,7 +40,7 @@ def test_a_month_through_the_api(zayo, api, clerk, manager):
     def post(user, path, status=200, **body):
         reply = api(user).post(f"/api/v1/{path}/", body)
         assert reply.status_code == status, reply.json()
-        jobs.run_queued()
+        queue.run_queued()
         return reply.json()
 
     zayo.on("2026-02-01")

@@ -11,8 +11,8 @@ from rest_framework.throttling import UserRateThrottle
 from schemathesis.checks import not_a_server_error
 from schemathesis.specs.openapi import checks
 
-from meetpoint.api.urls import RESOURCES
-from tests.config.books import fill_books
+from api.urls import RESOURCES
+from tests.operations.books import fill_books
 
 pytestmark = pytest.mark.generated
 

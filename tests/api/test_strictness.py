@@ -2,13 +2,13 @@
 
 import pytest
 
-from meetpoint.api.urls import RESOURCES
-from meetpoint.billing.accounts.models import Account
-from meetpoint.billing.ledger.models import Payment
-from meetpoint.billing.runs.models import BillRun
-from meetpoint.common.links import list_url
-from meetpoint.deposits.models import Deposit
-from meetpoint.disputes.models import Analysis, Claim
+from api.urls import RESOURCES
+from billing.accounts.models import Account
+from billing.ledger.models import Payment
+from billing.runs.models import BillRun
+from common.admin.links import list_url
+from deposits.models import Deposit
+from disputes.models import Analysis, Claim
 from tests.company import call
 
 JANUARY = {"first_day": "2026-01-01", "last_day": "2026-01-31"}

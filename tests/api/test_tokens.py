@@ -13,8 +13,8 @@ from django.test import Client
 from django.utils import timezone
 from rest_framework.authtoken.models import Token as PlainToken
 
-from meetpoint.api.models import ApiToken
-from meetpoint.common.links import list_url, url_of
+from api.models import ApiToken
+from common.admin.links import list_url, url_of
 from tests.company import refused
 
 NEW_PASSWORD = {"password1": "a long new one", "password2": "a long new one"}

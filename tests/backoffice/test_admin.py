@@ -2,13 +2,13 @@ import pytest
 from django.contrib import admin
 from django.core.files.uploadedfile import SimpleUploadedFile
 
-from meetpoint.api.models import ApiToken
-from meetpoint.billing.accounts.models import Factor
-from meetpoint.billing.ledger.models import Payment
-from meetpoint.common.links import list_url, url_of
-from meetpoint.common.pages import Page, ReadOnlyPage
+from api.models import ApiToken
+from billing.accounts.models import Factor
+from billing.ledger.models import Payment
+from common.admin.links import list_url, url_of
+from common.admin.pages import Page, ReadOnlyPage
 from tests.company import call
-from tests.config.books import fill_books
+from tests.operations.books import fill_books
 
 PAGES = {model: page for model, page in admin.site._registry.items() if isinstance(page, Page)}
 BILLING_PAGES = {model: page for model, page in PAGES.items() if model is not ApiToken}  # That one is a superuser's.

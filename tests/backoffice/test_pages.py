@@ -4,13 +4,13 @@ from datetime import date, datetime
 import pytest
 from openpyxl import load_workbook
 
-from meetpoint.billing.accounts.models import Account
-from meetpoint.billing.runs import counting
-from meetpoint.billing.runs.delivery import mark_mailed, waiting_for_print
-from meetpoint.billing.runs.next_bill import count_due
-from meetpoint.billing.usage.models import DayVolume
-from meetpoint.common.links import url_of
-from meetpoint.config.pages import charts
+from backoffice.pages import charts
+from billing.accounts.models import Account
+from billing.runs import print_counts
+from billing.runs.delivery import mark_mailed, waiting_for_print
+from billing.runs.next_bill import count_due
+from billing.usage.models import DayVolume
+from common.admin.links import url_of
 from tests.company import call, refused, tampering
 
 
@@ -46,9 +46,9 @@ def test_home_counts_what_the_bill_run_and_the_print_page_would_take(zayo):
     zayo.open_account("A3", "onvoy-mt", bill_day=15)
     zayo.open_account("A4", opened="2026-02-10")
     zayo.bill("2026-02-01")
-    assert counting.count_to_print() == waiting_for_print().count() == 2
+    assert print_counts.count_to_print() == waiting_for_print().count() == 2
     mark_mailed([zayo.invoice(), zayo.invoice(ban="A2")], day=date(2026, 2, 1), today=date(2026, 2, 1), by=None)
-    assert counting.count_to_print() == waiting_for_print().count() == 1
+    assert print_counts.count_to_print() == waiting_for_print().count() == 1
     days = (date(2026, 2, 15), date(2026, 2, 16), date(2026, 3, 1))
     assert [count_due(Account.objects.all(), day) for day in days] == [0, 1, 4]
 

@@ -7,12 +7,12 @@ from django.contrib import admin
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
-from meetpoint.billing.accounts.models import Account, Customer
-from meetpoint.billing.runs.billing import bill_account
-from meetpoint.common.calendars import add_months
-from meetpoint.common.links import list_url, url_of
-from meetpoint.config.agenda import agenda
-from meetpoint.config.pages import reports
+from backoffice.agenda import agenda
+from backoffice.pages import reports
+from billing.accounts.models import Account, Customer
+from billing.runs.account_run import bill_account
+from common.admin.links import list_url, url_of
+from common.calendars import add_months
 from tests.company import call, incoming
 
 

@@ -1,6 +1,6 @@
 from datetime import date
 
-from meetpoint.common.calendars import HOLIDAY_NAMES, BusinessDays, add_months, days_through
+from common.calendars import HOLIDAY_NAMES, BusinessDays, add_months, days_through
 
 FEDERAL = BusinessDays(tuple(HOLIDAY_NAMES))
 

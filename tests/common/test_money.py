@@ -3,7 +3,7 @@ from fractions import Fraction
 
 import pytest
 
-from meetpoint.common.money import dollars, plain, round_half_up
+from common.money import dollars, plain, round_half_up
 
 
 @pytest.mark.parametrize(

@@ -5,7 +5,7 @@ import runpy
 
 import pytest
 
-from meetpoint.config import settings as settings_module
+from config import settings as settings_module
 
 
 @pytest.fixture

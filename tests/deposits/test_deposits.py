@@ -3,12 +3,12 @@ from decimal import Decimal
 
 import pytest
 
-from meetpoint.billing.ledger import payments
-from meetpoint.common.errors import Refusal
-from meetpoint.common.permissions import NotAllowed
-from meetpoint.deposits import holding, reviews
-from meetpoint.deposits.models import Deposit, DepositEvent
-from meetpoint.deposits.statements import deposit_pdf
+from billing.ledger import payments
+from common.errors import Refusal
+from common.permissions import NotAllowed
+from deposits import reviews, workflow
+from deposits.models import Deposit, DepositEvent
+from deposits.statements import deposit_pdf
 from tests.company import pages, refused
 
 MARCH_15 = date(2026, 3, 15)  # 73 days, a fifth of a year, from New Year's Day.
@@ -53,10 +53,10 @@ def test_a_longer_term_raises_zayos_cap_and_a_manager_can_add_to_it(zayo, clerk,
     details = {"reference": "D1", "account": zayo.account(), "kind": "deposit", "amount": Decimal(1250)}
     extra = {"allowance": Decimal(50), "allowance_reason": "Termination charge"}
     with pytest.raises(Refusal, match=r"cap is \$1,200\.00"):
-        holding.enter(Deposit(**details), today=MARCH_15, by=clerk)
+        workflow.enter(Deposit(**details), today=MARCH_15, by=clerk)
     with pytest.raises(NotAllowed):
-        holding.enter(Deposit(**details, **extra), today=MARCH_15, by=clerk)
-    requested = holding.enter(Deposit(**details, **extra), today=MARCH_15, by=manager)
+        workflow.enter(Deposit(**details, **extra), today=MARCH_15, by=clerk)
+    requested = workflow.enter(Deposit(**details, **extra), today=MARCH_15, by=manager)
     assert (requested.status_on(MARCH_15), books(zayo)) == ("requested", {})
     assert "we ask for $1,250.00" in pages(deposit_pdf(requested, MARCH_15))[0]
 
@@ -73,12 +73,12 @@ def test_a_part_applied_to_overdue_charges_stops_earning(owing, manager):
     deposit(owing, 3000, annual_rate=2)
     held = Deposit.objects.get()
     with pytest.raises(Refusal, match=r"\$0\.00 is overdue"):
-        holding.apply_to_overdue(held, amount=Decimal(1000), today=date(2026, 3, 3), by=manager)
+        workflow.apply_to_overdue(held, amount=Decimal(1000), today=date(2026, 3, 3), by=manager)
     for _ in range(2):
-        holding.apply_to_overdue(held, amount=Decimal(1000), today=MARCH_15, by=manager)
+        workflow.apply_to_overdue(held, amount=Decimal(1000), today=MARCH_15, by=manager)
     may_27 = date(2026, 5, 27)
     for _ in range(2):
-        holding.give_back(held, kind=DepositEvent.Kind.REFUNDED, day=may_27, today=may_27, by=manager)
+        workflow.give_back(held, kind=DepositEvent.Kind.REFUNDED, day=may_27, today=may_27, by=manager)
     owing.bill("2026-06-01")
     # $1,000 for a fifth of a year and $2,000 for two fifths, at 2%. The March 3 late charge is still owed.
     assert owing.columns("deposits", "status interest") == ["released 20.00"]
@@ -94,7 +94,7 @@ def test_a_part_applied_to_overdue_charges_stops_earning(owing, manager):
 
 def test_interest_stops_at_the_first_attempt_to_return_it(owing, manager):
     deposit(owing, 3000, annual_rate=2)
-    holding.note_return_attempt(Deposit.objects.get(), day=MARCH_15, today=MARCH_15, by=manager)
+    workflow.note_return_attempt(Deposit.objects.get(), day=MARCH_15, today=MARCH_15, by=manager)
     owing.on("2026-12-31")
     assert owing.columns("deposits", "status interest") == ["held 12.00"]
 

@@ -9,13 +9,13 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from meetpoint.billing.runs.evidence import evidence_pack
-from meetpoint.common.errors import Refusal
-from meetpoint.common.storage import read_document
-from meetpoint.disputes.comparing import compare
-from meetpoint.disputes.matching import match
-from meetpoint.disputes.models import Claim
-from meetpoint.disputes.what_if import Supposition, analyse
+from billing.runs.evidence import evidence_pack
+from common.errors import Refusal
+from common.files.storage import read_document
+from disputes.call_comparison import compare
+from disputes.call_pairs import match
+from disputes.models import Claim
+from disputes.what_if import Supposition, analyse
 from tests.company import HOME, IN_STATE, call, incoming, pages, rows_of
 
 TODAY = date(2026, 2, 20)

@@ -3,11 +3,11 @@ from decimal import Decimal
 
 import pytest
 
-from meetpoint.billing.ledger import adjustments
-from meetpoint.common.errors import Refusal
-from meetpoint.common.permissions import NotAllowed
-from meetpoint.disputes import intake, letters, workflow
-from meetpoint.disputes.models import Claim
+from billing.ledger import adjustments
+from common.errors import Refusal
+from common.permissions import NotAllowed
+from disputes import intake, letters, workflow
+from disputes.models import Claim
 from tests.company import OUT_OF_STATE, call, pages, refused
 
 APRIL = date(2026, 4, 10)

@@ -3,9 +3,9 @@ from decimal import Decimal
 
 import pytest
 
-from meetpoint.common.errors import Refusal
-from meetpoint.common.permissions import NotAllowed
-from meetpoint.disputes import audits, factor_review, letters, signalling
+from common.errors import Refusal
+from common.permissions import NotAllowed
+from disputes import altered_signaling, audits, factor_review, letters
 from tests.company import IN_STATE, OUT_OF_STATE, call, incoming, pages, refused
 
 D = date.fromisoformat
@@ -80,18 +80,18 @@ def test_altered_signalling_is_previewed_approved_billed_and_can_be_taken_back(c
     company.import_calls(incoming(IN_STATE, seconds=60000))
     company.bill("2026-02-02")
     company.pay("0.70", "2026-02-03")
-    rerating = signalling.propose(
+    rerating = altered_signaling.propose(
         company.account(), since=D("2026-01-15"), reason="No CPN", today=D("2026-02-05"), by=clerk
     )
     # 1,000 minutes at the originating 0.02 instead of 0.0007.
-    assert signalling.billable(signalling.preview(rerating)) == Decimal("19.30")
+    assert altered_signaling.billable(altered_signaling.preview(rerating)) == Decimal("19.30")
     with pytest.raises(NotAllowed):
-        signalling.approve(rerating, amount=Decimal("19.30"), by=clerk)
+        altered_signaling.approve(rerating, amount=Decimal("19.30"), by=clerk)
     with pytest.raises(Refusal, match="changed since the preview"):
-        signalling.approve(rerating, amount=Decimal(19), by=manager)
-    signalling.approve(rerating, amount=Decimal("19.30"), by=manager)
+        altered_signaling.approve(rerating, amount=Decimal(19), by=manager)
+    altered_signaling.approve(rerating, amount=Decimal("19.30"), by=manager)
     company.bill("2026-03-02")
-    signalling.withdraw(rerating, by=manager)
+    altered_signaling.withdraw(rerating, by=manager)
     company.bill("2026-04-02")
     assert company.columns("invoices", "usage") == ["0.70", "19.30", "-19.30"]
     assert "under onvoy-mt 2.III.I" in company.columns("lines", "section", bill_date="2026-03-01")

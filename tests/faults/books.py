@@ -7,12 +7,12 @@ from django.conf import settings
 from django.core.management import call_command
 from django.utils import timezone
 
-from meetpoint.billing.ledger.models import Invoice
-from meetpoint.billing.runs.models import Delivery
-from meetpoint.billing.usage.models import UsageFile
-from meetpoint.common.models import Job
-from meetpoint.config import leftovers
-from meetpoint.config.verifying import faults
+from billing.ledger.models import Invoice
+from billing.runs.models import Delivery
+from billing.usage.models import UsageFile
+from common.models import Job
+from operations import leftovers
+from operations.proof import faults
 from tests.company import Driver
 
 # A rerun may take the accounts in another order, and PostgreSQL skips the ids of what was rolled back.

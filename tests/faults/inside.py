@@ -20,7 +20,7 @@ from django.db.backends.signals import connection_created
 from django.db.backends.utils import CursorWrapper
 from django.utils import timezone
 
-from meetpoint.config.worker import work_forever
+from operations.worker import work_forever
 
 TICK_SECONDS = 0.5
 
@@ -92,6 +92,6 @@ def worker():
     """A worker with its schedule: Celery's if there is a Redis, and otherwise the one that `serve` runs."""
     if not settings.REDIS_URL:
         work_forever()
-    from meetpoint.config.celery import app
+    from config.celery import app
 
     app.worker_main(["worker", "--beat", "--concurrency=1", "--without-mingle", "--without-gossip"])

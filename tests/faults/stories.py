@@ -2,10 +2,10 @@
 
 from django.core.files.uploadedfile import SimpleUploadedFile
 
-from meetpoint.billing.runs.models import RunItem
-from meetpoint.billing.usage.jobs import import_upload
-from meetpoint.common.jobs import enqueue
-from meetpoint.common.storage import keep_upload
+from billing.runs.models import RunItem
+from billing.usage.jobs import import_upload
+from common.files.storage import keep_upload
+from common.jobs.queue import enqueue
 from tests.company import CALL_COLUMNS, as_csv, call
 from tests.faults import inside
 from tests.faults.books import read_books

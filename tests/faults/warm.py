@@ -10,13 +10,13 @@ from importlib import import_module
 import django
 from django.urls import reverse
 
-os.environ["DJANGO_SETTINGS_MODULE"] = "meetpoint.config.settings"
+os.environ["DJANGO_SETTINGS_MODULE"] = "config.settings"
 gc.disable()
 django.setup()
 reverse("admin:index")
 for module in (
-    *("meetpoint.billing.usage.calls.importing", "meetpoint.billing.usage.calls.proof", "meetpoint.common.pdf"),
-    *(f"meetpoint.config.management.commands.{name}" for name in ("bill", "export", "load", "verify")),
+    *("billing.usage.calls.imports", "billing.usage.calls.proof", "common.pdf.documents"),
+    *(f"operations.management.commands.{name}" for name in ("bill", "export", "load", "verify")),
     *("celery.bin.celery", "celery.apps.worker", "celery.concurrency.prefork", "kombu.transport.redis"),
     *("tests.faults.inside", "tests.faults.stories"),
 ):

@@ -3,17 +3,17 @@
 from datetime import date
 from decimal import Decimal
 
-from meetpoint.billing.accounts.freezing import rate_again
-from meetpoint.billing.accounts.models import TrunkGroup
-from meetpoint.billing.bank.statements import import_statement
-from meetpoint.billing.ledger import adjustments, payments
-from meetpoint.billing.notices import acting, drafting, sending
-from meetpoint.billing.orders import cancelling, ordering
-from meetpoint.billing.orders.models import Order
-from meetpoint.billing.usage import estimates
-from meetpoint.billing.usage.jobs import retry
-from meetpoint.common import jobs
-from meetpoint.disputes import audits, signalling
+from billing.accounts.billed_periods import rate_again
+from billing.accounts.models import TrunkGroup
+from billing.bank.statements import import_statement
+from billing.ledger import adjustments, payments
+from billing.notices import actions, delivery, drafts
+from billing.orders import access_orders, cancellations
+from billing.orders.models import Order
+from billing.usage import estimates
+from billing.usage.jobs import retry
+from common.jobs import queue
+from disputes import altered_signaling, audits
 from tests.billing.bank.statements import statement
 from tests.company import TOLL_FREE, call, incoming, refused
 
@@ -38,8 +38,8 @@ def fill_books(company, manager):
     _fill_receivables(company, manager)
     _fill_casework(company, manager)
     company.run("bill", "--account", "A1")
-    jobs.enqueue(retry, title="Retry")
-    jobs.run_queued()
+    queue.enqueue(retry, title="Retry")
+    queue.run_queued()
 
 
 def _fill_receivables(company, manager):
@@ -64,17 +64,17 @@ def _fill_casework(company, manager):
     account, acting_today = company.account(), {"today": date(2026, 3, 1), "by": manager}
     company.dispute("0.01", lines="2")
     company.load(accounts={"account": "A1", "email": "ap@example.com"})
-    sending.email(
-        drafting.draft(account, "violation", details="Noise", day=date(2026, 3, 1), by=manager), **acting_today
+    delivery.email(
+        drafts.draft(account, "violation", details="Noise", day=date(2026, 3, 1), by=manager), **acting_today
     )
-    acting.hold_collection(account, until=date(2026, 4, 1), reason="Plan", **acting_today)
+    actions.hold_collection(account, until=date(2026, 4, 1), reason="Plan", **acting_today)
     order = Order(reference="O1", account=account, description="DS1", monthly=Decimal(1), applied=date(2026, 3, 1))
-    ordering.apply_for(order, wanted=date(2026, 3, 20), **acting_today)
-    cancelling.quote(account.services.get(), received=date(2026, 3, 1), **acting_today)
+    access_orders.apply_for(order, wanted=date(2026, 3, 20), **acting_today)
+    cancellations.quote(account.services.get(), received=date(2026, 3, 1), **acting_today)
     audits.request_verification(account, "piu", **acting_today)
     company.open_account("A4", "crc-nh")
     company.factor("pvu_a", 30, account="A4")
     audits.open_audit(company.account("A4"), **acting_today)
     company.open_account("A5", "onvoy-mt")
     company.bill("2026-03-01", "--account", "A5")
-    signalling.propose(company.account("A5"), since=date(2026, 1, 1), reason="Stripped", **acting_today)
+    altered_signaling.propose(company.account("A5"), since=date(2026, 1, 1), reason="Stripped", **acting_today)

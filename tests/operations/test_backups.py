@@ -6,13 +6,13 @@ from datetime import date
 import pytest
 from django.db import connection
 
-from meetpoint.common.disk import digest_of
-from meetpoint.common.models import Job
-from meetpoint.common.storage import keep_document
-from meetpoint.config.backups import manifest
-from meetpoint.config.backups import tables as table_files
-from meetpoint.config.backups.making import back_up
-from meetpoint.config.retention import purge_old_calls
+from common.files.disk import digest_of
+from common.files.storage import keep_document
+from common.models import Job
+from operations.backups import manifest
+from operations.backups import tables as table_files
+from operations.backups.backup import back_up
+from operations.retention import purge_old_calls
 from tests.company import CALL_COLUMNS, as_csv, call, refused, rows_of
 from tests.installation import Installation
 from tests.keeping import run_all, stored_files, tables
@@ -21,7 +21,7 @@ from tests.keeping import run_all, stored_files, tables
 BUSY_BACKUP = """
 from concurrent.futures import ThreadPoolExecutor
 from django.core.management import call_command
-from meetpoint.config.backups import tables
+from operations.backups import tables
 
 def dump(name, folder, dump=tables.dump):
     if name == "ledger_invoiceline":
@@ -38,7 +38,7 @@ SMALL_RESTORE = """
 import os
 from django.core.management import call_command
 from django.db import connection
-from meetpoint.config.backups import restoring
+from operations.backups import restoring
 
 restoring.upgrade = lambda: None
 if {dies}:

@@ -13,7 +13,7 @@ from urllib.parse import urlencode
 import pytest
 import yaml
 
-from meetpoint.config import serving
+from operations import server as serving
 from tests.company import refused
 from tests.installation import REDIS, ROOT, free_port, wait_for
 from tests.keeping import tables
@@ -124,7 +124,7 @@ def test_the_compose_files_commands_run_as_plain_processes(installation, tmp_pat
     assert start("setup").wait() == 0
     running = [start(service) for service in ("web", "worker", "beat")]
     installation.python(
-        "from meetpoint.billing.usage.jobs import enqueue, retry; enqueue(retry, title='Faulty', **{'4065550101': 1})"
+        "from billing.usage.jobs import enqueue, retry; enqueue(retry, title='Faulty', **{'4065550101': 1})"
     )
     wait_for(lambda: {("Deadlines of 2026-01-01", "done"), ("Faulty", "failed")} <= jobs().items())
     wait_for(lambda: is_listening(port))

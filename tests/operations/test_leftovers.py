@@ -3,12 +3,12 @@ from datetime import timedelta
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.utils import timezone
 
-from meetpoint.billing.usage.jobs import import_upload
-from meetpoint.billing.usage.models import UsageFile
-from meetpoint.common import jobs
-from meetpoint.common.leases import lease
-from meetpoint.common.models import Job
-from meetpoint.config import leftovers, schedule
+from billing.usage.jobs import import_upload
+from billing.usage.models import UsageFile
+from common.jobs import queue
+from common.jobs.leases import lease
+from common.models import Job
+from operations import leftovers, schedule
 from tests.company import call
 
 LEFT_BEHIND = [
@@ -34,7 +34,7 @@ def in_days(days):
 def test_what_was_left_a_day_ago_goes_and_nothing_else(zayo, settings):
     zayo.import_calls(call())
     zayo.bill("2026-02-01")
-    jobs.enqueue(import_upload, title="Import", name="a.csv", upload="waiting")
+    queue.enqueue(import_upload, title="Import", name="a.csv", upload="waiting")
     # The first is what a call file looks like to an older database, or to the wrong one.
     leave(settings.HOME, "calls/unknown/original", "uploads/waiting", "drop/copying.partial", "outbox/1.eml")
     with lease("worker-alive"):
@@ -49,7 +49,7 @@ def test_what_was_left_a_day_ago_goes_and_nothing_else(zayo, settings):
 def test_the_schedule_sweeps_once_a_day(company):
     for _ in range(2):
         schedule.tick()
-        jobs.run_queued()
+        queue.run_queued()
     assert Job.objects.get(title="Leftovers of 2026-01-01").log == "Leftovers removed: 0."
 
 

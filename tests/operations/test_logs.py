@@ -4,7 +4,7 @@ import sys
 
 import pytest
 
-from meetpoint.config.logs import Formatter
+from operations.logs import Formatter
 from tests.installation import Installation
 
 

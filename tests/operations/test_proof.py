@@ -10,21 +10,12 @@ import pytest
 from django.db import DatabaseError, transaction
 from django.db.models import F
 
-from meetpoint.billing.ledger import adjustments
-from meetpoint.billing.ledger.models import (
-    Adjustment,
-    DateChange,
-    Entry,
-    Hold,
-    Invoice,
-    InvoiceCounter,
-    InvoiceLine,
-    Payment,
-)
-from meetpoint.billing.runs.delivery import mark_mailed
-from meetpoint.billing.runs.models import PeriodRating
-from meetpoint.billing.usage.models import DailyTotal, UsageFile
-from meetpoint.common.guards import lift_guards
+from billing.ledger import adjustments
+from billing.ledger.models import Adjustment, DateChange, Entry, Hold, Invoice, InvoiceCounter, InvoiceLine, Payment
+from billing.runs.delivery import mark_mailed
+from billing.runs.models import PeriodRating
+from billing.usage.models import DailyTotal, UsageFile
+from common.db.guards import lift_guards
 from tests.company import call, refused, tampering
 
 
@@ -157,7 +148,7 @@ def test_a_due_date_change_that_is_slipped_in_or_taken_out_is_found(eventful):
 
 def test_a_corrected_term_or_bill_day_leaves_issued_dates_proved(eventful):
     eventful.load(accounts={"account": "A1", "bill_day": 15})
-    text = files("meetpoint.tariffs").joinpath("filings/zayo-mt.toml").read_text()
+    text = files("tariffs").joinpath("filings/zayo-mt.toml").read_text()
     shorter = re.sub(r"(due_date\]\ndays = )30", r"\g<1>20", text)
     assert shorter != text
     eventful.run("load", eventful.write("zayo-mt.toml", shorter))

@@ -4,13 +4,13 @@ from datetime import date
 import pytest
 from django.utils import timezone
 
-from meetpoint.billing.accounts.freezing import backdate
-from meetpoint.billing.accounts.models import TrunkGroup
-from meetpoint.billing.runs.evidence import calls_behind, evidence_pack
-from meetpoint.billing.usage.models import PURGED_DAY, CallsPurged, UsageFile
-from meetpoint.common.errors import Refusal
-from meetpoint.common.links import url_of
-from meetpoint.disputes.models import Verification
+from billing.accounts.billed_periods import backdate
+from billing.accounts.models import TrunkGroup
+from billing.runs.evidence import calls_behind, evidence_pack
+from billing.usage.models import PURGED_DAY, CallsPurged, UsageFile
+from common.admin.links import url_of
+from common.errors import Refusal
+from disputes.models import Verification
 from tests.company import call, pages, refused
 
 JANUARY = call("2026-01-05", call_id="j")

@@ -7,10 +7,10 @@ import pytest
 from django.utils import timezone
 from rest_framework.authtoken.models import Token
 
-from meetpoint.common.breakdowns import breakdown_behind
-from meetpoint.common.errors import Refusal
-from meetpoint.common.storage import DiskSpace
-from meetpoint.config import health, schedule, worker
+from common.breakdowns import breakdown_behind
+from common.errors import Refusal
+from common.files.storage import DiskSpace
+from operations import health, schedule, worker
 from tests.installation import free_port
 
 

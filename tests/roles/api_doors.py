@@ -2,7 +2,7 @@
 
 from django.urls import reverse
 
-from meetpoint.api.urls import RESOURCES
+from api.urls import RESOURCES
 from tests.company import CALL_COLUMNS, as_csv, call
 from tests.roles.doors import ANYONE, NOBODY, STAFF, Door, upload
 

@@ -6,25 +6,26 @@ from types import SimpleNamespace
 
 from django.contrib.auth.models import Group, User
 
-from meetpoint.api import tokens
-from meetpoint.billing.accounts.models import Factor, Office, Service, TrunkGroup
-from meetpoint.billing.bank import confirming
-from meetpoint.billing.bank.models import BankItem
-from meetpoint.billing.bank.statements import import_statement
-from meetpoint.billing.ledger import adjustments, payments
-from meetpoint.billing.ledger.models import Payment
-from meetpoint.billing.notices import acting, drafting, sending
-from meetpoint.billing.orders import cancelling, ordering
-from meetpoint.billing.orders.models import Order
-from meetpoint.billing.runs import delivery
-from meetpoint.billing.usage import estimates
-from meetpoint.billing.usage.models import SourceProfile, UsageFile
-from meetpoint.common import jobs
-from meetpoint.common.models import Message
-from meetpoint.deposits import holding
-from meetpoint.deposits.models import Deposit
-from meetpoint.disputes import audits, signalling, workflow
-from meetpoint.disputes.models import Claim
+from api import tokens
+from billing.accounts.models import Factor, Office, Service, TrunkGroup
+from billing.bank import decisions
+from billing.bank.models import BankItem
+from billing.bank.statements import import_statement
+from billing.ledger import adjustments, payments
+from billing.ledger.models import Payment
+from billing.notices import actions, drafts
+from billing.notices import delivery as sending
+from billing.orders import access_orders, cancellations
+from billing.orders.models import Order
+from billing.runs import delivery
+from billing.usage import estimates
+from billing.usage.models import SourceProfile, UsageFile
+from common.jobs import queue
+from common.models import Message
+from deposits import workflow as holding
+from deposits.models import Deposit
+from disputes import altered_signaling, audits, workflow
+from disputes.models import Claim
 from tests.billing.bank.statements import statement
 from tests.billing.usage.switches import asterisk
 from tests.company import IN_STATE, call, incoming, refused
@@ -74,7 +75,7 @@ def _bills(company, books):
     proposal = estimates.propose(books.account, books.trunk_group, date(2026, 4, 2), date(2026, 4, 2))
     estimates.enter(proposal, minutes=None, reason="Lost", **NOW)
     delivery.email_again(books.invoice, **NOW)
-    jobs.run_queued()
+    queue.run_queued()
     books.message_in_outbox, books.failed_message = Message.objects.filter(status="outbox")[:2]
     Message.objects.filter(pk=books.failed_message.pk).update(status="failed")
     company.open_account("A5", opened="2026-02-01")
@@ -94,7 +95,7 @@ def _money(company, books):
     records = ("16,165,500,Z,B1,,ZAYO-000001/", "16,165,700,Z,B2,,/", "16,555,700,Z,B3,,/", "16,165,900,Z,B4,,/")
     import_statement("bank.bai2", statement(*records, day="260406").encode())
     books.credit, books.known_credit, books.bank_return, books.dismissed = BankItem.objects.order_by("row")
-    confirming.dismiss(books.dismissed, reason="Rent", by=None)
+    decisions.dismiss(books.dismissed, reason="Rent", by=None)
     BankItem.objects.filter(pk=books.bank_return.pk).update(returns=None)  # So that matching again has work to do.
     adjustments.propose(books.account, kind="credit", amount=Decimal(1), reason="Why", invoice=None, token="t", by=None)
     deposit = {"account": books.account, "kind": "deposit", "amount": Decimal(50), "annual_rate": Decimal(2)}
@@ -108,29 +109,29 @@ def _claims(company, books):
     company.dispute(10, "DENIED", resolved="2026-03-01", granted=0)
     books.claim, books.late_claim, books.denied_claim = Claim.objects.order_by("pk")
     workflow.recommend(books.claim, amount=Decimal(5), reasons="Half", **NOW)
-    books.rerating = signalling.propose(books.onvoy_account, since=date(2026, 2, 1), reason="Stripped", **NOW)
+    books.rerating = altered_signaling.propose(books.onvoy_account, since=date(2026, 2, 1), reason="Stripped", **NOW)
     company.open_account("A6", "onvoy-mt", opened="2026-03-01")
     company.bill(TODAY, "--account", "A6")
 
 
 def _notices(company, books):
     def sent(account, cause):
-        notice = drafting.draft(account, cause, details="Noise", day=TODAY, by=None)
+        notice = drafts.draft(account, cause, details="Noise", day=TODAY, by=None)
         sending.mark_mailed(notice, day=TODAY, tracking="9407", **NOW)
         return notice
 
-    books.draft_notice = drafting.draft(books.account, "nonpayment", details="", day=TODAY, by=None)
+    books.draft_notice = drafts.draft(books.account, "nonpayment", details="", day=TODAY, by=None)
     books.sent_notice = sent(books.account, "fraud")
     books.enforced_notice = sent(company.account("A4"), "fraud")
     sending.record_delivery(books.enforced_notice, day=TODAY, proof=("card.txt", b"Signed"), **NOW)
-    acting.act(books.enforced_notice, "suspend", reason="Fraud", **NOW)
-    acting.hold_collection(books.onvoy_account, until=date(2026, 5, 1), reason="Plan", **NOW)
+    actions.act(books.enforced_notice, "suspend", reason="Fraud", **NOW)
+    actions.hold_collection(books.onvoy_account, until=date(2026, 5, 1), reason="Plan", **NOW)
 
 
 def _orders(company, books):
     order = Order(reference="O1", account=books.onvoy_account, description="DS1", monthly=Decimal(1), applied=TODAY)
-    ordering.apply_for(order, wanted=date(2026, 5, 1), **NOW)
-    cancelling.quote(books.service, received=TODAY, **NOW)
+    access_orders.apply_for(order, wanted=date(2026, 5, 1), **NOW)
+    cancellations.quote(books.service, received=TODAY, **NOW)
 
 
 def _audits(company, books):

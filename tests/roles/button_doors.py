@@ -5,7 +5,7 @@ from importlib.resources import files
 from django.apps import apps
 from django.urls import reverse
 
-from meetpoint.disputes import signalling
+from disputes import altered_signaling
 from tests.billing.bank.statements import statement
 from tests.billing.usage.switches import asterisk
 from tests.company import CALL_COLUMNS, as_csv, call
@@ -14,7 +14,7 @@ from tests.roles.doors import ANYONE, NOBODY, STAFF, Door, upload
 DAY = {"day": "2026-04-10"}
 REASON = {"reason": "Because"}
 SINCE = {"since": "2026-01-01"} | REASON
-NEW_TARIFF = files("meetpoint.tariffs").joinpath("filings/example-interstate.toml").read_text().replace("example-", "")
+NEW_TARIFF = files("tariffs").joinpath("filings/example-interstate.toml").read_text().replace("example-", "")
 AREA_CODES = "npa_id,use,location,country,in_service,service\n406,G,ID,US,Y,\n"
 CLAIM = {"amount": 9, "withheld": 0, "category": "rate", "reason": "Wrong"}
 THEIR_CALLS = {"time_zone": "UTC", "start_seconds": 60, "length_seconds": 2}
@@ -95,7 +95,11 @@ STEPS = {
     },
     "disputes.rerating": {
         "propose": ("Casework", None, _for("A6", SINCE)),
-        "approve": ("Decisions", FIRST, lambda b: {"amount": signalling.billable(signalling.preview(b.rerating))}),
+        "approve": (
+            "Decisions",
+            FIRST,
+            lambda b: {"amount": altered_signaling.billable(altered_signaling.preview(b.rerating))},
+        ),
         "withdraw": ("Decisions", FIRST, {}),
     },
     "disputes.verification": {

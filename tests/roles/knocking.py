@@ -8,7 +8,7 @@ from django.db import connection
 from django.test import Client
 from django.test.client import BOUNDARY, MULTIPART_CONTENT, encode_multipart
 
-from meetpoint.api import tokens
+from api import tokens
 from tests.company import undone
 from tests.roles.books import NOW
 from tests.roles.doors import ROLES

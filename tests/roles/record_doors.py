@@ -9,7 +9,7 @@ from django.contrib.auth.models import User
 from django.test import Client
 from django.urls import reverse
 
-from meetpoint.tariffs.models import Tariff
+from tariffs.models import Tariff
 from tests.roles.doors import NOBODY, Door, roles_by_work, upload
 
 ADMINISTRATION = "Administration"

@@ -6,17 +6,17 @@ from decimal import Decimal
 import pytest
 from django.core.exceptions import ValidationError
 
-from meetpoint.billing.accounts.models import Factor, Service, TrunkGroup
-from meetpoint.billing.ledger import adjustments, concessions
-from meetpoint.billing.ledger.models import Adjustment, InvoiceLine
-from meetpoint.billing.orders import cancelling, ordering
-from meetpoint.billing.orders.models import Order
-from meetpoint.common.errors import Refusal
-from meetpoint.common.links import url_of
-from meetpoint.common.permissions import NotAllowed
-from meetpoint.deposits import holding
-from meetpoint.deposits.models import Deposit
-from meetpoint.disputes import audits
+from billing.accounts.models import Factor, Service, TrunkGroup
+from billing.ledger import adjustments, concessions
+from billing.ledger.models import Adjustment, InvoiceLine
+from billing.orders import access_orders, cancellations
+from billing.orders.models import Order
+from common.admin.links import url_of
+from common.errors import Refusal
+from common.permissions import NotAllowed
+from deposits import workflow
+from deposits.models import Deposit
+from disputes import audits
 from tests.company import incoming, refused
 
 TODAY = date(2026, 3, 10)
@@ -136,19 +136,19 @@ def test_figures_that_a_form_would_refuse_are_refused_without_it(owing):
     account, less = owing.account(), Decimal(-5)
 
     def deposit(**figures):
-        holding.enter(Deposit(reference="D", account=account, kind="deposit", **{"amount": 5} | figures), **NOW)
+        workflow.enter(Deposit(reference="D", account=account, kind="deposit", **{"amount": 5} | figures), **NOW)
 
     def order(monthly):
         new = Order(reference="O", account=account, description="DS1", monthly=monthly, applied=TODAY)
-        return ordering.apply_for(new, wanted=TODAY, **NOW)
+        return access_orders.apply_for(new, wanted=TODAY, **NOW)
 
     attempts = {
         "amount": lambda: deposit(amount=less),
         "annual_rate": lambda: deposit(annual_rate=101),
         "allowance": lambda: deposit(allowance=less),
         "monthly": lambda: order(less),
-        "costs": lambda: ordering.cancel(order(Decimal(5)), reason="Why", costs=less, **NOW),
-        "third_party": lambda: cancelling.quote(Service.objects.get(), received=TODAY, third_party=less, **NOW),
+        "costs": lambda: access_orders.cancel(order(Decimal(5)), reason="Why", costs=less, **NOW),
+        "third_party": lambda: cancellations.quote(Service.objects.get(), received=TODAY, third_party=less, **NOW),
         "kind": lambda: adjustments.propose(account, kind="gift", amount=5, reason="", invoice=None, token="", by=None),
     }
     for field, attempt in attempts.items():

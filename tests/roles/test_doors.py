@@ -5,7 +5,7 @@ from django.contrib import admin
 from django.http import HttpResponse
 from django.urls import path
 
-from meetpoint.config import urls
+from config import urls
 from tests.company import undone
 from tests.roles.api_doors import api_doors
 from tests.roles.books import open_books

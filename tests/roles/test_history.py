@@ -4,10 +4,10 @@ import pytest
 from django.contrib.auth.models import Group, Permission, User
 from django.urls import reverse
 
-from meetpoint.billing.accounts.models import Factor, Service
-from meetpoint.common.links import list_url, url_of
-from meetpoint.tariffs.models import Carrier, Rate
-from tests.config.books import fill_books
+from billing.accounts.models import Factor, Service
+from common.admin.links import list_url, url_of
+from tariffs.models import Carrier, Rate
+from tests.operations.books import fill_books
 
 FORGED = {"name": "Zayo", "remittance_address": "A thief's box", "approval_limit": 0}
 

@@ -5,17 +5,17 @@ from decimal import Decimal
 
 import pytest
 
-from meetpoint.billing.ledger import payments
-from meetpoint.billing.ledger.models import Adjustment, Payment
-from meetpoint.billing.notices import acting, drafting, sending
-from meetpoint.billing.notices.models import Notice
-from meetpoint.common import jobs, mail
-from meetpoint.common.errors import Refusal
-from meetpoint.common.links import list_url, url_of
-from meetpoint.common.models import Message
-from meetpoint.deposits import holding
-from meetpoint.deposits.models import Deposit
-from meetpoint.disputes import audits
+from billing.ledger import payments
+from billing.ledger.models import Adjustment, Payment
+from billing.notices import actions, delivery, drafts
+from billing.notices.models import Notice
+from common.admin.links import list_url, url_of
+from common.errors import Refusal
+from common.jobs import mail, queue
+from common.models import Message
+from deposits import workflow
+from deposits.models import Deposit
+from disputes import audits
 from tests.company import refused
 
 TODAY = date(2026, 3, 20)
@@ -44,7 +44,7 @@ def test_an_adjustment_form_sent_again_with_other_answers_is_refused(overdue, cl
 
 def email_again(client, invoice, **fields):
     reply = client.post(url_of(invoice, "email"), fields)
-    jobs.run_queued()
+    queue.run_queued()
     return reply.status_code == 302
 
 
@@ -62,16 +62,16 @@ def test_email_again_sends_once_for_each_time_that_its_page_is_opened(overdue, c
 
 
 def test_a_reminder_or_notice_follows_a_corrected_address(overdue, smtp):
-    notice = drafting.draft(overdue.account(), "nonpayment", details="", day=TODAY, by=None)
-    sending.remind(notice, **NOW)
-    jobs.run_queued()
+    notice = drafts.draft(overdue.account(), "nonpayment", details="", day=TODAY, by=None)
+    delivery.remind(notice, **NOW)
+    queue.run_queued()
     with pytest.raises(Refusal, match="already sent"):
-        sending.remind(notice, **NOW)
-    sending.email(notice, **NOW)
+        delivery.remind(notice, **NOW)
+    delivery.email(notice, **NOW)
     overdue.load(accounts={"account": "A1", "email": "ap@example.com"})
-    sending.remind(notice, **NOW)
-    sending.email(notice, **NOW)
-    jobs.run_queued()
+    delivery.remind(notice, **NOW)
+    delivery.email(notice, **NOW)
+    queue.run_queued()
     assert [message["To"] for message in smtp.received] == [LONG.format("east"), "ap@example.com", "ap@example.com"]
 
 
@@ -84,14 +84,14 @@ def test_mail_that_has_gone_can_be_neither_cancelled_nor_retried(overdue, client
 
 def test_a_notice_drafted_again_takes_its_new_details_until_it_is_sent(overdue):
     for details in ("Noise", "Loud noise", ""):
-        notice = drafting.draft(overdue.account(), "violation", details=details, day=TODAY, by=None)
+        notice = drafts.draft(overdue.account(), "violation", details=details, day=TODAY, by=None)
     assert Notice.objects.get().details == "Loud noise"
-    sending.mark_mailed(notice, day=TODAY, tracking="", **NOW)
+    delivery.mark_mailed(notice, day=TODAY, tracking="", **NOW)
     with refused("sent with other details"):
         overdue.load(notices={"account": "A1", "cause": "violation", "sent": TODAY, "details": "Fraud"})
-    sending.record_delivery(notice, day=TODAY, proof=("card.txt", b"Signed"), **NOW)
+    delivery.record_delivery(notice, day=TODAY, proof=("card.txt", b"Signed"), **NOW)
     with pytest.raises(Refusal, match="already on file, with proof"):
-        sending.record_delivery(notice, day=TODAY, proof=("card.txt", b"Forged"), **NOW)
+        delivery.record_delivery(notice, day=TODAY, proof=("card.txt", b"Forged"), **NOW)
 
 
 def test_a_payment_entered_again_for_other_bills_is_refused(overdue):
@@ -113,15 +113,15 @@ def test_a_void_payment_cannot_be_reallocated_through_the_api(overdue, api, cler
 def test_other_steps_refuse_a_second_answer(overdue):
     account = overdue.account()
     details = {"kind": "deposit", "amount": Decimal(50), "annual_rate": Decimal(2), "received": date(2026, 2, 1)}
-    deposit = holding.enter(Deposit(reference="D", account=account, **details), **NOW)
+    deposit = workflow.enter(Deposit(reference="D", account=account, **details), **NOW)
     request = audits.request_verification(account, "piu", **NOW)
-    notice = drafting.draft(account, "fraud", details="", day=TODAY, by=None)
-    sending.mark_mailed(notice, day=TODAY, tracking="", **NOW)
+    notice = drafts.draft(account, "fraud", details="", day=TODAY, by=None)
+    delivery.mark_mailed(notice, day=TODAY, tracking="", **NOW)
     steps = [
-        lambda n: holding.note_return_attempt(deposit, day=date(2026, 3, n), **NOW),
+        lambda n: workflow.note_return_attempt(deposit, day=date(2026, 3, n), **NOW),
         lambda n: audits.record_reply(request, finding=f"Finding {n}", **NOW),
-        lambda n: acting.hold_collection(account, until=date(2026, 5, 1), reason=f"Reason {n}", **NOW),
-        lambda n: acting.act(notice, "suspend", reason=f"Reason {n}", **NOW),
+        lambda n: actions.hold_collection(account, until=date(2026, 5, 1), reason=f"Reason {n}", **NOW),
+        lambda n: actions.act(notice, "suspend", reason=f"Reason {n}", **NOW),
     ]
     for step in steps:
         step(1)
@@ -132,8 +132,8 @@ def test_other_steps_refuse_a_second_answer(overdue):
 
 def test_discontinuing_again_does_not_seem_to_charge_the_rest_of_a_term(overdue):
     overdue.load(services={"service": "S", "account": "A1", "monthly": 10, "start": "2026-01-01", "term_months": 12})
-    notice = drafting.draft(overdue.account(), "fraud", details="", day=TODAY, by=None)
-    sending.mark_mailed(notice, day=TODAY, tracking="", **NOW)
-    acting.act(notice, "discontinue", reason="Fraud", **NOW)
+    notice = drafts.draft(overdue.account(), "fraud", details="", day=TODAY, by=None)
+    delivery.mark_mailed(notice, day=TODAY, tracking="", **NOW)
+    actions.act(notice, "discontinue", reason="Fraud", **NOW)
     with pytest.raises(Refusal, match="on other terms"):
-        acting.act(notice, "discontinue", reason="Fraud", charges_rest_of_term=True, **NOW)
+        actions.act(notice, "discontinue", reason="Fraud", charges_rest_of_term=True, **NOW)

@@ -3,7 +3,7 @@
 from collections import Counter
 from random import Random
 
-from meetpoint.common import clock
+from common import clock
 from tests.company import CALL_COLUMNS, as_csv
 from tests.faults.books import Here
 from tests.simulation.customers import DAY, HABITS, OPENED

@@ -2,7 +2,7 @@ from pathlib import Path
 
 import pytest
 
-from meetpoint.tariffs.models import Rate, Tariff
+from tariffs.models import Rate, Tariff
 from tests.company import OUT_OF_STATE, call, incoming, refused
 
 SIXTH = Path(__file__).with_name("sixth.toml")

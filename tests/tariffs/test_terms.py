@@ -2,7 +2,7 @@ from datetime import date
 
 import pytest
 
-from meetpoint.tariffs.models import Tariff
+from tariffs.models import Tariff
 from tests.company import refused
 
 D = date.fromisoformat

@@ -7,19 +7,20 @@ from django.contrib.admin.models import CHANGE, LogEntry
 from django.contrib.auth.models import Group, Permission, User
 from rest_framework.test import APIClient
 
-from meetpoint.billing.bank import confirming
-from meetpoint.billing.bank.models import BankItem
-from meetpoint.billing.ledger import concessions
-from meetpoint.billing.ledger.models import InvoiceLine
-from meetpoint.billing.notices import acting, drafting, sending
-from meetpoint.billing.orders import ordering
-from meetpoint.billing.orders.models import Order
-from meetpoint.billing.runs import delivery
-from meetpoint.common import jobs
-from meetpoint.disputes import intake, what_if, workflow
-from meetpoint.disputes.models import Claim
+from billing.bank import decisions
+from billing.bank.models import BankItem
+from billing.ledger import concessions
+from billing.ledger.models import InvoiceLine
+from billing.notices import actions, drafts
+from billing.notices import delivery as sending
+from billing.orders import access_orders
+from billing.orders.models import Order
+from billing.runs import delivery
+from common.jobs import queue
+from disputes import intake, what_if, workflow
+from disputes.models import Claim
 from tests.company import IN_STATE, incoming
-from tests.config.books import fill_books
+from tests.operations.books import fill_books
 
 
 def play(company):
@@ -28,7 +29,7 @@ def play(company):
     _march(company, clerk, manager)
     _summer(company, clerk, manager)
     _office_work(company, clerk)
-    jobs.run_queued()
+    queue.run_queued()
 
 
 def _user(role):
@@ -47,15 +48,15 @@ def _march(company, clerk, manager):
     company.run("withdraw_usage", "wrong.csv", "--reason", "The wrong switch")
     company.import_calls(incoming(IN_STATE, "2026-02-06", trunk_group="T7"))
     company.bill(today, "--account", "A7")
-    confirming.confirm_credit(BankItem.objects.first(), {"A1": Decimal(5)}, today=today, by=clerk)
+    decisions.confirm_credit(BankItem.objects.first(), {"A1": Decimal(5)}, today=today, by=clerk)
     claim = Claim.objects.get(reference="X1")
     intake.attach(claim, "letter.txt", b"We were overbilled.", today=today, by=clerk)
     what_if.analyse(claim, what_if.Supposition(piu=80), today=today, by=clerk)
     workflow.recommend(claim, amount=Decimal("0.01"), reasons="Agreed", today=today, by=clerk)
     workflow.decide(claim, granted=Decimal("0.01"), reasons="Agreed", day=today, today=today, by=manager)
     order = Order(reference="O7", account=company.account("A7"), description="DS1", monthly=510, applied=today, ds1s=1)
-    ordering.confirm(ordering.apply_for(order, wanted=None, today=today, by=clerk), today=today, by=clerk)
-    ordering.change_design(order, change="B8ZS", today=today, by=clerk)
+    access_orders.confirm(access_orders.apply_for(order, wanted=None, today=today, by=clerk), today=today, by=clerk)
+    access_orders.change_design(order, change="B8ZS", today=today, by=clerk)
 
 
 def _summer(company, clerk, manager):
@@ -67,11 +68,11 @@ def _summer(company, clerk, manager):
     company.pay(100, "2026-04-20", "P7", account="A7", bill_date="2026-03-01")
     company.bill("2026-07-01", "--account", "A7")
     concessions.waive(InvoiceLine.objects.filter(invoice__account=account, kind="late")[0], reason="Once", by=manager)
-    notice = drafting.draft(account, "nonpayment", details="", day=date(2026, 7, 1), by=clerk)
+    notice = drafts.draft(account, "nonpayment", details="", day=date(2026, 7, 1), by=clerk)
     today = date(2026, 8, 10)
     sending.mark_mailed(notice, day=date(2026, 7, 1), tracking="9407 01", today=today, by=clerk)
     sending.record_delivery(notice, day=date(2026, 7, 3), proof=("card.txt", b"Signed for"), today=today, by=clerk)
-    acting.act(notice, "suspend", reason="Unpaid", today=today, by=manager)
+    actions.act(notice, "suspend", reason="Unpaid", today=today, by=manager)
     company.on(today)
     company.load(deposits={"reference": "D1", "released": today})
     company.bill(today, "--account", "A8")

@@ -10,8 +10,8 @@ from pathlib import Path
 import psycopg
 import pytest
 
-from meetpoint.config.backups import manifest
-from meetpoint.config.backups.named_files import NamedFiles
+from operations.backups import manifest
+from operations.backups.named_files import NamedFiles
 from tests.company import CALL_COLUMNS, as_csv, call, rows_of
 from tests.installation import SERVER, Installation
 from tests.keeping import run_all, stored_files, tables

@@ -1,8 +1,8 @@
-from meetpoint.billing.accounts.models.customers import Account, ContractRate, Customer
-from meetpoint.billing.accounts.models.factors import Factor, PvuAudit
-from meetpoint.billing.accounts.models.network import Office, TrunkGroup
-from meetpoint.billing.accounts.models.periods import Backdating, BilledPeriod, PeriodRoute
-from meetpoint.billing.accounts.models.services import Outage, Service
+from billing.accounts.models.customers import Account, ContractRate, Customer
+from billing.accounts.models.factors import Factor, PvuAudit
+from billing.accounts.models.network import Office, TrunkGroup
+from billing.accounts.models.periods import Backdating, BilledPeriod, PeriodRoute
+from billing.accounts.models.services import Outage, Service
 
 __all__ = [
     "Account",

@@ -6,10 +6,10 @@ from django.core.validators import MaxValueValidator, MinValueValidator, RegexVa
 from django.db import models
 from simple_history.models import HistoricalRecords
 
-from meetpoint.common.calendars import add_months
-from meetpoint.common.errors import Refusal
-from meetpoint.common.fields import MoneyField
-from meetpoint.tariffs.models import BaseRate, Tariff
+from common.calendars import add_months
+from common.db.fields import MoneyField
+from common.errors import Refusal
+from tariffs.models import BaseRate, Tariff
 
 
 class Customer(models.Model):

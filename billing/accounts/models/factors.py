@@ -6,13 +6,13 @@ from django.db import models
 from django.db.models.functions import Coalesce
 from simple_history.models import HistoricalRecords
 
-from meetpoint.billing.accounts.models.customers import Account
-from meetpoint.billing.accounts.models.network import TrunkGroup
-from meetpoint.common.fields import FixedPointField, choices
-from meetpoint.common.money import plain
-from meetpoint.tariffs.models import Tariff
-from meetpoint.tariffs.terms.usage import FactorTiming, Start
-from meetpoint.tariffs.vocabulary import FactorKind
+from billing.accounts.models.customers import Account
+from billing.accounts.models.network import TrunkGroup
+from common.db.fields import FixedPointField, choices
+from common.money import plain
+from tariffs.models import Tariff
+from tariffs.terms.usage import FactorTiming, Start
+from tariffs.vocabulary import FactorKind
 
 NEXT_BILL = FactorTiming(applies_to="next_bill", reading="Counts from the next bill.")
 TERMS_OF_A_FACTOR = ("percent", "received", "kind", "source", "account_id", "trunk_group_id", "tariff_id")

@@ -7,11 +7,11 @@ from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from simple_history.models import HistoricalRecords
 
-from meetpoint.billing.accounts.models.customers import Account
-from meetpoint.billing.accounts.routes import Route, airline_miles
-from meetpoint.common.fields import FixedPointField, choices
-from meetpoint.tariffs.models import Tariff
-from meetpoint.tariffs.vocabulary import Carries, Party, Routing, Switching
+from billing.accounts.models.customers import Account
+from billing.accounts.routes import Route, airline_miles
+from common.db.fields import FixedPointField, choices
+from tariffs.models import Tariff
+from tariffs.vocabulary import Carries, Party, Routing, Switching
 
 _time_zones = cache(available_timezones)
 

@@ -2,10 +2,10 @@ from django.conf import settings
 from django.db import models
 from pydantic import TypeAdapter
 
-from meetpoint.billing.accounts.models.customers import Account
-from meetpoint.billing.accounts.models.network import TrunkGroup
-from meetpoint.billing.accounts.routes import Route
-from meetpoint.tariffs.models import Tariff
+from billing.accounts.models.customers import Account
+from billing.accounts.models.network import TrunkGroup
+from billing.accounts.routes import Route
+from tariffs.models import Tariff
 
 ROUTE_JSON = TypeAdapter(Route)
 

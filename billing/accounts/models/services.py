@@ -6,10 +6,10 @@ from django.db import models
 from django.utils.timezone import localdate, localtime
 from simple_history.models import HistoricalRecords
 
-from meetpoint.billing.accounts.models.customers import Account
-from meetpoint.common.calendars import DAY, add_months
-from meetpoint.common.fields import MoneyField, choices
-from meetpoint.tariffs.vocabulary import OutageCause
+from billing.accounts.models.customers import Account
+from common.calendars import DAY, add_months
+from common.db.fields import MoneyField, choices
+from tariffs.vocabulary import OutageCause
 
 
 class Service(models.Model):

@@ -1,3 +1,3 @@
-from meetpoint.billing.ledger.admin import charges, entries, openings, payments
+from billing.ledger.admin import charges, entries, openings, payments
 
 __all__ = ["charges", "entries", "openings", "payments"]

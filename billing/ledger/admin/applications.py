@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator
 
-from meetpoint.billing.ledger.models import Invoice, Payment
-from meetpoint.billing.ledger.standing import standing_of
-from meetpoint.common.blocks import Block, Figure, Grid, total_row
-from meetpoint.common.links import link_to
-from meetpoint.common.money import dollars, total
+from billing.ledger.models import Invoice, Payment
+from billing.ledger.receivables import standing_of
+from common.admin.links import link_to
+from common.blocks import Block, Figure, Grid, total_row
+from common.money import dollars, total
 
 
 def application_grid(payment: Payment) -> Grid:

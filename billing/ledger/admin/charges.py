@@ -6,17 +6,17 @@ from django.contrib import admin
 from django.http import HttpRequest, HttpResponseBase
 from django.shortcuts import redirect
 
-from meetpoint.billing.accounts.models import Account
-from meetpoint.billing.ledger import adjustments
-from meetpoint.billing.ledger.models import Adjustment, Charge, Invoice
-from meetpoint.billing.ledger.records import ChargeFile
-from meetpoint.common import clock
-from meetpoint.common.blocks import Block, Facts
-from meetpoint.common.forms import AmountField, ReasonForm, StepForm, TokenField
-from meetpoint.common.links import link_to, url_of
-from meetpoint.common.money import dollars, plain, price_text
-from meetpoint.common.pages import ReadOnlyPage, figure_column, step
-from meetpoint.common.record_pages import RecordPage
+from billing.accounts.models import Account
+from billing.ledger import adjustments
+from billing.ledger.models import Adjustment, Charge, Invoice
+from billing.ledger.records import ChargeFile
+from common import clock
+from common.admin.forms import AmountField, ReasonForm, StepForm, TokenField
+from common.admin.links import link_to, url_of
+from common.admin.pages import ReadOnlyPage, figure_column, step
+from common.admin.record_pages import RecordPage
+from common.blocks import Block, Facts
+from common.money import dollars, plain, price_text
 
 
 @admin.register(Charge)

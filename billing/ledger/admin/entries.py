@@ -1,7 +1,7 @@
 from django.contrib import admin
 
-from meetpoint.billing.ledger.models import Entry
-from meetpoint.common.pages import ReadOnlyPage, figure_column
+from billing.ledger.models import Entry
+from common.admin.pages import ReadOnlyPage, figure_column
 
 
 @admin.register(Entry)

@@ -7,15 +7,15 @@ from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponseBase
 from django.shortcuts import redirect
 
-from meetpoint.billing.ledger import openings
-from meetpoint.billing.ledger.admin.applications import settlement_blocks
-from meetpoint.billing.ledger.models import OpeningBalance
-from meetpoint.billing.ledger.records import OpeningBalanceFile
-from meetpoint.common.blocks import Block, Facts, Note
-from meetpoint.common.links import link_to, list_url
-from meetpoint.common.money import dollars
-from meetpoint.common.pages import ReadOnlyPage, figure_column, step
-from meetpoint.common.record_pages import ImportsRecords
+from billing.ledger import openings
+from billing.ledger.admin.applications import settlement_blocks
+from billing.ledger.models import OpeningBalance
+from billing.ledger.records import OpeningBalanceFile
+from common.admin.links import link_to, list_url
+from common.admin.pages import ReadOnlyPage, figure_column, step
+from common.admin.record_pages import ImportsRecords
+from common.blocks import Block, Facts, Note
+from common.money import dollars
 
 
 @admin.register(OpeningBalance)

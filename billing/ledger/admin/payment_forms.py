@@ -5,18 +5,18 @@ from typing import Any
 
 from django import forms
 
-from meetpoint.billing.accounts.models import Account
-from meetpoint.billing.ledger.admin.applications import application_grid
-from meetpoint.billing.ledger.models import Payment
-from meetpoint.billing.ledger.payees import named_by
-from meetpoint.billing.ledger.payments import Receipt
-from meetpoint.common import cells
-from meetpoint.common.blocks import Block
-from meetpoint.common.errors import FileRefusal, Refusal
-from meetpoint.common.forms import AmountField, DayField, ReasonForm, StepForm
-from meetpoint.common.limits import read_whole
-from meetpoint.common.money import dollars
-from meetpoint.common.tables import read_table
+from billing.accounts.models import Account
+from billing.ledger.admin.applications import application_grid
+from billing.ledger.models import Payment
+from billing.ledger.payees import named_by
+from billing.ledger.payments import Receipt
+from common.admin.forms import AmountField, DayField, ReasonForm, StepForm
+from common.blocks import Block
+from common.errors import FileRefusal, Refusal
+from common.files import cells
+from common.files.limits import read_whole
+from common.files.tables import read_table
+from common.money import dollars
 
 BATCH_ROWS = 15
 BILLS_OFFERED = 24

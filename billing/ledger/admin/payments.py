@@ -7,19 +7,19 @@ from django.contrib import admin
 from django.http import HttpRequest, HttpResponseBase
 from django.shortcuts import redirect
 
-from meetpoint.billing.accounts.models import Account
-from meetpoint.billing.ledger import payments
-from meetpoint.billing.ledger.admin import payment_forms
-from meetpoint.billing.ledger.admin.applications import application_grid
-from meetpoint.billing.ledger.models import BilledPayment, Invoice, Payment, PaymentBatch
-from meetpoint.billing.ledger.records import PaymentFile
-from meetpoint.common import clock
-from meetpoint.common.blocks import Block, Facts, Figure, Grid, Note, total_row
-from meetpoint.common.forms import ReasonForm
-from meetpoint.common.links import link_to, url_of
-from meetpoint.common.money import dollars
-from meetpoint.common.pages import ReadOnlyPage, figure_column, step
-from meetpoint.common.record_pages import ImportsRecords
+from billing.accounts.models import Account
+from billing.ledger import payments
+from billing.ledger.admin import payment_forms
+from billing.ledger.admin.applications import application_grid
+from billing.ledger.models import BilledPayment, Invoice, Payment, PaymentBatch
+from billing.ledger.records import PaymentFile
+from common import clock
+from common.admin.forms import ReasonForm
+from common.admin.links import link_to, url_of
+from common.admin.pages import ReadOnlyPage, figure_column, step
+from common.admin.record_pages import ImportsRecords
+from common.blocks import Block, Facts, Figure, Grid, Note, total_row
+from common.money import dollars
 
 
 def stands(payment: Payment) -> bool:

@@ -6,15 +6,15 @@ from django.core.validators import MinValueValidator
 from django.db import models
 from simple_history.models import HistoricalRecords
 
-from meetpoint.billing.accounts.models import Account
-from meetpoint.billing.ledger.models.invoices import Invoice, InvoiceLine
-from meetpoint.billing.ledger.one_time_rates import OneTimeRates
-from meetpoint.billing.rating.lines import line_key
-from meetpoint.common.errors import Refusal
-from meetpoint.common.fields import FixedPointField, MoneyField
-from meetpoint.common.guards import Guard
-from meetpoint.common.money import dollars
-from meetpoint.tariffs.models import lower_case_word
+from billing.accounts.models import Account
+from billing.ledger.models.invoices import Invoice, InvoiceLine
+from billing.ledger.one_time_rates import OneTimeRates
+from billing.rating.lines import line_key
+from common.db.fields import FixedPointField, MoneyField
+from common.db.guards import Guard
+from common.errors import Refusal
+from common.money import dollars
+from tariffs.models import lower_case_word
 
 LARGEST = 10**9
 

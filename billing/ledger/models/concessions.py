@@ -6,11 +6,11 @@ from decimal import Decimal
 from django.conf import settings
 from django.db import models
 
-from meetpoint.billing.ledger.models.invoices import Invoice
-from meetpoint.billing.rating.lines import line_key
-from meetpoint.common.fields import MoneyField
-from meetpoint.common.guards import APPEND_ONLY, Guard
-from meetpoint.common.money import ZERO
+from billing.ledger.models.invoices import Invoice
+from billing.rating.lines import line_key
+from common.db.fields import MoneyField
+from common.db.guards import APPEND_ONLY, Guard
+from common.money import ZERO
 
 
 class Concession(models.Model):

@@ -1,10 +1,10 @@
 from django.db import models
 
-from meetpoint.billing.accounts.models import Account
-from meetpoint.billing.ledger.books import Book
-from meetpoint.billing.ledger.models.invoices import Invoice
-from meetpoint.common.fields import MoneyField, choices
-from meetpoint.common.guards import APPEND_ONLY
+from billing.accounts.models import Account
+from billing.ledger.books import Book
+from billing.ledger.models.invoices import Invoice
+from common.db.fields import MoneyField, choices
+from common.db.guards import APPEND_ONLY
 
 
 class Entry(models.Model):

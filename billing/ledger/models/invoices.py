@@ -6,15 +6,15 @@ from typing import TYPE_CHECKING
 from django.conf import settings
 from django.db import models
 
-from meetpoint.billing.accounts.models import Account
-from meetpoint.billing.rating.lines import Kind, Line
-from meetpoint.common.fields import FixedPointField, MoneyField, choices
-from meetpoint.common.guards import Guard
-from meetpoint.common.money import ZERO
-from meetpoint.tariffs.models import Carrier
+from billing.accounts.models import Account
+from billing.rating.lines import Kind, Line
+from common.db.fields import FixedPointField, MoneyField, choices
+from common.db.guards import Guard
+from common.money import ZERO
+from tariffs.models import Carrier
 
 if TYPE_CHECKING:
-    from meetpoint.billing.ledger.models.concessions import DateChange
+    from billing.ledger.models.concessions import DateChange
 
 LINE_FIELDS = tuple(field.name for field in fields(Line))
 MOVING = models.Q(kind=Kind.LATE.value) | models.Q(corrects__isnull=False)  # Not principal of the bill that it is on.

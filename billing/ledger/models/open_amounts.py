@@ -1,8 +1,8 @@
 from django.db import models
 
-from meetpoint.billing.accounts.models import Account
-from meetpoint.billing.ledger.models.invoices import Invoice
-from meetpoint.common.fields import MoneyField
+from billing.accounts.models import Account
+from billing.ledger.models.invoices import Invoice
+from common.db.fields import MoneyField
 
 
 class OpenAmount(models.Model):

@@ -2,7 +2,7 @@ from decimal import Decimal
 
 from django.db import models
 
-from meetpoint.billing.ledger.models.invoices import Invoice
+from billing.ledger.models.invoices import Invoice
 
 
 class OpeningManager(models.Manager["OpeningBalance"]):

@@ -1,10 +1,10 @@
 from django.conf import settings
 from django.db import models
 
-from meetpoint.billing.accounts.models import Account
-from meetpoint.billing.ledger.models.invoices import Invoice
-from meetpoint.common.fields import MoneyField
-from meetpoint.common.guards import APPEND_ONLY
+from billing.accounts.models import Account
+from billing.ledger.models.invoices import Invoice
+from common.db.fields import MoneyField
+from common.db.guards import APPEND_ONLY
 
 
 class PaymentBatch(models.Model):

@@ -1,7 +1,7 @@
 from django.db import models
 
-from meetpoint.billing.accounts.models import Account
-from meetpoint.common.guards import APPEND_ONLY
+from billing.accounts.models import Account
+from common.db.guards import APPEND_ONLY
 
 
 class Seal(models.Model):

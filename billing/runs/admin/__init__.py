@@ -1,3 +1,3 @@
-from meetpoint.billing.runs.admin import invoices, lines, runs, services
+from billing.runs.admin import invoices, lines, runs, services
 
 __all__ = ["invoices", "lines", "runs", "services"]

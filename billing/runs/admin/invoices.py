@@ -8,25 +8,25 @@ from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import redirect
 
-from meetpoint.billing.accounts.models import Account
-from meetpoint.billing.ledger import adjustments, concessions
-from meetpoint.billing.ledger.admin.applications import settlement_blocks
-from meetpoint.billing.ledger.models import Invoice, OpeningBalance
-from meetpoint.billing.runs import approval, billing, delivery
-from meetpoint.billing.runs.admin.reviewing import PrintForm, ReviewForm, credit_blocks, flag_notes, to_print
-from meetpoint.billing.runs.billing import issue_clean
-from meetpoint.billing.runs.documents import document
-from meetpoint.billing.runs.layout import detail, face, factors
-from meetpoint.billing.runs.models import BillRun
-from meetpoint.billing.runs.running import hand_to_workers, plan_run
-from meetpoint.common import clock
-from meetpoint.common.admin import follow
-from meetpoint.common.blocks import Block, Facts, Note
-from meetpoint.common.forms import StepForm, TokenField
-from meetpoint.common.jobs import enqueue
-from meetpoint.common.links import link_to, url_of
-from meetpoint.common.money import dollars
-from meetpoint.common.pages import ReadOnlyPage, button, download, figure_column, step
+from billing.accounts.models import Account
+from billing.ledger import adjustments, concessions
+from billing.ledger.admin.applications import settlement_blocks
+from billing.ledger.models import Invoice, OpeningBalance
+from billing.runs import account_run, approval, delivery
+from billing.runs.account_run import issue_clean
+from billing.runs.admin.review import PrintForm, ReviewForm, credit_blocks, flag_notes, to_print
+from billing.runs.bill_runs import hand_to_workers, plan_run
+from billing.runs.documents import document
+from billing.runs.layout import detail, face, factors
+from billing.runs.models import BillRun
+from common import clock
+from common.admin.forms import StepForm, TokenField
+from common.admin.job_pages import follow
+from common.admin.links import link_to, url_of
+from common.admin.pages import ReadOnlyPage, button, download, figure_column, step
+from common.blocks import Block, Facts, Note
+from common.jobs.queue import enqueue
+from common.money import dollars
 
 VIEW, ISSUE = "ledger.view_invoice", "ledger.issue_invoice"
 
@@ -131,8 +131,10 @@ class InvoicePage(ReadOnlyPage):
     )
     def issue(self, request: Any, draft: Invoice, digest: str) -> HttpResponseBase | str:
         try:
-            return f"Issued as {billing.issue_reviewed(draft, digest=digest, today=clock.today(), by=request.user)}."
-        except billing.DraftChanged as change:
+            return (
+                f"Issued as {account_run.issue_reviewed(draft, digest=digest, today=clock.today(), by=request.user)}."
+            )
+        except account_run.DraftChanged as change:
             messages.warning(request, str(change))
             return redirect(url_of(draft))
 

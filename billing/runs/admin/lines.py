@@ -4,14 +4,14 @@ from typing import Any
 from django.contrib import admin
 from django.http import FileResponse, HttpRequest, HttpResponseBase
 
-from meetpoint.billing.ledger import adjustments, concessions
-from meetpoint.billing.ledger.models import InvoiceLine
-from meetpoint.billing.runs.evidence import calls_behind, evidence_pack, first_calls, has_calls
-from meetpoint.billing.runs.layout import working
-from meetpoint.common.blocks import Block, Facts
-from meetpoint.common.forms import ReasonForm
-from meetpoint.common.links import link_to
-from meetpoint.common.pages import ReadOnlyPage, button, download, figure_column, step
+from billing.ledger import adjustments, concessions
+from billing.ledger.models import InvoiceLine
+from billing.runs.evidence import calls_behind, evidence_pack, first_calls, has_calls
+from billing.runs.layout import explanation
+from common.admin.forms import ReasonForm
+from common.admin.links import link_to
+from common.admin.pages import ReadOnlyPage, button, download, figure_column, step
+from common.blocks import Block, Facts
 
 
 @admin.register(InvoiceLine)
@@ -43,6 +43,6 @@ class InvoiceLinePage(ReadOnlyPage):
 
     def blocks(self, request: HttpRequest, line: InvoiceLine) -> Iterator[Block]:
         yield Facts("", {"Invoice": link_to(line.invoice), "Account": link_to(line.invoice.account)})
-        yield from working.blocks(line)
+        yield from explanation.blocks(line)
         if has_calls(line) and request.user.has_perm("usage.view_usagefile"):
             yield first_calls(line)

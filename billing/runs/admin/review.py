@@ -10,14 +10,14 @@ from django import forms
 from django.db.models import F, Window
 from django.db.models.functions import RowNumber
 
-from meetpoint.billing.ledger.models import Invoice, InvoiceQuerySet
-from meetpoint.billing.runs.approval import why_it_waits
-from meetpoint.billing.runs.delivery import waiting_for_print
-from meetpoint.billing.runs.review import BILLS_COMPARED
-from meetpoint.common.blocks import Block, Figure, Grid, Link, Note, Row, total_row
-from meetpoint.common.forms import DayForm, StepForm
-from meetpoint.common.links import link_to, list_url
-from meetpoint.common.money import dollars
+from billing.ledger.models import Invoice, InvoiceQuerySet
+from billing.runs.approval import why_it_waits
+from billing.runs.delivery import waiting_for_print
+from billing.runs.review import BILLS_COMPARED
+from common.admin.forms import DayForm, StepForm
+from common.admin.links import link_to, list_url
+from common.blocks import Block, Figure, Grid, Link, Note, Row, total_row
+from common.money import dollars
 
 MOST_PRINTED = 200
 NO_EDIT = "No edit of its own: it follows from the other credits, or from the tariff."

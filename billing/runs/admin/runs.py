@@ -6,20 +6,20 @@ from django.contrib import admin
 from django.db.models import Func, IntegerField, OuterRef, QuerySet, Subquery
 from django.http import HttpRequest, HttpResponseBase
 
-from meetpoint.billing.accounts.models import Account
-from meetpoint.billing.ledger.models import Invoice
-from meetpoint.billing.runs.admin.reviewing import comparison
-from meetpoint.billing.runs.models import BillRun, HeldBill, RunItem, Undercharge
-from meetpoint.billing.runs.next_bill import count_due
-from meetpoint.billing.runs.running import hand_to_workers, plan_run
-from meetpoint.common import clock
-from meetpoint.common.admin import follow
-from meetpoint.common.blocks import Block, Facts, Figure, Grid, Link, Note
-from meetpoint.common.forms import StepForm
-from meetpoint.common.links import link_to, list_url
-from meetpoint.common.models import Job
-from meetpoint.common.money import dollars
-from meetpoint.common.pages import ReadOnlyPage, count_column, figure_column, step
+from billing.accounts.models import Account
+from billing.ledger.models import Invoice
+from billing.runs.admin.review import comparison
+from billing.runs.bill_runs import hand_to_workers, plan_run
+from billing.runs.models import BillRun, HeldBill, RunItem, Undercharge
+from billing.runs.next_bill import count_due
+from common import clock
+from common.admin.forms import StepForm
+from common.admin.job_pages import follow
+from common.admin.links import link_to, list_url
+from common.admin.pages import ReadOnlyPage, count_column, figure_column, step
+from common.blocks import Block, Facts, Figure, Grid, Link, Note
+from common.models import Job
+from common.money import dollars
 
 COUNTED = (RunItem.Outcome.DRAFTED, RunItem.Outcome.ISSUED, RunItem.Outcome.HELD)
 

@@ -6,14 +6,14 @@ from django.contrib import admin
 from django.db.models import QuerySet
 from django.http import HttpRequest
 
-from meetpoint.billing.accounts.models import Outage, Service
-from meetpoint.billing.accounts.records import OutageFile, ServiceFile
-from meetpoint.billing.runs.other_charges import assess_outages, cancellation_right
-from meetpoint.common import clock
-from meetpoint.common.blocks import Block, Facts, Grid, Note
-from meetpoint.common.links import link_to
-from meetpoint.common.pages import figure_column
-from meetpoint.common.record_pages import RecordPage
+from billing.accounts.models import Outage, Service
+from billing.accounts.records import OutageFile, ServiceFile
+from billing.runs.other_charges import assess_outages, cancellation_right
+from common import clock
+from common.admin.links import link_to
+from common.admin.pages import figure_column
+from common.admin.record_pages import RecordPage
+from common.blocks import Block, Facts, Grid, Note
 
 
 @admin.register(Service)

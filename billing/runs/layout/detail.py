@@ -5,11 +5,11 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from decimal import Decimal
 from typing import Any
 
-from meetpoint.billing.ledger.models import InvoiceLine
-from meetpoint.billing.rating.lines import Kind
-from meetpoint.common.blocks import Block, Figure, Grid, Row, heading, total_row
-from meetpoint.common.money import dollars, grouped, plain, total
-from meetpoint.tariffs.vocabulary import MINUTE_UNITS, Jurisdiction, Traffic, Unit
+from billing.ledger.models import InvoiceLine
+from billing.rating.lines import Kind
+from common.blocks import Block, Figure, Grid, Row, heading, total_row
+from common.money import dollars, grouped, plain, total
+from tariffs.vocabulary import MINUTE_UNITS, Jurisdiction, Traffic, Unit
 
 PRICE_COLUMNS = (Figure("Rate"), Figure("Amount"), "Tariff section")
 TITLES = {

@@ -3,12 +3,12 @@
 from collections.abc import Iterator
 from decimal import Decimal
 
-from meetpoint.billing.ledger.models import InvoiceLine
-from meetpoint.billing.runs.layout import factors
-from meetpoint.billing.runs.layout.detail import citation, described, element_name, group_title, unit_name
-from meetpoint.common.blocks import Block, Facts, Grid
-from meetpoint.common.money import dollars, grouped
-from meetpoint.tariffs.vocabulary import MINUTE_UNITS, Jurisdiction
+from billing.ledger.models import InvoiceLine
+from billing.runs.layout import factors
+from billing.runs.layout.detail import citation, described, element_name, group_title, unit_name
+from common.blocks import Block, Facts, Grid
+from common.money import dollars, grouped
+from tariffs.vocabulary import MINUTE_UNITS, Jurisdiction
 
 
 def blocks(line: InvoiceLine) -> Iterator[Block]:

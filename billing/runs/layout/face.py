@@ -4,11 +4,11 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
 
-from meetpoint.billing.ledger.models import Invoice, InvoiceLine
-from meetpoint.billing.rating.lines import Kind
-from meetpoint.common.blocks import Block, Facts, Figure, Grid, Note, SideBySide, total_row
-from meetpoint.common.money import dollars, total
-from meetpoint.tariffs.vocabulary import Jurisdiction
+from billing.ledger.models import Invoice, InvoiceLine
+from billing.rating.lines import Kind
+from common.blocks import Block, Facts, Figure, Grid, Note, SideBySide, total_row
+from common.money import dollars, total
+from tariffs.vocabulary import Jurisdiction
 
 NOT_ON_FILE = "Not on file"
 

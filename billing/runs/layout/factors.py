@@ -3,11 +3,11 @@
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
 
-from meetpoint.billing.ledger.models import InvoiceLine
-from meetpoint.billing.runs.layout.detail import bunched, group_title
-from meetpoint.common.blocks import Block, Figure, Grid, Row, heading
-from meetpoint.common.money import grouped
-from meetpoint.tariffs.vocabulary import MINUTE_UNITS
+from billing.ledger.models import InvoiceLine
+from billing.runs.layout.detail import bunched, group_title
+from common.blocks import Block, Figure, Grid, Row, heading
+from common.money import grouped
+from tariffs.vocabulary import MINUTE_UNITS
 
 STEP_NAMES = {"intramta": "IntraMTA", "interstate": "Interstate", "voip": "VoIP"}
 COLUMNS = ["Trunk group", "Calls", Figure("Seconds or queries"), "Share", Figure("Percent"), "Source", "Section"]

@@ -1,3 +1,3 @@
-from meetpoint.billing.usage.admin import area_codes, estimates, files, held, profiles
+from billing.usage.admin import area_codes, estimates, files, held, profiles
 
 __all__ = ["area_codes", "estimates", "files", "held", "profiles"]

@@ -3,11 +3,11 @@ from typing import Any
 from django.contrib import admin
 from django.core.files.uploadedfile import UploadedFile
 
-from meetpoint.billing.usage.area_codes import load_report
-from meetpoint.billing.usage.models import AreaCode
-from meetpoint.common.forms import FileForm
-from meetpoint.common.limits import read_whole
-from meetpoint.common.pages import ReadOnlyPage, step
+from billing.usage.area_codes import load_report
+from billing.usage.models import AreaCode
+from common.admin.forms import FileForm
+from common.admin.pages import ReadOnlyPage, step
+from common.files.limits import read_whole
 
 
 @admin.register(AreaCode)

@@ -5,15 +5,15 @@ from django import forms
 from django.contrib import admin
 from django.http import HttpRequest
 
-from meetpoint.billing.accounts.models import Account, TrunkGroup
-from meetpoint.billing.usage import estimates
-from meetpoint.billing.usage.models import Estimate
-from meetpoint.common import clock
-from meetpoint.common.blocks import Block, Facts
-from meetpoint.common.errors import Refusal
-from meetpoint.common.forms import AmountField, StepForm
-from meetpoint.common.links import link_to
-from meetpoint.common.pages import ReadOnlyPage, step
+from billing.accounts.models import Account, TrunkGroup
+from billing.usage import estimates
+from billing.usage.models import Estimate
+from common import clock
+from common.admin.forms import AmountField, StepForm
+from common.admin.links import link_to
+from common.admin.pages import ReadOnlyPage, step
+from common.blocks import Block, Facts
+from common.errors import Refusal
 
 
 class GapForm(StepForm):

@@ -7,18 +7,18 @@ from django.contrib import admin
 from django.core.files.uploadedfile import UploadedFile
 from django.http import FileResponse, HttpRequest, HttpResponseBase
 
-from meetpoint.billing.usage import jobs
-from meetpoint.billing.usage.admin.held import minutes
-from meetpoint.billing.usage.layouts import STANDARD
-from meetpoint.billing.usage.models import OUTCOMES, SourceProfile, UsageFile
-from meetpoint.common.admin import follow
-from meetpoint.common.blocks import Block, Facts, Figure, Grid, Note, SideBySide, total_row
-from meetpoint.common.forms import FileForm, ReasonForm
-from meetpoint.common.jobs import enqueue
-from meetpoint.common.links import link_to
-from meetpoint.common.pages import ReadOnlyPage, button, count_column, download, step
-from meetpoint.common.storage import keep_upload
-from meetpoint.common.tables import csv_bytes
+from billing.usage import jobs
+from billing.usage.admin.held import minutes
+from billing.usage.layouts import STANDARD
+from billing.usage.models import OUTCOMES, SourceProfile, UsageFile
+from common.admin.forms import FileForm, ReasonForm
+from common.admin.job_pages import follow
+from common.admin.links import link_to
+from common.admin.pages import ReadOnlyPage, button, count_column, download, step
+from common.blocks import Block, Facts, Figure, Grid, Note, SideBySide, total_row
+from common.files.storage import keep_upload
+from common.files.tables import csv_bytes
+from common.jobs.queue import enqueue
 
 VIEW = "usage.view_usagefile"
 
@@ -90,13 +90,13 @@ class UsageFilePage(ReadOnlyPage):
         when=lambda file: not file.purged_on and (file.held or file.duplicate or file.long_calls or file.written_off),
     )
     def rows_to_check(self, request: HttpRequest, file: UsageFile) -> HttpResponseBase:
-        from meetpoint.billing.usage.calls.listing import as_csv, calls_to_check
+        from billing.usage.calls.call_lists import as_csv, calls_to_check
 
         return download(f"{Path(file.name).stem}-to-check.csv", as_csv(calls_to_check(file)))
 
     @button("Original", permission=VIEW, when=lambda file: not file.purged_on)
     def original(self, request: HttpRequest, file: UsageFile) -> HttpResponseBase:
-        from meetpoint.billing.usage.calls.store import open_original
+        from billing.usage.calls.store import open_original
 
         return FileResponse(open_original(file), as_attachment=True, filename=file.name)
 

@@ -12,15 +12,15 @@ from django.http import HttpRequest, HttpResponseBase
 from django.shortcuts import get_object_or_404
 from django.utils.html import format_html
 
-from meetpoint.billing.accounts.models import Account, TrunkGroup
-from meetpoint.billing.usage import jobs
-from meetpoint.billing.usage.models import PURGED_DAY, HeldCalls, SourceProfile, UsageFile
-from meetpoint.common.admin import follow
-from meetpoint.common.blocks import Block, Facts, Figure, Grid, Link, total_row
-from meetpoint.common.forms import ReasonForm
-from meetpoint.common.jobs import enqueue
-from meetpoint.common.links import link_to, list_url
-from meetpoint.common.pages import ReadOnlyPage, count_column, figure_column, step
+from billing.accounts.models import Account, TrunkGroup
+from billing.usage import jobs
+from billing.usage.models import PURGED_DAY, HeldCalls, SourceProfile, UsageFile
+from common.admin.forms import ReasonForm
+from common.admin.job_pages import follow
+from common.admin.links import link_to, list_url
+from common.admin.pages import ReadOnlyPage, count_column, figure_column, step
+from common.blocks import Block, Facts, Figure, Grid, Link, total_row
+from common.jobs.queue import enqueue
 
 # How a reason starts, and where it is put right. The bracketed part fills in the page's parameter.
 FIXES: list[tuple[str, str, Any, str, str]] = [

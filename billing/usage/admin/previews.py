@@ -4,11 +4,11 @@ from collections.abc import Iterator
 from decimal import Decimal
 from typing import Any
 
-from meetpoint.billing.usage.layouts import SEPARATORS, Layout, Shape
-from meetpoint.common import headers
-from meetpoint.common.blocks import Block, Figure, Grid, Note
-from meetpoint.common.errors import Refusal
-from meetpoint.common.money import plain
+from billing.usage.layouts import SEPARATORS, Layout, Shape
+from common.blocks import Block, Figure, Grid, Note
+from common.errors import Refusal
+from common.files import headers
+from common.money import plain
 
 ROWS_SHOWN = 10
 LINES_SHOWN = 3
@@ -16,7 +16,7 @@ RULER_STEP = 10
 
 
 def preview_blocks(sample: str, layout: Layout) -> Iterator[Block]:
-    from meetpoint.billing.usage.reading.previewing import read_sample
+    from billing.usage.readers.previews import read_sample
 
     try:
         rows = read_sample(sample, layout).to_dicts()

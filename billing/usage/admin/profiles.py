@@ -10,16 +10,16 @@ from django.shortcuts import redirect
 from unfold.admin import TabularInline
 from unfold.widgets import UnfoldAdminTextareaWidget
 
-from meetpoint.billing.usage.admin.previews import preview_blocks
-from meetpoint.billing.usage.models import SourceProfile, SourceRule
-from meetpoint.billing.usage.models.sources import RESERVED_CODES
-from meetpoint.billing.usage.profiles import copy_profile
-from meetpoint.common.blocks import Block, Note
-from meetpoint.common.forms import FileForm, StepForm
-from meetpoint.common.links import url_of
-from meetpoint.common.pages import step
-from meetpoint.common.record_pages import ShowsBlocks, ShowsHistory
-from meetpoint.common.storage import keep_upload, upload_path
+from billing.usage.admin.previews import preview_blocks
+from billing.usage.models import SourceProfile, SourceRule
+from billing.usage.models.sources import RESERVED_CODES
+from billing.usage.profiles import copy_profile
+from common.admin.forms import FileForm, StepForm
+from common.admin.links import url_of
+from common.admin.pages import step
+from common.admin.record_pages import ShowsBlocks, ShowsHistory
+from common.blocks import Block, Note
+from common.files.storage import keep_upload, upload_path
 
 PLACES = (
     "Give each value's column number, its heading, or in a fixed-width file its positions, such as 7-12. "
@@ -78,7 +78,7 @@ class SourceProfilePage(ShowsHistory, ShowsBlocks):
         primary=True,
     )
     def try_a_file(self, request: Any, profile: SourceProfile, file: UploadedFile) -> HttpResponseBase:
-        from meetpoint.billing.usage.reading.previewing import sample_of
+        from billing.usage.readers.previews import sample_of
 
         path = upload_path(keep_upload(file))
         try:

@@ -4,9 +4,9 @@ from datetime import date
 
 import polars as pl
 
-from meetpoint.billing.usage.models import AreaCode
-from meetpoint.billing.usage.placement import ANY_CIC, Network, Placement
-from meetpoint.billing.usage.reading.words import DETAIL, OUTCOME, TRAFFIC
+from billing.usage.models import AreaCode
+from billing.usage.placement import ANY_CIC, Network, Placement
+from billing.usage.readers.words import DETAIL, OUTCOME, TRAFFIC
 
 LANE = ("trunk_group", "day", "cic")
 COLUMNS = (

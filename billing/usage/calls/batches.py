@@ -10,17 +10,17 @@ from typing import NamedTuple
 
 import polars as pl
 
-from meetpoint.billing.usage.calls import duplicates, placing, store, totals
-from meetpoint.billing.usage.calls.duplicates import NO_ROWS
-from meetpoint.billing.usage.calls.flushing import flushing
-from meetpoint.billing.usage.calls.posting import post_totals
-from meetpoint.billing.usage.calls.tally import Tally
-from meetpoint.billing.usage.models import PURGED_DAY, Batch, UsageFile
-from meetpoint.billing.usage.placement import Network, setup_digest
-from meetpoint.common.calendars import DAY
-from meetpoint.common.overlapping import in_order
-from meetpoint.common.permissions import Actor
-from meetpoint.common.storage import sync_folder
+from billing.usage.calls import attribution, duplicates, store, totals
+from billing.usage.calls.daily_totals import post_totals
+from billing.usage.calls.disk_writes import flushing
+from billing.usage.calls.duplicates import NO_ROWS
+from billing.usage.calls.tally import Tally
+from billing.usage.models import PURGED_DAY, Batch, UsageFile
+from billing.usage.placement import Network, setup_digest
+from common.calendars import DAY
+from common.files.storage import sync_folder
+from common.jobs.lookahead import in_order
+from common.permissions import Actor
 
 
 def place_file(
@@ -41,7 +41,7 @@ def place_file(
 
     def read(part: int, columns: Sequence[str]) -> pl.DataFrame:
         stored = {"start", "is_utc", "trunk_group", *columns}.difference(store.OUTCOME_COLUMNS)
-        return placing.with_local_start(store.read_calls(file, part, sorted(stored)), network).select(columns)
+        return attribution.with_local_start(store.read_calls(file, part, sorted(stored)), network).select(columns)
 
     parts = [partial(read, part) for part in range(file.parts)]
     earlier = [
@@ -51,13 +51,13 @@ def place_file(
     repeated = pl.concat([duplicates.duplicate_rows(parts, earlier), unchecked.duplicates]).unique().sort()
 
     def place(part: int) -> pl.DataFrame:
-        calls = read(part, placing.COLUMNS)
+        calls = read(part, attribution.COLUMNS)
         here = repeated[repeated.search_sorted(calls["row"][0]) :].head(calls.height).implode()
-        calls = placing.with_outcome(calls.with_columns(is_duplicate=pl.col("row").is_in(here)), network)
+        calls = attribution.with_outcome(calls.with_columns(is_duplicate=pl.col("row").is_in(here)), network)
         if unchecked.held is not None:
-            calls = placing.with_holds(calls, unchecked.held, PURGED_DAY)
+            calls = attribution.with_holds(calls, unchecked.held, PURGED_DAY)
         if len(written_off):
-            calls = placing.with_write_offs(calls, written_off)
+            calls = attribution.with_write_offs(calls, written_off)
         store.write_outcomes(calls, store.outcomes_path(batch, part))
         return calls
 
@@ -95,7 +95,7 @@ def _beside_purged_files(file: UsageFile) -> Unchecked:
 
 
 def written_off_rows(file: UsageFile) -> pl.Series:
-    return rows_where(file, pl.col("reason") == placing.WRITTEN_OFF) if file.written_off else NO_ROWS
+    return rows_where(file, pl.col("reason") == attribution.WRITTEN_OFF) if file.written_off else NO_ROWS
 
 
 def rows_where(file: UsageFile, condition: pl.Expr) -> pl.Series:

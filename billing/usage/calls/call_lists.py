@@ -6,11 +6,11 @@ from itertools import chain, islice
 
 import polars as pl
 
-from meetpoint.billing.usage.calls import store
-from meetpoint.billing.usage.calls.placing import WRITTEN_OFF
-from meetpoint.billing.usage.calls.tally import LONG_CALL_MS
-from meetpoint.billing.usage.models import Batch, DailyTotal, UsageFile
-from meetpoint.billing.usage.reading.words import spelled_out
+from billing.usage.calls import store
+from billing.usage.calls.attribution import WRITTEN_OFF
+from billing.usage.calls.tally import LONG_CALL_MS
+from billing.usage.models import Batch, DailyTotal, UsageFile
+from billing.usage.readers.words import spelled_out
 
 SHOWN = ("row", "call_id", "local_start", "ms", "direction", "calling", "called", "trunk_group", "cic")
 

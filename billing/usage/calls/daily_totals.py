@@ -3,11 +3,11 @@
 import polars as pl
 from django.db.models import QuerySet
 
-from meetpoint.billing.accounts.models import TrunkGroup
-from meetpoint.billing.usage.calls import totals
-from meetpoint.billing.usage.models import MEASURES, Batch, DailyTotal
-from meetpoint.billing.usage.volumes import record_volumes
-from meetpoint.common.bulk import insert_rows
+from billing.accounts.models import TrunkGroup
+from billing.usage.calls import totals
+from billing.usage.models import MEASURES, Batch, DailyTotal
+from billing.usage.volumes import record_volumes
+from common.db.bulk_inserts import insert_rows
 
 
 def posted_totals(rows: QuerySet[DailyTotal]) -> pl.DataFrame:

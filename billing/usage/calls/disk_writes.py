@@ -5,9 +5,9 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from pathlib import Path
 
-from meetpoint.billing.usage.calls import store
-from meetpoint.billing.usage.models import UsageFile
-from meetpoint.common import disk
+from billing.usage.calls import store
+from billing.usage.models import UsageFile
+from common.files import disk
 
 AT_ONCE = 3  # So that the parts do not queue behind a large original.
 

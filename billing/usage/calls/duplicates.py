@@ -8,8 +8,8 @@ from pathlib import Path
 import polars as pl
 from django.conf import settings
 
-from meetpoint.billing.usage.reading.words import spelled_out
-from meetpoint.common.overlapping import in_order
+from billing.usage.readers.words import spelled_out
+from common.jobs.lookahead import in_order
 
 DETAILS = ("direction", "calling", "called", "recorded_ms", "cic", "charge_number", "jip", "query")
 COLUMNS = ("row", "trunk_group", "call_id", "local_start", "is_repeated_hour", "line", *DETAILS)

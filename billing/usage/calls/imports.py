@@ -5,18 +5,18 @@ from functools import partial
 from pathlib import Path
 from typing import IO
 
-from meetpoint.billing.usage.calls import batches
-from meetpoint.billing.usage.calls.flushing import flushing
-from meetpoint.billing.usage.calls.staging import Progress, keep_original, read_in, staged
-from meetpoint.billing.usage.models import Batch, UsageFile
-from meetpoint.billing.usage.profiles import layout_named
-from meetpoint.billing.usage.reading import unpacking
-from meetpoint.billing.usage.retrying import STORE_LOCK, place_stale_files
-from meetpoint.common import limits
-from meetpoint.common.breakdowns import breakdown_behind
-from meetpoint.common.errors import FileRefusal
-from meetpoint.common.locks import exclusively
-from meetpoint.common.permissions import Actor, require
+from billing.usage.calls import batches
+from billing.usage.calls.disk_writes import flushing
+from billing.usage.calls.staged_files import Progress, keep_original, read_in, staged
+from billing.usage.models import Batch, UsageFile
+from billing.usage.profiles import layout_named
+from billing.usage.readers import archives
+from billing.usage.retries import STORE_LOCK, place_stale_files
+from common.breakdowns import breakdown_behind
+from common.db.locks import exclusively
+from common.errors import FileRefusal
+from common.files import limits
+from common.permissions import Actor, require
 
 READING_SHARE = 0.6  # Of an import's time, roughly.
 LONGEST_NAME = 255
@@ -56,12 +56,12 @@ def _contents(name: str, path: Path) -> Iterator[tuple[str, IO[bytes]]]:
     """A zip of several files gives each of them, so that each has its own rows, counts and layout."""
     limits.check_size(name, path.stat().st_size, limits.LARGEST_CALL_FILE)
     with path.open("rb") as raw:
-        members = unpacking.members_of(name, raw) if raw.seekable() else []
+        members = archives.members_of(name, raw) if raw.seekable() else []
         if len(members) <= 1:
             yield name, raw
             return
         for member in members:
-            yield f"{name}: {member.filename}", unpacking.open_member(name, raw, member)
+            yield f"{name}: {member.filename}", archives.open_member(name, raw, member)
 
 
 def _admit(file: UsageFile, by: Actor, progress: Progress) -> tuple[UsageFile, bool]:

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 
 from django.db.models import Sum
 
-from meetpoint.billing.usage.calls import store, totals
-from meetpoint.billing.usage.calls.posting import posted_totals
-from meetpoint.billing.usage.models import OUTCOMES, Batch, DailyTotal, UsageFile
+from billing.usage.calls import store, totals
+from billing.usage.calls.daily_totals import posted_totals
+from billing.usage.models import OUTCOMES, Batch, DailyTotal, UsageFile
 
 
 def store_faults() -> Iterator[str]:

@@ -4,16 +4,16 @@ from operator import attrgetter
 
 import polars as pl
 
-from meetpoint.billing.usage.calls import batches, store
-from meetpoint.billing.usage.calls.flushing import flushing
-from meetpoint.billing.usage.calls.staging import keep_original, read_in, staged
-from meetpoint.billing.usage.calls.withdrawing import place_again, take_out
-from meetpoint.billing.usage.models import Batch, UsageFile
-from meetpoint.billing.usage.reading.words import spelled_out
-from meetpoint.billing.usage.retrying import STORE_LOCK, place_stale_files
-from meetpoint.common.errors import Refusal
-from meetpoint.common.locks import exclusively
-from meetpoint.common.permissions import Actor, require
+from billing.usage.calls import batches, store
+from billing.usage.calls.disk_writes import flushing
+from billing.usage.calls.staged_files import keep_original, read_in, staged
+from billing.usage.calls.withdrawals import place_again, take_out
+from billing.usage.models import Batch, UsageFile
+from billing.usage.readers.words import spelled_out
+from billing.usage.retries import STORE_LOCK, place_stale_files
+from common.db.locks import exclusively
+from common.errors import Refusal
+from common.permissions import Actor, require
 
 BILLED_BY = (
     *("row", "call_id", "start", "is_utc", "ms", "direction", "trunk_group", "cic", "query"),

@@ -8,13 +8,13 @@ from contextlib import contextmanager
 from dataclasses import asdict
 from typing import IO
 
-from meetpoint.billing.usage.calls import store
-from meetpoint.billing.usage.calls.flushing import Flusher
-from meetpoint.billing.usage.models import UsageFile
-from meetpoint.billing.usage.profiles import mapping_digest
-from meetpoint.billing.usage.reading import unpacking
-from meetpoint.billing.usage.reading.files import CallFile
-from meetpoint.common.storage import STAGED_MARK
+from billing.usage.calls import store
+from billing.usage.calls.disk_writes import Flusher
+from billing.usage.models import UsageFile
+from billing.usage.profiles import mapping_digest
+from billing.usage.readers import archives
+from billing.usage.readers.files import CallFile
+from common.files.storage import STAGED_MARK
 
 Progress = Callable[[float], None]
 
@@ -40,7 +40,7 @@ def keep_original(file: UsageFile, content: IO[bytes]) -> None:
     file.path.mkdir(parents=True)
     (file.path / STAGED_MARK).touch()
     with store.original_path(file).open("wb") as original:
-        shutil.copyfileobj(content, original, unpacking.BUFFER)
+        shutil.copyfileobj(content, original, archives.BUFFER)
 
 
 def read_in(file: UsageFile, flusher: Flusher, progress: Progress = lambda _: None) -> None:

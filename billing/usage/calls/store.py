@@ -13,11 +13,11 @@ from pathlib import Path
 import polars as pl
 from django.db.models import Max, QuerySet
 
-from meetpoint.billing.usage.calls import packing
-from meetpoint.billing.usage.models import Batch, DamagedStore, UsageFile
-from meetpoint.billing.usage.reading.words import spelled_out
-from meetpoint.common import disk
-from meetpoint.common.breakdowns import breakdown_behind
+from billing.usage.calls import part_format
+from billing.usage.models import Batch, DamagedStore, UsageFile
+from billing.usage.readers.words import spelled_out
+from common.breakdowns import breakdown_behind
+from common.files import disk
 
 OUTCOME_COLUMNS = ("local_start", "is_repeated_hour", "outcome", "reason", "account", "traffic", "detail", "is_query")
 # What placing may change, and the column as read that it comes from. A batch keeps one only where the two differ.
@@ -53,7 +53,7 @@ def outcomes_path(batch: Batch, part: int) -> Path:
 
 def write(frame: pl.DataFrame, path: Path) -> None:
     with path.open("wb") as out:
-        packing.packed(frame).write_parquet(out, compression="uncompressed", statistics=False)
+        part_format.packed(frame).write_parquet(out, compression="uncompressed", statistics=False)
 
 
 def write_outcomes(calls: pl.DataFrame, path: Path) -> None:
@@ -88,7 +88,7 @@ def _reading(file: UsageFile, path: Path) -> Iterator[tuple[BufferedReader, list
 def read(file: UsageFile, path: Path, columns: Sequence[str]) -> pl.DataFrame:
     with _reading(file, path) as (part, stored):
         wanted = [column for column in columns if column in stored] or stored[:1]
-        return packing.unpacked(pl.read_parquet(part, columns=wanted), columns)
+        return part_format.unpacked(pl.read_parquet(part, columns=wanted), columns)
 
 
 def read_calls(file: UsageFile, part: int, columns: Sequence[str]) -> pl.DataFrame:

@@ -5,8 +5,8 @@ from datetime import date
 
 import polars as pl
 
-from meetpoint.billing.usage.calls import totals
-from meetpoint.billing.usage.models import OUTCOMES, HeldCalls, UsageFile
+from billing.usage.calls import totals
+from billing.usage.models import OUTCOMES, HeldCalls, UsageFile
 
 LONG_CALL_MS = 12 * 3_600_000
 MOST_REASONS = 200

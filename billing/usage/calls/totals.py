@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import polars as pl
 
-from meetpoint.billing.usage.models import MEASURES
+from billing.usage.models import MEASURES
 
 KEY = ("account", "trunk_group", "day", "direction", "traffic")
 COLUMNS = (

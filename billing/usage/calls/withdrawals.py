@@ -1,12 +1,12 @@
 """Taking a file's calls back."""
 
-from meetpoint.billing.usage.calls import batches, totals
-from meetpoint.billing.usage.calls.posting import post_totals
-from meetpoint.billing.usage.models import OUTCOMES, Batch, UsageFile
-from meetpoint.billing.usage.retrying import STORE_LOCK, place_stale_files
-from meetpoint.common.errors import Refusal
-from meetpoint.common.locks import exclusively
-from meetpoint.common.permissions import Actor, require
+from billing.usage.calls import batches, totals
+from billing.usage.calls.daily_totals import post_totals
+from billing.usage.models import OUTCOMES, Batch, UsageFile
+from billing.usage.retries import STORE_LOCK, place_stale_files
+from common.db.locks import exclusively
+from common.errors import Refusal
+from common.permissions import Actor, require
 
 
 def withdraw(file: UsageFile, *, reason: str, by: Actor) -> None:

@@ -4,12 +4,12 @@ from collections.abc import Collection
 
 import polars as pl
 
-from meetpoint.billing.usage.calls import batches
-from meetpoint.billing.usage.calls.tally import OTHER_REASONS
-from meetpoint.billing.usage.models import Batch, HeldCalls
-from meetpoint.billing.usage.retrying import STORE_LOCK, place_stale_files
-from meetpoint.common.locks import exclusively
-from meetpoint.common.permissions import Actor, require
+from billing.usage.calls import batches
+from billing.usage.calls.tally import OTHER_REASONS
+from billing.usage.models import Batch, HeldCalls
+from billing.usage.retries import STORE_LOCK, place_stale_files
+from common.db.locks import exclusively
+from common.permissions import Actor, require
 
 
 def write_off(held_for: str, *, files: Collection[int], note: str, by: Actor) -> int:

@@ -1,4 +1,4 @@
-from meetpoint.billing.usage.models.calls import (
+from billing.usage.models.calls import (
     MEASURES,
     OUTCOMES,
     PURGED_DAY,
@@ -12,7 +12,7 @@ from meetpoint.billing.usage.models.calls import (
     HeldCalls,
     UsageFile,
 )
-from meetpoint.billing.usage.models.sources import SourceProfile, SourceRule
+from billing.usage.models.sources import SourceProfile, SourceRule
 
 __all__ = [
     "MEASURES",

@@ -6,10 +6,10 @@ from django.db.models.functions import Coalesce
 from django.db.models.lookups import GreaterThan, LessThan
 from simple_history.models import HistoricalRecords
 
-from meetpoint.billing.accounts.models import Account, TrunkGroup
-from meetpoint.common.calendars import DAY
-from meetpoint.common.errors import Refusal
-from meetpoint.common.guards import APPEND_ONLY
+from billing.accounts.models import Account, TrunkGroup
+from common.calendars import DAY
+from common.db.guards import APPEND_ONLY
+from common.errors import Refusal
 
 OUTCOMES = ("accepted", "duplicate", "held", "not_billable")
 MEASURES = (

@@ -5,12 +5,12 @@ from django.core.validators import RegexValidator
 from django.db import models
 from simple_history.models import HistoricalRecords
 
-from meetpoint.billing.accounts.models import TrunkGroup
-from meetpoint.billing.accounts.models.network import check_time_zone
-from meetpoint.billing.usage import layouts
-from meetpoint.billing.usage.layouts import STANDARD, Action, Layout, Place, Rule, Shape, Unit, span_of
-from meetpoint.common.fields import choices
-from meetpoint.common.limits import MOST_COLUMNS
+from billing.accounts.models import TrunkGroup
+from billing.accounts.models.network import check_time_zone
+from billing.usage import layouts
+from billing.usage.layouts import STANDARD, Action, Layout, Place, Rule, Shape, Unit, span_of
+from common.db.fields import choices
+from common.files.limits import MOST_COLUMNS
 
 VALUES = (*layouts.REQUIRED, *layouts.OPTIONAL, *layouts.SWITCH_ONLY)
 RESERVED_CODES = (STANDARD.code, "done", "refused")  # The last two are folders in the drop folder.
@@ -145,6 +145,6 @@ def _fault_in_pattern(pattern: str) -> str:
 def _fault_in_date_format(date_format: str) -> str:
     if not date_format:
         return ""
-    from meetpoint.billing.usage.reading.times import keeps_the_minute
+    from billing.usage.readers.times import keeps_the_minute
 
     return "" if keeps_the_minute(date_format) else "it must give the year, month, day, hour and minute"

@@ -11,9 +11,9 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path, PurePosixPath
 from typing import IO, Any, TextIO
 
-from meetpoint.common import limits, workbooks
-from meetpoint.common.decoding import OR_WINDOWS_1252, encoding_of
-from meetpoint.common.errors import FileRefusal
+from common.errors import FileRefusal
+from common.files import limits, workbooks
+from common.files.encodings import OR_WINDOWS_1252, encoding_of
 
 GZIP_MARK = b"\x1f\x8b"
 DAMAGE = (OSError, EOFError, ValueError, RuntimeError, zipfile.BadZipFile, zlib.error, lzma.LZMAError)

@@ -4,10 +4,10 @@ from dataclasses import dataclass, field
 
 import polars as pl
 
-from meetpoint.billing.usage.layouts import SEPARATORS, Layout, Shape, span_of
-from meetpoint.billing.usage.reading.lines import Block
-from meetpoint.common import headers, limits
-from meetpoint.common.errors import FileRefusal
+from billing.usage.layouts import SEPARATORS, Layout, Shape, span_of
+from billing.usage.readers.lines import Block
+from common.errors import FileRefusal
+from common.files import headers, limits
 
 
 def piece_column(piece: str) -> str:

@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from meetpoint.billing.usage.layouts import Unit
+from billing.usage.layouts import Unit
 
 MS_IN = {Unit.SECONDS: 1000, Unit.TENTHS: 100, Unit.HUNDREDTHS: 10, Unit.MILLISECONDS: 1, Unit.MINUTES: 60_000}
 CLOCK = r"^(?:(?<hours>[0-9]{1,3}):)?(?<minutes>[0-5]?[0-9]):(?<seconds>[0-5][0-9])(?:\.(?<part>[0-9]{1,3}))?$"

@@ -6,19 +6,19 @@ from pathlib import Path
 
 import polars as pl
 
-from meetpoint.billing.accounts.models import TrunkGroup
-from meetpoint.billing.usage.area_codes import stored_places
-from meetpoint.billing.usage.layouts import STANDARD, Layout
-from meetpoint.billing.usage.profiles import known_layouts, layout_named
-from meetpoint.billing.usage.reading import durations, lines, times
-from meetpoint.billing.usage.reading.cutting import Cutter
-from meetpoint.billing.usage.reading.mapping import standard_cells
-from meetpoint.billing.usage.reading.parsing import parse
-from meetpoint.billing.usage.reading.recognising import fits, recognise
-from meetpoint.billing.usage.reading.unpacking import open_text
-from meetpoint.common import headers
-from meetpoint.common.errors import FileRefusal
-from meetpoint.common.overlapping import in_order
+from billing.accounts.models import TrunkGroup
+from billing.usage.area_codes import stored_places
+from billing.usage.layouts import STANDARD, Layout
+from billing.usage.profiles import known_layouts, layout_named
+from billing.usage.readers import durations, lines, times
+from billing.usage.readers.archives import open_text
+from billing.usage.readers.columns import Cutter
+from billing.usage.readers.layout_detection import fits, recognise
+from billing.usage.readers.standard_columns import standard_cells
+from billing.usage.readers.typed_calls import parse
+from common.errors import FileRefusal
+from common.files import headers
+from common.jobs.lookahead import in_order
 
 TOTAL_ROW = rf'(?i)^[\s,;|"]*{headers.TOTAL_LABEL}[-\s,;|"$().0-9]*$'
 # Fewer bad rows than this are held, since they are too few to show that the layout is wrong.

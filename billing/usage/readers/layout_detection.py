@@ -4,9 +4,9 @@ from collections.abc import Collection
 
 import polars as pl
 
-from meetpoint.billing.usage.layouts import STANDARD, Layout
-from meetpoint.common import headers
-from meetpoint.common.errors import FileRefusal
+from billing.usage.layouts import STANDARD, Layout
+from common.errors import FileRefusal
+from common.files import headers
 
 
 def recognise(name: str, first_lines: list[str], layouts: Collection[Layout]) -> Layout:

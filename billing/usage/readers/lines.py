@@ -7,10 +7,10 @@ from typing import TextIO
 
 import polars as pl
 
-from meetpoint.billing.usage.layouts import SEPARATORS
-from meetpoint.common import limits
-from meetpoint.common.decoding import END_OF_FILE_MARK, check_is_text
-from meetpoint.common.headers import ROWS_SEARCHED
+from billing.usage.layouts import SEPARATORS
+from common.files import limits
+from common.files.encodings import END_OF_FILE_MARK, check_is_text
+from common.files.headers import ROWS_SEARCHED
 
 BLOCK_CHARACTERS = 35_000_000
 # A block of very short lines is cut sooner, since each line takes memory of its own.

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import polars as pl
 
-from meetpoint.billing.usage.models import AreaCode
-from meetpoint.billing.usage.reading.words import by_word
+from billing.usage.models import AreaCode
+from billing.usage.readers.words import by_word
 
 PUNCTUATION = r"""[\s().,'"=\-\x{2010}-\x{2015}]"""
 PUNCTUATED = r"^(?:\+?1[-. ]?)?\(?[2-9][0-9]{2}\)?[-. ]?[0-9]{3}[-. ]?[0-9]{4}$"

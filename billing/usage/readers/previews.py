@@ -4,10 +4,10 @@ from pathlib import Path
 
 import polars as pl
 
-from meetpoint.billing.usage.layouts import Layout
-from meetpoint.billing.usage.reading import lines
-from meetpoint.billing.usage.reading.files import BlockReader
-from meetpoint.billing.usage.reading.unpacking import open_text
+from billing.usage.layouts import Layout
+from billing.usage.readers import lines
+from billing.usage.readers.archives import open_text
+from billing.usage.readers.files import BlockReader
 
 
 def sample_of(path: Path, name: str) -> str:

@@ -4,8 +4,8 @@ from collections.abc import Collection
 
 import polars as pl
 
-from meetpoint.billing.usage.layouts import OPTIONAL, REQUIRED, STANDARD, Action, Layout, Place, Rule
-from meetpoint.billing.usage.reading.cutting import piece_column
+from billing.usage.layouts import OPTIONAL, REQUIRED, STANDARD, Action, Layout, Place, Rule
+from billing.usage.readers.columns import piece_column
 
 
 def standard_cells(pieces: pl.DataFrame, layout: Layout, trunk_groups: Collection[str]) -> pl.DataFrame:

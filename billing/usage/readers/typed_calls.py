@@ -2,11 +2,11 @@
 
 import polars as pl
 
-from meetpoint.billing.usage.layouts import STANDARD, Layout, Unit
-from meetpoint.billing.usage.models import AreaCode
-from meetpoint.billing.usage.reading import durations, numbers, times
-from meetpoint.billing.usage.reading.numbers import Numbers
-from meetpoint.billing.usage.reading.words import DIRECTION, QUERY, by_word
+from billing.usage.layouts import STANDARD, Layout, Unit
+from billing.usage.models import AreaCode
+from billing.usage.readers import durations, numbers, times
+from billing.usage.readers.numbers import Numbers
+from billing.usage.readers.words import DIRECTION, QUERY, by_word
 
 NUMBERS = ("calling", "called", "charge_number")
 DIRECTIONS = {"o": "originating", "originating": "originating", "t": "terminating", "terminating": "terminating"}

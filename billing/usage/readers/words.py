@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from meetpoint.billing.usage.models import OUTCOMES
+from billing.usage.models import OUTCOMES
 
 DIRECTION = pl.Enum(["originating", "terminating"])
 QUERY = pl.Enum(["none", "basic", "pots", "handling", "pots+handling"])

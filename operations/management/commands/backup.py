@@ -2,11 +2,11 @@ from argparse import ArgumentParser
 from pathlib import Path
 from typing import Any
 
-from meetpoint.common import commands
-from meetpoint.config.backups.making import back_up
+from operations.backups.backup import back_up
+from operations.management import base
 
 
-class Command(commands.Command):
+class Command(base.Command):
     help = "Copy the database, the call store and the documents into a new folder, as one set. The site may be running."
     needs_setup = False  # A database is worth backing up before it is upgraded.
 

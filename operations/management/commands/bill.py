@@ -4,15 +4,17 @@ from typing import Any
 
 from django.core.management import CommandError
 
-from meetpoint.billing.accounts.models import Account
-from meetpoint.billing.runs.models import BillRun
-from meetpoint.billing.runs.running import plan_run, run_here
-from meetpoint.common import clock, commands, mail
-from meetpoint.common.errors import Refusal
-from meetpoint.config.terminal import print_invoices, progress_bar
+from billing.accounts.models import Account
+from billing.runs.bill_runs import plan_run, run_here
+from billing.runs.models import BillRun
+from common import clock
+from common.errors import Refusal
+from common.jobs import mail
+from operations.management import base
+from operations.terminal import print_invoices, progress_bar
 
 
-class Command(commands.Command):
+class Command(base.Command):
     help = "Draft each account's next bill or, with --issue, issue every bill that is due."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
@@ -38,4 +40,4 @@ class Command(commands.Command):
             self.stderr.write(f"Warning: {', '.join(bans)}: {flag}")
         mail.send_waiting(run.day)
         if held := [f"{item.account} is held. {item.reason}" for item in items if item.outcome == item.Outcome.HELD]:
-            raise CommandError("\n".join(held), returncode=commands.SOME_BILL_HELD)
+            raise CommandError("\n".join(held), returncode=base.SOME_BILL_HELD)

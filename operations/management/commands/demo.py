@@ -2,16 +2,17 @@ from argparse import ArgumentParser
 from datetime import date
 from typing import Any
 
-from meetpoint.billing.ledger.models import Invoice
-from meetpoint.common import clock, commands
-from meetpoint.config.demo import story
-from meetpoint.config.demo.folder import claim_folder
-from meetpoint.config.installing import install
-from meetpoint.config.serving import serve
-from meetpoint.config.terminal import print_invoices
+from billing.ledger.models import Invoice
+from common import clock
+from operations.demo import story
+from operations.demo.folder import claim_folder
+from operations.installation import install
+from operations.management import base
+from operations.server import serve
+from operations.terminal import print_invoices
 
 
-class Command(commands.Command):
+class Command(base.Command):
     help = "Set up a sample company, bill it, print the bills and the logins, and serve the site."
     needs_setup = False
 

@@ -5,12 +5,13 @@ from typing import Any
 from django.contrib.auth.models import User
 from django.db import transaction
 
-from meetpoint.api import tokens
-from meetpoint.common import clock, commands
-from meetpoint.common.errors import Refusal
+from api import tokens
+from common import clock
+from common.errors import Refusal
+from operations.management import base
 
 
-class Command(commands.Command):
+class Command(base.Command):
     """It takes the place of REST framework's command, with the same arguments and output."""
 
     help = "Make an API token for a user, and print its key. The key cannot be shown again."

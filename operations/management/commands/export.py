@@ -3,14 +3,15 @@ from datetime import date
 from pathlib import Path
 from typing import Any
 
-from meetpoint.common import clock, commands
-from meetpoint.common.errors import FileRefusal
-from meetpoint.common.tables import write_csv
-from meetpoint.common.writing_workbooks import workbook_bytes
-from meetpoint.config.exports import EXPORTS, Days
+from backoffice.exports import EXPORTS, Days
+from common import clock
+from common.errors import FileRefusal
+from common.files.tables import write_csv
+from common.files.workbook_writer import workbook_bytes
+from operations.management import base
 
 
-class Command(commands.Command):
+class Command(base.Command):
     help = "Write a table as CSV to standard output."
 
     def add_arguments(self, parser: ArgumentParser) -> None:

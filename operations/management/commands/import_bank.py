@@ -4,11 +4,12 @@ from typing import Any
 
 from django.db import transaction
 
-from meetpoint.billing.bank.statements import import_statement
-from meetpoint.common import commands, limits
+from billing.bank.statements import import_statement
+from common.files import limits
+from operations.management import base
 
 
-class Command(commands.Command):
+class Command(base.Command):
     help = "Load BAI2 bank statements, as payments for a clerk to confirm. If one file is refused, none is loaded."
 
     def add_arguments(self, parser: ArgumentParser) -> None:

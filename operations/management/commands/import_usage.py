@@ -2,13 +2,13 @@ from argparse import ArgumentParser
 from pathlib import Path
 from typing import Any
 
-from meetpoint.common import commands
-from meetpoint.config.terminal import progress_bar
+from operations.management import base
+from operations.terminal import progress_bar
 
 REASONS_SHOWN = 10
 
 
-class Command(commands.Command):
+class Command(base.Command):
     help = "Load call records. If one file is refused, none is loaded."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
@@ -21,7 +21,7 @@ class Command(commands.Command):
         )
 
     def handle(self, files: list[Path], layout: str, **_: Any) -> None:
-        from meetpoint.billing.usage.calls.importing import import_files
+        from billing.usage.calls.imports import import_files
 
         with progress_bar("Importing") as progress:
             imported = import_files([(path.name, path) for path in files], layout=layout, progress=progress)

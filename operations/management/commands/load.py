@@ -2,11 +2,11 @@ from argparse import ArgumentParser
 from pathlib import Path
 from typing import Any
 
-from meetpoint.common import commands
-from meetpoint.config.loading import load_files
+from backoffice.record_files import load_files
+from operations.management import base
 
 
-class Command(commands.Command):
+class Command(base.Command):
     help = "Load record files, tariff files or NANPA's area code report, known by name. All or nothing."
 
     def add_arguments(self, parser: ArgumentParser) -> None:

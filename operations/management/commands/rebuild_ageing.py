@@ -1,11 +1,11 @@
 from typing import Any
 
-from meetpoint.billing.accounts.models import Account
-from meetpoint.billing.ledger import open_amounts
-from meetpoint.common import commands
+from billing.accounts.models import Account
+from billing.ledger import open_amounts
+from operations.management import base
 
 
-class Command(commands.Command):
+class Command(base.Command):
     help = "Work out the stored ageing again from bills, payments and claims, if `verify` finds that it differs."
 
     def handle(self, **_: Any) -> None:

@@ -4,12 +4,12 @@ from typing import Any
 
 from django.conf import settings
 
-from meetpoint.common import commands
-from meetpoint.config.backups import manifest
-from meetpoint.config.backups.restoring import restore
+from operations.backups import manifest
+from operations.backups.restore import restore
+from operations.management import base
 
 
-class Command(commands.Command):
+class Command(base.Command):
     help = "Restore a backup into an empty data folder and an empty database, which may be SQLite or PostgreSQL."
     needs_setup = False
 

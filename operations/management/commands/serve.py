@@ -1,11 +1,12 @@
 from argparse import ArgumentParser
 from typing import Any
 
-from meetpoint.common import clock, commands
-from meetpoint.config.serving import LOCALHOST, serve
+from common import clock
+from operations.management import base
+from operations.server import LOCALHOST, serve
 
 
-class Command(commands.Command):
+class Command(base.Command):
     help = "Run the site and, with no Redis, the worker and the schedule too."
 
     def add_arguments(self, parser: ArgumentParser) -> None:

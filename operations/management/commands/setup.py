@@ -2,11 +2,11 @@ from typing import Any
 
 from django.conf import settings
 
-from meetpoint.common import commands
-from meetpoint.config.installing import install
+from operations.installation import install
+from operations.management import base
 
 
-class Command(commands.Command):
+class Command(base.Command):
     help = "Create or upgrade the database, roles, area codes and tariffs. Safe to repeat."
     needs_setup = False
 

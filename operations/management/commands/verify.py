@@ -1,13 +1,13 @@
 from typing import Any
 
-from meetpoint.billing.ledger.models import Invoice
-from meetpoint.billing.usage.models import UsageFile
-from meetpoint.common import commands
-from meetpoint.common.errors import Refusal
-from meetpoint.config.verifying import faults
+from billing.ledger.models import Invoice
+from billing.usage.models import UsageFile
+from common.errors import Refusal
+from operations.management import base
+from operations.proof import faults
 
 
-class Command(commands.Command):
+class Command(base.Command):
     help = "Prove the books again from their sources, and name any difference."
 
     def handle(self, **_: Any) -> None:

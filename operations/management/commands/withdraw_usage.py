@@ -1,12 +1,12 @@
 from argparse import ArgumentParser
 from typing import Any
 
-from meetpoint.billing.usage.models import UsageFile
-from meetpoint.common import commands
-from meetpoint.common.errors import Refusal
+from billing.usage.models import UsageFile
+from common.errors import Refusal
+from operations.management import base
 
 
-class Command(commands.Command):
+class Command(base.Command):
     help = "Take back a call file that was loaded by mistake. Calls already billed are credited on the next bill."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
@@ -14,7 +14,7 @@ class Command(commands.Command):
         parser.add_argument("--reason", required=True)
 
     def handle(self, file: str, reason: str, **_: Any) -> None:
-        from meetpoint.billing.usage.calls.withdrawing import withdraw
+        from billing.usage.calls.withdrawals import withdraw
 
         standing = UsageFile.objects.filter(is_withdrawn=False)
         found = list(standing.filter(name=file) or standing.filter(pk=int(file) if file.isdecimal() else 0))

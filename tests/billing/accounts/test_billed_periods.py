@@ -4,9 +4,9 @@ from datetime import date
 
 import pytest
 
-from meetpoint.billing.accounts.freezing import backdate, rate_again
-from meetpoint.billing.accounts.models import Office, TrunkGroup
-from meetpoint.common.permissions import NotAllowed
+from billing.accounts.billed_periods import backdate, rate_again
+from billing.accounts.models import Office, TrunkGroup
+from common.permissions import NotAllowed
 from tests.company import OUT_OF_STATE, call, refused
 
 JANUARY = date(2026, 1, 1)

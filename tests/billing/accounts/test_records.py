@@ -1,7 +1,7 @@
 import pytest
 
-from meetpoint.billing.accounts.models import Account, Customer
-from meetpoint.config.loading import RECORD_NAMES
+from backoffice.record_files import RECORD_NAMES
+from billing.accounts.models import Account, Customer
 from tests.company import refused
 
 ACCOUNT = {

@@ -3,8 +3,8 @@ from decimal import Decimal
 
 import pytest
 
-from meetpoint.billing.bank.bai2 import read_statement
-from meetpoint.common.errors import FileRefusal
+from billing.bank.bai2 import read_statement
+from common.errors import FileRefusal
 from tests.billing.bank.statements import statement
 
 CREDIT = "16,165,123450,Z,B1,C1,ACME, INC 01/26/"

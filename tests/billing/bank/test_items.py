@@ -4,11 +4,11 @@ from decimal import Decimal
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
-from meetpoint.billing.bank import confirming
-from meetpoint.billing.bank.models import BankItem
-from meetpoint.billing.ledger.models import Payment
-from meetpoint.common.errors import Refusal
-from meetpoint.common.links import list_url, url_of
+from billing.bank import decisions
+from billing.bank.models import BankItem
+from billing.ledger.models import Payment
+from common.admin.links import list_url, url_of
+from common.errors import Refusal
 from tests.billing.bank.statements import statement
 from tests.company import refused
 
@@ -98,8 +98,8 @@ def test_confirming_firm_matches_keeps_equal_credits_apart_and_leaves_the_doubtf
 def test_a_payment_entered_by_hand_is_not_entered_again(bank, owing, clerk):
     [item] = bank(f"16,115,100000,Z,B1,,{FIRST}")
     owing.pay(1000, "2026-02-08")
-    assert confirming.confirm_firm_matches([item.pk], today=TODAY, by=clerk) == 0
-    confirming.confirm_as_entered(item, Payment.objects.get(), by=clerk)
+    assert decisions.confirm_firm_matches([item.pk], today=TODAY, by=clerk) == 0
+    decisions.confirm_as_entered(item, Payment.objects.get(), by=clerk)
     assert (item.status, Payment.objects.count()) == ("confirmed", 1)
 
 
@@ -107,21 +107,21 @@ def test_a_returned_item_finds_its_payment_and_undoes_it(bank, owing, clerk):
     first, second = bank("16,115,5000,Z,B1,4471,A1", "16,115,5000,Z,B2,4472,A2")
     [returned] = bank("16,555,5000,Z,B3,4472,NSF", day="260213")
     assert returned.basis == "No payment has this amount"
-    confirming.confirm_firm_matches([first.pk, second.pk], today=TODAY, by=clerk)
+    decisions.confirm_firm_matches([first.pk, second.pk], today=TODAY, by=clerk)
     returned.refresh_from_db()
-    confirming.confirm_return(returned, returned.returns, today=TODAY, by=clerk)
+    decisions.confirm_return(returned, returned.returns, today=TODAY, by=clerk)
     assert paid(owing) == ["A1 4471 2026-02-10 50.00 check  ", "A2 4472 2026-02-10 50.00 check  2026-02-13"]
     owing.run("verify")
 
 
 def test_a_dismissed_item_can_be_reopened_but_not_by_an_auditor(bank, clerk, auditor):
     [item] = bank("16,165,100,Z,B1,,A1")
-    confirming.dismiss(item, reason="Rent", by=clerk)
+    decisions.dismiss(item, reason="Rent", by=clerk)
     with pytest.raises(Refusal, match="already dismissed"):
-        confirming.confirm_credit(item, {"A1": Decimal(1)}, today=TODAY, by=clerk)
+        decisions.confirm_credit(item, {"A1": Decimal(1)}, today=TODAY, by=clerk)
     with pytest.raises(Refusal, match="may not"):
-        confirming.reopen(item, by=auditor)
-    confirming.reopen(item, by=clerk)
+        decisions.reopen(item, by=auditor)
+    decisions.reopen(item, by=clerk)
     assert BankItem.objects.get().is_waiting
 
 

@@ -3,11 +3,11 @@ from decimal import Decimal
 
 import pytest
 
-from meetpoint.billing.ledger import adjustments, concessions
-from meetpoint.billing.ledger.models import InvoiceLine
-from meetpoint.billing.ledger.statements import statement_pdf
-from meetpoint.common.errors import Refusal
-from meetpoint.common.permissions import NotAllowed
+from billing.ledger import adjustments, concessions
+from billing.ledger.models import InvoiceLine
+from billing.ledger.statements import statement_pdf
+from common.errors import Refusal
+from common.permissions import NotAllowed
 from tests.company import pages
 
 APRIL = date(2026, 4, 5)

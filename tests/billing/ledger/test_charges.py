@@ -2,9 +2,9 @@ from decimal import Decimal
 
 import pytest
 
-from meetpoint.billing.accounts.models import Service
-from meetpoint.billing.runs.other_charges import cancellation_right
-from meetpoint.common import clock
+from billing.accounts.models import Service
+from billing.runs.other_charges import cancellation_right
+from common import clock
 from tests.company import call, refused
 
 

@@ -9,10 +9,10 @@ from hypothesis import settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, invariant, precondition, rule, run_state_machine_as_test
 
-from meetpoint.billing.ledger import reports
-from meetpoint.billing.ledger.ageing import ageing
-from meetpoint.billing.ledger.books import Book
-from meetpoint.billing.ledger.models import Entry, InvoiceLine, Payment
+from billing.ledger import reports
+from billing.ledger.ageing import ageing
+from billing.ledger.books import Book
+from billing.ledger.models import Entry, InvoiceLine, Payment
 
 amounts = st.integers(1, 200_000).map(lambda cents: Decimal(cents).scaleb(-2))
 days_ago = st.integers(0, 50)

@@ -7,14 +7,14 @@ from random import Random
 
 import pytest
 
-from meetpoint.billing.ledger import adjustments, ageing, open_amounts, openings, payments
-from meetpoint.billing.ledger.models import DateChange, OpenAmount, Payment
-from meetpoint.billing.ledger.standing import standing_of
-from meetpoint.billing.runs.billing import bill_account
-from meetpoint.common.calendars import DAY
-from meetpoint.common.errors import Refusal
-from meetpoint.disputes import intake, workflow
-from meetpoint.disputes.models import Claim
+from billing.ledger import adjustments, ageing, open_amounts, openings, payments
+from billing.ledger.models import DateChange, OpenAmount, Payment
+from billing.ledger.receivables import standing_of
+from billing.runs.account_run import bill_account
+from common.calendars import DAY
+from common.errors import Refusal
+from disputes import intake, workflow
+from disputes.models import Claim
 from tests.company import refused
 
 

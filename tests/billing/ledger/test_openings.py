@@ -7,16 +7,16 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.db import IntegrityError, transaction
 from rest_framework.authtoken.models import Token
 
-from meetpoint.billing.bank.models import BankItem
-from meetpoint.billing.ledger.ageing import ageing
-from meetpoint.billing.ledger.concessions import waive
-from meetpoint.billing.ledger.models import Entry, Invoice, OpeningBalance
-from meetpoint.billing.ledger.statements import statement_pdf
-from meetpoint.billing.notices.letters import notice_pdf
-from meetpoint.common.errors import Refusal
-from meetpoint.common.links import list_url, url_of
-from meetpoint.common.storage import read_document
-from meetpoint.disputes import letters
+from billing.bank.models import BankItem
+from billing.ledger.ageing import ageing
+from billing.ledger.concessions import waive
+from billing.ledger.models import Entry, Invoice, OpeningBalance
+from billing.ledger.statements import statement_pdf
+from billing.notices.letters import notice_pdf
+from common.admin.links import list_url, url_of
+from common.errors import Refusal
+from common.files.storage import read_document
+from disputes import letters
 from tests.billing.bank.statements import statement
 from tests.company import call, pages, refused, tampering
 

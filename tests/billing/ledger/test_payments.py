@@ -3,10 +3,10 @@ from decimal import Decimal
 
 import pytest
 
-from meetpoint.billing.ledger import payments
-from meetpoint.billing.ledger.models import Payment
-from meetpoint.common.errors import Refusal
-from meetpoint.common.permissions import NotAllowed
+from billing.ledger import payments
+from billing.ledger.models import Payment
+from common.errors import Refusal
+from common.permissions import NotAllowed
 from tests.company import call, refused, rows_of, tampering
 
 MARCH = date(2026, 3, 2)

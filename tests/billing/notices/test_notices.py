@@ -4,17 +4,17 @@ from decimal import Decimal
 import pytest
 from django.utils import timezone
 
-from meetpoint.billing.notices import acting, drafting, sending
-from meetpoint.billing.notices.counting import earliest_action
-from meetpoint.billing.notices.models import Notice
-from meetpoint.common import jobs, mail
-from meetpoint.common.errors import Refusal
-from meetpoint.common.models import Message
-from meetpoint.common.permissions import NotAllowed
-from meetpoint.common.storage import read_document
-from meetpoint.config import deadlines
-from meetpoint.config.agenda import agenda
-from meetpoint.tariffs.models import Tariff
+from backoffice.agenda import agenda
+from billing.notices import actions, delivery, drafts
+from billing.notices.models import Notice
+from billing.notices.notice_periods import earliest_action
+from common.errors import Refusal
+from common.files.storage import read_document
+from common.jobs import mail, queue
+from common.models import Message
+from common.permissions import NotAllowed
+from operations import deadlines
+from tariffs.models import Tariff
 from tests.company import call, pages, refused
 
 D = date.fromisoformat
@@ -35,7 +35,7 @@ def draft(owing):
 
 @pytest.fixture
 def sent(draft):
-    sending.mark_mailed(draft, day=D("2026-03-04"), tracking="", today=D("2026-03-04"), by=None)
+    delivery.mark_mailed(draft, day=D("2026-03-04"), tracking="", today=D("2026-03-04"), by=None)
     return draft
 
 
@@ -80,14 +80,14 @@ def test_a_later_bill_gets_a_notice_of_its_own_even_after_an_outage(owing, sent)
 
 
 def test_a_withdrawn_notice_is_not_drafted_again(owing, draft, manager):
-    drafting.end(draft, status=Notice.Status.WITHDRAWN, reason="Agreed", today=D("2026-03-05"), by=manager)
+    drafts.end(draft, status=Notice.Status.WITHDRAWN, reason="Agreed", today=D("2026-03-05"), by=manager)
     assert notices(owing, "2026-03-06") == ["withdrawn 1000.00"]
 
 
 def test_the_cause_is_checked_before_sending_and_before_acting(owing, sent, manager):
     owing.pay(1000, "2026-03-09")
     with pytest.raises(Refusal, match="paid or disputed"):
-        acting.act(sent, "suspend", reason="x", today=D("2026-03-09"), by=manager)
+        actions.act(sent, "suspend", reason="x", today=D("2026-03-09"), by=manager)
     with refused("nothing overdue"):
         owing.load(notices={"account": "A1", "cause": "nonpayment", "sent": "2026-03-09"})
     with refused("column cause", "no such cause"):
@@ -104,8 +104,8 @@ def test_crcs_unused_service_gets_a_notice_that_a_call_cures(company):
 
 def test_only_a_manager_acts_and_not_early_or_during_a_hold(owing, sent, clerk, manager):
     with pytest.raises(NotAllowed):
-        acting.act(sent, "suspend", reason="x", today=D("2026-03-09"), by=clerk)
-    acting.hold_collection(
+        actions.act(sent, "suspend", reason="x", today=D("2026-03-09"), by=clerk)
+    actions.hold_collection(
         owing.account(), until=D("2026-03-20"), reason="Bankruptcy", today=D("2026-03-09"), by=manager
     )
     for kind, day, cause in [
@@ -114,22 +114,22 @@ def test_only_a_manager_acts_and_not_early_or_during_a_hold(owing, sent, clerk, 
         ("refuse_orders", "2026-03-21", "does not allow"),
     ]:
         with pytest.raises(Refusal, match=cause):
-            acting.act(sent, kind, reason="x", today=D(day), by=manager)
-    acting.act(sent, "suspend", reason="x", today=D("2026-03-21"), by=manager)
+            actions.act(sent, kind, reason="x", today=D(day), by=manager)
+    actions.act(sent, "suspend", reason="x", today=D("2026-03-21"), by=manager)
     assert notices(owing, "2026-03-22") == ["enforced 1000.00"]
 
 
 def test_a_hold_puts_drafting_off_until_it_ends(owing, manager):
-    acting.hold_collection(owing.account(), until=D("2026-03-20"), reason="Plan", today=D("2026-03-01"), by=manager)
+    actions.hold_collection(owing.account(), until=D("2026-03-20"), reason="Plan", today=D("2026-03-01"), by=manager)
     assert [notices(owing, day) for day in ("2026-03-20", "2026-03-21")] == [[], ["draft 1000.00"]]
 
 
 def test_discontinuing_charges_the_rest_of_the_term_and_restoring_charges_reinstallation(owing, sent, manager):
     owing.load(services={"service": "S", "account": "A1", "monthly": 300, "start": "2026-01-01", "term_months": 12})
     for _ in range(2):
-        acting.act(sent, "discontinue", reason="x", charges_rest_of_term=True, today=D("2026-03-16"), by=manager)
+        actions.act(sent, "discontinue", reason="x", charges_rest_of_term=True, today=D("2026-03-16"), by=manager)
     assert owing.columns("accounts", "closed") == ["2026-03-16"]
-    acting.restore(owing.account(), reason="Paid", reinstallation=Decimal(75), today=D("2026-03-25"), by=manager)
+    actions.restore(owing.account(), reason="Paid", reinstallation=Decimal(75), today=D("2026-03-25"), by=manager)
     owing.bill("2026-04-01")
     # March 17 to December 31 is 9 months and 15 days.
     assert owing.sums("amount", "element", kind="one_time", bill_date="2026-04-01") == {
@@ -137,13 +137,13 @@ def test_discontinuing_charges_the_rest_of_the_term_and_restoring_charges_reinst
         "reinstallation": "75",
     }
     with pytest.raises(Refusal, match="needs a new one"):
-        acting.act(sent, "suspend", reason="x", today=D("2026-04-01"), by=manager)
+        actions.act(sent, "suspend", reason="x", today=D("2026-04-01"), by=manager)
 
 
 def test_one_accounts_fault_is_shown_and_stops_no_other(owing, monkeypatch):
     owing.open_account("A0")
     monkeypatch.setattr(
-        deadlines, "review", lambda account, day: drafting.review(account, day) if account.ban == "A1" else 1 / 0
+        deadlines, "review", lambda account, day: drafts.review(account, day) if account.ban == "A1" else 1 / 0
     )
     with refused("A0: ZeroDivisionError", status=3):
         notices(owing, "2026-03-04")
@@ -153,8 +153,8 @@ def test_one_accounts_fault_is_shown_and_stops_no_other(owing, monkeypatch):
 def test_a_failed_email_is_retried_and_the_clock_starts_when_it_really_goes(owing, draft, clerk, smtp):
     smtp.is_refusing = True
     for _ in range(2):
-        sending.email(draft, today=D("2026-03-04"), by=clerk)
-    jobs.run_queued()
+        delivery.email(draft, today=D("2026-03-04"), by=clerk)
+    queue.run_queued()
     assert "451" in Message.objects.get(status="failed", tries=1).error
     assert notices(owing, "2026-03-05") == ["draft 1000.00"]
     smtp.is_refusing = False
@@ -167,18 +167,18 @@ def test_a_failed_email_is_retried_and_the_clock_starts_when_it_really_goes(owin
 
 
 def test_a_queued_notice_does_not_go_if_the_customer_has_paid(owing, draft, clerk, smtp):
-    sending.remind(draft, today=D("2026-03-04"), by=clerk)
-    jobs.run_queued()
-    sending.email(draft, today=D("2026-03-04"), by=clerk)
+    delivery.remind(draft, today=D("2026-03-04"), by=clerk)
+    queue.run_queued()
+    delivery.email(draft, today=D("2026-03-04"), by=clerk)
     owing.pay(1000, "2026-03-04")
-    jobs.run_queued()
+    queue.run_queued()
     assert [message["Subject"] for message in smtp.received] == ["Payment reminder: account A1"]
     assert Message.objects.get(purpose="notice").status == "cancelled"
 
 
 def test_with_no_mail_server_a_notice_waits_in_the_outbox_for_a_clerk(owing, draft, clerk, settings):
-    message = sending.email(draft, today=D("2026-03-04"), by=clerk)
-    jobs.run_queued()
+    message = delivery.email(draft, today=D("2026-03-04"), by=clerk)
+    queue.run_queued()
     assert b"ap@example.com" in (settings.HOME / "outbox" / f"{message.pk}.eml").read_bytes()
     assert notices(owing, "2026-03-20") == ["draft 1000.00"]
     with pytest.raises(Refusal, match="out of date"):
@@ -220,28 +220,28 @@ def test_nobody_is_cut_off_while_a_waiting_credit_covers_the_debt(owing, sent, m
         }
     )
     with pytest.raises(Refusal, match=r"Credits of \$1,000\.00 are waiting"):
-        acting.act(sent, "suspend", reason="x", today=D("2026-03-10"), by=manager)
+        actions.act(sent, "suspend", reason="x", today=D("2026-03-10"), by=manager)
 
 
 def test_a_notice_cannot_have_been_mailed_before_it_was_written(owing, clerk):
-    notice = drafting.draft(owing.account(), "violation", details="", day=D("2026-03-10"), by=clerk)
+    notice = drafts.draft(owing.account(), "violation", details="", day=D("2026-03-10"), by=clerk)
     with pytest.raises(Refusal, match="before 2026-03-10"):
-        sending.mark_mailed(notice, day=D("2026-02-10"), tracking="", today=D("2026-03-10"), by=clerk)
+        delivery.mark_mailed(notice, day=D("2026-02-10"), tracking="", today=D("2026-03-10"), by=clerk)
 
 
 def test_a_suspended_customer_that_pays_is_listed_for_restoring(owing, sent, manager):
-    action = acting.act(sent, "suspend", reason="x", today=D("2026-03-10"), by=manager)
+    action = actions.act(sent, "suspend", reason="x", today=D("2026-03-10"), by=manager)
     owing.pay(1000, "2026-03-12")
-    assert [acting.ready_to_restore(D(day)) for day in ("2026-03-11", "2026-03-12")] == [[], [action]]
+    assert [actions.ready_to_restore(D(day)) for day in ("2026-03-11", "2026-03-12")] == [[], [action]]
 
 
 def test_only_restoring_reopens_a_discontinued_account_and_its_deposit_stays_released(owing, sent, manager):
     owing.load(deposits={"reference": "D", "account": "A1", "kind": "deposit", "amount": 300, "received": "2026-01-01"})
-    acting.act(sent, "discontinue", reason="x", today=D("2026-03-10"), by=manager)
+    actions.act(sent, "discontinue", reason="x", today=D("2026-03-10"), by=manager)
     owing.bill("2026-04-01")
     with refused("column closed", "a manager can restore it"):
         owing.load(accounts={"account": "A1", "closed": ""})
-    acting.restore(owing.account(), reason="Paid", reinstallation=Decimal(0), today=D("2026-04-05"), by=manager)
+    actions.restore(owing.account(), reason="Paid", reinstallation=Decimal(0), today=D("2026-04-05"), by=manager)
     owing.bill("2026-05-01")
     assert (owing.columns("invoices", "credits")[2:], owing.columns("deposits", "status")) == (
         ["-300.00", "0.00"],

@@ -3,13 +3,13 @@ from decimal import Decimal
 
 import pytest
 
-from meetpoint.billing.accounts.models import Service
-from meetpoint.billing.ledger.models import Adjustment
-from meetpoint.billing.notices import acting
-from meetpoint.billing.notices.models import Notice
-from meetpoint.billing.orders import cancelling, ordering
-from meetpoint.billing.orders.models import Order
-from meetpoint.common.errors import Refusal
+from billing.accounts.models import Service
+from billing.ledger.models import Adjustment
+from billing.notices import actions
+from billing.notices.models import Notice
+from billing.orders import access_orders, cancellations
+from billing.orders.models import Order
+from common.errors import Refusal
 from tests.company import pages
 
 D = date.fromisoformat
@@ -25,7 +25,7 @@ def onvoy(company):
 def order(company, wanted=None, applied=APPLIED):
     details = {"description": "Trunks", "monthly": Decimal(300), "ds1s": 2, "applied": applied}
     new = Order(reference="O1", account=company.account(), **details)
-    return ordering.apply_for(new, wanted=wanted and D(wanted), today=applied, by=None)
+    return access_orders.apply_for(new, wanted=wanted and D(wanted), today=applied, by=None)
 
 
 def charged(company):
@@ -37,11 +37,11 @@ def test_each_step_raises_its_charge_and_completion_starts_billing(onvoy):
     placed = order(onvoy)
     # Ten business days, without Washington's Birthday.
     assert (placed.confirm_by, placed.service_date) == (D("2026-02-11"), D("2026-02-24"))
-    ordering.confirm(placed, today=D("2026-02-10"), by=None)
+    access_orders.confirm(placed, today=D("2026-02-10"), by=None)
     for _ in range(2):
-        ordering.change_design(placed, change="B8ZS", today=D("2026-02-12"), by=None)
-        ordering.change_date(placed, to=D("2026-03-02"), is_our_delay=False, today=D("2026-02-12"), by=None)
-    ordering.complete(placed, day=D("2026-03-02"), today=D("2026-03-02"), by=None)
+        access_orders.change_design(placed, change="B8ZS", today=D("2026-02-12"), by=None)
+        access_orders.change_date(placed, to=D("2026-03-02"), is_our_delay=False, today=D("2026-02-12"), by=None)
+    access_orders.complete(placed, day=D("2026-03-02"), today=D("2026-03-02"), by=None)
     assert charged(onvoy) == {
         "access_order": "89",
         "design_change": "100",
@@ -56,21 +56,21 @@ def test_each_step_raises_its_charge_and_completion_starts_billing(onvoy):
     [("2026-02-13", "2026-02-13", True), ("2026-02-17", "2026-02-17", False), ("2026-02-13", "2026-02-14", False)],
 )
 def test_an_expedite_is_charged_if_it_is_within_five_days_and_we_meet_it(onvoy, wanted, completed, is_charged):
-    ordering.complete(order(onvoy, wanted), day=D(completed), today=D(completed), by=None)
+    access_orders.complete(order(onvoy, wanted), day=D(completed), today=D(completed), by=None)
     assert ("expedited_order" in charged(onvoy)) == is_charged
 
 
 def test_a_missed_expedite_that_was_billed_goes_to_a_manager_as_a_credit(onvoy):
     placed = order(onvoy, "2026-03-03", D("2026-02-27"))
     onvoy.bill("2026-03-02")
-    ordering.change_date(placed, to=D("2026-03-10"), is_our_delay=True, today=D("2026-03-03"), by=None)
+    access_orders.change_date(placed, to=D("2026-03-10"), is_our_delay=True, today=D("2026-03-03"), by=None)
     assert Adjustment.objects.get(status="waiting").amount == 114
 
 
 def test_an_order_lapses_on_the_31st_day_however_late_the_job_runs(onvoy):
     placed = order(onvoy)
     with pytest.raises(Refusal, match="lapses on 2026-03-27"):
-        ordering.change_date(placed, to=D("2026-03-27"), is_our_delay=False, today=APPLIED, by=None)
+        access_orders.change_date(placed, to=D("2026-03-27"), is_our_delay=False, today=APPLIED, by=None)
     for today, status in (("2026-03-26", "applied"), ("2026-04-03", "cancelled"), ("2026-04-04", "cancelled")):
         onvoy.on(today)
         onvoy.run("deadlines")
@@ -80,21 +80,23 @@ def test_an_order_lapses_on_the_31st_day_however_late_the_job_runs(onvoy):
 
 def test_crc_charges_its_costs_up_to_the_minimum_period(company):
     company.open_account(tariff="crc-nh")
-    ordering.cancel(order(company, "2026-03-01"), reason="Not needed", costs=Decimal(450), today=APPLIED, by=None)
+    access_orders.cancel(order(company, "2026-03-01"), reason="Not needed", costs=Decimal(450), today=APPLIED, by=None)
     assert charged(company) == {"access_order": "136", "cancellation_costs": "300"}
 
 
 def test_an_account_whose_orders_are_refused_cannot_place_one(onvoy, manager):
     onvoy.on("2026-01-05")
     onvoy.load(notices={"account": "A1", "cause": "violation", "sent": "2026-01-05", "tracking": "9407"})
-    acting.act(Notice.objects.get(), "refuse_orders", reason="Noise", today=D("2026-02-04"), by=manager)
+    actions.act(Notice.objects.get(), "refuse_orders", reason="Noise", today=D("2026-02-04"), by=manager)
     with pytest.raises(Refusal, match="New orders refused"):
         order(onvoy)
 
 
 def quote(company, **figures):
     company.load(services={"service": "S", "account": "A1", "monthly": 1000, "start": "2026-01-01", "term_months": 6})
-    return cancelling.quote(Service.objects.get(), received=D("2026-03-01"), today=D("2026-03-01"), by=None, **figures)
+    return cancellations.quote(
+        Service.objects.get(), received=D("2026-03-01"), today=D("2026-03-01"), by=None, **figures
+    )
 
 
 def test_zayos_liability_shows_its_working_and_becomes_a_charge(zayo):
@@ -103,9 +105,9 @@ def test_zayos_liability_shows_its_working_and_becomes_a_charge(zayo):
     quoted = quote(zayo, prime=Decimal(12), third_party=Decimal(50))
     # After 30 days' notice, three months are left: 1000/1.01 + 1000/1.01^2 + 1000/1.01^3.
     assert (quoted.last_day, quoted.amount) == (D("2026-03-31"), Decimal("2990.99"))
-    assert "3 months at $1,000.00, discounted monthly at 12% a year" in pages(cancelling.quote_pdf(quoted))[0]
+    assert "3 months at $1,000.00, discounted monthly at 12% a year" in pages(cancellations.quote_pdf(quoted))[0]
     for _ in range(2):
-        cancelling.accept(quoted, today=D("2026-03-02"), by=None)
+        cancellations.accept(quoted, today=D("2026-03-02"), by=None)
     assert charged(zayo) == {"termination_liability": "2990.99"}
     assert zayo.sums("amount", "account", kind="recurring") == {"A1": "3000"}
 

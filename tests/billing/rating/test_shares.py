@@ -3,8 +3,8 @@ from fractions import Fraction
 from hypothesis import given
 from hypothesis import strategies as st
 
-from meetpoint.billing.rating.jurisdiction import Finding, Portion
-from meetpoint.billing.rating.splitting import split
+from billing.rating.jurisdiction import Finding, Portion
+from billing.rating.shares import split
 
 findings = st.fractions(0, 1, max_denominator=10_000).map(lambda share: Finding(share, "", ""))
 weights = st.integers(1, 10**10).map(Fraction)

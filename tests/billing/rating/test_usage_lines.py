@@ -2,7 +2,7 @@
 
 import pytest
 
-from meetpoint.billing.accounts.routes import airline_miles
+from billing.accounts.routes import airline_miles
 from tests.company import IN_STATE, OUT_OF_STATE, TOLL_FREE, call, incoming, refused
 
 NEW_HAMPSHIRE, MARYLAND = "6035550101", "4105550101"

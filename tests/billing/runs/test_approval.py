@@ -6,23 +6,23 @@ from decimal import Decimal
 import pytest
 from django.utils.html import escape
 
-from meetpoint.billing.accounts.freezing import backdate
-from meetpoint.billing.accounts.models import ContractRate, Factor, Outage, Service, TrunkGroup
-from meetpoint.billing.ledger import adjustments, concessions
-from meetpoint.billing.ledger.models import Invoice, InvoiceLine, Payment
-from meetpoint.billing.runs import billing, credit_causes
-from meetpoint.billing.runs.models import BillRun, RunItem
-from meetpoint.billing.runs.running import start_scheduled_run
-from meetpoint.billing.usage import estimates
-from meetpoint.billing.usage.calls.withdrawing import withdraw
-from meetpoint.billing.usage.models import UsageFile
-from meetpoint.billing.usage.retrying import retry_calls
-from meetpoint.common import jobs
-from meetpoint.common.links import list_url, url_of
-from meetpoint.common.permissions import NotAllowed
-from meetpoint.config.agenda import agenda
-from meetpoint.deposits.models import Deposit
-from meetpoint.disputes.models import Claim
+from backoffice.agenda import agenda
+from billing.accounts.billed_periods import backdate
+from billing.accounts.models import ContractRate, Factor, Outage, Service, TrunkGroup
+from billing.ledger import adjustments, concessions
+from billing.ledger.models import Invoice, InvoiceLine, Payment
+from billing.runs import account_run, credit_causes
+from billing.runs.bill_runs import start_scheduled_run
+from billing.runs.models import BillRun, RunItem
+from billing.usage import estimates
+from billing.usage.calls.withdrawals import withdraw
+from billing.usage.models import UsageFile
+from billing.usage.retries import retry_calls
+from common.admin.links import list_url, url_of
+from common.jobs import queue
+from common.permissions import NotAllowed
+from deposits.models import Deposit
+from disputes.models import Claim
 from tests.company import IN_STATE, call, incoming, pages
 
 MARCH = date(2026, 3, 1)
@@ -48,7 +48,7 @@ def office(zayo, client, clerk):
     def post(url, **fields):
         reply = client.post(url, fields)
         assert reply.status_code == 302, reply.context.get("errors") or reply.context["form"].errors
-        jobs.run_queued()
+        queue.run_queued()
 
     zayo.post = post
     return zayo
@@ -210,7 +210,9 @@ def test_new_charges_and_late_calls_do_not_hide_a_credit(office):
 def test_a_bill_with_only_new_charges_needs_no_manager(office, clerk):
     reprice(office, 400)
     office.import_calls(incoming(IN_STATE, "2026-01-06"), call("2026-01-05", called=""))
-    assert billing.bill_account(office.account(), today=MARCH, issuing=True, by=clerk).invoices[0].issued_by == clerk
+    assert (
+        account_run.bill_account(office.account(), today=MARCH, issuing=True, by=clerk).invoices[0].issued_by == clerk
+    )
 
 
 def test_an_advance_on_an_account_never_billed_needs_no_manager(zayo, clerk):
@@ -218,7 +220,7 @@ def test_an_advance_on_an_account_never_billed_needs_no_manager(zayo, clerk):
         accounts={"account": "A1", "estimated_monthly": 100},
         deposits={"reference": "D", "account": "A1", "kind": "advance", "amount": 50, "received": "2026-01-01"},
     )
-    first = billing.bill_account(zayo.account(), today=MARCH, issuing=True, by=clerk).invoices[0]
+    first = account_run.bill_account(zayo.account(), today=MARCH, issuing=True, by=clerk).invoices[0]
     assert (first.credits, first.issued_by) == (-50, clerk)
 
 
@@ -251,7 +253,7 @@ def test_the_schedule_leaves_it_for_a_manager_and_the_command_does_not(office, c
     lower_the_price(office)
     office.on(MARCH)
     run = start_scheduled_run(MARCH)
-    jobs.run_queued()
+    queue.run_queued()
     assert run.items.values_list("outcome", "reason").get() == (
         RunItem.Outcome.DRAFTED,
         "The bill of 2026-03-01 gives back $400.00, so a manager must issue it.",
@@ -270,7 +272,7 @@ def test_the_api_refuses_a_clerk_and_says_why(office, api, clerk, manager):
     lower_the_price(office)
     office.on(MARCH)
     api(clerk).post("/api/v1/bill-runs/", {"issue": True})
-    jobs.run_queued()
+    queue.run_queued()
     [draft] = api(clerk).get("/api/v1/invoices/?status=draft").json()["results"]
     assert (draft["needs_manager"], draft["given_back"]) == (True, "400.00")
     assert draft["credit_causes"][0]["edits"][0]["who"] == "clerk"
@@ -285,7 +287,7 @@ def test_a_draft_that_does_not_know_its_credits_is_remade_and_refused(office, cl
     Invoice.objects.drafts().update(given_back=0, credit_causes=[])
     draft = office.invoice()
     with pytest.raises(NotAllowed):
-        billing.issue_reviewed(draft, digest=draft.content_digest, today=MARCH, by=clerk)
+        account_run.issue_reviewed(draft, digest=draft.content_digest, today=MARCH, by=clerk)
     assert office.invoice().needs_manager
 
 
@@ -295,7 +297,7 @@ def test_a_credit_below_the_approval_limit_needs_no_manager(office, clerk, limit
     draft_of(office)
     office.load(carriers={"carrier": "zayo", "approval_limit": limit})
     assert Invoice.objects.needing_a_manager().exists() == (status == "draft")
-    assert billing.bill_account(office.account(), today=MARCH, issuing=True, by=clerk).invoices[0].status == status
+    assert account_run.bill_account(office.account(), today=MARCH, issuing=True, by=clerk).invoices[0].status == status
 
 
 def test_a_mistake_that_is_undone_leaves_nothing_to_approve(office):

@@ -4,11 +4,11 @@ import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
-from meetpoint.billing.runs import billing, issuing
-from meetpoint.billing.runs.models import HeldBill
-from meetpoint.billing.runs.running import start_scheduled_run
-from meetpoint.common import jobs
-from meetpoint.tariffs.models import Rate
+from billing.runs import account_run, invoices
+from billing.runs.bill_runs import start_scheduled_run
+from billing.runs.models import HeldBill
+from common.jobs import queue
+from tariffs.models import Rate
 from tests.company import IN_STATE, call, incoming, refused
 
 FEBRUARY = date(2026, 2, 1)
@@ -46,12 +46,12 @@ def test_drafts_take_no_number_and_each_carrier_counts_its_own(zayo):
 
 def test_an_unexpected_fault_holds_one_account_and_leaves_no_gap(zayo, monkeypatch):
     zayo.open_account("A2")
-    draw = issuing.invoice_pdf
-    monkeypatch.setattr(issuing, "invoice_pdf", lambda i, lines: draw(i, lines) if i.account.ban == "A2" else 1 / 0)
+    draw = invoices.invoice_pdf
+    monkeypatch.setattr(invoices, "invoice_pdf", lambda i, lines: draw(i, lines) if i.account.ban == "A2" else 1 / 0)
     with refused("A1 is held", "ZeroDivisionError", status=3):
         zayo.bill("2026-02-01")
     assert zayo.columns("invoices", "account number") == ["A2 ZAYO-000001"]
-    monkeypatch.setattr(issuing, "invoice_pdf", draw)
+    monkeypatch.setattr(invoices, "invoice_pdf", draw)
     zayo.bill("2026-02-01")
     assert zayo.columns("invoices", "account number") == ["A1 ZAYO-000002", "A2 ZAYO-000001"]
     assert not HeldBill.objects.exists()
@@ -73,11 +73,11 @@ def test_only_the_draft_that_was_reviewed_is_issued(zayo, clerk):
     zayo.run("bill")
     reviewed = zayo.invoice()
     zayo.import_calls(call())
-    with pytest.raises(billing.DraftChanged):
-        billing.issue_reviewed(reviewed, digest=reviewed.content_digest, today=FEBRUARY, by=clerk)
+    with pytest.raises(account_run.DraftChanged):
+        account_run.issue_reviewed(reviewed, digest=reviewed.content_digest, today=FEBRUARY, by=clerk)
     assert zayo.columns("invoices", "status usage") == ["draft 1.68"]
     for _ in range(2):
-        billing.issue_reviewed(reviewed, digest=zayo.invoice().content_digest, today=date(2026, 3, 1), by=clerk)
+        account_run.issue_reviewed(reviewed, digest=zayo.invoice().content_digest, today=date(2026, 3, 1), by=clerk)
     assert zayo.columns("invoices", "status usage") == ["issued 1.68"]
 
 
@@ -144,7 +144,7 @@ def test_the_schedule_catches_up_and_repeats_nothing(zayo):
     assert start_scheduled_run(date(2026, 1, 31)) is None
     start_scheduled_run(date(2026, 3, 9))
     assert start_scheduled_run(date(2026, 3, 9)) is None
-    jobs.run_queued()
+    queue.run_queued()
     assert zayo.columns("invoices", "account bill_date status") == [
         "A1 2026-02-01 draft",
         "A2 2026-02-01 issued",

@@ -2,8 +2,8 @@ from decimal import Decimal
 
 import pytest
 
-from meetpoint.billing.runs.documents import document, invoice_pdf
-from meetpoint.billing.runs.evidence import calls_behind
+from billing.runs.documents import document, invoice_pdf
+from billing.runs.evidence import calls_behind
 from tests.company import OUT_OF_STATE, call, pages, rows_of
 
 

@@ -2,13 +2,13 @@ from datetime import date
 
 import pytest
 
-from meetpoint.billing.ledger.models import Invoice
-from meetpoint.billing.runs import delivery
-from meetpoint.common import jobs
-from meetpoint.common.calendars import days_through
-from meetpoint.common.errors import Refusal
-from meetpoint.tariffs.models import Tariff
-from meetpoint.tariffs.oddities import in_force, oddities
+from billing.ledger.models import Invoice
+from billing.runs import delivery
+from common.calendars import days_through
+from common.errors import Refusal
+from common.jobs import queue
+from tariffs.models import Tariff
+from tariffs.oddities import in_force, oddities
 from tests.company import IN_STATE, TOLL_FREE, call, incoming, pages
 
 D = date.fromisoformat
@@ -56,7 +56,7 @@ def test_one_action_issues_the_drafts_that_were_shown_as_clean(zayo, client, cle
     shown = client.get("/admin/ledger/invoice/review/").context["form"]["drafts"].value()
     zayo.import_calls(call(trunk_group="T3"))
     client.post("/admin/ledger/invoice/review/", {"drafts": shown})
-    jobs.run_queued()
+    queue.run_queued()
     assert zayo.columns("invoices", "status") == ["issued", "draft", "draft"]
 
 

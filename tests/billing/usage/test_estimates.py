@@ -3,11 +3,11 @@ from decimal import Decimal
 
 import pytest
 
-from meetpoint.billing.accounts.models import TrunkGroup
-from meetpoint.billing.runs.documents import document
-from meetpoint.billing.usage import estimates
-from meetpoint.billing.usage.models import Estimate
-from meetpoint.common.errors import Refusal
+from billing.accounts.models import TrunkGroup
+from billing.runs.documents import document
+from billing.usage import estimates
+from billing.usage.models import Estimate
+from common.errors import Refusal
 from tests.company import call, pages
 
 GAP = date(2026, 2, 10), date(2026, 2, 12)

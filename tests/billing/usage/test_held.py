@@ -1,11 +1,11 @@
 import pytest
 
-from meetpoint.billing.usage.calls.rereading import read_again
-from meetpoint.billing.usage.calls.writing_off import write_off
-from meetpoint.billing.usage.models import HeldCalls, UsageFile
-from meetpoint.common import jobs
-from meetpoint.common.links import list_url, url_of
-from meetpoint.common.permissions import NotAllowed
+from billing.usage.calls.rereads import read_again
+from billing.usage.calls.write_offs import write_off
+from billing.usage.models import HeldCalls, UsageFile
+from common.admin.links import list_url, url_of
+from common.jobs import queue
+from common.permissions import NotAllowed
 from tests.company import call
 
 UNKNOWN = "there is no trunk group T9"
@@ -32,7 +32,7 @@ def test_the_page_groups_reasons_across_files_and_retries_them(held, client, cle
     assert b"/admin/accounts/trunkgroup/add/?code=T9" in page.content
     add_t9(held)
     client.post(list_url(HeldCalls, "retry"))
-    jobs.run_queued()
+    queue.run_queued()
     assert held.counts() == ["3 2 0 1 0", "2 2 0 0 0"]
 
 
@@ -42,7 +42,7 @@ def test_a_write_off_takes_the_calls_that_were_shown_and_lasts(held, client, man
     last_file = client.get(url).context["form"]["last_file"].value()
     held.import_calls(call(trunk_group="T9"))
     client.post(url, {"reason": "Test calls", "last_file": last_file})
-    jobs.run_queued()
+    queue.run_queued()
     assert held.counts() == ["3 1 0 1 1", "2 0 0 0 2", "1 0 0 1 0"]
     add_t9(held)
     held.bill("2026-02-01")

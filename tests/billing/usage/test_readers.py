@@ -1,10 +1,10 @@
 import pytest
 
-from meetpoint.billing.usage.area_codes import shipped_places
-from meetpoint.billing.usage.calls import duplicates
-from meetpoint.billing.usage.calls.listing import calls_to_check
-from meetpoint.billing.usage.models import DailyTotal, UsageFile
-from meetpoint.billing.usage.reading import lines
+from billing.usage.area_codes import shipped_places
+from billing.usage.calls import duplicates
+from billing.usage.calls.call_lists import calls_to_check
+from billing.usage.models import DailyTotal, UsageFile
+from billing.usage.readers import lines
 from tests.company import HOME, OUT_OF_STATE, call, incoming, refused
 
 HEADER = "call_id,start,seconds,direction,calling,called,trunk_group"

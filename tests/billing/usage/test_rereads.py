@@ -1,11 +1,11 @@
 import pytest
 
-from meetpoint.billing.accounts.models import TrunkGroup
-from meetpoint.billing.usage.calls import store
-from meetpoint.billing.usage.calls.rereading import read_again
-from meetpoint.billing.usage.calls.writing_off import write_off
-from meetpoint.billing.usage.models import SourceProfile, UsageFile
-from meetpoint.billing.usage.retrying import retry_calls
+from billing.accounts.models import TrunkGroup
+from billing.usage.calls import store
+from billing.usage.calls.rereads import read_again
+from billing.usage.calls.write_offs import write_off
+from billing.usage.models import SourceProfile, UsageFile
+from billing.usage.retries import retry_calls
 from tests.billing.usage.switches import asterisk
 from tests.company import call, refused
 

@@ -8,11 +8,11 @@ from datetime import datetime, timedelta
 import pytest
 from django.utils import timezone
 
-from meetpoint.billing.usage import drop_folder, jobs
-from meetpoint.billing.usage.calls.listing import calls_to_check
-from meetpoint.billing.usage.models import DailyTotal, UsageFile
-from meetpoint.common import limits, storage
-from meetpoint.common.models import Job
+from billing.usage import drop_folder, jobs
+from billing.usage.calls.call_lists import calls_to_check
+from billing.usage.models import DailyTotal, UsageFile
+from common.files import limits, storage
+from common.models import Job
 from tests.billing.usage.switches import asterisk
 from tests.company import refused
 from tests.workbooks import workbook

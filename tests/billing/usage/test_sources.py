@@ -5,12 +5,12 @@ import pytest
 from django.core.exceptions import ValidationError
 from django.core.files.uploadedfile import SimpleUploadedFile
 
-from meetpoint.billing.accounts.models import TrunkGroup
-from meetpoint.billing.usage.calls.listing import accepted_calls
-from meetpoint.billing.usage.calls.rereading import read_again
-from meetpoint.billing.usage.models import DailyTotal, SourceProfile, UsageFile
-from meetpoint.billing.usage.profiles import copy_profile, install_shipped_profiles
-from meetpoint.common.links import list_url, url_of
+from billing.accounts.models import TrunkGroup
+from billing.usage.calls.call_lists import accepted_calls
+from billing.usage.calls.rereads import read_again
+from billing.usage.models import DailyTotal, SourceProfile, UsageFile
+from billing.usage.profiles import copy_profile, install_shipped_profiles
+from common.admin.links import list_url, url_of
 from tests.billing.usage.switches import asterisk, emi, freeswitch, ribbon, sansay
 from tests.company import refused
 
@@ -68,7 +68,7 @@ def test_onvoy_bills_a_terminating_call_from_seizure_answered_or_not(company):
 
 def test_a_revision_of_the_terms_times_calls_from_its_day(zayo):
     load(zayo, *(asterisk("SIP/T1", "SIP/100", start=f"2026-01-0{day} 08:00:00") for day in (5, 6)))
-    filing = files("meetpoint.tariffs").joinpath("filings/zayo-mt.toml").read_text()
+    filing = files("tariffs").joinpath("filings/zayo-mt.toml").read_text()
     revision = '[[revisions]]\neffective = 2026-01-06\n[revisions.terms.usage.ringing]\nsection = "9"\n'
     zayo.run("load", zayo.write("zayo-mt.toml", filing + revision))
     zayo.bill("2026-02-01")

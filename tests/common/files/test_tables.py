@@ -5,12 +5,12 @@ import pytest
 from django.contrib import admin
 from django.core.files.uploadedfile import SimpleUploadedFile
 
-from meetpoint.billing.accounts.models import Factor
-from meetpoint.common import cells, limits
-from meetpoint.common.errors import FileRefusal
-from meetpoint.common.links import list_url
-from meetpoint.common.record_pages import ImportsRecords
-from meetpoint.common.tables import read_table
+from billing.accounts.models import Factor
+from common.admin.links import list_url
+from common.admin.record_pages import ImportsRecords
+from common.errors import FileRefusal
+from common.files import cells, limits
+from common.files.tables import read_table
 from tests.company import refused
 from tests.workbooks import workbook
 

@@ -1,8 +1,8 @@
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from meetpoint.common.blocks import Facts, Figure, Grid, SideBySide, heading
-from meetpoint.common.pdf import CELL, render
+from common.blocks import Facts, Figure, Grid, SideBySide, heading
+from common.pdf.documents import CELL, render
 from tests.company import pages
 
 

@@ -1,0 +1,1 @@
+"""What admin pages are built from."""
