@@ -30,7 +30,8 @@ class Job(models.Model):
         FAILED = "failed"
 
     title = models.CharField(max_length=300, db_index=True)
-    function = models.CharField(max_length=200)
+    name = models.CharField(max_length=40, blank=True, db_index=True, help_text="Its kind: a key of settings.JOBS.")
+    function = models.CharField(max_length=200, blank=True, help_text="The import path of work that has no name.")
     arguments = models.JSONField(default=dict)
     status = models.CharField(max_length=10, choices=Status, default=Status.QUEUED, db_index=True)
     progress = models.PositiveSmallIntegerField(default=0)

@@ -13,7 +13,7 @@ from backoffice.navigation import NAVIGATION
 from backoffice.sign_in import settings as sign_in
 from common import environment
 from common.files import limits
-from operations import logs
+from operations import job_names, logs
 from operations.data_folder import open_home, secret_key
 from operations.https import https_settings
 
@@ -47,6 +47,7 @@ if not DATABASES["default"]["NAME"]:
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 REDIS_URL = environment.url("REDIS_URL", ("redis", "rediss"), like="redis://localhost:6379/0", needs_host=True)
+JOBS = job_names.JOBS
 JOB_SENDER = "config.celery.send_job" if REDIS_URL else ""
 TICK_SECONDS = 60
 
@@ -126,6 +127,7 @@ TEMPLATES = [
     }
 ]
 STATIC_URL = "/static/"
+STATICFILES_DIRS: list[Path] = []  # For an installation's own files. Ours are in backoffice/static.
 WHITENOISE_USE_FINDERS = True
 
 AUTH_PASSWORD_VALIDATORS = [

@@ -24,7 +24,7 @@ def tick() -> None:
     start_sweep(timezone.now())
     start_scheduled_run(today)
     with exclusively("schedule"):
-        if not Job.objects.filter(title=daily_title(today)).exists():
+        if not queue.jobs_of(deadlines_job).filter(arguments__today=today.isoformat()).exists():
             queue.enqueue(deadlines_job, title=daily_title(today), today=today.isoformat())
             queue.enqueue(leftovers.clear_job, title=f"Leftovers of {today}")
     if mail.waiting():

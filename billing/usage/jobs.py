@@ -10,7 +10,7 @@ from billing.usage.retries import retry_calls
 from common.admin.links import list_url, url_of
 from common.errors import Refusal
 from common.files.storage import upload_path
-from common.jobs.queue import enqueue, when_given_up
+from common.jobs.queue import enqueue, jobs_of, when_given_up
 from common.models import Job
 
 SWEEP = "Sweep the drop folder"
@@ -41,7 +41,7 @@ def sweep_drop_folder(job: Job) -> str:
 
 def start_sweep(now: datetime) -> None:
     """For the schedule. A quiet folder leaves no job behind."""
-    if drop_folder.settled_files(now) and not Job.objects.unfinished().filter(title=SWEEP).exists():
+    if drop_folder.settled_files(now) and not jobs_of(sweep_drop_folder).unfinished().exists():
         enqueue(sweep_drop_folder, title=SWEEP)
 
 

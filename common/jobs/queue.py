@@ -18,7 +18,7 @@ from common.breakdowns import breakdown_behind
 from common.errors import Refusal
 from common.files.storage import disk_space, upload_path
 from common.jobs.leases import lease
-from common.models import Job
+from common.models import Job, JobQuerySet
 from common.permissions import Actor
 
 logger = logging.getLogger(__name__)
@@ -36,10 +36,32 @@ def enqueue(work: Callable[..., str], *, title: str, by: Actor = None, **argumen
 
     An argument called `upload` names a kept upload, which is removed once the job has finished.
     """
-    function = f"{work.__module__}.{work.__name__}"
-    job = Job.objects.create(title=title[:300], function=function, arguments=arguments, started_by=by)
+    job = Job.objects.create(title=title[:300], arguments=arguments, started_by=by, **_identity(work))
     _send(job)
     return job
+
+
+def jobs_of(work: Callable[..., str]) -> JobQuerySet:
+    """Return the jobs that were queued for this work, finished or not."""
+    return Job.objects.filter(**_identity(work))
+
+
+def _identity(work: Callable[..., str]) -> dict[str, str]:
+    """Return the column that says what a job does: its name, or for another package's function its import path."""
+    path = f"{work.__module__}.{work.__name__}"
+    for name, named_path in settings.JOBS.items():
+        if named_path == path:
+            return {"name": name}
+    return {"function": path}
+
+
+def _work_of(job: Job) -> Callable[..., str]:
+    """Return the function that does a job's work."""
+    if not job.name:
+        return import_string(job.function)
+    if job.name not in settings.JOBS:
+        raise Refusal(f"This version of Meetpoint has no job named {job.name}. Is its worker out of date?")
+    return import_string(settings.JOBS[job.name])
 
 
 def when_given_up(tidy: Callable[[Job], None]) -> Callable[[Work], Work]:
@@ -91,7 +113,7 @@ def _send(job: Job) -> None:
 
 def _work_on(job: Job) -> None:
     try:
-        log = import_string(job.function)(job, **job.arguments)
+        log = _work_of(job)(job, **job.arguments)
     except Refusal as refusal:
         _finish(job, Job.Status.FAILED, str(refusal))
     except (KeyboardInterrupt, SystemExit):
@@ -120,7 +142,7 @@ def _put_off(job: Job, breakdown: str) -> None:
 def _give_up(job: Job) -> None:
     job.log = f"Given up after {job.tries} tries. Its worker stopped each time, perhaps for lack of memory."
     try:
-        if tidy := _WHEN_GIVEN_UP.get(import_string(job.function)):
+        if tidy := _WHEN_GIVEN_UP.get(_work_of(job)):
             tidy(job)
     except Exception as error:
         if breakdown_behind(error):
