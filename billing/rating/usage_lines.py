@@ -122,15 +122,40 @@ def _per_unit(price: Price, group: Group) -> Fraction:
     return Fraction(price.dollars) * multiplier(price.unit, group)
 
 
+def _usage_key(group: Group, quantity: Quantity, price: Price) -> str:
+    """Return the key of a usage line.
+
+    Issued lines are stored under these keys, so the parts and their order can never change.
+    """
+    return line_key(
+        group.office,
+        group.first_day,
+        group.last_day,
+        group.direction,
+        group.traffic,
+        group.routing,
+        group.service,
+        group.party,
+        group.miles,
+        group.billing_percent,
+        group.terminations,
+        group.territory,
+        quantity.jurisdiction,
+        price.tariff,
+        price.element,
+        price.unit,
+        price.dollars,
+    )
+
+
 def _lines(basis: Basis, group: Group, quantity: Quantity, prices: list[Price]) -> Iterator[Line]:
     units = MINUTE_UNITS if quantity.unit == Unit.MINUTE else (quantity.unit,)
     for price in sorted(prices, key=lambda price: price.element):
         if price.unit not in units or (price.unit == Unit.MINUTE_MILE and not group.miles):
             continue
-        identity = (quantity.jurisdiction, price.tariff, price.element, price.unit, price.dollars)
         yield Line(
             kind=Kind.USAGE,
-            key=line_key(*vars(group).values(), *identity),
+            key=_usage_key(group, quantity, price),
             period_start=basis.start,
             **{name: value for name, value in vars(group).items() if name != "territory"},
             jurisdiction=quantity.jurisdiction,
