@@ -4,10 +4,9 @@ from collections.abc import Iterable, Mapping
 from datetime import date
 from decimal import Decimal
 
+from billing.ledger import bookkeeping
 from billing.ledger.grants import scope_of
 from billing.ledger.models import Hold, Invoice, InvoiceLine
-from billing.ledger.open_amounts import restate
-from billing.ledger.seals import save_sealed
 from common.db.locks import locked
 from common.errors import Refusal, refuse_if_ahead
 from common.files.storage import keep_document
@@ -123,7 +122,6 @@ def _place_hold(claim: Claim) -> None:
     hold = claim.hold or Hold(invoice=claim.invoice, reference=claim.reference, opened=claim.received)
     hold.amount = claim.amount
     hold.scopes = sorted({scope_of(item.line.as_line()) for item in claim.items.select_related("line")})
-    save_sealed(hold)
-    restate(claim.account, hold.opened)
+    bookkeeping.record(hold)
     claim.hold = hold
     claim.save()

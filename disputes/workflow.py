@@ -7,10 +7,9 @@ from decimal import Decimal
 
 from django.contrib.auth.models import User
 
+from billing.ledger import bookkeeping
 from billing.ledger.adjustments import left_to_credit
 from billing.ledger.models import Hold
-from billing.ledger.open_amounts import restate
-from billing.ledger.seals import save_sealed
 from common.db.locks import locked
 from common.errors import Refusal, refuse_if_ahead
 from common.money import ZERO, dollars
@@ -127,9 +126,8 @@ def _close(claim: Claim, stage: Claim.Stage, granted: Decimal, day: date) -> Non
     hold, more = claim.hold, granted - (claim.granted or ZERO)
     if hold and hold.resolved is None:
         hold.resolved, hold.granted = day, granted
-        save_sealed(hold)
+        bookkeeping.record(hold)
     elif hold and more:
         same = {"invoice": hold.invoice, "scopes": hold.scopes, "reference": f"{hold.reference} (review)"}
-        save_sealed(Hold(amount=more, granted=more, opened=day, resolved=day, **same))
-    restate(claim.account, day)
+        bookkeeping.record(Hold(amount=more, granted=more, opened=day, resolved=day, **same))
     claim.stage, claim.granted, claim.resolved = stage, granted, day

@@ -10,10 +10,12 @@ from rest_framework.authtoken.models import Token
 from rest_framework.test import APIClient
 
 from operations.installation import install
+from tests import ledger_watch
 from tests.company import Company
 from tests.installation import Installation, MailServer
 
 admin.autodiscover()  # Some tests go through every registered page.
+ledger_watch.watch()
 
 # No shrinking: an example is a whole bill run, and a failure would take many minutes to report.
 settings.register_profile(

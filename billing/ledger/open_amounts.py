@@ -1,7 +1,7 @@
 """Keeping each day's allocation on file, so that ageing need not replay every account.
 
-A fact changes allocation only from its own day on. So whatever stores one calls `restate` with that day, under the
-account's lock. Due dates play no part in allocation, and are looked up when ageing is read.
+A fact changes allocation only from its own day on, so `bookkeeping` restates the account from that day. Due dates play
+no part in allocation, and are looked up when ageing is read.
 """
 
 from collections.abc import Iterable, Iterator

@@ -7,8 +7,8 @@ from decimal import Decimal
 
 from billing.accounts.cycles import cycle_from
 from billing.accounts.models import Account
+from billing.ledger import bookkeeping
 from billing.ledger.models import DateChange, Invoice, OpeningBalance
-from billing.ledger.open_amounts import restate
 from billing.ledger.postings import opening_entry, post
 from billing.ledger.seals import save_sealed
 from common.db.locks import locked
@@ -48,9 +48,8 @@ def bring_forward(old: OldBill, *, today: date, by: Actor) -> OpeningBalance:
         _check_has_room(account, old)
         _check_number(old.number)
         opening = _as_invoice(old, by)
-        save_sealed(opening)
+        bookkeeping.record(opening)
         post(account.pk, [opening_entry(opening)])
-        restate(account, opening.bill_date)
         return opening
 
 
@@ -80,9 +79,8 @@ def _remove(opening: OpeningBalance, *, frees_its_date: bool) -> None:
             raise Refusal(f"{payment} names {opening}. Reallocate it first.", field="bill_date")
     reversal = opening_entry(opening)
     reversal.debit, reversal.credit, reversal.memo = reversal.credit, reversal.debit, f"{reversal.memo} withdrawn"
-    opening.delete()
+    bookkeeping.erase(opening)
     post(opening.account_id, [reversal])
-    restate(opening.account, opening.bill_date)
 
 
 def _check_figures(old: OldBill, today: date) -> None:

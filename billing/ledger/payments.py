@@ -9,8 +9,8 @@ from decimal import Decimal
 from django.db import transaction
 
 from billing.accounts.models import Account
+from billing.ledger import bookkeeping
 from billing.ledger.models import Invoice, Payment, PaymentBatch, PaymentDirection
-from billing.ledger.open_amounts import restate
 from billing.ledger.postings import payment_entry, post
 from billing.ledger.receivables import standing_of
 from common.db.locks import exclusively, locked
@@ -73,9 +73,9 @@ def receive(receipt: Receipt, *, today: date, by: Actor, batch: PaymentBatch | N
 
 def enter(account: Account, **details: object) -> Payment:
     """Store and post a movement of money. The caller holds the account's lock."""
-    payment = Payment.objects.create(account=account, **details)
+    payment = Payment(account=account, **details)
+    bookkeeping.record(payment)
     post(account.pk, [payment_entry(payment)])
-    restate(account, payment.date)
     return payment
 
 
@@ -132,8 +132,7 @@ def direct(payment: Payment, bills: Mapping[Invoice, Decimal], *, by: Actor, rea
             return
         if stored.kind != Payment.Kind.PAYMENT or stored.undone_by:
             raise Refusal(f"{payment} is not a customer's payment that still stands.", field="bill_date")
-        PaymentDirection.objects.create(payment=payment, bills=named, reason=reason, made_by=by)
-        restate(payment.account, payment.date)
+        bookkeeping.record(PaymentDirection(payment=payment, bills=named, reason=reason, made_by=by))
 
 
 def _by_bill_date(bills: Mapping[Invoice, Decimal]) -> dict[str, str]:

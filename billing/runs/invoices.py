@@ -8,12 +8,10 @@ from django.utils import timezone
 from billing.accounts.billed_periods import freeze
 from billing.accounts.cycles import cycle_after
 from billing.accounts.models import Account
-from billing.ledger import extensions
+from billing.ledger import bookkeeping, extensions
 from billing.ledger.line_storage import store_lines
 from billing.ledger.models import BilledPayment, Invoice, InvoiceCounter, InvoiceLine
-from billing.ledger.open_amounts import restate
 from billing.ledger.postings import invoice_entries, post
-from billing.ledger.seals import save_sealed
 from billing.runs import approval
 from billing.runs.bill_contents import Bill
 from billing.runs.credits import credits_of
@@ -84,12 +82,11 @@ def issue(bill: Bill, invoice: Invoice, *, by: Actor, is_scheduled: bool = False
     invoice.status, invoice.issued_at, invoice.issued_by = Invoice.Status.ISSUED, timezone.now(), by
     invoice.pdf = keep_document(invoice_pdf(invoice, lines), ".pdf")
     invoice.csv = keep_document(invoice_csv(invoice, lines), ".csv")
-    save_sealed(invoice)
+    bookkeeping.record(invoice, standing=bill.standing.with_bill(invoice, bill.lines))
     BilledPayment.objects.bulk_create(BilledPayment(payment=payment, invoice=invoice) for payment in bill.payments)
     for barred in bill.barred:
         bill.account.undercharges.update_or_create(key=barred.key, defaults=asdict(barred) | {"invoice": invoice})
     post(invoice.account_id, invoice_entries(invoice, lines))
-    restate(bill.account, invoice.bill_date, bill.standing.with_bill(invoice, bill.lines))
     for listener in extensions.issue_listeners:
         listener(invoice)
     if bill.account.email:

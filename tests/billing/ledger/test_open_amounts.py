@@ -8,8 +8,9 @@ from random import Random
 import pytest
 
 from billing.ledger import adjustments, ageing, open_amounts, openings, payments
-from billing.ledger.models import DateChange, OpenAmount, Payment
+from billing.ledger.models import DateChange, Hold, OpenAmount, Payment
 from billing.ledger.receivables import standing_of
+from billing.ledger.seals import save_sealed
 from billing.runs.account_run import bill_account
 from common.calendars import DAY
 from common.errors import Refusal
@@ -125,3 +126,9 @@ def test_it_is_filled_in_for_books_from_before_it_was_kept(owing):
     OpenAmount.objects.all().delete()
     owing.run("setup")
     assert owing.columns("ageing", "current receivable") == ["1000.00 1000.00"]
+
+
+def test_product_code_that_stores_a_fact_behind_the_ledgers_back_fails_any_test(owing):
+    hold = Hold(invoice=owing.invoice(), reference="X1", amount=1, opened=date(2026, 2, 20))
+    with pytest.raises(AssertionError, match="stores a Hold itself"):
+        save_sealed(hold)
