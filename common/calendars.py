@@ -7,6 +7,7 @@ from datetime import date, timedelta
 from functools import cache
 
 DAY = timedelta(days=1)
+YEARS = range(1970, 2200)  # A date in any other year is taken for a typing mistake.
 
 # Our names for the federal holidays, and how the `holidays` package's title for each starts.
 HOLIDAY_NAMES = {

@@ -50,6 +50,7 @@ MODULES = {
     "meetpoint.billing.usage.reading.parsing": "billing.usage.readers.typed_calls",
     "meetpoint.billing.usage.reading.previewing": "billing.usage.readers.previews",
     "meetpoint.billing.usage.reading.recognising": "billing.usage.readers.layout_detection",
+    "meetpoint.billing.usage.reading.times": "billing.usage.start_times",
     "meetpoint.billing.usage.reading.unpacking": "billing.usage.readers.archives",
     "meetpoint.billing.usage.retrying": "billing.usage.retries",
     "meetpoint.common": "common",
@@ -132,6 +133,8 @@ MODULES = {
 
 # Functions, classes and constants that left their module or changed their name, as `module:name`.
 NAMES = {
+    "meetpoint.config.settings.PACKAGE": "config.settings:ROOT",
+    "meetpoint.common.commands.pending_migrations": "common.db.migration_state:pending_migrations",
     "meetpoint.common.admin.JobPage": "common.admin.job_pages:JobPage",
     "meetpoint.common.admin.LOG_TONES": "common.admin.job_pages:LOG_TONES",
     "meetpoint.common.admin.MessagePage": "common.admin.job_pages:MessagePage",

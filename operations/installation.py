@@ -12,8 +12,8 @@ from django.utils import timezone
 from backoffice.roles import install_roles
 from billing.usage.area_codes import install_shipped_area_codes
 from billing.usage.profiles import install_shipped_profiles
+from common.db.migration_state import pending_migrations
 from common.errors import Refusal
-from operations.management.base import pending_migrations
 from operations.schema import build_tables
 from tariffs.tariff_files import install_shipped_tariffs
 

@@ -7,8 +7,8 @@ from pathlib import Path
 from django.conf import settings
 from django.utils import timezone
 
+from billing.usage.calls.stale_files import STORE_LOCK
 from billing.usage.models import UsageFile
-from billing.usage.retries import STORE_LOCK
 from common.db.locks import exclusively
 from common.files.previews import PREVIEWS
 from common.files.storage import STAGED_MARK

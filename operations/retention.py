@@ -10,8 +10,8 @@ from django.utils import timezone
 
 from billing.accounts.models import Account, BilledPeriod
 from billing.ledger.models import DateChange, Invoice
+from billing.usage.calls.stale_files import STORE_LOCK, place_stale_files
 from billing.usage.models import DailyTotal, UsageFile
-from billing.usage.retries import STORE_LOCK, place_stale_files
 from common.calendars import add_months
 from common.db.locks import exclusively
 from disputes.models import Claim, Rerating

@@ -5,7 +5,7 @@ from datetime import UTC, datetime
 
 import polars as pl
 
-from common.files.cells import YEARS
+from common.calendars import YEARS
 
 USUAL = "%Y-%m-%d %H:%M:%S"
 DAYS = ("%Y-%m-%d", "%m/%d/%Y", "%m/%d/%y", "%Y/%m/%d", "%d %b %Y", "%d-%b-%Y")

@@ -10,7 +10,7 @@ from django import forms
 from django.core.exceptions import ValidationError
 from django.db import models
 
-from common.files.cells import YEARS
+from common.calendars import YEARS
 from common.money import plain
 
 

@@ -9,6 +9,7 @@ from functools import lru_cache
 
 from django.utils.timezone import make_aware
 
+from common.calendars import YEARS
 from common.files.headers import column_name
 from common.files.workbooks import UNCALCULATED
 
@@ -22,7 +23,6 @@ DAY_LAYOUTS = (
     *("%d-%b-%Y", "%d-%b-%y", "%d %b %Y", "%d %B %Y", "%b %d, %Y", "%B %d, %Y"),
 )
 CLOCK_LAYOUTS = ("", "%H:%M", "%H:%M:%S", "%I:%M%p", "%I:%M:%S%p")
-YEARS = range(1970, 2200)
 
 
 def check_is_intact(text: str) -> None:

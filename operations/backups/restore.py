@@ -11,12 +11,12 @@ from django.db.migrations.loader import MigrationLoader
 
 from backoffice.sign_in import settings as sign_in
 from common.db.guards import lay_guards
+from common.db.migration_state import pending_migrations
 from common.errors import Refusal
 from common.files.disk import digest_of, flush
 from operations.backups import manifest, tables
 from operations.backups.copies import copy, flush_folders, refusing_on_disk_faults
 from operations.installation import upgrade
-from operations.management.base import pending_migrations
 from operations.schema import Step, build_tables
 
 STORED = ("calls", "documents", "outbox", "uploads")

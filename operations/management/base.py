@@ -1,13 +1,10 @@
-from functools import cache
-from pathlib import Path
 from typing import Any
 
-from django.apps import apps
 from django.core.management.base import BaseCommand, CommandError
 from django.db import OperationalError, connection
-from django.db.migrations.recorder import MigrationRecorder
 
 from common.breakdowns import DATABASE_LOST, breakdown_behind
+from common.db.migration_state import pending_migrations
 from common.errors import Refusal
 
 REFUSED = 1
@@ -49,15 +46,3 @@ def _connect() -> None:
     except OperationalError as error:
         cause = breakdown_behind(error) or DATABASE_LOST
         raise Refusal(f"{cause.removesuffix('.')}: {error}") from None
-
-
-def pending_migrations() -> bool:
-    return not _migrations() <= MigrationRecorder(connection).applied_migrations().keys()
-
-
-@cache
-def _migrations() -> set[tuple[str, str]]:
-    """By their files' names, since loading them all would slow every command."""
-    return {
-        (app.label, path.stem) for app in apps.get_app_configs() for path in Path(app.path).glob("migrations/[0-9]*.py")
-    }

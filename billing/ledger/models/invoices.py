@@ -1,7 +1,8 @@
 from dataclasses import fields
+from datetime import date
 from functools import reduce
 from operator import add
-from typing import TYPE_CHECKING
+from typing import Protocol
 
 from django.conf import settings
 from django.db import models
@@ -13,11 +14,18 @@ from common.db.guards import Guard
 from common.money import ZERO
 from tariffs.models import Carrier
 
-if TYPE_CHECKING:
-    from billing.ledger.models.concessions import DateChange
-
 LINE_FIELDS = tuple(field.name for field in fields(Line))
 MOVING = models.Q(kind=Kind.LATE.value) | models.Q(corrects__isnull=False)  # Not principal of the bill that it is on.
+
+
+class BillDates(Protocol):
+    """The day that a bill was sent and the day that it is due. An invoice has both, and so has a `DateChange`."""
+
+    @property
+    def sent(self) -> date: ...
+
+    @property
+    def due_date(self) -> date: ...
 
 
 class InvoiceCounter(models.Model):
@@ -160,7 +168,7 @@ class Invoice(models.Model):
         return [flag["text"] for flag in self.flags if flag["is_new"]]
 
     @property
-    def dates(self) -> "Invoice | DateChange":
+    def dates(self) -> BillDates:
         """Whatever holds `sent` and `due_date` as they stand now."""
         changes = list(self.date_changes.all())
         return changes[-1] if changes else self

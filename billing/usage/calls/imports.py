@@ -8,10 +8,10 @@ from typing import IO
 from billing.usage.calls import batches
 from billing.usage.calls.disk_writes import flushing
 from billing.usage.calls.staged_files import Progress, keep_original, read_in, staged
+from billing.usage.calls.stale_files import STORE_LOCK, place_stale_files
 from billing.usage.models import Batch, UsageFile
 from billing.usage.profiles import layout_named
 from billing.usage.readers import archives
-from billing.usage.retries import STORE_LOCK, place_stale_files
 from common.breakdowns import breakdown_behind
 from common.db.locks import exclusively
 from common.errors import FileRefusal

@@ -7,10 +7,10 @@ import polars as pl
 from billing.usage.calls import batches, store
 from billing.usage.calls.disk_writes import flushing
 from billing.usage.calls.staged_files import keep_original, read_in, staged
+from billing.usage.calls.stale_files import STORE_LOCK, place_stale_files
 from billing.usage.calls.withdrawals import place_again, take_out
 from billing.usage.models import Batch, UsageFile
 from billing.usage.readers.words import spelled_out
-from billing.usage.retries import STORE_LOCK, place_stale_files
 from common.db.locks import exclusively
 from common.errors import Refusal
 from common.permissions import Actor, require

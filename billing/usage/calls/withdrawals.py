@@ -2,8 +2,8 @@
 
 from billing.usage.calls import batches, totals
 from billing.usage.calls.daily_totals import post_totals
+from billing.usage.calls.stale_files import STORE_LOCK, place_stale_files
 from billing.usage.models import OUTCOMES, Batch, UsageFile
-from billing.usage.retries import STORE_LOCK, place_stale_files
 from common.db.locks import exclusively
 from common.errors import Refusal
 from common.permissions import Actor, require

@@ -5,9 +5,9 @@ from collections.abc import Collection
 import polars as pl
 
 from billing.usage.calls import batches
+from billing.usage.calls.stale_files import STORE_LOCK, place_stale_files
 from billing.usage.calls.tally import OTHER_REASONS
 from billing.usage.models import Batch, HeldCalls
-from billing.usage.retries import STORE_LOCK, place_stale_files
 from common.db.locks import exclusively
 from common.permissions import Actor, require
 

@@ -145,6 +145,6 @@ def _fault_in_pattern(pattern: str) -> str:
 def _fault_in_date_format(date_format: str) -> str:
     if not date_format:
         return ""
-    from billing.usage.readers.times import keeps_the_minute
+    from billing.usage.start_times import keeps_the_minute
 
     return "" if keeps_the_minute(date_format) else "it must give the year, month, day, hour and minute"

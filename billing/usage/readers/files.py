@@ -7,10 +7,11 @@ from pathlib import Path
 import polars as pl
 
 from billing.accounts.models import TrunkGroup
+from billing.usage import start_times
 from billing.usage.area_codes import stored_places
 from billing.usage.layouts import STANDARD, Layout
 from billing.usage.profiles import known_layouts, layout_named
-from billing.usage.readers import durations, lines, times
+from billing.usage.readers import durations, lines
 from billing.usage.readers.archives import open_text
 from billing.usage.readers.columns import Cutter
 from billing.usage.readers.layout_detection import fits, recognise
@@ -117,8 +118,8 @@ class BlockReader:
     def _check_date_order(self, cells: pl.DataFrame, calls: pl.DataFrame) -> None:
         """In a day-first file the first twelve days of each month would pass, as the wrong dates."""
         cells = cells.select("row", pl.col("start").str.strip_chars())
-        is_day_first = times.puts_the_day_first(cells["start"]) & calls["start"].is_null()
-        would_pass = cells["start"].str.contains(times.SLASHED) & calls["start"].is_not_null()
+        is_day_first = start_times.puts_the_day_first(cells["start"]) & calls["start"].is_null()
+        would_pass = cells["start"].str.contains(start_times.SLASHED) & calls["start"].is_not_null()
         if is_day_first.any() and would_pass.any():
             row, start = cells.filter(is_day_first).select("row", "start").row(0)
             cause = f"{start!r} has the day first, so the other dates are in doubt; use a source profile's date format"

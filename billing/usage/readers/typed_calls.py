@@ -2,9 +2,10 @@
 
 import polars as pl
 
+from billing.usage import start_times
 from billing.usage.layouts import STANDARD, Layout, Unit
 from billing.usage.models import AreaCode
-from billing.usage.readers import durations, numbers, times
+from billing.usage.readers import durations, numbers
 from billing.usage.readers.numbers import Numbers
 from billing.usage.readers.words import DIRECTION, QUERY, by_word
 
@@ -19,7 +20,7 @@ def parse(cells: pl.DataFrame, places: dict[str, str], layout: Layout = STANDARD
     """`is_unreadable` marks the rows that count against the file's having this layout at all."""
     dialled = {column: Numbers.of(cells[column]) for column in NUMBERS}
     calls = cells.with_columns(
-        *times.starts(cells["start"], layout.date_format, layout.time_zone),
+        *start_times.starts(cells["start"], layout.date_format, layout.time_zone),
         *(dialled[column].text for column in NUMBERS),
         *(pl.col(column).str.strip_chars() for column in ("call_id", "jip") if (cells[column] != "").any()),
         trunk_group=by_word(cells["trunk_group"], pl.col("word").cast(pl.Categorical)),
