@@ -32,7 +32,9 @@ from common.admin.record_pages import RecordPage
 from common.blocks import Block
 from common.calendars import add_months
 
-import_module("common.admin.job_pages")  # Django looks only in `common.admin` itself, which must load no page.
+# Django looks only in `common.admin` itself, which must load no page.
+import_module("common.admin.job_pages")
+import_module("common.admin.mail_pages")
 
 admin.site.unregister([User, Group])
 

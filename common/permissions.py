@@ -1,10 +1,17 @@
 from django.conf import settings
 from django.contrib.auth.models import User
+from django.http import HttpRequest
 
 from common.errors import Refusal
 
 # The person acting. None is the operator: a command on the server, or the schedule.
 Actor = User | None
+
+
+class StaffRequest(HttpRequest):
+    """The type of a request that has passed the door, so that its user is a real one and can be the actor."""
+
+    user: User
 
 
 class NotAllowed(Refusal):

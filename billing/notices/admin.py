@@ -17,8 +17,8 @@ from billing.notices.models import CollectionHold, Notice
 from billing.notices.records import NoticeFile
 from common import clock
 from common.admin.forms import AmountField, DayField, DayForm, ReasonForm, StepForm
-from common.admin.job_pages import mail_grid
 from common.admin.links import link_to, url_of
+from common.admin.mail_pages import mail_grid
 from common.admin.pages import ReadOnlyPage, button, download, figure_column, step
 from common.admin.record_pages import ImportsRecords
 from common.blocks import Block, Facts, Grid, Note

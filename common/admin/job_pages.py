@@ -1,18 +1,14 @@
 from collections.abc import Iterator
-from datetime import date
-from typing import Any, Literal
+from typing import Literal
 
 from django.contrib import admin
-from django.http import HttpRequest, HttpResponse, HttpResponseBase
+from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 
-from common import clock
-from common.admin.forms import DayForm
-from common.admin.links import link_to, url_of
-from common.admin.pages import ReadOnlyPage, button, download, step
-from common.blocks import Block, Facts, Grid, Link, Note
-from common.jobs import mail
-from common.models import Job, Message
+from common.admin.links import url_of
+from common.admin.pages import ReadOnlyPage
+from common.blocks import Block, Facts, Link, Note
+from common.models import Job
 
 # A running job has a log only if a breakdown cut it short.
 LOG_TONES: dict[str, Literal["error", "warning"]] = {Job.Status.FAILED: "error", Job.Status.RUNNING: "warning"}
@@ -54,57 +50,3 @@ class JobPage(ReadOnlyPage):
                 "Result": Link("Open", job.link) if job.link else "",
             },
         )
-
-
-def mail_grid(purposes: list[str], about: int) -> Grid:
-    messages = Message.objects.filter(purpose__in=purposes, about=about)
-    rows = ([link_to(each), each.to, f"{each.get_status_display()} {each.sent or ''}", each.error] for each in messages)
-    return Grid("Mail", ["Message", "To", "Status", ""], rows)
-
-
-@admin.register(Message)
-class MessagePage(ReadOnlyPage):
-    list_display = ["subject", "to", "status", "sent", "tries", "error"]
-    list_filter = ["status", "purpose"]
-    search_fields = ["subject", "to"]
-    actions_detail = ["confirm", "retry", "cancel", "eml"]
-
-    @step(
-        "Confirm it was sent",
-        explain="There is no mail server, so download the message, send it yourself, and then confirm it.",
-        form=DayForm,
-        permission=mail.SEND,
-        when=lambda message: message.status == Message.Status.OUTBOX,
-        primary=True,
-    )
-    def confirm(self, request: Any, message: Message, day: date) -> str:
-        mail.confirm(message, day=day, today=clock.today(), by=request.user)
-        return "It counts as sent."
-
-    @step("Try now", permission=mail.SEND, when=lambda message: message.status == Message.Status.FAILED)
-    def retry(self, request: Any, message: Message) -> str:
-        mail.retry(message, today=clock.today(), by=request.user)
-        return "It is being tried again."
-
-    @step("Cancel the message", permission=mail.SEND, when=lambda message: message.status in ("failed", "outbox"))
-    def cancel(self, request: Any, message: Message) -> str:
-        mail.withdraw(message, by=request.user)
-        return "It will not be sent."
-
-    @button("Download", permission="common.view_message")
-    def eml(self, request: HttpRequest, message: Message) -> HttpResponseBase:
-        return download(f"message-{message.pk}.eml", mail.as_bytes(message))
-
-    def blocks(self, request: HttpRequest, message: Message) -> Iterator[Block]:
-        if message.status == Message.Status.OUTBOX and (objection := mail.objection_to(message, clock.today())):
-            yield Note(objection, "error")
-        if message.error:
-            yield Note(message.error, "error")
-        facts = {
-            "To": message.to,
-            "Status": f"{message.get_status_display()} {message.sent or ''}",
-            "Next try": message.next_try if message.status == Message.Status.FAILED else "",
-            "Attachments": ", ".join(name for name, _ in message.attachments),
-        }
-        yield Facts("", facts)
-        yield Note(message.body)

@@ -50,7 +50,7 @@ def test_the_keys_of_other_charges(zayo, settings):
 
 def test_the_keys_of_what_follows_a_bill(owing, manager):
     owing.load(rates={"tariff": "zayo-mt", "element": "returned_check", "unit": "each", "rate": 25})
-    owing.pay(10, "2026-02-05", returned="2026-02-06")
+    owing.pay(10, "2026-02-05", method="check", returned="2026-02-06")
     owing.on("2026-03-10")
     owing.dispute(100, resolved="2026-02-25", granted=40)
     deposit = {"reference": "D1", "account": "A1", "kind": "advance", "amount": 50, "received": "2026-02-01"}
