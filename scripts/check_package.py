@@ -1,4 +1,4 @@
-"""Installs Meetpoint into a new environment outside the checkout, and runs `demo` and `serve` there.
+"""Installs Meetpoint into a new environment outside the checkout, and bills and serves there.
 
 `python scripts/check_package.py` checks a wheel built from the files that git tracks.
 `python scripts/check_package.py git+file://$PWD` checks that URL instead.
@@ -16,6 +16,7 @@ import requests
 from served import PATIENCE, served
 
 ROOT = Path(__file__).resolve().parent.parent
+NOT_INSTALLED = (".", "benchmarks/", "docs/", "scripts/", "tests/")
 PAGES = {
     "/healthz": "ok",
     "/admin/": "For a manager",
@@ -45,11 +46,24 @@ def build_wheel(folder: Path) -> Path:
 
 
 def check_files(environment: Path) -> None:
-    packages = next(environment.glob("lib/python*/site-packages"))
-    if missing := [
-        name for name in tracked_files() if name.startswith("meetpoint/") and not (packages / name).exists()
-    ]:
+    """Exit if a tracked file of the product was left out of the package."""
+    site_packages = next(environment.glob("lib/python*/site-packages"))
+    product = [name for name in tracked_files() if "/" in name and not name.startswith(NOT_INSTALLED)]
+    missing = [name for name in product if not (site_packages / name).exists()]
+    if missing:
         sys.exit(f"These were not installed: {', '.join(missing)}")
+
+
+def check_script(environment: Path, folder: Path) -> None:
+    """Exit unless the manual's Python example bills as it says, and a released import path works."""
+    manual = (ROOT / "docs" / "python.md").read_text(encoding="utf-8")
+    script, expected = re.findall(r"```\w+\n(.*?)```", manual, re.DOTALL)
+    folder.mkdir()
+    (folder / "example.py").write_text(f"{script}\nimport meetpoint.config.wsgi, meetpoint.billing.runs.running\n")
+    command = [environment / "bin" / "python", "example.py"]
+    printed = subprocess.check_output(command, cwd=folder, env={}, text=True, timeout=PATIENCE)
+    if printed != expected:
+        sys.exit(f"The manual's Python example printed:\n{printed}")
 
 
 def check_site(site: str, home: Path) -> None:
@@ -79,11 +93,12 @@ def main() -> None:
         uv("venv", "--python", sys.executable, folder / "env")
         uv("pip", "install", "--python", folder / "env", "--constraint", ROOT / "requirements.txt", source)
         check_files(folder / "env")
+        check_script(folder / "env", folder / "script")
         with served(folder / "env/bin/meetpoint", "demo", folder=folder) as site:
             check_site(site, home)
         with served(folder / "env/bin/meetpoint", "serve", folder=folder, MEETPOINT_HOME=str(home)) as site:
             check_site(site, home)
-    print(f"Installed from {sys.argv[1] if sys.argv[1:] else 'a wheel'}, `demo` and `serve` work.")
+    print(f"Installed from {sys.argv[1] if sys.argv[1:] else 'a wheel'}, `demo`, `serve` and the Python API work.")
 
 
 if __name__ == "__main__":
