@@ -39,12 +39,12 @@ services:
 
   worker:
     <<: *meetpoint
-    command: celery --quiet -A meetpoint.config worker --concurrency 2
+    command: celery --quiet -A config worker --concurrency 2
     stop_grace_period: 5m
 
   beat:
     <<: *meetpoint
-    command: celery --quiet -A meetpoint.config beat
+    command: celery --quiet -A config beat
 
   postgres:
     image: postgres:15

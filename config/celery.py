@@ -37,6 +37,7 @@ _for_life = ExitStack()
 # Models cannot be imported until Celery has set Django up, so the tasks import what they need.
 @app.task(name="meetpoint.run_job")
 def run_job(job_id: int) -> None:
+    """Run one job, unless another worker already has."""
     from common.jobs import queue
     from operations import worker
 
@@ -46,6 +47,7 @@ def run_job(job_id: int) -> None:
 
 @app.task(name="meetpoint.tick")
 def tick() -> None:
+    """Queue whatever is due by today, and send again the jobs that Redis may have lost."""
     from operations import schedule, worker
 
     with worker.riding_out_breakdowns():
@@ -56,12 +58,13 @@ def tick() -> None:
 
 @setup_logging.connect
 def keep_our_logging(**_: Any) -> None:
-    """Celery's own handlers would not mask phone numbers and secrets."""
+    """Use our log handlers, because Celery's own would not mask phone numbers and secrets."""
     logging.config.dictConfig(settings.LOGGING)
 
 
 @worker_ready.connect
 def report_for_duty(**_: Any) -> None:
+    """Count this process among the live workers on the status page, until it ends."""
     from operations import worker
 
     _for_life.enter_context(worker.on_duty())
@@ -69,10 +72,12 @@ def report_for_duty(**_: Any) -> None:
 
 @beat_init.connect
 def catch_up(**_: Any) -> None:
+    """Tick as soon as the schedule starts, and not a minute later."""
     tick.delay()
 
 
 def send_job(job_id: int) -> None:
+    """Tell the workers about a queued job."""
     try:
         run_job.delay(job_id)
     except OperationalError:

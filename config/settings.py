@@ -1,3 +1,5 @@
+"""Django's settings. An installation changes them through the environment variables in `docs/running.md`."""
+
 import sys
 from datetime import timedelta
 from pathlib import Path
@@ -23,6 +25,7 @@ HOME = open_home()
 SECRET_KEY = secret_key(HOME)
 DEBUG = False
 
+# The site's address, and who may reach it.
 SITE_URL = environment.url("MEETPOINT_URL", ("http", "https"), like="https://billing.example.com", needs_host=True)
 SITE_URL = SITE_URL.rstrip("/") or "http://localhost:8000"
 ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]", urlsplit(SITE_URL).hostname]
@@ -32,6 +35,7 @@ PROXY = environment.ip_address("MEETPOINT_PROXY") or "127.0.0.1"
 UPLOAD_MB = environment.whole_number("MEETPOINT_UPLOAD_MB", most=limits.LARGEST_CALL_FILE // limits.MB)
 LARGEST_UPLOAD = UPLOAD_MB * limits.MB if UPLOAD_MB else limits.LARGEST_UPLOAD
 
+# The database.
 SQLITE = {
     "ENGINE": "django.db.backends.sqlite3",
     "NAME": HOME / "meetpoint.sqlite3",
@@ -46,11 +50,13 @@ if not DATABASES["default"]["NAME"]:
     sys.exit("DATABASE_URL must end with the name of a database, such as /meetpoint.")
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
+# Jobs. Without Redis nothing sends them: the worker inside `serve` looks for them in the database.
 REDIS_URL = environment.url("REDIS_URL", ("redis", "rediss"), like="redis://localhost:6379/0", needs_host=True)
 JOBS = job_names.JOBS
 JOB_SENDER = "config.celery.send_job" if REDIS_URL else ""
 TICK_SECONDS = 60
 
+# Mail. Without a server it waits in the outbox.
 EMAIL_URL = environment.url("EMAIL_URL", list(environ.Env.EMAIL_SCHEMES), like="smtp+tls://user:password@host:587")
 if EMAIL_URL:
     vars().update(environ.Env.email_url_config(EMAIL_URL))
@@ -59,6 +65,7 @@ DEFAULT_FROM_EMAIL = environment.matching(
     "MEETPOINT_FROM_EMAIL", r"[^@\n]+@[^@\s]+", like="an email address", default="meetpoint@localhost"
 )
 
+# The office's own rules.
 ONE_PERSON_OFFICE = environment.flag("MEETPOINT_ONE_PERSON_OFFICE")
 KEEP_CALLS_MONTHS = environment.whole_number("MEETPOINT_KEEP_CALLS_MONTHS", most=1200)  # None keeps them for ever.
 
@@ -130,6 +137,7 @@ STATIC_URL = "/static/"
 STATICFILES_DIRS: list[Path] = []  # For an installation's own files. Ours are in backoffice/static.
 WHITENOISE_USE_FINDERS = True
 
+# Signing in.
 AUTH_PASSWORD_VALIDATORS = [
     {"NAME": f"django.contrib.auth.password_validation.{name}Validator"} for name in ("MinimumLength", "CommonPassword")
 ]
@@ -137,18 +145,22 @@ LOGIN_REDIRECT_URL = "/admin/"
 AUTHENTICATION_BACKENDS = ["axes.backends.AxesStandaloneBackend", "django.contrib.auth.backends.ModelBackend"]
 # By name alone, because behind a proxy everyone has the same address.
 AXES_LOCKOUT_PARAMETERS = ["username"]
-AXES_FAILURE_LIMIT, AXES_COOLOFF_TIME, AXES_RESET_ON_SUCCESS = 5, timedelta(minutes=15), True
+AXES_FAILURE_LIMIT = 5
+AXES_COOLOFF_TIME = timedelta(minutes=15)
+AXES_RESET_ON_SUCCESS = True
 AXES_USERNAME_CALLABLE = "backoffice.sign_in.settings.attempted_username"
 AXES_LOCKOUT_TEMPLATE = "meetpoint/locked_out.html"
 # The second asks for a place on browsers' HSTS preload list, which only the domain's owner can grant.
 SILENCED_SYSTEM_CHECKS = ["axes.W006", "security.W021"]
-if ALLAUTH := sign_in.allauth_settings():
+ALLAUTH = sign_in.allauth_settings()  # Empty unless a second factor or single sign-on is turned on.
+if ALLAUTH:
     vars().update(ALLAUTH)
     INSTALLED_APPS += sign_in.APPS
     MIDDLEWARE.append("allauth.account.middleware.AccountMiddleware")
 if sign_in.requires_second_factor():
     MIDDLEWARE.append("backoffice.sign_in.second_factor.SecondFactorCheck")
 
+# The REST API.
 API_RATE = environment.matching(
     "MEETPOINT_API_RATE", r"[1-9][0-9]*/[smhd][a-z]*", like="a rate like 600/minute", default="600/minute"
 )
@@ -174,6 +186,8 @@ LOGGING = logs.configuration(
 SIMPLE_HISTORY_REVERT_DISABLED = True
 IMPORT_EXPORT_TMP_STORAGE_CLASS = "common.files.previews.PreviewStorage"
 
+# The admin's look.
+SHADES = ("50", "100", "200", "300", "400", "500", "600", "700", "800", "900", "950")
 BLUES = "f0f6fc dfecf9 c0d9f2 93bde7 5f9bd8 3a7dc4 2563a8 1e5089 1b4372 12355b 0c223c"
 UNFOLD = {
     "SITE_TITLE": "Meetpoint",
@@ -184,10 +198,6 @@ UNFOLD = {
     "DASHBOARD_CALLBACK": "backoffice.pages.home.dashboard",
     "STYLES": [lambda _: static("meetpoint/site.css")],
     "SCRIPTS": [lambda _: static("meetpoint/keyboard.js")],
-    "COLORS": {
-        "primary": {
-            str(shade): f"#{code}" for shade, code in zip((50, *range(100, 1000, 100), 950), BLUES.split(), strict=True)
-        }
-    },
+    "COLORS": {"primary": {shade: f"#{code}" for shade, code in zip(SHADES, BLUES.split(), strict=True)}},
     "SIDEBAR": {"navigation": NAVIGATION, "show_search": True},
 }

@@ -1,3 +1,8 @@
+"""The site's addresses. A model's pages are routed by the admin, and the API's by `api/urls.py`.
+
+A route added here answers 403 until `backoffice/doors.py` has a rule for it, or its view is a `staff_page`.
+"""
+
 from django.conf import settings
 from django.contrib import admin
 from django.urls import include, path
