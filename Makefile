@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/installed
 
-.PHONY: install demo test lint bench pins
+.PHONY: install demo dev test coverage lint hooks bench pins
 
 install: $(INSTALLED)
 
@@ -15,10 +15,22 @@ $(INSTALLED): requirements.txt
 demo: install
 	$(BIN)/python manage.py demo
 
+# The demo's books with tracebacks and reloading. It reaches no server, whatever the shell has set.
+PORT ?= 8000
+DEMO := MEETPOINT_HOME=demo-data DATABASE_URL= REDIS_URL= EMAIL_URL= MEETPOINT_URL=
+dev: install
+	$(DEMO) $(BIN)/python manage.py demo --no-serve
+	$(DEMO) $(BIN)/python manage.py runserver --settings config.debug_settings $(PORT)
+
 # TESTS picks tests by their markers. An empty TESTS runs them all. IN narrows them to some paths.
 TESTS ?= not slow
+PYTEST = $(BIN)/python -m pytest --quiet --numprocesses auto --dist worksteal -m "$(TESTS)" $(IN)
 test: install
-	$(BIN)/python -m pytest --quiet --numprocesses auto --dist worksteal -m "$(TESTS)" $(IN)
+	$(PYTEST)
+
+# Lists the lines that those tests never ran, and shows them in htmlcov/index.html.
+coverage: install
+	$(PYTEST) --cov --cov-report term-missing:skip-covered --cov-report html
 
 lint: install
 	$(BIN)/ruff check .
@@ -26,6 +38,9 @@ lint: install
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 	$(BIN)/python manage.py makemigrations --check --dry-run --settings tests.settings
+
+hooks: install
+	$(BIN)/pre-commit install
 
 bench: install
 	$(BIN)/python -m benchmarks $(MEASURES)
