@@ -13,7 +13,6 @@ from urllib.parse import urlencode
 import pytest
 import yaml
 
-from operations import server as serving
 from tests.company import refused
 from tests.installation import REDIS, ROOT, free_port, wait_for
 from tests.keeping import tables
@@ -41,7 +40,7 @@ def test_serve_listens_on_localhost_and_trusts_no_proxy_unless_told(company, mon
         asked.append(options)
         raise OSError(98, "In use")
 
-    monkeypatch.setattr(serving, "create_server", create_server)
+    monkeypatch.setattr("operations.server.create_server", create_server)
     for options in ([], ["--host", "0.0.0.0"]):
         with refused("Port 8000 cannot be used", "In use"):
             company.run("serve", *options)

@@ -14,7 +14,7 @@ from billing.bank.statements import import_statement
 from billing.ledger import adjustments, payments
 from billing.ledger.models import Payment
 from billing.notices import actions, drafts
-from billing.notices import delivery as sending
+from billing.notices import delivery as notice_delivery
 from billing.orders import access_orders, cancellations
 from billing.orders.models import Order
 from billing.runs import delivery
@@ -22,7 +22,7 @@ from billing.usage import estimates
 from billing.usage.models import SourceProfile, UsageFile
 from common.jobs import queue
 from common.models import Message
-from deposits import workflow as holding
+from deposits import workflow as deposit_workflow
 from deposits.models import Deposit
 from disputes import altered_signaling, audits, workflow
 from disputes.models import Claim
@@ -99,8 +99,8 @@ def _money(company, books):
     BankItem.objects.filter(pk=books.bank_return.pk).update(returns=None)  # So that matching again has work to do.
     adjustments.propose(books.account, kind="credit", amount=Decimal(1), reason="Why", invoice=None, token="t", by=None)
     deposit = {"account": books.account, "kind": "deposit", "amount": Decimal(50), "annual_rate": Decimal(2)}
-    books.deposit = holding.enter(Deposit(reference="D1", received=date(2026, 1, 1), **deposit), **NOW)
-    books.deposit_request = holding.enter(Deposit(reference="D2", **deposit), **NOW)
+    books.deposit = deposit_workflow.enter(Deposit(reference="D1", received=date(2026, 1, 1), **deposit), **NOW)
+    books.deposit_request = deposit_workflow.enter(Deposit(reference="D2", **deposit), **NOW)
 
 
 def _claims(company, books):
@@ -117,13 +117,13 @@ def _claims(company, books):
 def _notices(company, books):
     def sent(account, cause):
         notice = drafts.draft(account, cause, details="Noise", day=TODAY, by=None)
-        sending.mark_mailed(notice, day=TODAY, tracking="9407", **NOW)
+        notice_delivery.mark_mailed(notice, day=TODAY, tracking="9407", **NOW)
         return notice
 
     books.draft_notice = drafts.draft(books.account, "nonpayment", details="", day=TODAY, by=None)
     books.sent_notice = sent(books.account, "fraud")
     books.enforced_notice = sent(company.account("A4"), "fraud")
-    sending.record_delivery(books.enforced_notice, day=TODAY, proof=("card.txt", b"Signed"), **NOW)
+    notice_delivery.record_delivery(books.enforced_notice, day=TODAY, proof=("card.txt", b"Signed"), **NOW)
     actions.act(books.enforced_notice, "suspend", reason="Fraud", **NOW)
     actions.hold_collection(books.onvoy_account, until=date(2026, 5, 1), reason="Plan", **NOW)
 

@@ -12,7 +12,7 @@ from billing.bank.models import BankItem
 from billing.ledger import concessions
 from billing.ledger.models import InvoiceLine
 from billing.notices import actions, drafts
-from billing.notices import delivery as sending
+from billing.notices import delivery as notice_delivery
 from billing.orders import access_orders
 from billing.orders.models import Order
 from billing.runs import delivery
@@ -70,8 +70,10 @@ def _summer(company, clerk, manager):
     concessions.waive(InvoiceLine.objects.filter(invoice__account=account, kind="late")[0], reason="Once", by=manager)
     notice = drafts.draft(account, "nonpayment", details="", day=date(2026, 7, 1), by=clerk)
     today = date(2026, 8, 10)
-    sending.mark_mailed(notice, day=date(2026, 7, 1), tracking="9407 01", today=today, by=clerk)
-    sending.record_delivery(notice, day=date(2026, 7, 3), proof=("card.txt", b"Signed for"), today=today, by=clerk)
+    notice_delivery.mark_mailed(notice, day=date(2026, 7, 1), tracking="9407 01", today=today, by=clerk)
+    notice_delivery.record_delivery(
+        notice, day=date(2026, 7, 3), proof=("card.txt", b"Signed for"), today=today, by=clerk
+    )
     actions.act(notice, "suspend", reason="Unpaid", today=today, by=manager)
     company.on(today)
     company.load(deposits={"reference": "D1", "released": today})

@@ -14,6 +14,8 @@ THIS_MACHINE = ("127.0.0.1", "localhost", "::1")
 class Command(runserver.Command):
     help = "Run the site for development, and reload it when the code changes. An installation uses `serve`."
 
+    addr: str  # Django sets it from the arguments.
+
     def run(self, **options: Any) -> None:
         if settings.DEBUG and self.addr not in THIS_MACHINE:
             raise CommandError("Debug pages show the code and the settings, so they are served only on localhost.")
