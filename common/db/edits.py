@@ -16,6 +16,8 @@ from common.permissions import Actor
 Version = Any  # A row of a record's history. django-simple-history makes its class at start-up.
 THE_OPERATOR = "The operator"
 LONGEST_VALUE = 60
+_CHANGED = "~"  # The library's type for a version that neither created nor deleted its record.
+_DOCUMENT_NAME = re.compile("[0-9a-f]{64}")  # A stored document's name starts with its digest.
 
 
 @dataclass(frozen=True)
@@ -28,11 +30,15 @@ class Edit:
 
     @classmethod
     def by(cls, actor: Actor, day: date | None, what: str) -> "Edit":
+        """Return an edit made by this user, or by the operator if there is none."""
         return cls(day, str(actor or THE_OPERATOR), what)
 
 
 def save_as(row: models.Model, by: Actor) -> None:
-    """Save a record, and have its history name who did. Only inside a web request would it know by itself."""
+    """Save a record, and have its history name who did.
+
+    Only inside a web request would the history know that by itself.
+    """
     if by is not None:
         row._history_user = by  # type: ignore[attr-defined]
     row.save()
@@ -50,12 +56,13 @@ def audited_models() -> list[Any]:
 
 
 def kind_of_record(version: Version) -> str:
+    """Return what the version is a version of, such as "Trunk group"."""
     return capfirst(version.instance_type._meta.verbose_name)
 
 
 def changed_fields(version: Version) -> set[str]:
     """Return the names of the fields that the version changed. A first version changed them all."""
-    before = version.prev_record if version.history_type == "~" else None
+    before = _version_before(version)
     if before is None:
         return {field.name for field in version.tracked_fields}
     return set(version.diff_against(before).changed_fields)
@@ -63,7 +70,7 @@ def changed_fields(version: Version) -> set[str]:
 
 def what_changed(version: Version) -> str:
     """Return a line for each field that the version changed, or else a word such as Created."""
-    before = version.prev_record if version.history_type == "~" else None
+    before = _version_before(version)
     if before is None:
         return str(version.get_history_type_display())
     delta = version.diff_against(before, foreign_keys_are_objs=True)
@@ -77,16 +84,23 @@ def edit_of(version: Version, record: str) -> Edit:
     return Edit.by(version.history_user, localdate(version.history_date), what)
 
 
+def _version_before(version: Version) -> Version | None:
+    """Return the version to compare with, or None if this one created or deleted the record."""
+    return version.prev_record if version.history_type == _CHANGED else None
+
+
 def _in_words(change: Any) -> str:
+    """Return one field's change as text, such as "bill day: 1 → 15"."""
     return f"{change.field.replace('_', ' ')}: {_brief(change.old)} → {_brief(change.new)}"
 
 
 def _brief(value: object) -> str:
+    """Return a field's value as a short text."""
     is_cleared_link = getattr(value, "pk", "") is None  # The library stands an object in for a link that is blank.
     if value is None or is_cleared_link:
         return "blank"
     if isinstance(value, dict):
-        value = ", ".join(f"{key} {each}" for key, each in value.items())
-    if re.match("[0-9a-f]{64}", str(value)):
+        value = ", ".join(f"{key} {item}" for key, item in value.items())
+    if _DOCUMENT_NAME.match(str(value)):
         return "a document"
     return Truncator(str(value)).chars(LONGEST_VALUE) or "blank"

@@ -1,4 +1,4 @@
-"""Model fields that keep decimals exact on every database."""
+"""Model fields that keep decimals exact on every database, and helpers for date and choice fields."""
 
 from collections.abc import Iterable
 from datetime import date
@@ -15,7 +15,10 @@ from common.money import plain
 
 
 class FixedPointField(models.Field):
-    """A Decimal in Python and a whole number of its last place in the database, because SQLite sums floats."""
+    """A Decimal in Python, and a whole number of its last decimal place in the database: 1.5 is stored as 15000.
+
+    Django's DecimalField would not do, because SQLite sums decimals as floats.
+    """
 
     places = 4
     whole_digits = 13
@@ -25,9 +28,14 @@ class FixedPointField(models.Field):
         return "BigIntegerField"
 
     def from_db_value(self, value: int | None, *_: Any) -> Decimal | None:
-        return None if value is None else Decimal(plain(Decimal(value).scaleb(-self.places)))
+        """Return the stored number as a Decimal with no trailing zeros."""
+        if value is None:
+            return None
+        number = Decimal(value).scaleb(-self.places)
+        return Decimal(plain(number))
 
-    def to_python(self, value: Any) -> Decimal | None:
+    def to_python(self, value: object) -> Decimal | None:
+        """Return the value as a Decimal. One that does not fit raises ValidationError, and is never rounded."""
         if value is None:
             return None
         try:
@@ -40,12 +48,13 @@ class FixedPointField(models.Field):
             raise ValidationError(f"{value} has more than {self.places} decimal places")
         return number
 
-    def get_prep_value(self, value: Any) -> int | None:
+    def get_prep_value(self, value: object) -> int | None:
         number = self.to_python(value)
         return None if number is None else int(number.scaleb(self.places))
 
     def formfield(self, *_: Any, **kwargs: Any) -> forms.Field | None:
-        return super().formfield(**{"form_class": forms.DecimalField, "decimal_places": self.places, **kwargs})
+        defaults: dict[str, Any] = {"form_class": forms.DecimalField, "decimal_places": self.places}
+        return super().formfield(**(defaults | kwargs))
 
 
 class MoneyField(FixedPointField):
@@ -54,14 +63,19 @@ class MoneyField(FixedPointField):
     places = 2
 
     def from_db_value(self, value: int | None, *_: Any) -> Decimal | None:
+        """Return the stored cents as dollars, always with two decimal places."""
         return None if value is None else Decimal(value).scaleb(-self.places)
 
 
 def check_year(day: date) -> None:
-    """A slip such as 0226 would otherwise be billed from, month by month."""
+    """Raise ValidationError if the day's year is implausible.
+
+    A slip such as 0226 would otherwise be billed from, month by month.
+    """
     if day.year not in YEARS:
         raise ValidationError(f"The year must be from {YEARS[0]} to {YEARS[-1]}.")
 
 
 def choices(words: Iterable[StrEnum]) -> list[tuple[str, str]]:
+    """Return a model field's choices for these words. One that has no label is shown as it is."""
     return [(word.value, getattr(word, "label", word.value)) for word in words]

@@ -1,4 +1,7 @@
-"""Taking turns. On SQLite every transaction already holds the one write lock."""
+"""Locks with which transactions take turns, and a steady view for those that only read.
+
+Row locks matter on PostgreSQL. On SQLite every transaction already holds the one write lock.
+"""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -13,7 +16,14 @@ Row = TypeVar("Row", bound=models.Model)
 
 @contextmanager
 def locked(row: Row) -> Iterator[Row]:
-    """Open a transaction that has the row to itself, and give the row as it stands once the wait is over."""
+    """Open a transaction that has the row to itself, and give the row as it stands once the wait is over.
+
+        with locked(invoice) as invoice:
+            if invoice.status == Invoice.Status.DRAFT:
+                ...
+
+    Check and change the row that it gives. The one passed in may have gone stale during the wait.
+    """
     with transaction.atomic():
         # no_key lets others go on inserting rows that point at this one.
         yield type(row)._default_manager.select_for_update(no_key=True).get(pk=row.pk)
@@ -21,7 +31,9 @@ def locked(row: Row) -> Iterator[Row]:
 
 @contextmanager
 def exclusively(name: str) -> Iterator[None]:
-    with locked(Lock.objects.get_or_create(name=name)[0]):
+    """Open a transaction that takes turns with all others of this name. It is for work that has no row to lock."""
+    lock, _ = Lock.objects.get_or_create(name=name)
+    with locked(lock):
         yield
 
 
@@ -32,22 +44,26 @@ def without_waiting() -> Iterator[None]:
         yield
         return
     with connection.cursor() as cursor:
-        [usual] = cursor.execute("PRAGMA busy_timeout").fetchone()
+        [usual_timeout] = cursor.execute("PRAGMA busy_timeout").fetchone()
         cursor.execute("PRAGMA busy_timeout = 0")
         try:
             yield
         finally:
-            cursor.execute(f"PRAGMA busy_timeout = {usual}")
+            cursor.execute(f"PRAGMA busy_timeout = {usual_timeout}")
 
 
 @contextmanager
 def snapshot() -> Iterator[None]:
-    """Read the database as it stood at one moment, without making writers wait."""
+    """Read the database as it stood at one moment, without making writers wait.
+
+    Inside a transaction that is already open, this does nothing.
+    """
     if connection.in_atomic_block:
         yield
         return
+    begin = "BEGIN" if connection.vendor == "sqlite" else "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY"
     with connection.cursor() as cursor:
-        cursor.execute("BEGIN" if connection.vendor == "sqlite" else "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY")
+        cursor.execute(begin)
         try:
             yield
         finally:

@@ -11,7 +11,7 @@ from django.db.migrations.recorder import MigrationRecorder
 def pending_migrations() -> bool:
     """Return whether any migration has yet to be applied."""
     applied = MigrationRecorder(connection).applied_migrations()
-    return not _migrations() <= applied.keys()
+    return not _migrations().issubset(applied)
 
 
 @cache
@@ -20,6 +20,8 @@ def _migrations() -> set[tuple[str, str]]:
 
     They are read from the files' names, since loading them all would slow every command.
     """
-    return {
-        (app.label, path.stem) for app in apps.get_app_configs() for path in Path(app.path).glob("migrations/[0-9]*.py")
-    }
+    migrations = set()
+    for app in apps.get_app_configs():
+        for path in Path(app.path).glob("migrations/[0-9]*.py"):
+            migrations.add((app.label, path.stem))
+    return migrations
