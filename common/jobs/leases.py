@@ -18,10 +18,18 @@ LEASES = "leases"
 
 @contextmanager
 def lease(name: str, *, wait: bool = False) -> Iterator[bool]:
-    """Hold the lease unless another does, and say whether we have it."""
+    """Hold the named lease unless another does, and give whether we have it.
+
+        with lease("job-12") as is_ours:
+            if is_ours:
+                ...
+
+    The block runs either way. With `wait`, it first waits for the present holder to let go.
+    """
     path = folder(LEASES) / name
+    flags = locks.LOCK_EX if wait else locks.LOCK_EX | locks.LOCK_NB
     with path.open("ab") as file:
-        is_ours = locks.lock(file, locks.LOCK_EX | (0 if wait else locks.LOCK_NB)) and _is_still_at(path, file)
+        is_ours = locks.lock(file, flags) and _is_still_at(path, file)
         try:
             yield is_ours
         finally:
@@ -30,6 +38,7 @@ def lease(name: str, *, wait: bool = False) -> Iterator[bool]:
 
 
 def held_leases(prefix: str) -> list[str]:
+    """Return the names that start with the prefix, of the leases that a living process holds."""
     return sorted(path.name for path in folder(LEASES).glob(f"{prefix}*") if _is_held(path))
 
 
@@ -42,7 +51,10 @@ def _is_held(path: Path) -> bool:
 
 
 def _is_still_at(path: Path, file: IO[bytes]) -> bool:
-    """The last holder may have removed the file between our opening and locking it."""
+    """Return whether the open file is still the one at the path.
+
+    The last holder may have removed the file between our opening and locking it.
+    """
     try:
         return os.path.samestat(path.stat(), os.fstat(file.fileno()))
     except FileNotFoundError:

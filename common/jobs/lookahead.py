@@ -12,7 +12,10 @@ AT_ONCE = 3  # Each piece in hand takes memory.
 
 
 def in_order(work: Callable[[Piece], Result], pieces: Iterable[Piece]) -> Iterator[Result]:
-    """Like `map`. The work runs in other threads, so it must not use the database."""
+    """Yield `work(piece)` for each piece in order, as `map` does, while threads work on the next few.
+
+    Since the work runs in other threads, it must not use the database.
+    """
     with ThreadPoolExecutor(AT_ONCE) as pool:
         started: deque[Future[Result]] = deque()
         for piece in pieces:
