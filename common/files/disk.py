@@ -4,7 +4,7 @@ import hashlib
 import os
 from pathlib import Path
 
-PIECE = 4 << 20  # With small pieces, a thread would mostly wait for the interpreter's lock.
+PIECE = 4 * 1024**2  # Bytes. With small pieces, a thread would mostly wait for the interpreter's lock.
 
 
 def flush(path: Path) -> None:
@@ -17,7 +17,10 @@ def flush(path: Path) -> None:
 
 
 def digest_of(path: Path) -> str:
-    digest, piece = hashlib.sha256(), memoryview(bytearray(min(PIECE, path.stat().st_size + 1)))
+    """Return the SHA-256 digest of a file in hexadecimal, reading it a piece at a time."""
+    digest = hashlib.sha256()
+    piece_size = min(PIECE, path.stat().st_size + 1)  # A small file needs only a small buffer.
+    piece = memoryview(bytearray(piece_size))
     with path.open("rb") as file:
         while size := file.readinto(piece):
             digest.update(piece[:size])

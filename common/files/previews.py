@@ -11,7 +11,10 @@ PREVIEWS = "previews"
 
 
 class PreviewStorage(BaseStorage):
-    """In the data folder, so that every web process finds it, and the schedule clears it if nobody confirms."""
+    """Where django-import-export keeps an uploaded file until its import is confirmed.
+
+    It is in the data folder, so that every web process finds it, and the schedule clears it if nobody confirms.
+    """
 
     name: str
 
@@ -26,4 +29,5 @@ class PreviewStorage(BaseStorage):
         Path(self.get_full_path()).unlink()
 
     def get_full_path(self) -> str:
+        """Return the file's path. Its name comes back from the browser, so any folders in the name are dropped."""
         return str(folder(PREVIEWS) / Path(self.name).name)

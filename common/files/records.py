@@ -1,9 +1,14 @@
-"""Record files: one description of each serves the `load` command and the admin's import and export."""
+"""Record files: the CSV or Excel files that hold one kind of record, such as customers or payments.
+
+One description of each serves the `load` command and the admin's import and export. Subclass `RecordFile` for records
+that people edit, and `EventFile` for those that only domain functions may store.
+"""
 
 from abc import abstractmethod
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any, ClassVar
+from decimal import Decimal
+from typing import Any, ClassVar, NamedTuple
 
 from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
 from django.db import models
@@ -18,23 +23,54 @@ from common.files import cells
 from common.files.tables import Table, cell_text, check_header
 from common.permissions import Actor
 
-Values = dict[str, Any]
+Values = dict[str, Any]  # What one row's cells were read as, by column.
 MOST_FAULTS_SHOWN = 20
 
 
+class _FirstRow(NamedTuple):
+    """The first row of a file that had some key."""
+
+    number: int
+    values: Values
+
+
 class ExportedCell(widgets.Widget):
+    """Writes a value as every export does. A related record is written as its code."""
+
     def render(self, value: Any, *_: Any, **__: Any) -> str:
-        return cell_text(getattr(value, value.code_field) if hasattr(value, "code_field") else value)
+        if hasattr(value, "code_field"):
+            return cell_text(getattr(value, value.code_field))
+        return cell_text(value)
 
 
 class RecordFile(resources.ModelResource):
-    """A row whose key exists updates it, and leaves alone the columns that the file lacks."""
+    """The description of a file of records: its name, its columns, and which of them identify a record.
 
-    name: ClassVar[str]
+        class CustomerFile(RecordFile):
+            name = "customers"
+            columns = ("customer", "contact", "phone")
+            key = ("customer",)
+            attributes = {"customer": "name"}
+
+            class Meta:
+                model = Customer
+
+    A row with a new key adds a record. A row whose key exists updates it, and leaves alone the columns that the file
+    lacks. Each cell is read according to its model field, and a related record is named by its model's `code_field`.
+
+    A subclass may define `read_<column>(text)` to read a column its own way, `dehydrate_<column>(record)` to export one
+    its own way, and `complete` to work out values from several columns. Most other methods are django-import-export's
+    hooks. For each row it calls `before_import_row`, `get_instance`, `import_instance`, `skip_row`, `validate_instance`
+    and `do_instance_save`, in that order.
+
+    Name the class in its page's `resource_classes`, and list it in `backoffice/record_files.py` for `load`.
+    """
+
+    name: ClassVar[str]  # The file's name, without its extension.
     columns: ClassVar[tuple[str, ...]]
-    key: ClassVar[tuple[str, ...]]
-    attributes: ClassVar[dict[str, str]] = {}  # Where a column and its model field differ in name.
-    worked_out: ClassVar[tuple[str, ...]] = ()  # Exported, and passed over on import.
+    key: ClassVar[tuple[str, ...]]  # The columns that together identify a record.
+    attributes: ClassVar[dict[str, str]] = {}  # A column's model field, where their names differ.
+    worked_out: ClassVar[tuple[str, ...]] = ()  # Further columns that are exported, and passed over on import.
 
     class Meta:
         fields = ()
@@ -47,12 +83,17 @@ class RecordFile(resources.ModelResource):
         super().__init__(**kwargs)
         self.by = by
         self.model = self._meta.model
-        self.fields = {
-            column: fields.Field(self.attribute(column), column, ExportedCell(), readonly=column in self.worked_out)
-            for column in self.columns + self.worked_out
-        }
+        self.fields = {}
+        for column in self.columns + self.worked_out:
+            self.fields[column] = fields.Field(
+                attribute=self.attribute(column),
+                column_name=column,
+                widget=ExportedCell(),
+                readonly=column in self.worked_out,
+            )
 
     def attribute(self, column: str) -> str:
+        """Return the name of the model's attribute for this column."""
         return self.attributes.get(column, column)
 
     def get_import_fields(self) -> list[fields.Field]:
@@ -62,98 +103,122 @@ class RecordFile(resources.ModelResource):
         return list(self.fields.values())
 
     def takes(self, row: dict[str, str]) -> bool:
-        """Whether `load` gives this row to this class, where two classes share a file name."""
+        """Return whether `load` gives this row to this class. Override it where two classes share a file name.
+
+        The class that takes an empty row is the main one: it checks the header even if no row is its own.
+        """
         return True
 
     def load(self, table: Table) -> Result:
-        """Store every row, or refuse with the faults. The caller's transaction undoes the rest."""
+        """Store every row that this class takes, and return the counts. If any row is bad, refuse with the faults.
+
+        The good rows may be stored by then: it is the caller's transaction that undoes them.
+        """
         rows = {number: row for number, row in table.rows.items() if self.takes(row)}
         if not rows and not self.takes({}):
             return Result()
         result = self.import_data(as_dataset(replace(table, rows=rows)))
-        for error in result.base_errors + [error for row in result.error_rows for error in row.errors]:
-            raise error.error
-        faults = [
-            str(FileRefusal(table.name, cause, row=row.number, column=None if column == NON_FIELD_ERRORS else column))
-            for row in result.invalid_rows
-            for column, causes in row.error_dict.items()
-            for cause in causes
-        ]
-        if len(faults) > MOST_FAULTS_SHOWN:
-            faults[MOST_FAULTS_SHOWN:] = [f"and {len(faults) - MOST_FAULTS_SHOWN} more"]
-        if faults:
-            raise Refusal("\n".join(faults))
+        _raise_first_error(result)
+        _refuse_invalid_rows(table.name, result)
         return result
 
     def before_import(self, dataset: Dataset, **_: Any) -> None:
+        """Refuse a header that would be misread or lacks a required key column, and start this file afresh."""
         table = dataset.table
         check_header(table.name, table.header_row, table.columns, self.fields)
         for column in self.key:
             if column not in table.columns and self.is_required(column):
                 raise FileRefusal(table.name, "the header lacks this column", row=table.header_row, column=column)
         self._row_numbers = list(table.rows)
-        self._seen: dict[tuple[Any, ...], tuple[int, Values]] = {}
+        self._first_rows_by_key: dict[tuple[object, ...], _FirstRow] = {}
 
     def after_import(self, dataset: Dataset, result: Result, **_: Any) -> None:
+        """Give each invalid row the number that it has in the file."""
         for row in result.invalid_rows:
-            row.number = self._row_numbers[row.number - 1]
+            row.number = self._number_in_file(row.number)
+
+    def _number_in_file(self, position: int) -> int:
+        """Return a record's row number in the file, given the library's number, which counts records from 1."""
+        return self._row_numbers[position - 1]
 
     def import_row(self, row: dict[str, str], instance_loader: Any, **kwargs: Any) -> RowResult:
+        """Import one row. A `Refusal` counts as a fault in the row, where the library would take it for a crash."""
         result = super().import_row(row, instance_loader, **kwargs)
-        if result.errors and isinstance(refusal := result.errors[0].error, Refusal):
-            result.errors, result.import_type = [], RowResult.IMPORT_TYPE_INVALID
-            result.validation_error = ValidationError({refusal.field or NON_FIELD_ERRORS: str(refusal)})
+        error = result.errors[0].error if result.errors else None
+        if isinstance(error, Refusal):
+            result.errors = []
+            result.import_type = RowResult.IMPORT_TYPE_INVALID
+            result.validation_error = ValidationError({error.field or NON_FIELD_ERRORS: str(error)})
         if result.validation_error:
-            columns = {attribute: column for column, attribute in self.attributes.items()}
-            errors = result.validation_error.update_error_dict({})
-            result.validation_error = ValidationError({columns.get(name, name): errors[name] for name in errors})
+            result.validation_error = self._by_column(result.validation_error)
         return result
 
+    def _by_column(self, error: ValidationError) -> ValidationError:
+        """Return the error with its faults under the file's column names, in place of the model's field names."""
+        column_of = {attribute: column for column, attribute in self.attributes.items()}
+        faults = error.update_error_dict({})
+        return ValidationError({column_of.get(name, name): causes for name, causes in faults.items()})
+
     def before_import_row(self, row: dict[str, str], **kwargs: Any) -> None:
+        """Read the row's cells into `self.values`, which the later hooks use. Key columns are read even if absent."""
         self.values: Values = {}
         faults = {}
         for column in self.columns:
+            if column not in row and column not in self.key:
+                continue
             try:
-                if column in row or column in self.key:
-                    self.values[column] = self.read(column, row.get(column, ""))
+                self.values[column] = self.read(column, row.get(column, ""))
             except ValueError as error:
                 faults[column] = str(error)
         if faults:
             raise ValidationError(faults)
         self.complete(self.values)
-        number = self._row_numbers[kwargs["row_number"] - 1]
+        self._check_agrees_with_earlier_rows(self._number_in_file(kwargs["row_number"]))
+
+    def _check_agrees_with_earlier_rows(self, number: int) -> None:
+        """Raise ValidationError if an earlier row had this row's key and other values. An exact repeat is allowed."""
         key = tuple(self.values[column] for column in self.key)
-        first, values = self._seen.setdefault(key, (number, self.values))
-        if values != self.values:
-            raise ValidationError({self.key[0]: f"row {first} has the same key and different values"})
+        first = self._first_rows_by_key.setdefault(key, _FirstRow(number, self.values))
+        if first.values != self.values:
+            raise ValidationError({self.key[0]: f"row {first.number} has the same key and different values"})
 
     def complete(self, values: Values) -> None:
-        """Work out values that depend on several columns."""
+        """Override this to work out values that depend on several columns. Change `values` in place."""
 
     def get_instance(self, instance_loader: Any, row: Any) -> models.Model | None:
-        return self.model.objects.filter(**{self.attribute(name): self.values[name] for name in self.key}).first()
+        """Return the stored record that has this row's key, or None."""
+        key = {self.attribute(column): self.values[column] for column in self.key}
+        return self.model.objects.filter(**key).first()
 
     def check_is_whole(self, instance: models.Model) -> None:
-        if instance._state.adding:
-            lacking = [name for name in self.columns if name not in self.values and self.is_required(name)]
-            if lacking:
-                raise ValidationError(dict.fromkeys(lacking, "a new record needs this column"))
+        """Raise ValidationError if the record is new and the file lacks a column that it needs."""
+        if not instance._state.adding:
+            return
+        lacking = [column for column in self.columns if column not in self.values and self.is_required(column)]
+        if lacking:
+            raise ValidationError(dict.fromkeys(lacking, "a new record needs this column"))
 
     def import_instance(self, instance: models.Model, row: Any, **_: Any) -> None:
+        """Set the row's values on the record, without saving it."""
         self.check_is_whole(instance)
         for column, value in self.values.items():
             setattr(instance, self.attribute(column), value)
 
     def skip_row(self, instance: Any, original: Any, row: Any, import_validation_errors: Any = None) -> bool:
+        """Return whether the record is stored already, and the row changes nothing in it."""
         return not instance._state.adding and super().skip_row(instance, original, row, import_validation_errors)
 
     def validate_instance(self, instance: Any, import_validation_errors: Any = None, **_: Any) -> None:
+        """Raise the faults found so far, or else those that the model's own validation finds."""
         if import_validation_errors:
             raise ValidationError(import_validation_errors)
         instance.full_clean()
 
     def read(self, column: str, text: str) -> Any:
-        """A cell's value. A subclass reads a column its own way with a `read_<column>` method."""
+        """Return a cell's value, or raise ValueError with the cause. A blank cell takes its field's default.
+
+        A subclass reads a column its own way with a `read_<column>` method, which is never given a blank cell.
+        """
         if not text:
             if self.is_required(column):
                 raise ValueError("a value is needed")
@@ -164,15 +229,28 @@ class RecordFile(resources.ModelResource):
         return reader(text)
 
     def _field(self, column: str) -> Any:
-        return next((field for field in self.model._meta.fields if field.name == self.attribute(column)), None)
+        """Return the model's field for this column, or None if it has none."""
+        name = self.attribute(column)
+        return next((field for field in self.model._meta.fields if field.name == name), None)
 
     def is_required(self, column: str) -> bool:
+        """Return whether the column needs a value: its field may not be blank, and has no default."""
         field = self._field(column)
         return field is not None and not field.blank and not field.has_default()
 
 
 class EventFile(RecordFile):
-    """For records that are never edited. A row is handed to domain functions, which add what is new or refuse."""
+    """A file of records that are never edited, such as payments.
+
+    A row is not saved as it stands. `apply` hands it to domain functions, which add what is new or refuse:
+
+        def apply(self, stored: Deposit | None, values: Values) -> Deposit:
+            if stored:
+                raise Refusal(f"{stored} is on file with other values")
+            return workflow.enter(Deposit(**values), today=self.today, by=self.by)
+
+    A row that matches its stored record is skipped, so loading a file twice changes nothing.
+    """
 
     def __init__(self, **kwargs: Any) -> None:
         super().__init__(**kwargs)
@@ -180,58 +258,106 @@ class EventFile(RecordFile):
 
     @abstractmethod
     def apply(self, stored: Any, values: Values) -> models.Model:
-        """`values` has every column: from the file, or else as stored, or else its default."""
+        """Store what is new in the row and return its record, or raise `Refusal`.
+
+        `stored` is the record that has the row's key, or None. `values` has every column: from the file, or else as
+        stored, or else its default.
+        """
 
     def stored_value(self, row: models.Model, column: str) -> Any:
-        reader = getattr(self, f"dehydrate_{column}", None)
-        return reader(row) if reader else getattr(row, self.attribute(column))
+        """Return what a stored record has for this column, by the `dehydrate_<column>` method if there is one."""
+        dehydrate = getattr(self, f"dehydrate_{column}", None)
+        return dehydrate(row) if dehydrate else getattr(row, self.attribute(column))
 
     def differs(self, row: models.Model, *columns: str) -> bool:
-        return any(self.values[name] != self.stored_value(row, name) for name in columns if name in self.values)
+        """Return whether the file's row differs from the stored record, in any of these columns that the file has."""
+        given = (column for column in columns if column in self.values)
+        return any(self.values[column] != self.stored_value(row, column) for column in given)
 
     def import_instance(self, instance: models.Model, row: Any, **_: Any) -> None:
+        """Check that a new record has its columns, but set nothing on it: storing is left to `apply`."""
         self.check_is_whole(instance)
 
     def skip_row(self, instance: Any, original: Any, row: Any, import_validation_errors: Any = None) -> bool:
         return not instance._state.adding and not self.differs(instance, *self.columns)
 
     def validate_instance(self, instance: Any, import_validation_errors: Any = None, **_: Any) -> None:
+        """Check each value against its own field's validators. Rules about the whole record are left to `apply`."""
         faults = dict(import_validation_errors or {})
         for column, value in self.values.items():
+            field = self._field(column)
+            if field is None:
+                continue
             try:
-                if field := self._field(column):
-                    field.run_validators(value)
+                field.run_validators(value)
             except ValidationError as error:
                 faults[column] = error
         if faults:
             raise ValidationError(faults)
 
     def do_instance_save(self, instance: models.Model, is_create: bool) -> None:
-        rest = [column for column in self.columns if column not in self.values]
-        values = {name: self.read(name, "") if is_create else self.stored_value(instance, name) for name in rest}
-        instance.pk = self.apply(None if is_create else instance, values | self.values).pk
+        """Hand the row to `apply` in place of saving it."""
+        absent = [column for column in self.columns if column not in self.values]
+        if is_create:
+            stored = None
+            fallbacks = {column: self.read(column, "") for column in absent}
+        else:
+            stored = instance
+            fallbacks = {column: self.stored_value(instance, column) for column in absent}
+        record = self.apply(stored, fallbacks | self.values)
+        # The library goes on to report its own instance, so that must become the record that was stored.
+        instance.pk = record.pk
         instance._state.adding = False
         instance.refresh_from_db()
 
 
+def _raise_first_error(result: Result) -> None:
+    """Raise the first exception that the library caught, such as the refusal of the header."""
+    if result.base_errors:
+        raise result.base_errors[0].error
+    for row in result.error_rows:
+        if row.errors:
+            raise row.errors[0].error
+
+
+def _refuse_invalid_rows(file_name: str, result: Result) -> None:
+    """If any row was invalid, refuse with a line for each of the first faults, giving its row and column."""
+    faults = []
+    for row in result.invalid_rows:
+        for name, causes in row.error_dict.items():
+            column = None if name == NON_FIELD_ERRORS else name
+            faults += [str(FileRefusal(file_name, cause, row=row.number, column=column)) for cause in causes]
+    if not faults:
+        return
+    shown = faults[:MOST_FAULTS_SHOWN]
+    if len(faults) > MOST_FAULTS_SHOWN:
+        shown.append(f"and {len(faults) - MOST_FAULTS_SHOWN} more")
+    raise Refusal("\n".join(shown))
+
+
 def _reader_for(field: Any) -> Callable[[str], Any]:
+    """Return the function that reads a cell's text as a value for this model field."""
     if field.choices:
         return lambda text: cells.read_choice(text, dict(field.choices))
     if field.is_relation:
         return lambda text: find(field.related_model, text)
+    if isinstance(field, FixedPointField):
+        return lambda text: _read_fixed_point(field, text)
+    if isinstance(field, models.BooleanField):
+        return cells.read_yes_or_no
+    if isinstance(field, models.IntegerField):
+        return cells.read_whole_number
+    if isinstance(field, models.DateTimeField):  # Before DateField, of which it is a subclass.
+        return cells.read_time
+    if isinstance(field, models.DateField):
+        return cells.read_date
+    return str
+
+
+def _read_fixed_point(field: FixedPointField, text: str) -> Decimal | None:
+    """Return the cell's number, or raise ValueError if the field cannot hold it exactly."""
     is_amount = isinstance(field, MoneyField) or field.name in ("rate", "quantity")
-    read_number = cells.read_amount if is_amount else cells.read_number
-    readers: dict[type, Callable[[str], Any]] = {
-        FixedPointField: lambda text: _within_limits(field, read_number(text)),
-        models.BooleanField: cells.read_yes_or_no,
-        models.IntegerField: cells.read_whole_number,
-        models.DateTimeField: cells.read_time,
-        models.DateField: cells.read_date,
-    }
-    return next((reader for kind, reader in readers.items() if isinstance(field, kind)), str)
-
-
-def _within_limits(field: FixedPointField, number: Any) -> Any:
+    number = cells.read_amount(text) if is_amount else cells.read_number(text)
     try:
         return field.to_python(number)
     except ValidationError as error:
@@ -239,6 +365,7 @@ def _within_limits(field: FixedPointField, number: Any) -> Any:
 
 
 def find(model: Any, code: str) -> Any:
+    """Return the record that has this code in its model's `code_field`, or raise ValueError."""
     try:
         return model.objects.get(**{model.code_field: code})
     except model.DoesNotExist:
@@ -246,7 +373,9 @@ def find(model: Any, code: str) -> Any:
 
 
 def as_dataset(table: Table) -> Dataset:
-    columns = list(dict.fromkeys(table.columns))
-    dataset = Dataset(*([row[column] for column in columns] for row in table.rows.values()), headers=columns)
+    """Return the table as django-import-export takes it. The table rides along, for its name and row numbers."""
+    columns = list(dict.fromkeys(table.columns))  # Without repeats.
+    rows = ([row[column] for column in columns] for row in table.rows.values())
+    dataset = Dataset(*rows, headers=columns)
     dataset.table = table
     return dataset

@@ -20,27 +20,31 @@ STAGED_MARK = "staged"
 
 
 class DamagedDocument(Refusal):
-    pass
+    """A stored document is missing, or no longer matches the digest in its name."""
 
 
 class DiskSpace(NamedTuple):
+    """The room on a disk, in bytes."""
+
     free: int
     total: int
 
 
 def disk_space() -> DiskSpace:
+    """Return the room on the data folder's disk."""
     usage = shutil.disk_usage(folder())
     return DiskSpace(usage.free, usage.total)
 
 
 def folder(*names: str) -> Path:
+    """Return the path of a folder inside the data folder, and make it if it is not there."""
     path = Path(settings.HOME, *names)
     path.mkdir(parents=True, exist_ok=True)
     return path
 
 
 def write_durably(path: Path, content: bytes) -> None:
-    """The file appears whole or not at all, and is on disk before any row that names it."""
+    """Write a file so that it appears whole or not at all, and is on disk before any row that names it."""
     partial = path.with_name(f".{uuid.uuid4().hex}.partial")
     _write(partial, [content])
     partial.replace(path)
@@ -48,6 +52,7 @@ def write_durably(path: Path, content: bytes) -> None:
 
 
 def _write(path: Path, pieces: Iterable[bytes]) -> None:
+    """Write a file and flush it to disk. If that fails, remove what was written."""
     try:
         with path.open("wb") as file:
             file.writelines(pieces)
@@ -59,7 +64,10 @@ def _write(path: Path, pieces: Iterable[bytes]) -> None:
 
 
 def sync_folder(path: Path) -> None:
-    """A new file's name survives a power cut only once its folder is on disk, and that folder's own name too."""
+    """Flush a folder and its parent to disk.
+
+    A new file's name survives a power cut only once its folder is on disk, and that folder's own name too.
+    """
     flush(path)
     flush(path.parent)
 
@@ -67,16 +75,19 @@ def sync_folder(path: Path) -> None:
 def keep_document(content: bytes, suffix: str) -> str:
     """Store a document under the digest of its bytes, and return that name."""
     name = hashlib.sha256(content).hexdigest() + suffix
-    document_path(name).parent.mkdir(parents=True, exist_ok=True)
-    write_durably(document_path(name), content)
+    path = document_path(name)
+    path.parent.mkdir(parents=True, exist_ok=True)
+    write_durably(path, content)
     return name
 
 
 def document_path(name: str) -> Path:
+    """Return where a document is kept. Documents are spread over folders by the first two characters of their names."""
     return Path(settings.HOME, "documents", name[:2], name)
 
 
 def read_document(name: str) -> bytes:
+    """Return a stored document's bytes. Raise `DamagedDocument` if it is missing or has been altered."""
     try:
         content = document_path(name).read_bytes()
     except OSError as error:
@@ -97,4 +108,5 @@ def keep_upload(upload: UploadedFile) -> str:
 
 
 def upload_path(name: str) -> Path:
+    """Return where the upload is that `keep_upload` gave this name."""
     return folder("uploads") / name
