@@ -3,7 +3,7 @@
 import io
 import unicodedata
 from collections.abc import Iterable, Iterator
-from itertools import accumulate
+from typing import NamedTuple
 from xml.sax.saxutils import escape
 
 from reportlab import rl_config
@@ -30,26 +30,60 @@ from common.pdf.rows import Cell, Face, Rows, RowStyle, Rule, SetRow, set_rows
 rl_config.useA85 = False  # It would only make the file larger, and slower to write.
 
 PAGE_WIDTH, PAGE_HEIGHT = LETTER
-MARGIN, GUTTER, PADDING = 46, 24, 4
+MARGIN = 46
+GUTTER = 24  # Between blocks that stand side by side.
+PADDING = 4  # On each side of a cell's text.
 WIDTH = PAGE_WIDTH - 2 * MARGIN
-INK, MUTED, RULE, WASH = (colors.HexColor(code) for code in ("#12355b", "#5b6572", "#ccd3db", "#eef2f6"))
-WARNING = colors.HexColor("#fdf3d8")
+_GAP_AFTER_MASTHEAD = 14
+_GAP_AFTER_BLOCK = 12
+_GAP_AFTER_LABELS = 12
+_ROOM_TO_START_A_BLOCK = 80  # With less left on a page, the block starts on the next.
+_ROOM_ABOVE_FOOTER = 8
+_FOOTER_BASELINE = MARGIN - 14
+_PAGE_COUNT_LEFT = PAGE_WIDTH - MARGIN - 14
+_NARROWEST_COLUMN = 30
+
+INK = colors.HexColor("#12355b")  # Dark blue.
+MUTED = colors.HexColor("#5b6572")  # Gray.
+RULE = colors.HexColor("#ccd3db")  # Light gray.
+WASH = colors.HexColor("#eef2f6")  # Nearly white.
+WARNING = colors.HexColor("#fdf3d8")  # Pale yellow.
 
 BODY = ParagraphStyle("body", fontName="Helvetica", fontSize=9.5, leading=13)
 LABEL = ParagraphStyle("label", BODY, textColor=MUTED)
 TITLE = ParagraphStyle("title", BODY, fontName="Helvetica-Bold", fontSize=11, leading=16, textColor=INK, spaceAfter=2)
 SMALL_PRINT = ParagraphStyle("small", BODY, fontSize=8, leading=10, textColor=MUTED, spaceAfter=3)
 MASTHEAD = ParagraphStyle("masthead", TITLE, fontSize=16, leading=20)
-FACT, FACT_LABEL = (Face(BODY.fontName, BODY.fontSize, BODY.leading, colour) for colour in (colors.black, MUTED))
-CELL, STRONG_CELL = (Face(font, 8, 10, colors.black) for font in ("Helvetica", "Helvetica-Bold"))
+_DOCUMENT_TITLE = ParagraphStyle("kind", MASTHEAD, alignment=TA_RIGHT, textColor=MUTED)
+
+FACT = Face(font=BODY.fontName, size=BODY.fontSize, leading=BODY.leading, colour=colors.black)
+FACT_LABEL = FACT._replace(colour=MUTED)
+CELL = Face(font="Helvetica", size=8, leading=10, colour=colors.black)
+STRONG_CELL = CELL._replace(font="Helvetica-Bold")
 COLUMN_TITLE = STRONG_CELL._replace(colour=colors.white)
-HAIRLINE = Rule(0.25, RULE)
+
+HAIRLINE = Rule(weight=0.25, colour=RULE)
 ROW_STYLES = {
-    "": RowStyle(2.5, below=HAIRLINE),
-    "heading": RowStyle(2.5, WASH, below=HAIRLINE, keeps_with_next=True),
-    "total": RowStyle(2.5, above=Rule(0.75, INK), below=HAIRLINE),
+    "": RowStyle(padding=2.5, below=HAIRLINE),
+    "heading": RowStyle(padding=2.5, background=WASH, below=HAIRLINE, keeps_with_next=True),
+    "total": RowStyle(padding=2.5, above=Rule(weight=0.75, colour=INK), below=HAIRLINE),
 }
-STAND_INS = dict(zip("\u02bb\u02bc\u2010\u2011\u2212\u0141\u0142\u0110\u0111", "''---LlDd", strict=True))
+_COLUMN_TITLES_STYLE = RowStyle(padding=2.5, background=INK)
+_FACT_STYLE = RowStyle(padding=1)
+
+# What to print for characters that the fonts lack, and that have no accent to drop.
+STAND_INS = {
+    "\N{MODIFIER LETTER TURNED COMMA}": "'",
+    "\N{MODIFIER LETTER APOSTROPHE}": "'",
+    "\N{HYPHEN}": "-",
+    "\N{NON-BREAKING HYPHEN}": "-",
+    "\N{MINUS SIGN}": "-",
+    "\N{LATIN CAPITAL LETTER L WITH STROKE}": "L",
+    "\N{LATIN SMALL LETTER L WITH STROKE}": "l",
+    "\N{LATIN CAPITAL LETTER D WITH STROKE}": "D",
+    "\N{LATIN SMALL LETTER D WITH STROKE}": "d",
+}
+# The style of a ReportLab table that only places things: its cells start at the top, with no padding at the sides.
 FLUSH = [
     ("VALIGN", (0, 0), (-1, -1), "TOP"),
     ("LEFTPADDING", (0, 0), (-1, -1), 0),
@@ -57,142 +91,245 @@ FLUSH = [
 ]
 
 
+class _Column(NamedTuple):
+    """Where a column's text goes in a grid."""
+
+    left: float
+    room: float
+    is_flush_right: bool
+
+
 def render(blocks: Iterable[Block], *, issuer: str, title: str, footer: str, stamp: str = "") -> bytes:
-    """`stamp` is a word such as DRAFT, printed across every page."""
-    masthead = Table(
-        [
-            [
-                _text(issuer, MASTHEAD),
-                _text(title, ParagraphStyle("kind", MASTHEAD, alignment=TA_RIGHT, textColor=MUTED)),
-            ]
-        ],
-        [WIDTH * 0.6, WIDTH * 0.4],
-        style=[*FLUSH, ("LINEBELOW", (0, 0), (-1, 0), 1.5, INK), ("BOTTOMPADDING", (0, 0), (-1, -1), 8)],
-    )
-    story = [masthead, Spacer(1, 14)]
+    """Return the blocks as a letter-size PDF.
+
+        render([Facts("", {"Amount due": "$75.00"})], issuer="Valley Telephone", title="Invoice", footer="Invoice 12")
+
+    `issuer` and `title` head the first page. `footer` is at the foot of every page, beside its number, and is also
+    the file's own title. `stamp` is a word such as DRAFT, printed across every page. Charts are left out.
+    """
+    # Each part is followed by a gap, which a page break replaces, and which is dropped at the very end.
+    story: list[Flowable] = [_masthead(issuer=issuer, title=title), Spacer(1, _GAP_AFTER_MASTHEAD)]
     for block in blocks:
         if isinstance(block, NewPage):
             story[-1] = PageBreak()
         elif block and not isinstance(block, Chart):
-            story += [CondPageBreak(80), *_drawn(block, WIDTH), Spacer(1, 12)]
+            story.append(CondPageBreak(_ROOM_TO_START_A_BLOCK))
+            story.extend(_flowables(block, WIDTH))
+            story.append(Spacer(1, _GAP_AFTER_BLOCK))
+    story.pop()
+
     out = io.BytesIO()
-    frame = Frame(MARGIN, MARGIN + 8, WIDTH, PAGE_HEIGHT - 2 * MARGIN - 8, 0, 0, 0, 0)
+    # `invariant` leaves out the time and the random id, which would make each file differ.
     document = BaseDocTemplate(out, pagesize=LETTER, title=footer, author=issuer, creator="Meetpoint", invariant=True)
-    document.addPageTemplates(PageTemplate(frames=[frame]))
-    document.build(story[:-1], canvasmaker=_canvas_with(footer, stamp))
+    document.addPageTemplates(PageTemplate(frames=[_page_frame()]))
+    document.build(story, canvasmaker=_canvas_with(footer=footer, stamp=stamp))
     return out.getvalue()
 
 
-def _canvas_with(footer: str, stamp: str) -> type[Canvas]:
-    class Furnished(Canvas):
-        """The page count is a form that each page refers to, and that is filled in at the end."""
+def _masthead(*, issuer: str, title: str) -> Table:
+    """Return the top of the first page: the issuer on the left and the title on the right, over a line."""
+    cells = [_paragraph(issuer, MASTHEAD), _paragraph(title, _DOCUMENT_TITLE)]
+    return Table(
+        [cells],
+        colWidths=[WIDTH * 0.6, WIDTH * 0.4],
+        style=[*FLUSH, ("LINEBELOW", (0, 0), (-1, 0), 1.5, INK), ("BOTTOMPADDING", (0, 0), (-1, -1), 8)],
+    )
 
+
+def _page_frame() -> Frame:
+    """Return the part of a page that the blocks fill."""
+    return Frame(
+        x1=MARGIN,
+        y1=MARGIN + _ROOM_ABOVE_FOOTER,
+        width=WIDTH,
+        height=PAGE_HEIGHT - 2 * MARGIN - _ROOM_ABOVE_FOOTER,
+        leftPadding=0,
+        bottomPadding=0,
+        rightPadding=0,
+        topPadding=0,
+    )
+
+
+def _canvas_with(*, footer: str, stamp: str) -> type[Canvas]:
+    """Return a canvas class that adds the footer, "Page 1 of 3" and any stamp to each page.
+
+    The page count is not known until the end. So each page refers to a form, which in a PDF is a reusable drawing,
+    and that is filled in last.
+    """
+
+    class FooterCanvas(Canvas):
         def showPage(self) -> None:
-            self.setFont("Helvetica", 7.5)
-            self.setFillColor(MUTED)
-            self.drawString(MARGIN, MARGIN - 14, _written(footer))
-            self.drawRightString(PAGE_WIDTH - MARGIN - 14, MARGIN - 14, f"Page {self.getPageNumber()} of ")
+            self._use_footer_font()
+            self.drawString(MARGIN, _FOOTER_BASELINE, _printable(footer))
+            self.drawRightString(_PAGE_COUNT_LEFT, _FOOTER_BASELINE, f"Page {self.getPageNumber()} of ")
             self.doForm("pages")
             if stamp:
-                self.setFont("Helvetica-Bold", 84)
-                self.setFillColor(colors.red, alpha=0.09)
-                self.translate(PAGE_WIDTH / 2, PAGE_HEIGHT / 2)
-                self.rotate(45)
-                self.drawCentredString(0, -30, stamp)
+                self._draw_stamp()
             super().showPage()
 
         def save(self) -> None:
+            page_count = self.getPageNumber() - 1  # The number has moved on past the last page.
             self.beginForm("pages")
-            self.setFont("Helvetica", 7.5)
-            self.setFillColor(MUTED)
-            self.drawString(PAGE_WIDTH - MARGIN - 14, MARGIN - 14, str(self.getPageNumber() - 1))
+            self._use_footer_font()
+            self.drawString(_PAGE_COUNT_LEFT, _FOOTER_BASELINE, str(page_count))
             self.endForm()
             super().save()
 
-    return Furnished
+        def _use_footer_font(self) -> None:
+            self.setFont("Helvetica", 7.5)
+            self.setFillColor(MUTED)
+
+        def _draw_stamp(self) -> None:
+            """Draw the stamp in faint red, slanting across the middle of the page."""
+            self.setFont("Helvetica-Bold", 84)
+            self.setFillColor(colors.red, alpha=0.09)
+            self.translate(PAGE_WIDTH / 2, PAGE_HEIGHT / 2)
+            self.rotate(45)
+            self.drawCentredString(0, -30, stamp)
+
+    return FooterCanvas
 
 
-def _text(value: object, style: ParagraphStyle) -> Paragraph:
-    return Paragraph(escape(_written(value)).replace("\n", "<br/>"), style)
-
-
-def _drawn(block: Grid | Facts | Note | SideBySide, width: float) -> Iterator[Flowable]:
+def _flowables(block: Grid | Facts | Note | SideBySide, width: float) -> Iterator[Flowable]:
+    """Yield a block as flowables, which are the pieces that ReportLab places down a page."""
     if isinstance(block, SideBySide):
-        each = (width - GUTTER * (len(block.blocks) - 1)) / len(block.blocks)
-        cells = [list(_drawn(inner, each)) if inner else [] for inner in block.blocks]
-        if max(sum(part.wrap(each, PAGE_HEIGHT)[1] for part in cell) for cell in cells) > PAGE_HEIGHT / 2:
-            yield from (part for cell in cells for part in (*cell, Spacer(1, 12)))  # A cell cannot cross a page.
-            return
-        yield Table([cells], [each + GUTTER] * (len(cells) - 1) + [each], style=FLUSH)
+        yield from _side_by_side(block, width)
         return
     if block.title:
-        yield _text(block.title, TITLE)
+        yield _paragraph(block.title, TITLE)
     if isinstance(block, Facts):
         yield _facts(block, width)
     elif isinstance(block, Grid):
         if block.note:
-            yield _text(block.note, SMALL_PRINT)
-        yield _grid(block, width) if block.rows else _text(block.when_empty, LABEL)
-    elif block.tone == "plain":
-        yield _text(block.text, BODY)
+            yield _paragraph(block.note, SMALL_PRINT)
+        yield _grid(block, width) if block.rows else _paragraph(block.when_empty, LABEL)
     else:
-        yield Table([[_text(block.text, BODY)]], [width], style=[("BACKGROUND", (0, 0), (-1, -1), WARNING)])
+        yield _note(block, width)
 
 
-def _written(value: object) -> str:
-    """The standard fonts have only Windows-1252, so another letter loses its accent."""
-    text = "" if value is None else str(value)
-    return text if text.isascii() else "".join(map(_printable, unicodedata.normalize("NFC", text)))
+def _side_by_side(block: SideBySide, width: float) -> Iterator[Flowable]:
+    """Yield the inner blocks as one row of equal columns, or one after another if any is over half a page tall.
+
+    Columns are the cells of a table, and a cell cannot cross a page.
+    """
+    gutters = len(block.blocks) - 1
+    column_width = (width - GUTTER * gutters) / len(block.blocks)
+    columns = [list(_flowables(inner, column_width)) if inner else [] for inner in block.blocks]
+    tallest = max(_height_of(column, column_width) for column in columns)
+    if tallest <= PAGE_HEIGHT / 2:
+        widths = [column_width + GUTTER] * gutters + [column_width]
+        yield Table([columns], colWidths=widths, style=FLUSH)
+        return
+    for column in columns:
+        yield from column
+        yield Spacer(1, _GAP_AFTER_BLOCK)
 
 
-def _printable(letter: str) -> str:
-    spellings = (letter, STAND_INS.get(letter, ""), unicodedata.normalize("NFKD", letter))
-    return next(filter(None, (each.encode("cp1252", "ignore") for each in spellings)), b"?").decode("cp1252")
+def _height_of(flowables: list[Flowable], width: float) -> float:
+    sizes = (flowable.wrap(width, PAGE_HEIGHT) for flowable in flowables)
+    return sum(height for _, height in sizes)
+
+
+def _note(note: Note, width: float) -> Flowable:
+    """Return a note's text, on a colored background if it is a warning or an error."""
+    paragraph = _paragraph(note.text, BODY)
+    if note.tone == "plain":
+        return paragraph
+    return Table([[paragraph]], colWidths=[width], style=[("BACKGROUND", (0, 0), (-1, -1), WARNING)])
 
 
 def _facts(facts: Facts, width: float) -> Rows:
-    labels = max(FACT_LABEL.width_of(label) for label, _ in facts.shown) + 12
-    pairs = (
-        [Cell(label, FACT_LABEL, 0, labels), Cell(_written(value), FACT, labels, width - labels)]
-        for label, value in facts.shown
-    )
-    return Rows([row for cells in pairs for row in set_rows(cells, RowStyle(1))], width)
+    """Return the facts as two columns, the first as wide as the longest label."""
+    label_width = max(FACT_LABEL.width_of(label) for label, _ in facts.shown) + _GAP_AFTER_LABELS
+    rows: list[SetRow] = []
+    for label, value in facts.shown:
+        label_cell = Cell(label, FACT_LABEL, left=0, room=label_width)
+        value_cell = Cell(_printable(value), FACT, left=label_width, room=width - label_width)
+        rows += set_rows([label_cell, value_cell], _FACT_STYLE)
+    return Rows(rows, width)
 
 
 def _grid(grid: Grid, width: float) -> Rows:
+    """Return a grid's rows, under a header of its column titles."""
     widths = _column_widths(grid, width)
-    lefts = accumulate(widths, initial=PADDING)
-    columns = [(next(lefts), each - 2 * PADDING, grid.is_figure(n)) for n, each in enumerate(widths)]
-
-    def across(values: Iterable[object], face: Face) -> list[Cell]:
-        return [Cell(_written(value), face, *column) for value, column in zip(values, columns, strict=True)]
+    table_width = sum(widths)
+    columns = []
+    left: float = PADDING
+    for index, column_width in enumerate(widths):
+        columns.append(_Column(left=left, room=column_width - 2 * PADDING, is_flush_right=grid.is_figure(index)))
+        left += column_width
 
     rows: list[SetRow] = []
     for row in grid.rows:
         if row.style == "heading":
-            cells = [Cell(_written(row.cells[0]), STRONG_CELL, PADDING, sum(widths) - 2 * PADDING)]
+            cells = [Cell(_printable(row.cells[0]), STRONG_CELL, left=PADDING, room=table_width - 2 * PADDING)]
         else:
-            cells = across(row.cells, STRONG_CELL if row.style else CELL)
+            cells = _cells(row.cells, STRONG_CELL if row.style else CELL, columns)
         rows += set_rows(cells, ROW_STYLES[row.style])
-    return Rows(rows, sum(widths), list(set_rows(across(grid.columns, COLUMN_TITLE), RowStyle(2.5, INK))))
+    header = list(set_rows(_cells(grid.columns, COLUMN_TITLE, columns), _COLUMN_TITLES_STYLE))
+    return Rows(rows, table_width, header)
 
 
-def _needed(value: object, face: Face) -> float:
-    return face.width_of(_written(value)) + 2 * PADDING
+def _cells(values: Iterable[object], face: Face, columns: list[_Column]) -> list[Cell]:
+    """Return one row's values, each placed in its column."""
+    return [Cell(_printable(value), face, *column) for value, column in zip(values, columns, strict=True)]
 
 
 def _column_widths(grid: Grid, width: float) -> list[float]:
-    """Every column gets what it needs. If that is too much, the widest text columns give way, and wrap."""
-    widths = [_needed(title, STRONG_CELL) for title in grid.columns]
+    """Return each column's width.
+
+    Every column gets what it needs, and a share of any room that is left. If they need too much, the widest text
+    columns give way, and wrap. Columns of figures never do.
+    """
+    widths = _widths_needed(grid)
+    total_needed = sum(widths)
+    if total_needed <= width:
+        return [needed * width / total_needed for needed in widths]
+
+    indexes = range(len(widths))
+    text_columns = [index for index in indexes if not grid.is_figure(index)]
+    room = width - sum(widths[index] for index in indexes if grid.is_figure(index))
+    # Narrowest first, so that what a column leaves of its share goes to the wider ones.
+    text_columns.sort(key=lambda index: widths[index])
+    for placed, index in enumerate(text_columns):
+        equal_share = room / (len(text_columns) - placed)
+        widths[index] = min(widths[index], max(equal_share, _NARROWEST_COLUMN))
+        room -= widths[index]
+    return widths
+
+
+def _widths_needed(grid: Grid) -> list[float]:
+    """Return the width that each column needs for nothing in it to wrap. Headings span the table, so do not count."""
+    widths = [_cell_width(title, STRONG_CELL) for title in grid.columns]
     for row in grid.rows:
         if row.style != "heading":
-            font = STRONG_CELL if row.style else CELL
-            widths = [max(most, _needed(cell, font)) for most, cell in zip(widths, row.cells, strict=True)]
-    if sum(widths) <= width:
-        return [each * width / sum(widths) for each in widths]
-    texts = sorted((n for n in range(len(widths)) if not grid.is_figure(n)), key=widths.__getitem__)
-    room = width - sum(widths[n] for n in range(len(widths)) if n not in texts)
-    for placed, n in enumerate(texts):
-        widths[n] = min(widths[n], max(room / (len(texts) - placed), 30))
-        room -= widths[n]
+            face = STRONG_CELL if row.style else CELL
+            widths = [max(widest, _cell_width(cell, face)) for widest, cell in zip(widths, row.cells, strict=True)]
     return widths
+
+
+def _cell_width(value: object, face: Face) -> float:
+    return face.width_of(_printable(value)) + 2 * PADDING
+
+
+def _paragraph(value: object, style: ParagraphStyle) -> Paragraph:
+    """Return a value as a paragraph, with its line breaks kept and nothing in it taken for markup."""
+    markup = escape(_printable(value)).replace("\n", "<br/>")
+    return Paragraph(markup, style)
+
+
+def _printable(value: object) -> str:
+    """Return a value as text that the standard fonts can print. They have only the letters of Windows-1252."""
+    text = "" if value is None else str(value)
+    if text.isascii():
+        return text
+    return "".join(map(_printable_letter, unicodedata.normalize("NFC", text)))
+
+
+def _printable_letter(letter: str) -> str:
+    """Return the letter if the fonts have it, or else its stand-in, or else the letter without its accent, or "?"."""
+    for spelling in (letter, STAND_INS.get(letter, ""), unicodedata.normalize("NFKD", letter)):
+        encoded = spelling.encode("cp1252", "ignore")
+        if encoded:
+            return encoded.decode("cp1252")
+    return "?"

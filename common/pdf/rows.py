@@ -1,4 +1,7 @@
-"""Rows of plain text in a PDF. ReportLab's own tables take several times as long to lay out."""
+"""Laying out and drawing rows of plain text in a PDF. ReportLab's own tables take several times as long.
+
+`set_rows` breaks a row's cells into lines, as a typesetter sets them, and `Rows` draws the result across pages.
+"""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -11,9 +14,14 @@ from reportlab.pdfbase.pdfmetrics import stringWidth
 from reportlab.platypus import Flowable
 
 MOST_LINES_TOGETHER = 30  # A taller row goes on as another, so that it can cross a page.
+_TOLERANCE = 0.01  # Points by which text may overrun its room, so that float error wraps nothing.
+
+_width = lru_cache(maxsize=4096)(stringWidth)
 
 
 class Face(NamedTuple):
+    """How text looks. `leading` is the distance from one line to the next."""
+
     font: str
     size: float
     leading: float
@@ -23,25 +31,33 @@ class Face(NamedTuple):
         return _width(text, self.font, self.size)
 
     def wrapped(self, text: str, room: float) -> Iterator[str]:
+        """Yield the text's lines, broken to fit the room: at a space if there is one, or else inside a word."""
         for paragraph in text.split("\n"):
             rest = " ".join(paragraph.split())
-            while len(rest) > 1 and (fitting := self._fitting(rest, room)) < len(rest):
-                end = max(rest.rfind(" ", 0, fitting + 1), 0) or max(fitting, 1)
+            while len(rest) > 1:
+                fitting = self._characters_that_fit(rest, room)
+                if fitting == len(rest):
+                    break
+                last_space = rest.rfind(" ", 0, fitting + 1)
+                end = last_space if last_space > 0 else max(fitting, 1)
                 yield rest[:end]
                 rest = rest[end:].lstrip()
             yield rest
 
-    def _fitting(self, text: str, room: float) -> int:
-        """How many of its characters."""
-        if len(text) < room and self.width_of(text) <= room + 0.01:
+    def _characters_that_fit(self, text: str, room: float) -> int:
+        """Return how many of the text's first characters fit in the room."""
+        # Most text fits whole. Text with more characters than the room has points is not worth measuring whole.
+        if len(text) < room and self.width_of(text) <= room + _TOLERANCE:
             return len(text)
-        return next((n for n, used in enumerate(accumulate(map(self.width_of, text))) if used > room), len(text))
-
-
-_width = lru_cache(maxsize=4096)(stringWidth)
+        for count, used in enumerate(accumulate(map(self.width_of, text))):
+            if used > room:
+                return count
+        return len(text)
 
 
 class Cell(NamedTuple):
+    """A text and its place in a row: `left` is where it starts, and `room` is how wide it may be."""
+
     text: str
     face: Face
     left: float
@@ -50,12 +66,16 @@ class Cell(NamedTuple):
 
 
 class Rule(NamedTuple):
+    """A line across a table."""
+
     weight: float
     colour: Color
 
 
 @dataclass(frozen=True)
 class RowStyle:
+    """How a row looks. `padding` goes above and below its text, and `keeps_with_next` stops it ending a page."""
+
     padding: float
     background: Color | None = None
     above: Rule | None = None
@@ -72,51 +92,69 @@ class SetRow(NamedTuple):
 
 
 def set_rows(cells: Sequence[Cell], style: RowStyle) -> Iterator[SetRow]:
+    """Break one row's cells into lines and yield the row. A very tall one is yielded as several."""
     wrapped = [(cell, list(cell.face.wrapped(cell.text, cell.room))) for cell in cells]
-    for start in range(0, max(len(lines) for _, lines in wrapped), MOST_LINES_TOGETHER):
-        some = [(cell, lines[start : start + MOST_LINES_TOGETHER]) for cell, lines in wrapped]
-        yield SetRow(some, style, max(len(lines) * cell.face.leading for cell, lines in some) + 2 * style.padding)
+    most_lines = max(len(lines) for _, lines in wrapped)
+    for start in range(0, most_lines, MOST_LINES_TOGETHER):
+        part = [(cell, lines[start : start + MOST_LINES_TOGETHER]) for cell, lines in wrapped]
+        text_height = max(len(lines) * cell.face.leading for cell, lines in part)
+        yield SetRow(part, style, text_height + 2 * style.padding)
 
 
 class Rows(Flowable):
-    """The header is repeated on each page."""
+    """A table that ReportLab can place and split across pages. Its header is repeated on each page."""
 
     def __init__(self, rows: Sequence[SetRow], width: float, header: Sequence[SetRow] = ()) -> None:
         super().__init__()
-        self.rows, self.header, self.width = rows, header, width
+        self.rows = rows
+        self.header = header
+        self.width = width
         self.height = sum(row.height for row in (*header, *rows))
 
     def split(self, _: float, room: float) -> list[Flowable]:
-        used = accumulate((row.height for row in self.rows), initial=sum(row.height for row in self.header))
-        count = sum(height <= room for height in used) - 1
-        if count > 0 and self.rows[count - 1].style.keeps_with_next:
-            count -= 1
-        parts = (self.rows[:count], self.rows[count:]) if count > 0 else ()
+        """Return the rows that fit in the height left on the page, and then the rest. Return nothing if none fits."""
+        header_height = sum(row.height for row in self.header)
+        heights_so_far = accumulate((row.height for row in self.rows), initial=header_height)
+        fitting = sum(height <= room for height in heights_so_far) - 1  # The first height is the header's alone.
+        if fitting > 0 and self.rows[fitting - 1].style.keeps_with_next:
+            fitting -= 1
+        if fitting <= 0:
+            return []
+        parts = (self.rows[:fitting], self.rows[fitting:])
         return [Rows(part, self.width, self.header) for part in parts if part]
 
     def draw(self) -> None:
         rows = [*self.header, *self.rows]
+        # A PDF measures upward from the bottom, so each row's top is lower than the last by that one's height.
         tops = list(accumulate((-row.height for row in rows[:-1]), initial=self.height))
+        self._draw_backgrounds(rows, tops)
+        self._draw_rules(rows, tops)
+        self._draw_text(rows, tops)
+
+    def _draw_backgrounds(self, rows: list[SetRow], tops: list[float]) -> None:
         for row, top in zip(rows, tops, strict=False):
             if row.style.background:
                 self.canv.setFillColor(row.style.background)
                 self.canv.rect(0, top - row.height, self.width, row.height, stroke=0, fill=1)
-        self._draw_rules(rows, tops)
-        self._draw_text(rows, tops)
 
     def _draw_rules(self, rows: list[SetRow], tops: list[float]) -> None:
+        """Draw the lines between rows, one kind at a time. The heaviest go last, so that they cover the others."""
         levels: dict[Rule, list[float]] = {}
         for row, top in zip(rows, tops, strict=False):
-            for rule, level in ((row.style.above, top), (row.style.below, top - row.height)):
-                if rule:
-                    levels.setdefault(rule, []).append(level)
+            if row.style.above:
+                levels.setdefault(row.style.above, []).append(top)
+            if row.style.below:
+                levels.setdefault(row.style.below, []).append(top - row.height)
         for rule in sorted(levels, key=lambda rule: rule.weight):
             self.canv.setLineWidth(rule.weight)
             self.canv.setStrokeColor(rule.colour)
             self.canv.lines([(0, level, self.width, level) for level in levels[rule]])
 
     def _draw_text(self, rows: list[SetRow], tops: list[float]) -> None:
-        """With PDF's own operators, since ReportLab's text objects would take a quarter of a bill's drawing."""
+        """Draw every cell's lines.
+
+        It writes PDF's own operators, since ReportLab's text objects would take a quarter of a bill's drawing.
+        """
         face = None
         for row, top in zip(rows, tops, strict=False):
             for cell, lines in row.cells:
@@ -124,8 +162,13 @@ class Rows(Flowable):
                     face = cell.face
                     self.canv.setFont(face.font, face.size)
                     self.canv.setFillColor(face.colour)
-                for number, line in enumerate(lines if cell.text else ()):
-                    left = cell.left + (cell.room - face.width_of(line) if cell.is_flush_right else 0)
-                    base = top - row.style.padding - face.size - number * face.leading
+                if not cell.text:
+                    continue
+                for number, line in enumerate(lines):
+                    left = cell.left
+                    if cell.is_flush_right:
+                        left += cell.room - face.width_of(line)
+                    baseline = top - row.style.padding - face.size - number * face.leading
                     letters = line.encode("cp1252", "replace").hex()
-                    self.canv.addLiteral(f"BT {left:.2f} {base:.2f} Td <{letters}> Tj ET")
+                    # Begin text, move to its place, show the letters, end text.
+                    self.canv.addLiteral(f"BT {left:.2f} {baseline:.2f} Td <{letters}> Tj ET")
