@@ -1,4 +1,4 @@
-"""The questions that the admin's steps ask."""
+"""The forms and fields with which the admin's steps ask their questions."""
 
 import uuid
 from collections import defaultdict
@@ -12,10 +12,23 @@ from common import clock
 from common.blocks import Block
 from common.db.fields import check_year
 
+_GRID_MARK = "__"  # In the name of a field that is a cell of a table, between its column and its row number.
+
 
 class StepForm(forms.Form):
-    """The questions that a step asks. `row` is the record it acts on, if any."""
+    """The questions that a step asks. `self.row` is the record that the step acts on, or None on a list.
 
+        class RefundForm(StepForm):
+            amount = AmountField()
+
+            def prepare(self) -> None:
+                self.initial["amount"] = self.row.remainder
+
+    Declare plain Django fields: they are given the admin's look here. The step's method gets each answer as a keyword
+    argument. Fields named like `amount__3` are laid out as a table, with a row for each number.
+    """
+
+    # For each of Django's plain widgets, what makes the styled one that takes its place.
     WIDGETS: dict[type, Callable[[], Any]] = {
         forms.Textarea: lambda: widgets.UnfoldAdminTextareaWidget({"rows": 3}),
         forms.DateInput: lambda: widgets.UnfoldAdminTextInputWidget({"type": "date"}),
@@ -32,61 +45,83 @@ class StepForm(forms.Form):
         self.row = row
         self.prepare()
         for name, field in self.fields.items():
-            if styled := self.WIDGETS.get(type(field.widget)):
-                unstyled, field.widget = field.widget, styled()
-                if isinstance(unstyled, forms.Select):
-                    field.widget.choices = unstyled.choices
+            self._style(field)
             if isinstance(field, forms.DateField):
                 field.validators = [*field.validators, check_year]
-            if "__" in name:
-                field.widget.attrs["aria-label"] = f"{field.label} {name.partition('__')[2]}"
+            if _GRID_MARK in name:  # A cell has no label of its own for a screen reader.
+                field.widget.attrs["aria-label"] = f"{field.label} {_grid_row_number(name)}"
+
+    def _style(self, field: forms.Field) -> None:
+        """Replace the field's plain widget with the admin's own, if there is one."""
+        plain_widget = field.widget
+        make_styled_widget = self.WIDGETS.get(type(plain_widget))
+        if make_styled_widget is None:
+            return
+        field.widget = make_styled_widget()
+        if isinstance(plain_widget, forms.Select):
+            field.widget.choices = plain_widget.choices
 
     def prepare(self) -> None:
-        """Fit the fields to the row."""
+        """Override this to fit the fields to `self.row`: add or drop some, or set their choices and first values."""
 
     def preview(self) -> Iterable[Block]:
-        """What to show above the questions."""
+        """Return the blocks to show above the questions. By default there are none."""
         return ()
 
     def offer(self, name: str, options: dict[str, str]) -> None:
-        """Set the choices of an optional field."""
+        """Give an optional field its choices, after a blank one. `options` maps each value to its label."""
         field: Any = self.fields[name]
         field.choices = [("", ""), *options.items()]
 
     def single_fields(self) -> list[forms.BoundField]:
-        return [field for field in self.visible_fields() if "__" not in field.name]
+        """Return the visible fields that are not cells of the table."""
+        return [field for field in self.visible_fields() if _GRID_MARK not in field.name]
 
     def grid_rows(self) -> list[list[forms.BoundField]]:
-        """Fields named like `amount__3` are laid out as a table, a row for each number."""
+        """Return the fields that are cells of the table, row by row."""
         rows = defaultdict(list)
         for field in self.visible_fields():
-            if "__" in field.name:
-                rows[field.name.partition("__")[2]].append(field)
+            if _GRID_MARK in field.name:
+                rows[_grid_row_number(field.name)].append(field)
         return list(rows.values())
 
     def take_grid(self) -> dict[str, dict[str, Any]]:
-        """Remove the table's answers from the rest, and return its rows that are not blank."""
+        """Remove the table's answers from `cleaned_data`, and return its rows that are not blank. Call it in `clean`.
+
+        The answer to `amount__3` is returned as `rows["3"]["amount"]`.
+        """
         rows: dict[str, dict[str, Any]] = defaultdict(dict)
-        for name in [name for name in self.cleaned_data if "__" in name]:
-            column, _, number = name.partition("__")
+        cell_names = [name for name in self.cleaned_data if _GRID_MARK in name]
+        for name in cell_names:
+            column, _, number = name.partition(_GRID_MARK)
             rows[number][column] = self.cleaned_data.pop(name)
         return {number: row for number, row in rows.items() if any(row.values())}
 
 
+def _grid_row_number(field_name: str) -> str:
+    return field_name.partition(_GRID_MARK)[2]
+
+
 class ReasonForm(StepForm):
+    """Asks why. The step's method gets `reason`."""
+
     reason = forms.CharField(widget=forms.Textarea)
 
 
 class AmountField(forms.DecimalField):
+    """Dollars and cents, not below zero unless `min_value` says otherwise."""
+
     def __init__(self, **options: Any) -> None:
-        super().__init__(**{"max_digits": 14, "decimal_places": 2, "min_value": 0} | options)
+        defaults: dict[str, Any] = {"max_digits": 14, "decimal_places": 2, "min_value": 0}
+        super().__init__(**(defaults | options))
 
 
 class DayField(forms.DateField):
-    """Starts out as today."""
+    """A date that starts out as today."""
 
     def __init__(self, **options: Any) -> None:
-        super().__init__(**{"initial": clock.today} | options)
+        options.setdefault("initial", clock.today)
+        super().__init__(**options)
 
 
 class TokenField(forms.CharField):
@@ -97,8 +132,12 @@ class TokenField(forms.CharField):
 
 
 class DayForm(StepForm):
+    """Asks for a date, and suggests today. The step's method gets `day`."""
+
     day = DayField()
 
 
 class FileForm(StepForm):
+    """Asks for an upload. The step's method gets `file`."""
+
     file = forms.FileField()

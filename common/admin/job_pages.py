@@ -1,3 +1,5 @@
+"""The admin's list of jobs, and the page on which a person watches one run."""
+
 from collections.abc import Iterator
 from typing import Literal
 
@@ -15,12 +17,17 @@ LOG_TONES: dict[str, Literal["error", "warning"]] = {Job.Status.FAILED: "error",
 
 
 def follow(job: Job) -> HttpResponse:
-    """Show the job's progress, and then its result."""
+    """Return a redirect to the job's page, which shows its progress and then goes on to its result.
+
+    A step that queues a job ends with `return follow(job)`.
+    """
     return redirect(f"{url_of(job)}?follow")
 
 
 @admin.register(Job)
 class JobPage(ReadOnlyPage):
+    """Jobs, with their progress and logs. The page of an unfinished job keeps reloading."""
+
     list_display = ["title", "status", "started_by", "queued_at", "finished_at"]
     list_filter = ["status"]
     list_select_related = ["started_by"]
@@ -38,11 +45,10 @@ class JobPage(ReadOnlyPage):
     def blocks(self, request: HttpRequest, job: Job) -> Iterator[Block]:
         if job.log:
             yield Note(job.log, LOG_TONES.get(job.status, "plain"))
-        waiting = {Job.Status.QUEUED: "Waiting for a worker", Job.Status.RUNNING: f"Running: {job.progress}%"}
         yield Facts(
             "",
             {
-                "Status": waiting.get(Job.Status(job.status), job.get_status_display()),
+                "Status": _status_text(job),
                 "Started by": job.started_by or "The schedule",
                 "Tries": job.tries if job.tries > 1 else "",
                 "Queued": job.queued_at,
@@ -50,3 +56,11 @@ class JobPage(ReadOnlyPage):
                 "Result": Link("Open", job.link) if job.link else "",
             },
         )
+
+
+def _status_text(job: Job) -> str:
+    if job.status == Job.Status.QUEUED:
+        return "Waiting for a worker"
+    if job.status == Job.Status.RUNNING:
+        return f"Running: {job.progress}%"
+    return job.get_status_display()
