@@ -1,4 +1,4 @@
-from typing import Any
+"""Start-up for this app: it takes the database's guards off for a migration, and puts them back afterwards."""
 
 from django.apps import AppConfig
 from django.db.models.signals import post_migrate, pre_migrate
@@ -7,12 +7,13 @@ from tablib.formats import registry
 from common.db.guards import lay_guards, lift_guards
 
 
-def _before_migrating(plan: list[Any], **_: Any) -> None:
+def _before_migrating(plan: list[object], **_: object) -> None:
+    """Drop the guard triggers if there is anything to migrate, since a migration may have to change finished rows."""
     if plan:
         lift_guards()
 
 
-def _after_migrating(**_: Any) -> None:
+def _after_migrating(**_: object) -> None:
     lay_guards()
 
 
@@ -21,7 +22,7 @@ class CommonConfig(AppConfig):
     verbose_name = "System"
 
     def ready(self) -> None:
-        # Or django-import-export would load openpyxl for every command. Workbooks go through our own reader.
+        # Without this, django-import-export would load openpyxl for every command. We read workbooks ourselves.
         registry.register("xlsx", None)
         pre_migrate.connect(_before_migrating, sender=self)
         post_migrate.connect(_after_migrating, sender=self)

@@ -1,10 +1,12 @@
+"""The rows behind named locks, background jobs and outgoing mail."""
+
 from django.conf import settings
 from django.db import models
 from django.utils import timezone
 
 
 class Lock(models.Model):
-    """A row to queue on, for work that has no row of its own."""
+    """A row to lock, for work that has no row of its own. `common.db.locks.exclusively` makes and locks it."""
 
     name = models.CharField(primary_key=True, max_length=40)
 
@@ -17,11 +19,15 @@ class Lock(models.Model):
 
 class JobQuerySet(models.QuerySet["Job"]):
     def unfinished(self) -> "JobQuerySet":
+        """Return the jobs that are queued or running."""
         return self.filter(status__in=[Job.Status.QUEUED, Job.Status.RUNNING])
 
 
 class Job(models.Model):
-    """Work for a worker. The broker carries only the id."""
+    """A piece of background work, with its status, progress and log. `common.jobs.queue.enqueue` makes one.
+
+    Everything about the job is in this row: the broker carries only its id.
+    """
 
     class Status(models.TextChoices):
         QUEUED = "queued"
@@ -58,15 +64,21 @@ class Job(models.Model):
 
     @property
     def upload(self) -> str:
+        """The name of the kept upload that the job works on, or "" if it has none."""
         return self.arguments.get("upload", "")
 
     def report(self, percent: int) -> None:
+        """Store how far the work has got, for the job's page to show."""
         self.progress = percent
         self.save(update_fields=["progress"])
 
 
 class Message(models.Model):
-    """An email, from being written until it is sent."""
+    """An email, from being written until it is sent. `common.jobs.mail.post` makes one.
+
+    `purpose` says what kind of mail it is, `about` which record it concerns, and `occasion` tells apart several
+    messages about one record. With no mail server, it waits in the outbox for a person to send.
+    """
 
     class Status(models.TextChoices):
         QUEUED = "queued"
@@ -82,7 +94,7 @@ class Message(models.Model):
     to = models.EmailField()
     subject = models.TextField()
     body = models.TextField()
-    attachments = models.JSONField(default=list)
+    attachments = models.JSONField(default=list)  # Pairs of a file name and the name of a stored document.
     status = models.CharField(max_length=10, choices=Status, default=Status.QUEUED, db_index=True)
     tries = models.PositiveIntegerField(default=0)
     next_try = models.DateTimeField(default=timezone.now)

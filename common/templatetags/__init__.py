@@ -1,0 +1,1 @@
+"""Template filters. Those in `blocks.py` help to draw blocks as HTML."""

@@ -1,3 +1,5 @@
+"""The filters with which `meetpoint/block.html` draws the values in a block."""
+
 from datetime import date, datetime
 
 from django import template
@@ -12,6 +14,7 @@ register = template.Library()
 
 @register.filter
 def shown(value: object) -> str:
+    """Return a value as safe HTML: a link, a local time, a date, or else text with its line breaks kept."""
     match value:
         case Link():
             return format_html('<a href="{}">{}</a>', value.url, shown(value.text))
@@ -25,5 +28,5 @@ def shown(value: object) -> str:
 
 @register.filter
 def beside(row: Row, grid: Grid) -> list[tuple[object, bool]]:
-    """Each cell, with whether its column holds figures."""
+    """Return each cell of the row, paired with whether its column holds figures."""
     return [(cell, grid.is_figure(column)) for column, cell in enumerate(row.cells)]
