@@ -74,9 +74,11 @@ def download(name: str, content: bytes | Iterable[bytes]) -> HttpResponseBase:
 
 
 def figure_column(name: str, title: str = "", show: Callable[[Any], str] = dollars) -> Any:
-    """Return a `list_display` column that shows the named field flush right, as dollars unless `show` says otherwise.
+    """Return a `list_display` column that shows the named field or annotation flush right.
 
-    list_display = ["reference", figure_column("amount"), count_column("calls")]
+        list_display = ["reference", figure_column("amount"), count_column("calls")]
+
+    `show` turns the value into text, by default as dollars. The title defaults to the name.
     """
 
     @admin.display(description=title or name.replace("_", " "), ordering=name)
@@ -253,12 +255,14 @@ class Page(ModelAdmin):
 class ReadOnlyPage(Page):
     """The admin for records that change only by steps. A record's page has no form: it is drawn from `blocks`.
 
-    @admin.register(Deposit)
-    class DepositPage(ReadOnlyPage):
-        list_display = ["reference", figure_column("amount")]
+        @admin.register(Deposit)
+        class DepositPage(ReadOnlyPage):
+            list_display = ["reference", figure_column("amount")]
 
-        def blocks(self, request: HttpRequest, deposit: Deposit) -> Iterator[Block]:
-            yield Facts("", {"Account": link_to(deposit.account), "Amount": dollars(deposit.amount)})
+            def blocks(self, request: HttpRequest, deposit: Deposit) -> Iterator[Block]:
+                yield Facts("", {"Account": link_to(deposit.account), "Amount": dollars(deposit.amount)})
+
+    Nobody may add, edit or delete these records through Django's own forms.
     """
 
     def blocks(self, request: HttpRequest, row: Any) -> Iterable[Block]:
