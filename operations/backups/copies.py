@@ -9,20 +9,22 @@ from pathlib import Path
 from common.errors import Refusal
 from common.files.disk import flush
 
-PIECE = 1 << 20
+PIECE = 1024 * 1024  # How many bytes are copied at a time.
 
 
 @contextmanager
 def refusing_on_disk_faults(outcome: str) -> Iterator[None]:
+    """Turn an error from the disk into a refusal that starts with the outcome, such as "No backup was made"."""
     try:
         yield
     except OSError as error:
         place = f" ({error.filename})" if error.filename else ""
-        raise Refusal(f"{outcome}: {error.strerror or error}{place}.") from None
+        cause = error.strerror or error
+        raise Refusal(f"{outcome}: {cause}{place}.") from None
 
 
 def copy(source: Path, target: Path) -> str:
-    """Returns the digest of what was copied."""
+    """Copy a file and flush it to disk, making its folder if need be. Return the SHA-256 digest of what was copied."""
     digest = hashlib.sha256()
     with source.open("rb") as original:
         target.parent.mkdir(parents=True, exist_ok=True)
@@ -35,5 +37,6 @@ def copy(source: Path, target: Path) -> str:
 
 
 def flush_folders(top: Path) -> None:
+    """Flush a folder and every folder under it, so that the names of their files are on disk too."""
     for folder, _, _ in os.walk(top):
         flush(Path(folder))

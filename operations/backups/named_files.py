@@ -11,6 +11,7 @@ from billing.usage.models import Batch, UsageFile
 from operations.backups.manifest import Table
 from operations.backups.tables import rows_in
 
+# For each table, the columns that hold the name of a stored document.
 DOCUMENT_COLUMNS = {
     "ledger_invoice": ("pdf", "csv"),
     "bank_bankfile": ("document",),
@@ -21,30 +22,58 @@ DOCUMENT_COLUMNS = {
 
 
 class NamedFiles:
-    """Reads the backup's own tables, so the database is not kept at its snapshot while the files are copied."""
+    """Finds the files that the rows in a backup's folder name.
+
+    It reads the backup's own tables, so the database is not kept at its snapshot while the files are copied.
+    """
 
     def __init__(self, folder: Path, tables: list[Table]) -> None:
-        self.folder, self.tables = folder, {table.name: table for table in tables}
+        self.folder = folder
+        self.tables = {table.name: table for table in tables}
 
     def documents(self) -> Iterator[str]:
-        for table, columns in DOCUMENT_COLUMNS.items():
-            yield from (row[column] for row in self._rows(table) for column in columns if row[column])
+        """Yield the name of each document that a row refers to, mail attachments included. A name may come twice."""
+        for table_name, columns in DOCUMENT_COLUMNS.items():
+            for row in self._rows(table_name):
+                yield from (row[column] for column in columns if row[column])
         for message in self._rows("common_message"):
-            yield from (document for _, document in json.loads(message["attachments"]))
+            for _file_name, document in json.loads(message["attachments"]):
+                yield document
 
     def call_files(self) -> Iterator[tuple[UsageFile, list[Path]]]:
-        """Each call file that is still kept, with the parts in its folder."""
+        """Yield each call file that is still kept, with the paths that its folder must hold.
+
+        The file is an unsaved stand-in, with only its name, folder and digest.
+        """
+        batch_ids = self._batch_ids_by_file()
+        for row in self._rows("usage_usagefile"):
+            if row.get("purged_on"):  # An older database has no such column.
+                continue
+            file = UsageFile(name=row["name"], folder=row["folder"], sha256=row["sha256"])
+            yield file, _paths_in_store(file, parts=row["parts"], batch_ids=batch_ids[row["id"]])
+
+    def _batch_ids_by_file(self) -> defaultdict[int, list[int]]:
+        """Return, by a call file's id, the batches that wrote into its folder. A withdrawal writes nothing there."""
         batch_ids = defaultdict(list)
         for row in self._rows("usage_batch"):
             if row["cause"] != Batch.Cause.WITHDRAWAL:
                 batch_ids[row["file_id"]].append(row["id"])
-        for row in self._rows("usage_usagefile"):
-            if not row.get("purged_on"):
-                file, parts = UsageFile(name=row["name"], folder=row["folder"], sha256=row["sha256"]), row["parts"]
-                batches = [Batch(pk=pk, file=file) for pk in batch_ids[row["id"]]]
-                paths = [store.original_path(file), *(store.calls_path(file, part) for part in range(parts))]
-                yield file, paths + [store.outcomes_path(batch, part) for batch in batches for part in range(parts)]
+        return batch_ids
 
-    def _rows(self, name: str) -> Iterator[dict[str, Any]]:
-        if table := self.tables.get(name):
-            yield from (dict(zip(table.columns, row, strict=True)) for row in rows_in(self.folder, table))
+    def _rows(self, table_name: str) -> Iterator[dict[str, Any]]:
+        """Yield a table's rows by column name, or nothing if the database had no such table."""
+        table = self.tables.get(table_name)
+        if table is None:
+            return
+        for row in rows_in(self.folder, table):
+            yield dict(zip(table.columns, row, strict=True))
+
+
+def _paths_in_store(file: UsageFile, *, parts: int, batch_ids: list[int]) -> list[Path]:
+    """Return the paths of a call file's original, of its calls, and of what each batch made of those calls."""
+    paths = [store.original_path(file)]
+    paths += [store.calls_path(file, part) for part in range(parts)]
+    for batch_id in batch_ids:
+        batch = Batch(pk=batch_id, file=file)
+        paths += [store.outcomes_path(batch, part) for part in range(parts)]
+    return paths

@@ -19,12 +19,17 @@ from operations.backups.copies import copy, flush_folders, refusing_on_disk_faul
 from operations.installation import upgrade
 from operations.schema import Step, build_tables
 
-STORED = ("calls", "documents", "outbox", "uploads")
-STAGING = ".restoring"
+# Names inside the data folder.
+STORED = ("calls", "documents", "outbox", "uploads")  # A data folder counts as empty if these hold no files.
+STAGING = ".restoring"  # Files wait here until the tables are loaded.
 UNFINISHED_MARK = ".restore-unfinished"  # There from when the files move in until the tables are committed.
 
 
 def restore(folder: Path) -> manifest.Summary:
+    """Restore the backup that is in the folder, and return its summary.
+
+    The tables are built as they were when the backup was made, and upgraded afterwards if that was an older version.
+    """
     _refuse_unless_empty(folder)
     summary = manifest.check(folder)
     steps = _migrations_of(summary)
@@ -36,7 +41,7 @@ def restore(folder: Path) -> manifest.Summary:
     ):
         build_tables(steps)
         _load_tables(folder, summary)
-        if not pending_migrations():
+        if not pending_migrations():  # Otherwise the upgrade lays the triggers that protect the books.
             lay_guards()
         _move_in(staged)
     (settings.HOME / UNFINISHED_MARK).unlink()
@@ -46,32 +51,49 @@ def restore(folder: Path) -> manifest.Summary:
 
 
 def _refuse_unless_empty(folder: Path) -> None:
+    """Refuse a data folder or a database that is in use. Files from a restore that was cut short do not count."""
     advice = "Restore into a new one, without running `setup` first."
-    stored = (path for name in STORED for path in (settings.HOME / name).rglob("*") if path.is_file())
-    if not all(_is_left_from_restoring(folder, path) for path in stored):
+    if not all(_is_left_from_restoring(path, backup_folder=folder) for path in _stored_files()):
         raise Refusal(f"The data folder {settings.HOME} is not empty. {advice}")
     if connection.introspection.table_names():
         raise Refusal(f"The database {connection.settings_dict['NAME']} is not empty. {advice}")
 
 
-def _is_left_from_restoring(folder: Path, path: Path) -> bool:
-    """The mark is not enough: a file may be replaced only by its exact copy."""
-    twin = folder / path.relative_to(settings.HOME)
-    return (settings.HOME / UNFINISHED_MARK).exists() and twin.is_file() and digest_of(twin) == digest_of(path)
+def _stored_files() -> Iterator[Path]:
+    for name in STORED:
+        yield from (path for path in (settings.HOME / name).rglob("*") if path.is_file())
+
+
+def _is_left_from_restoring(path: Path, *, backup_folder: Path) -> bool:
+    """Return whether a file in the data folder was put there by an unfinished restore of this backup.
+
+    The mark of an unfinished restore is not enough: a file may be replaced only by its exact copy.
+    """
+    if not (settings.HOME / UNFINISHED_MARK).exists():
+        return False
+    twin = backup_folder / path.relative_to(settings.HOME)
+    return twin.is_file() and digest_of(twin) == digest_of(path)
 
 
 def _migrations_of(summary: manifest.Summary) -> set[Step]:
-    """Those that had shaped the tables when the backup was made."""
-    loader, made_with = MigrationLoader(None), set(summary.migrations)
-    known = {*loader.graph.nodes, *(old for each in loader.graph.nodes.values() for old in each.replaces)}
-    for app, name in sorted(made_with - known):
-        if f"allauth.{app}" in sign_in.APPS and app not in loader.migrated_apps:
+    """Return the migrations that had shaped the tables when the backup was made. Refuse if one is unknown here."""
+    loader = MigrationLoader(None)
+    known = set(loader.graph.nodes)
+    for migration in loader.graph.nodes.values():
+        known.update(migration.replaces)  # A squashed migration stands for these.
+    made_with = set(summary.migrations)
+    unknown = made_with - known
+    if unknown:
+        app, name = min(unknown)
+        is_sign_in_app = f"allauth.{app}" in sign_in.APPS
+        if is_sign_in_app and app not in loader.migrated_apps:
             raise Refusal("The backup holds second factors or single sign-on. Set MEETPOINT_MFA=yes to restore it.")
         raise Refusal(f"The backup is from a later version of Meetpoint, with {app}.{name}. Upgrade to restore it.")
     return made_with & loader.graph.nodes.keys()
 
 
 def _load_tables(folder: Path, summary: manifest.Summary) -> None:
+    """Load every table's rows, and then check the foreign keys among them."""
     for table in summary.tables:
         try:
             tables.load(table, folder)
@@ -85,14 +107,19 @@ def _load_tables(folder: Path, summary: manifest.Summary) -> None:
 
 @contextmanager
 def _staged_files(folder: Path) -> Iterator[Path]:
-    """Files wait here until the tables are in, so that a refusal leaves nothing behind."""
+    """Copy the backup's stored files into a staging folder, and yield it. The folder is removed afterwards.
+
+    Files wait there until the tables are in, so that a refusal leaves nothing behind.
+    """
     staged = settings.HOME / STAGING
     shutil.rmtree(staged, ignore_errors=True)
     staged.mkdir()
     try:
         for name, digest in manifest.listed_files(folder):
-            is_stored = name != manifest.SUMMARY and not name.startswith(f"{manifest.TABLES}/")
-            if is_stored and copy(folder / name, staged / name) != digest:
+            if name == manifest.SUMMARY or name.startswith(f"{manifest.TABLES}/"):
+                continue
+            copied_digest = copy(source=folder / name, target=staged / name)
+            if copied_digest != digest:
                 raise manifest.DamagedBackup(folder, f"{name} changed while it was read")
         flush_folders(staged)
         yield staged
@@ -101,9 +128,11 @@ def _staged_files(folder: Path) -> Iterator[Path]:
 
 
 def _move_in(staged: Path) -> None:
+    """Mark the restore as unfinished, and move the staged files into their places in the data folder."""
     (settings.HOME / UNFINISHED_MARK).touch()
     flush(settings.HOME)
     for path in list(staged.iterdir()):
-        shutil.rmtree(settings.HOME / path.name, ignore_errors=True)
-        path.replace(settings.HOME / path.name)
+        target = settings.HOME / path.name
+        shutil.rmtree(target, ignore_errors=True)
+        path.replace(target)
     flush(settings.HOME)
