@@ -1,10 +1,14 @@
+"""The `bill` command: a bill run in this process, with a report of its bills, warnings and held accounts."""
+
 from argparse import ArgumentParser
 from collections import defaultdict
 from typing import Any
 
 from django.core.management import CommandError
+from django.db.models import QuerySet
 
 from billing.accounts.models import Account
+from billing.ledger.models import Invoice
 from billing.runs.bill_runs import plan_run, run_here
 from billing.runs.models import BillRun
 from common import clock
@@ -22,22 +26,42 @@ class Command(base.Command):
         parser.add_argument("--account", help="bill only this account")
 
     def handle(self, issue: bool, account: str | None, **_: Any) -> None:
-        accounts = Account.objects.all() if account is None else Account.objects.filter(ban=account)
-        if account is not None and not accounts.exists():
-            raise Refusal(f"There is no account {account!r}.")
-        run = plan_run(accounts, today=clock.today(), mode=BillRun.Mode.ISSUE if issue else BillRun.Mode.DRAFT)
+        accounts = _accounts_to_bill(account)
+        mode = BillRun.Mode.ISSUE if issue else BillRun.Mode.DRAFT
+        run = plan_run(accounts, today=clock.today(), mode=mode)
         with progress_bar("Billing") as progress:
             run_here(run, progress)
+
         items = run.items.select_related("account").prefetch_related("invoices")
-        invoices = [invoice for item in items for invoice in reversed(item.invoices.all())]
+        invoices: list[Invoice] = []
+        for item in items:
+            invoices += reversed(item.invoices.all())  # Oldest first.
         print_invoices(self.stdout, invoices)
-        self.stdout.write(f"Bills {'issued' if issue else 'drafted'}: {len(invoices)}.")
-        flagged: dict[str, dict[str, None]] = defaultdict(dict)
-        for invoice in invoices:
-            for flag in invoice.new_flags:
-                flagged[flag][invoice.parties["customer"]["ban"]] = None
-        for flag, bans in flagged.items():
-            self.stderr.write(f"Warning: {', '.join(bans)}: {flag}")
+        verb = "issued" if issue else "drafted"
+        self.stdout.write(f"Bills {verb}: {len(invoices)}.")
+        self._print_warnings(invoices)
+
         mail.send_waiting(run.day)
-        if held := [f"{item.account} is held. {item.reason}" for item in items if item.outcome == item.Outcome.HELD]:
+        held = [f"{item.account} is held. {item.reason}" for item in items if item.outcome == item.Outcome.HELD]
+        if held:
             raise CommandError("\n".join(held), returncode=base.SOME_BILL_HELD)
+
+    def _print_warnings(self, invoices: list[Invoice]) -> None:
+        """Print each new warning once, with the numbers of the accounts whose bills have it."""
+        bans_by_warning: dict[str, list[str]] = defaultdict(list)
+        for invoice in invoices:
+            for warning in invoice.new_flags:
+                bans_by_warning[warning].append(invoice.parties["customer"]["ban"])
+        for warning, bans in bans_by_warning.items():
+            distinct_bans = dict.fromkeys(bans)
+            self.stderr.write(f"Warning: {', '.join(distinct_bans)}: {warning}")
+
+
+def _accounts_to_bill(ban: str | None) -> QuerySet[Account]:
+    """Return the account with this billing account number (BAN), or every account if none is given."""
+    if ban is None:
+        return Account.objects.all()
+    accounts = Account.objects.filter(ban=ban)
+    if not accounts.exists():
+        raise Refusal(f"There is no account {ban!r}.")
+    return accounts

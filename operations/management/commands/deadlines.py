@@ -1,3 +1,5 @@
+"""The `deadlines` command, which runs the daily job by hand."""
+
 from typing import Any
 
 from django.core.management import CommandError

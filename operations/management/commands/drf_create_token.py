@@ -1,3 +1,5 @@
+"""The `drf_create_token` command, which makes an API token."""
+
 from argparse import ArgumentParser
 from datetime import date
 from typing import Any
@@ -12,7 +14,7 @@ from operations.management import base
 
 
 class Command(base.Command):
-    """It takes the place of REST framework's command, with the same arguments and output."""
+    """Takes the place of REST framework's command of the same name, and keeps its arguments and output."""
 
     help = "Make an API token for a user, and print its key. The key cannot be shown again."
     requires_system_checks = "__all__"
@@ -29,6 +31,6 @@ class Command(base.Command):
             raise Refusal(f"Cannot create the Token: user {username} does not exist")
         with transaction.atomic():
             if reset_token:
-                tokens.end_tokens_of(user, "It was replaced.")
+                tokens.end_tokens_of(user, why="It was replaced.")
             key = tokens.make_token(user, name=name, expires=expires, today=clock.today(), by=None)
         self.stdout.write(f"Generated token {key} for user {username}")

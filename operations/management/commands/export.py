@@ -1,3 +1,5 @@
+"""The `export` command. The tables that it can write are in `backoffice.exports`."""
+
 from argparse import ArgumentParser
 from datetime import date
 from pathlib import Path
@@ -21,11 +23,12 @@ class Command(base.Command):
         parser.add_argument("--excel", type=Path, metavar="FILE", help="write a workbook there instead")
 
     def handle(self, name: str, first: date, last: date | None, excel: Path | None, **_: Any) -> None:
-        table = EXPORTS[name](Days(first, last or clock.today()))
+        days = Days(first=first, last=last or clock.today())
+        columns, rows = EXPORTS[name](days)
         if excel is None:
-            write_csv(self.stdout, *table)
+            write_csv(self.stdout, columns, rows)
             return
         try:
-            excel.write_bytes(workbook_bytes(*table))
+            excel.write_bytes(workbook_bytes(columns, rows))
         except OSError as error:
             raise FileRefusal(str(excel), f"cannot be written: {error.strerror}") from None

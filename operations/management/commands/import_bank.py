@@ -1,3 +1,5 @@
+"""The `import_bank` command. It reads statements in BAI2, the file format of US banks."""
+
 from argparse import ArgumentParser
 from pathlib import Path
 from typing import Any
@@ -16,7 +18,9 @@ class Command(base.Command):
         parser.add_argument("files", nargs="+", type=Path, metavar="FILE")
 
     def handle(self, files: list[Path], **_: Any) -> None:
+        imported = []
         with transaction.atomic():
-            imported = [(path.name, *import_statement(path.name, limits.read_file(path))) for path in files]
-        for name, file, is_new in imported:
-            self.stdout.write(f"{name}: {file.summary(is_new=is_new)}")
+            for path in files:
+                imported.append(import_statement(path.name, limits.read_file(path)))
+        for path, (file, is_new) in zip(files, imported, strict=True):
+            self.stdout.write(f"{path.name}: {file.summary(is_new=is_new)}")

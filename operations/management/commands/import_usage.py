@@ -1,7 +1,10 @@
+"""The `import_usage` command, which loads call files and reports the calls that were held."""
+
 from argparse import ArgumentParser
 from pathlib import Path
 from typing import Any
 
+from billing.usage.models import UsageFile
 from operations.management import base
 from operations.terminal import progress_bar
 
@@ -21,20 +24,25 @@ class Command(base.Command):
         )
 
     def handle(self, files: list[Path], layout: str, **_: Any) -> None:
-        from billing.usage.calls.imports import import_files
+        from billing.usage.calls.imports import import_files  # It loads Polars, which is slow to start.
 
         with progress_bar("Importing") as progress:
             imported = import_files([(path.name, path) for path in files], layout=layout, progress=progress)
         for file, is_new in imported:
             self.stdout.write(file.summary(is_new=is_new))
-            if not is_new:
-                continue
-            if file.ignored_columns:
-                self.stderr.write(f"{file}: columns ignored: {', '.join(file.ignored_columns)}")
-            reasons = list(file.held_calls.all())
-            for held in reasons[:REASONS_SHOWN]:
-                self.stderr.write(f"Held: {held}")
-            if rest := reasons[REASONS_SHOWN:]:
-                self.stderr.write(f"Held: {sum(held.calls for held in rest):,} more; see `export held_calls`")
-            if file.long_calls:
-                self.stderr.write(f"{file}: very long calls, billed as recorded: {file.long_calls:,}")
+            if is_new:
+                self._print_warnings(file)
+
+    def _print_warnings(self, file: UsageFile) -> None:
+        """Print a file's ignored columns, the reasons that its calls are held, and its count of very long calls."""
+        if file.ignored_columns:
+            self.stderr.write(f"{file}: columns ignored: {', '.join(file.ignored_columns)}")
+        reasons = list(file.held_calls.all())
+        for reason in reasons[:REASONS_SHOWN]:
+            self.stderr.write(f"Held: {reason}")
+        other_reasons = reasons[REASONS_SHOWN:]
+        if other_reasons:
+            other_calls = sum(reason.calls for reason in other_reasons)
+            self.stderr.write(f"Held: {other_calls:,} more; see `export held_calls`")
+        if file.long_calls:
+            self.stderr.write(f"{file}: very long calls, billed as recorded: {file.long_calls:,}")

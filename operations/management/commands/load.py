@@ -1,3 +1,5 @@
+"""The `load` command. `backoffice.record_files` tells each file's kind by its name."""
+
 from argparse import ArgumentParser
 from pathlib import Path
 from typing import Any

@@ -1,3 +1,5 @@
+"""The `rebuild_ageing` command. Ageing is what each bill had unpaid on each day, and a copy of it is stored."""
+
 from typing import Any
 
 from billing.accounts.models import Account

@@ -1,3 +1,5 @@
+"""The `restore` command, which restores a backup or only checks it."""
+
 from argparse import ArgumentParser
 from pathlib import Path
 from typing import Any

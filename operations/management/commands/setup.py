@@ -1,3 +1,5 @@
+"""The `setup` command, to be run on a new installation and after each upgrade."""
+
 from typing import Any
 
 from django.conf import settings
@@ -11,6 +13,7 @@ class Command(base.Command):
     needs_setup = False
 
     def handle(self, **_: Any) -> None:
-        if kept := install():
-            self.stdout.write(f"The database as it was before this upgrade is kept in {kept}.")
+        copy_path = install()
+        if copy_path:
+            self.stdout.write(f"The database as it was before this upgrade is kept in {copy_path}.")
         self.stdout.write(f"Meetpoint is set up in {settings.HOME}. `createsuperuser` makes the first login.")

@@ -1,3 +1,5 @@
+"""The `verify` command. Its checks are listed in `operations.proof`."""
+
 from typing import Any
 
 from billing.ledger.models import Invoice
@@ -11,7 +13,9 @@ class Command(base.Command):
     help = "Prove the books again from their sources, and name any difference."
 
     def handle(self, **_: Any) -> None:
-        if found := faults():
-            raise Refusal("\n".join([f"Differences found: {len(found)}.", *found]))
-        invoices, files = Invoice.objects.issued().count(), UsageFile.objects.filter(purged_on=None).count()
+        differences = faults()
+        if differences:
+            raise Refusal("\n".join([f"Differences found: {len(differences)}.", *differences]))
+        invoices = Invoice.objects.issued().count()
+        files = UsageFile.objects.filter(purged_on=None).count()
         self.stdout.write(f"No differences. Invoices proved: {invoices:,}. Call files proved: {files:,}.")

@@ -1,3 +1,5 @@
+"""The `withdraw_usage` command, which undoes the import of a call file."""
+
 from argparse import ArgumentParser
 from typing import Any
 
@@ -14,15 +16,23 @@ class Command(base.Command):
         parser.add_argument("--reason", required=True)
 
     def handle(self, file: str, reason: str, **_: Any) -> None:
-        from billing.usage.calls.withdrawals import withdraw
+        from billing.usage.calls.withdrawals import withdraw  # It loads Polars, which is slow to start.
 
-        standing = UsageFile.objects.filter(is_withdrawn=False)
-        found = list(standing.filter(name=file) or standing.filter(pk=int(file) if file.isdecimal() else 0))
-        if not found:
-            raise Refusal(f"No call file {file!r} is loaded.")
-        if len(found) > 1:
-            raise Refusal(
-                f"Several files have that name. Give one of their ids: {', '.join(str(f.pk) for f in found)}."
-            )
-        withdraw(found[0], reason=reason, by=None)
-        self.stdout.write(f"{found[0]} is withdrawn.")
+        usage_file = _find_file(file)
+        withdraw(usage_file, reason=reason, by=None)
+        self.stdout.write(f"{usage_file} is withdrawn.")
+
+
+def _find_file(name_or_id: str) -> UsageFile:
+    """Return the one call file, not yet withdrawn, that has this name or, failing that, this id."""
+    loaded = UsageFile.objects.filter(is_withdrawn=False)
+    matches = list(loaded.filter(name=name_or_id))
+    if not matches:
+        file_id = int(name_or_id) if name_or_id.isdecimal() else 0  # No file has the id 0.
+        matches = list(loaded.filter(pk=file_id))
+    if not matches:
+        raise Refusal(f"No call file {name_or_id!r} is loaded.")
+    if len(matches) > 1:
+        ids = ", ".join(str(file.pk) for file in matches)
+        raise Refusal(f"Several files have that name. Give one of their ids: {ids}.")
+    return matches[0]
