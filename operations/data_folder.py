@@ -8,14 +8,24 @@ from contextlib import suppress
 from pathlib import Path
 
 SECRET_KEY_FILE = "secret-key"
+_SECRET_KEY_BYTES = 50
+
+# Permission bits.
+_OWNER = 0o700
+_EVERYONE_ELSE = 0o077
 
 
 def open_home() -> Path:
-    os.umask(0o077)  # Whatever Meetpoint writes, here or in a backup, only its owner can read.
+    """Return the data folder that MEETPOINT_HOME names, making it if need be. Exit if it cannot be used.
+
+    This also sets the process's umask, so that whatever Meetpoint writes, here or in a backup, only its owner can read.
+    """
+    os.umask(_EVERYONE_ELSE)
     home = Path(os.environ.get("MEETPOINT_HOME") or "data").expanduser().resolve()
     try:
         home.mkdir(parents=True, exist_ok=True)
-        if not any(home.iterdir()):  # A folder in use may have been opened up on purpose, for the drop folder.
+        is_empty = not any(home.iterdir())
+        if is_empty:  # A folder in use may have been opened up on purpose, for the drop folder.
             _keep_to_owner(home)
     except OSError as error:
         sys.exit(f"The data folder {home} cannot be used: {error.strerror}. Check MEETPOINT_HOME.")
@@ -23,6 +33,7 @@ def open_home() -> Path:
 
 
 def secret_key(home: Path) -> str:
+    """Return the secret key kept in the data folder, making one the first time. Exit if it cannot be used."""
     path = home / SECRET_KEY_FILE
     try:
         if not path.exists():
@@ -31,19 +42,26 @@ def secret_key(home: Path) -> str:
         key = path.read_text(errors="replace").strip()
     except OSError as error:
         sys.exit(f"The secret key {path} cannot be used: {error.strerror}. Run Meetpoint as the folder's owner.")
-    return key or sys.exit(f"The secret key {path} is empty. Delete it to have a new one made.")
+    if not key:
+        sys.exit(f"The secret key {path} is empty. Delete it to have a new one made.")
+    return key
 
 
 def _make_key(path: Path) -> None:
-    """Linked into place whole, so that two processes starting at once end up with one key."""
+    """Write a random key at the path, unless another process gets there first.
+
+    The key is linked into place whole, so that two processes starting at once end up with one key.
+    """
     with tempfile.NamedTemporaryFile("w", dir=path.parent) as draft, suppress(FileExistsError):
-        draft.write(secrets.token_urlsafe(50))
+        draft.write(secrets.token_urlsafe(_SECRET_KEY_BYTES))
         draft.flush()
         os.fsync(draft.fileno())
         os.link(draft.name, path)
 
 
 def _keep_to_owner(path: Path) -> None:
-    if (mode := path.stat().st_mode) & 0o077:
+    """Take away the permissions of everyone but the owner, if we are allowed to."""
+    mode = path.stat().st_mode
+    if mode & _EVERYONE_ELSE:
         with suppress(OSError):  # A mounted volume may belong to someone else.
-            path.chmod(mode & 0o700)
+            path.chmod(mode & _OWNER)

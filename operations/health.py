@@ -20,6 +20,8 @@ REDIS_SECONDS = 2
 
 
 class Finding(NamedTuple):
+    """The state of one part. A part that is not working has a remedy, which tells the operator what to do."""
+
     detail: str
     remedy: str = ""
 
@@ -28,16 +30,18 @@ class Finding(NamedTuple):
         return not self.remedy
 
 
-def _database() -> Finding:
+def _check_database() -> Finding:
     try:
         with connection.cursor() as cursor:
             cursor.execute("SELECT 1 FROM django_migrations LIMIT 1")
-        return Finding(f"{connection.display_name} {'.'.join(map(str, connection.get_database_version()))}")
+        version = ".".join(map(str, connection.get_database_version()))
+        return Finding(f"{connection.display_name} {version}")
     except Error:
-        return Finding(DATABASE_LOST, "Start it, or check DATABASE_URL.")
+        return Finding(DATABASE_LOST, remedy="Start it, or check DATABASE_URL.")
 
 
-def _broker() -> Finding:
+def _check_broker() -> Finding:
+    """Check Redis, which carries jobs to Celery's workers, if this installation uses it."""
     if not settings.REDIS_URL:
         return Finding("None is needed: the worker runs inside the site.")
     from redis import Redis, RedisError
@@ -47,49 +51,59 @@ def _broker() -> Finding:
         with Redis.from_url(settings.REDIS_URL, **timeouts) as redis:
             redis.ping()
     except RedisError:
-        return Finding(REDIS_LOST, "Start it, or check REDIS_URL. Jobs wait, and none is lost.")
+        return Finding(REDIS_LOST, remedy="Start it, or check REDIS_URL. Jobs wait, and none is lost.")
     return Finding("Redis answers.")
 
 
-def _worker() -> Finding:
-    if workers := worker.live_workers():
+def _check_worker() -> Finding:
+    workers = worker.live_workers()
+    if workers:
         return Finding(f"Running: {', '.join(workers)}")
     command = "celery -A config worker" if settings.REDIS_URL else "meetpoint serve"
-    return Finding("No worker is running.", f"Start one with “{command}”.")
+    return Finding("No worker is running.", remedy=f"Start one with “{command}”.")
 
 
-def _schedule() -> Finding:
-    last = schedule.last_tick()
-    remedy = "It needs a worker that is not busy"
-    remedy += ", and “celery -A config beat”." if settings.REDIS_URL else "."
-    if last is None:
-        return Finding("The schedule has never run.", remedy)
-    if timezone.now() - last > SCHEDULE_LATE_AFTER:
-        return Finding(f"The schedule last ran {timesince(last, timezone.now())} ago.", remedy)
-    return Finding(f"Last ran at {timezone.localtime(last):%Y-%m-%d %H:%M}")
+def _check_schedule() -> Finding:
+    last_tick = schedule.last_tick()
+    if settings.REDIS_URL:
+        remedy = "It needs a worker that is not busy, and “celery -A config beat”."
+    else:
+        remedy = "It needs a worker that is not busy."
+    if last_tick is None:
+        return Finding("The schedule has never run.", remedy=remedy)
+    if timezone.now() - last_tick > SCHEDULE_LATE_AFTER:
+        return Finding(f"The schedule last ran {timesince(last_tick, timezone.now())} ago.", remedy=remedy)
+    return Finding(f"Last ran at {timezone.localtime(last_tick):%Y-%m-%d %H:%M}")
 
 
-def _disk() -> Finding:
+def _check_disk() -> Finding:
     free, total = disk_space()
-    remedy = "Free some space, or imports and bills will stop." if free < LOW_DISK else ""
-    return Finding(f"The data folder has {free / GB:,.1f} GB free of {total / GB:,.1f} GB.", remedy)
+    detail = f"The data folder has {free / GB:,.1f} GB free of {total / GB:,.1f} GB."
+    if free < LOW_DISK:
+        return Finding(detail, remedy="Free some space, or imports and bills will stop.")
+    return Finding(detail)
 
 
 CHECKS: dict[str, Callable[[], Finding]] = {
-    "database": _database,
-    "broker": _broker,
-    "worker": _worker,
-    "schedule": _schedule,
-    "disk": _disk,
+    "database": _check_database,
+    "broker": _check_broker,
+    "worker": _check_worker,
+    "schedule": _check_schedule,
+    "disk": _check_disk,
 }
 
 
 def check(part: str) -> Finding:
+    """Return the state of one of the parts in `CHECKS`.
+
+    Several checks read the data folder, so an error from the system is put down to its disk.
+    """
     try:
         return CHECKS[part]()
     except OSError:
-        return Finding(DISK_FAILED, "Check MEETPOINT_HOME.")
+        return Finding(DISK_FAILED, remedy="Check MEETPOINT_HOME.")
 
 
 def check_all() -> dict[str, Finding]:
+    """Return the state of every part, by the part's name."""
     return {part: check(part) for part in CHECKS}

@@ -1,12 +1,12 @@
 """Settings for a site behind a proxy that speaks HTTPS. An `https://` address in MEETPOINT_URL turns them on."""
 
-from typing import Any
 from urllib.parse import urlsplit
 
-YEAR = 365 * 24 * 3600
+YEAR = 365 * 24 * 3600  # In seconds.
 
 
-def https_settings(site_url: str) -> dict[str, Any]:
+def https_settings(site_url: str) -> dict[str, object]:
+    """Return the Django settings that keep the site on HTTPS, or none if its address is not an HTTPS one."""
     site = urlsplit(site_url)
     if site.scheme != "https":
         return {}

@@ -19,15 +19,21 @@ from tariffs.tariff_files import install_shipped_tariffs
 
 
 def install() -> Path | None:
-    """Safe to repeat. An SQLite database is copied before it is migrated, and the copy's path is returned."""
+    """Create or upgrade the database. This is safe to repeat.
+
+    An SQLite database is copied before it is migrated. Return the copy's path, or None if no copy was made.
+    """
     if not connection.introspection.table_names():
         build_tables()
-    kept = _copy_sqlite_database() if connection.vendor == "sqlite" and pending_migrations() else None
+    copy_path = None
+    if connection.vendor == "sqlite" and pending_migrations():
+        copy_path = _copy_sqlite_database()
     upgrade()
-    return kept
+    return copy_path
 
 
 def upgrade() -> None:
+    """Run the migrations, and install the roles, area codes, source profiles and tariffs that this version ships."""
     call_command("migrate", verbosity=0, interactive=False, skip_checks=True)
     with transaction.atomic():
         install_roles()
@@ -37,6 +43,7 @@ def upgrade() -> None:
 
 
 def _copy_sqlite_database() -> Path:
+    """Copy the database into the data folder, and return the copy's path. It takes its name only once it is whole."""
     path = settings.HOME / "before-upgrade" / f"meetpoint-{timezone.localtime():%Y-%m-%d-%H%M%S}.sqlite3"
     partial = path.with_suffix(".partial")
     try:

@@ -18,46 +18,74 @@ from disputes.models import Claim, Rerating
 
 
 def purge_old_calls(today: date) -> list[str]:
-    """Does nothing unless a retention is set. Says which files went."""
+    """Delete the calls of each file that is too old to keep, and return a sentence about each such file.
+
+    Nothing is deleted unless MEETPOINT_KEEP_CALLS_MONTHS is set.
+    """
     if not settings.KEEP_CALLS_MONTHS:
         return []
     today = min(today, timezone.localdate())  # A pretended date must not delete real calls early.
     with exclusively(STORE_LOCK):
         place_stale_files()
-        files = list(_past_keeping(add_months(today, -settings.KEEP_CALLS_MONTHS)))
+        billed_by = add_months(today, -settings.KEEP_CALLS_MONTHS)
+        files = list(_files_to_purge(billed_by))
         UsageFile.objects.filter(pk__in=[file.pk for file in files]).update(purged_on=today)
-    # The rows go first. Folders that a crash then leaves behind go on the next day.
-    for file in UsageFile.objects.exclude(purged_on=None).only("folder"):
-        if file.path.exists():
-            shutil.rmtree(file.path)
+    # The rows are marked first. Folders that a crash then leaves behind go on the next day.
+    _delete_folders_of_purged_files()
     return [f"{file}: its calls are deleted, as too old to keep." for file in files]
 
 
-def _past_keeping(billed_by: date) -> Iterator[UsageFile]:
-    billed = Invoice.objects.issued().filter(
-        ~Exists(DateChange.objects.filter(invoice=OuterRef("pk"), sent__gt=billed_by)),
+def _delete_folders_of_purged_files() -> None:
+    for file in UsageFile.objects.exclude(purged_on=None).only("folder"):
+        if file.path.exists():
+            shutil.rmtree(file.path)
+
+
+def _files_to_purge(billed_by: date) -> Iterator[UsageFile]:
+    """Yield the files whose calls were all on bills sent by that day, and that nothing else still needs."""
+    needed_totals = DailyTotal.objects.filter(~_is_on_a_bill_sent_by(billed_by) | _is_in_question())
+    old_files = UsageFile.objects.filter(purged_on=None, held=0, last_day__lt=billed_by)
+    for file in old_files.order_by("pk"):
+        # A file with rows that wait for a rule is checked against its neighbors for duplicates when they are freed.
+        waiting_neighbors = file.neighbours().filter(held__gt=0, unmapped__gt=0)
+        if waiting_neighbors.exists():
+            continue
+        if needed_totals.filter(batch__file=file).exists():
+            continue
+        yield file
+
+
+def _is_on_a_bill_sent_by(day: date) -> Exists:
+    """Return the condition that a daily total is on a bill that was sent by that day.
+
+    A bill does not count if a change to its dates has it sent later.
+    """
+    sent_later = DateChange.objects.filter(invoice=OuterRef("pk"), sent__gt=day)
+    bills = Invoice.objects.issued().filter(
+        ~Exists(sent_later),
         account=OuterRef("account"),
-        sent__lte=billed_by,
+        sent__lte=day,
         cut_off__gte=OuterRef("day"),
         usage_through__gte=OuterRef("batch"),
     )
-    needed = DailyTotal.objects.filter(~Exists(billed) | _in_question())
-    for file in UsageFile.objects.filter(purged_on=None, held=0, last_day__lt=billed_by).order_by("pk"):
-        # A file with rows that wait for a rule is checked against its neighbours when they are freed.
-        waiting = file.neighbours().filter(held__gt=0, unmapped__gt=0)
-        if not (waiting.exists() or needed.filter(batch__file=file).exists()):
-            yield file
+    return Exists(bills)
 
 
-def _in_question() -> Q:
-    """The days that a bill under claim rated, and all the days of an account whose factors or signalling are."""
-    claimed = Claim.objects.exclude(stage__in=(Claim.Stage.DECIDED, Claim.Stage.WITHDRAWN)).values("invoice")
-    periods = BilledPeriod.objects.filter(
-        ratings__invoice__in=claimed, account=OuterRef("account"), start__lte=OuterRef("day"), end__gte=OuterRef("day")
+def _is_in_question() -> Q:
+    """Return the condition that a daily total's calls may yet be needed as evidence.
+
+    That holds for the days that a bill under an open claim rated. It also holds for all the days of an account whose
+    factors (the percents that divide its minutes, such as PVU, percent VoIP use) or signaling are under review.
+    """
+    open_claims = Claim.objects.exclude(stage__in=(Claim.Stage.DECIDED, Claim.Stage.WITHDRAWN))
+    claimed_periods = BilledPeriod.objects.filter(
+        ratings__invoice__in=open_claims.values("invoice"),
+        account=OuterRef("account"),
+        start__lte=OuterRef("day"),
+        end__gte=OuterRef("day"),
     )
-    under_review = Account.objects.filter(
-        Q(pvu_audits__opened__isnull=False, pvu_audits__closed=None)
-        | Q(verifications__sent__isnull=False, verifications__replied=None)
-        | Q(reratings__status=Rerating.Status.PROPOSED)
-    )
-    return Q(Exists(periods)) | Q(account__in=under_review)
+    has_open_audit = Q(pvu_audits__opened__isnull=False, pvu_audits__closed=None)
+    has_unanswered_verification = Q(verifications__sent__isnull=False, verifications__replied=None)
+    has_proposed_rerating = Q(reratings__status=Rerating.Status.PROPOSED)
+    under_review = Account.objects.filter(has_open_audit | has_unanswered_verification | has_proposed_rerating)
+    return Q(Exists(claimed_periods)) | Q(account__in=under_review)

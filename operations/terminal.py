@@ -2,8 +2,8 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
-from typing import Any
 
+from django.core.management.base import OutputWrapper
 from rich import box
 from rich.console import Console
 from rich.progress import Progress
@@ -12,24 +12,47 @@ from rich.table import Column, Table
 from billing.ledger.models import Invoice
 from common.money import dollars
 
+_TABLE_WIDTH = 200  # In characters: more than a row needs, whatever the terminal's own width.
 
-def print_invoices(out: Any, invoices: Iterable[Invoice]) -> None:
-    figures = (Column(title, justify="right") for title in ("Current charges", "Balance due"))
-    table = Table("Account", "Customer", "Bill date", "Invoice", "Due", *figures, box=box.SIMPLE_HEAD, pad_edge=False)
+
+def print_invoices(out: OutputWrapper, invoices: Iterable[Invoice]) -> None:
+    """Write a table with a row for each bill, or nothing if there are no bills."""
+    table = Table(
+        "Account",
+        "Customer",
+        "Bill date",
+        "Invoice",
+        "Due",
+        Column("Current charges", justify="right"),
+        Column("Balance due", justify="right"),
+        box=box.SIMPLE_HEAD,
+        pad_edge=False,
+    )
     for invoice in invoices:
         customer = invoice.parties["customer"]
-        cells = (customer["ban"], customer["name"], invoice.bill_date, invoice.number or "draft", invoice.due_date)
-        table.add_row(*map(str, cells), dollars(invoice.new_charges), dollars(invoice.balance_due))
-    if table.rows:
-        console = Console(markup=False, emoji=False, width=200)
-        with console.capture() as printed:
-            console.print(table)
-        out.write(printed.get())
+        table.add_row(
+            str(customer["ban"]),
+            str(customer["name"]),
+            str(invoice.bill_date),
+            str(invoice.number or "draft"),
+            str(invoice.due_date),
+            dollars(invoice.new_charges),
+            dollars(invoice.balance_due),
+        )
+    if not table.rows:
+        return
+    console = Console(markup=False, emoji=False, width=_TABLE_WIDTH)
+    with console.capture() as printed:
+        console.print(table)
+    out.write(printed.get())
 
 
 @contextmanager
 def progress_bar(title: str) -> Iterator[Callable[[float], None]]:
-    """Gives a function to call with the share done. The bar shows only on a terminal, and goes when the work ends."""
+    """Show a progress bar, and yield a function to call with the share done, from 0 to 1.
+
+    The bar shows only on a terminal, and goes when the work ends.
+    """
     console = Console(stderr=True)
     with Progress(console=console, transient=True, disable=not console.is_terminal) as bar:
         task = bar.add_task(title, total=1)

@@ -18,31 +18,39 @@ logger = logging.getLogger(__name__)
 
 POLL_SECONDS = 0.3
 SECONDS_AFTER_A_FAULT = 5
-WORKER = "worker-"
+WORKER = "worker-"  # How the name of a worker's lease starts.
 
 
 def on_duty() -> AbstractContextManager[bool]:
-    """Count this process among the live workers."""
+    """Return a context in which this process counts among the live workers.
+
+    The process holds a lease: a lock on a file, which the system frees however the process ends.
+    """
     return leases.lease(f"{WORKER}{socket.gethostname()}-{os.getpid()}", wait=True)
 
 
 def live_workers() -> list[str]:
+    """Return the name of each worker that is on duty: its host and its process id."""
     return [name.removeprefix(WORKER) for name in leases.held_leases(WORKER)]
 
 
 @contextmanager
 def riding_out_breakdowns() -> Iterator[None]:
-    """A breakdown is worth one line in the log. The schedule takes up what it cut short."""
+    """Log a breakdown of the disk or a server in one line, and swallow it. Any other error is raised.
+
+    The schedule takes up what the breakdown cut short.
+    """
     try:
         yield
     except Exception as error:
-        if not (breakdown := breakdown_behind(error)):
+        breakdown = breakdown_behind(error)
+        if not breakdown:
             raise
         logger.error("%s The work will be tried again.", breakdown)
 
 
 def work_forever() -> None:
-    """The worker and the schedule in one thread, for an installation without Redis."""
+    """Run the schedule and the queued jobs by turns in this thread, for an installation without Redis."""
     next_tick = 0.0
     with on_duty():
         while True:
@@ -56,5 +64,6 @@ def work_forever() -> None:
                     continue
             except Exception:
                 logger.exception("The worker met a fault, and goes on")
+            # Only a breakdown or a fault gets this far. Drop any broken connection, and pause before trying again.
             close_old_connections()
             time.sleep(SECONDS_AFTER_A_FAULT)

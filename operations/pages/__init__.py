@@ -1,1 +1,1 @@
-"""The installation's own pages."""
+"""The pages about the installation itself. `status.py` holds the status page and /healthz."""
