@@ -1,3 +1,9 @@
+"""The ledger's tables, in a file for each subject. Import them from here.
+
+Start with `invoices.py` and `payments.py`. A model with a `guard` has database triggers that refuse to change or delete
+its finished rows.
+"""
+
 from billing.ledger.models.charges import Adjustment, Charge
 from billing.ledger.models.concessions import DateChange, Hold, LateWaiver
 from billing.ledger.models.entries import Entry

@@ -1,3 +1,9 @@
+"""The staff pages for bill runs, invoices and their lines, and for services and outages.
+
+Importing a module registers its pages. Start with `runs.py`, where a run begins, and then `invoices.py`, where a draft
+is issued. `review.py` holds what a clerk looks over before that.
+"""
+
 from billing.runs.admin import invoices, lines, runs, services
 
 __all__ = ["invoices", "lines", "runs", "services"]
