@@ -61,8 +61,10 @@ class ExtensionForm(StepForm):
 
 class StatusFilter(admin.ChoicesFieldListFilter):
     def choices(self, changelist: Any) -> Iterator[Any]:
-        """Opening balances have a list of their own."""
-        return (each for each in super().choices(changelist) if each["display"] != Invoice.Status.OPENING.label)
+        """Offer every status but that of opening balances, which have a list of their own."""
+        only_openings = {self.lookup_kwarg: Invoice.Status.OPENING.value}
+        link_to_openings = changelist.get_query_string(only_openings, remove=[self.lookup_kwarg_isnull])
+        return (choice for choice in super().choices(changelist) if choice["query_string"] != link_to_openings)
 
 
 class ApprovalFilter(admin.SimpleListFilter):

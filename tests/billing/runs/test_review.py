@@ -46,6 +46,15 @@ def test_swings_silent_days_and_held_minutes_are_flagged(zayo):
     ]
 
 
+@pytest.mark.parametrize(
+    ("query", "offered"), [("", ["All", "Draft", "Issued"]), ("?_facets=True", ["All", "Draft (0)", "Issued (1)"])]
+)
+def test_the_list_of_invoices_offers_no_filter_for_opening_balances(owing, client, clerk, query, offered):
+    client.force_login(clerk)
+    changelist = client.get(f"/admin/ledger/invoice/{query}").context["cl"]
+    assert [choice["display"] for choice in changelist.filter_specs[0].choices(changelist)] == offered
+
+
 def test_one_action_issues_the_drafts_that_were_shown_as_clean(zayo, client, clerk):
     zayo.load(carriers={"carrier": "zayo", "ocn": "123A", "remittance_address": "PO Box 9"})
     for ban in ("A2", "A3"):
