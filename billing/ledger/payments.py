@@ -113,8 +113,14 @@ def _merged(receipts: Sequence[Receipt]) -> list[Receipt]:
     return merged
 
 
-def direct(payment: Payment, bills: Mapping[Invoice, Decimal], *, by: Actor, reason: str = "") -> None:
-    """Say which bills a payment is for. The rest of it goes to the oldest."""
+def direct(
+    payment: Payment, bills: Mapping[Invoice, Decimal], *, by: Actor, reason: str = "", is_from_a_file: bool = False
+) -> None:
+    """Say which bills a payment is for. The rest of it goes to the oldest.
+
+    A reallocation comes with a reason. Without one, the bills count as those that the payer named with the payment.
+    `is_from_a_file` marks a change that a payments file made, which a later file may change again.
+    """
     require(by, ENTER, "reallocate payments")
     for invoice, amount in bills.items():
         if invoice.account_id != payment.account_id or invoice.is_draft:
@@ -132,7 +138,16 @@ def direct(payment: Payment, bills: Mapping[Invoice, Decimal], *, by: Actor, rea
             return
         if stored.kind != Payment.Kind.PAYMENT or stored.undone_by:
             raise Refusal(f"{payment} is not a customer's payment that still stands.", field="bill_date")
-        bookkeeping.record(PaymentDirection(payment=payment, bills=named, reason=reason, made_by=by))
+        origin = _origin_of_direction(has_reason=bool(reason), is_from_a_file=is_from_a_file)
+        bookkeeping.record(PaymentDirection(payment=payment, bills=named, origin=origin, reason=reason, made_by=by))
+
+
+def _origin_of_direction(*, has_reason: bool, is_from_a_file: bool) -> PaymentDirection.Origin:
+    if is_from_a_file:
+        return PaymentDirection.Origin.FILE
+    if has_reason:
+        return PaymentDirection.Origin.REALLOCATION
+    return PaymentDirection.Origin.RECEIPT
 
 
 def _by_bill_date(bills: Mapping[Invoice, Decimal]) -> dict[str, str]:

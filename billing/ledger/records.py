@@ -5,13 +5,13 @@ from django.db.models import QuerySet
 
 from billing.accounts.models import Account
 from billing.ledger import openings, payments
-from billing.ledger.models import Charge, Invoice, OpeningBalance, Payment
+from billing.ledger.models import Charge, Invoice, OpeningBalance, Payment, PaymentDirection
 from common.errors import Refusal
 from common.files import cells
 from common.files.records import EventFile, RecordFile, Values
 from common.money import ZERO
 
-FROM_A_FILE = "Changed in a payments file"
+FROM_A_FILE = "Changed in a payments file"  # The reason that a payment's page shows for such a change.
 
 
 class ChargeFile(RecordFile):
@@ -92,7 +92,8 @@ class PaymentFile(EventFile):
 
     def differs(self, payment: Any, *columns: str) -> bool:
         """An old file still names the bill that a clerk has since moved the payment from. That is no news."""
-        moved_by_hand = payment.directions.filter(made_by__isnull=False).exclude(reason__in=["", FROM_A_FILE]).exists()
+        reallocations = payment.directions.filter(origin=PaymentDirection.Origin.REALLOCATION)
+        moved_by_hand = reallocations.filter(made_by__isnull=False).exists()
         is_settled = moved_by_hand or payments.is_void(payment)
         return super().differs(payment, *(column for column in columns if column != "bill_date" or not is_settled))
 
@@ -113,7 +114,7 @@ class PaymentFile(EventFile):
         receipt = payments.Receipt(account, values["reference"], values["date"], amount, values["method"], named)
         payment = payments.receive(receipt, today=self.today, by=self.by)
         if stored and self.differs(stored, "bill_date"):
-            payments.direct(payment, bills, by=self.by, reason=FROM_A_FILE)
+            payments.direct(payment, bills, by=self.by, reason=FROM_A_FILE, is_from_a_file=True)
         if values["returned"]:
             payments.undo(payment, kind=Payment.Kind.RETURN, day=values["returned"], today=self.today, by=self.by)
         elif payment.undone_by:

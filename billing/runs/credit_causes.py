@@ -205,7 +205,8 @@ class Causes:
         for payment in payments.filter(entered_at__gt=since).select_related("entered_by"):
             what = f"Entered {_payment(payment)}"
             edits.append((payment.date, Edit.by(payment.entered_by, localdate(payment.entered_at), what)))
-        moves = PaymentDirection.objects.filter(payment__in=payments, made_at__gt=since).exclude(reason="")
+        directions = PaymentDirection.objects.filter(payment__in=payments, made_at__gt=since)
+        moves = directions.exclude(origin=PaymentDirection.Origin.RECEIPT)
         for move in moves.select_related("payment", "made_by"):
             what = f"Reallocated {_payment(move.payment)}: {move.reason}"
             edits.append((move.payment.date, Edit.by(move.made_by, localdate(move.made_at), what)))

@@ -86,6 +86,11 @@ class Payment(models.Model):
 class PaymentDirection(models.Model):
     """The bills that a payment is meant for. The latest counts, from the payment's own date."""
 
+    class Origin(models.TextChoices):
+        RECEIPT = "receipt", "Named with the payment"
+        FILE = "file", "Changed in a payments file"
+        REALLOCATION = "reallocation", "Reallocated by hand"
+
     guard = APPEND_ONLY
 
     payment = models.ForeignKey(Payment, models.PROTECT, related_name="directions")
@@ -93,6 +98,7 @@ class PaymentDirection(models.Model):
     reason = models.TextField(blank=True)
     made_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+")
     made_at = models.DateTimeField(auto_now_add=True)
+    origin = models.CharField(max_length=12, choices=Origin, default="receipt")
 
     class Meta:
         ordering = ["id"]

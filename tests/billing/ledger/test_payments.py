@@ -1,10 +1,13 @@
 from datetime import date
 from decimal import Decimal
+from importlib import import_module
 
 import pytest
+from django.apps import apps
 
 from billing.ledger import payments
-from billing.ledger.models import Payment
+from billing.ledger.models import Payment, PaymentDirection
+from billing.ledger.records import FROM_A_FILE
 from common.errors import Refusal
 from common.permissions import NotAllowed
 from tests.company import call, refused, rows_of, tampering
@@ -186,3 +189,40 @@ def test_an_old_file_undoes_no_correction(owing, clerk):
     with refused("Moved to A2"):
         owing.pay(500, "2026-02-10", returned="2026-02-20", **row)
     assert owing.columns("payments", "account") == ["A2"]
+
+
+def origins_and_reasons():
+    return list(PaymentDirection.objects.values_list("origin", "reason"))
+
+
+def direct_in_every_way(owing, clerk):
+    owing.pay(500, "2026-02-10", bill_date="2026-02-01")
+    owing.pay(500, "2026-02-10", bill_date="")
+    payments.direct(Payment.objects.get(), {owing.account("A1").invoices.get(): Decimal(5)}, reason="Asked", by=clerk)
+
+
+EVERY_ORIGIN = [("receipt", ""), ("file", "Changed in a payments file"), ("reallocation", "Asked")]
+
+
+def test_a_direction_records_its_origin_beside_its_reason(owing, clerk):
+    direct_in_every_way(owing, clerk)
+    assert origins_and_reasons() == EVERY_ORIGIN
+
+
+@pytest.mark.parametrize("reason", ["Asked", FROM_A_FILE])
+@pytest.mark.parametrize(("is_from_a_file", "named"), [(False, {}), (True, {"2026-02-01": "500.00"})])
+def test_a_file_overrides_a_file_but_never_a_clerk_whatever_the_reason(owing, clerk, reason, is_from_a_file, named):
+    owing.pay(500, "2026-02-10", bill_date="2026-02-01")
+    payments.direct(Payment.objects.get(), {}, reason=reason, by=clerk, is_from_a_file=is_from_a_file)
+    owing.pay(500, "2026-02-10", bill_date="2026-02-01")
+    assert Payment.objects.get().named_bills == named
+
+
+def test_the_upgrade_gives_each_older_direction_its_origin(owing, clerk):
+    migration = import_module("billing.ledger.migrations.0008_origin_of_directions")
+    add_column, fill_column = migration.Migration.operations
+    direct_in_every_way(owing, clerk)
+    with tampering():  # The triggers are lifted, as they are while migrating.
+        PaymentDirection.objects.update(origin=add_column.field.default)
+        fill_column.code(apps, None)
+    assert origins_and_reasons() == EVERY_ORIGIN

@@ -9,7 +9,7 @@ from django.utils.html import escape
 from backoffice.agenda import agenda
 from billing.accounts.billed_periods import backdate
 from billing.accounts.models import ContractRate, Factor, Outage, Service, TrunkGroup
-from billing.ledger import adjustments, concessions
+from billing.ledger import adjustments, concessions, payments
 from billing.ledger.models import Invoice, InvoiceLine, Payment
 from billing.runs import account_run, credit_causes
 from billing.runs.bill_runs import start_scheduled_run
@@ -140,6 +140,18 @@ def test_a_back_dated_claim_or_payment_is_named_for_the_late_charge_that_it_take
     paid = "clerk: Entered Payment P of $700.00, dated 2026-01-20"
     assert by_edits == {(paid, "clerk: Claim X, dated 2026-02-20: Received, for $100.00.")}
     assert office.invoice().needs_manager
+
+
+def test_a_reallocation_is_named_as_a_cause_but_the_bill_that_came_with_the_payment_is_not(office, clerk):
+    office.bill("2026-04-01")
+    office.on("2026-04-10")
+    payment = {"reference": "P", "amount": 700, "date": "2026-02-10", "method": "ach"}
+    office.post(list_url(Payment, "enter"), paying="ZAYO-000001", **payment)
+    payments.direct(Payment.objects.get(), {}, reason="Asked", by=clerk)
+    by_edits = {tuple(edits) for edits in causes(draft_of(office, "2026-05-01")).values()}
+    paid = "Payment P of $700.00, dated 2026-02-10"
+    assert Payment.objects.get().directions.count() == 2
+    assert by_edits == {(f"clerk: Entered {paid}", f"clerk: Reallocated {paid}: Asked")}
 
 
 def test_a_back_dated_deposit_is_named_with_the_closing_that_releases_it(office):
