@@ -1,6 +1,7 @@
+"""The staff pages for bank statements, and for the items in them that a clerk confirms or dismisses."""
+
 from collections.abc import Iterator
 from decimal import Decimal
-from typing import Any
 
 from django.contrib import admin, messages
 from django.core.files.uploadedfile import UploadedFile
@@ -20,9 +21,14 @@ from common.blocks import Block, Facts, Figure, Grid
 from common.files import limits
 from common.files.storage import read_document
 from common.money import dollars
+from common.permissions import StaffRequest
+
+_LONGEST_DESCRIPTION = 50  # In the list of items.
 
 
 class UploadsStatements(ReadOnlyPage):
+    """The upload button, which the list of files and the list of items both have."""
+
     @step(
         "Upload a bank file",
         explain="A BAI2 statement. Its credits and returned items wait here until you confirm them.",
@@ -30,15 +36,20 @@ class UploadsStatements(ReadOnlyPage):
         permission="bank.add_bankfile",
         primary=True,
     )
-    def upload(self, request: Any, file: UploadedFile) -> HttpResponseBase:
+    def upload(self, request: StaffRequest, file: UploadedFile) -> HttpResponseBase:
         name = file.name or ""
-        statement, is_new = statements.import_statement(name, limits.read_whole(name, file), by=request.user)
+        content = limits.read_whole(name, file)
+        statement, is_new = statements.import_statement(name, content, by=request.user)
         messages.success(request, f"{name}: {statement.summary(is_new=is_new)}.")
-        return redirect(list_url(BankItem) if is_new and statement.proposed else url_of(statement))
+        if is_new and statement.proposed:
+            return redirect(list_url(BankItem))
+        return redirect(url_of(statement))
 
 
 @admin.register(BankFile)
 class BankFilePage(UploadsStatements):
+    """The imported statements, each with its items and its original file."""
+
     list_display = ["name", "imported_at", "counts"]
     search_fields = ["name"]
     actions_list = ["upload"]
@@ -50,25 +61,33 @@ class BankFilePage(UploadsStatements):
 
     def blocks(self, request: HttpRequest, file: BankFile) -> Iterator[Block]:
         yield Facts("", {"Transactions": file.counts, "Imported": file.imported_at, "By": file.imported_by})
-        yield Grid(
-            "Credits and returned items",
-            [Figure("Row"), "Item", "Description", "Status"],
-            ([i.row, link_to(i), i.text, i.get_status_display()] for i in file.items.order_by("row", "pk")),
-        )
+        items = file.items.order_by("row", "pk")
+        rows = ([item.row, link_to(item), item.text, item.get_status_display()] for item in items)
+        yield Grid("Credits and returned items", [Figure("Row"), "Item", "Description", "Status"], rows)
 
 
-def _waits_as(kind: BankItem.Kind) -> Any:
-    return lambda item: item.is_waiting and item.kind == kind
+def _is_waiting_credit(item: BankItem) -> bool:
+    return item.is_waiting and item.kind == BankItem.Kind.CREDIT
 
 
-def _done(request: HttpRequest, message: str) -> HttpResponseBase:
-    """Back to the list, where the next item is on top."""
+def _is_waiting_return(item: BankItem) -> bool:
+    return item.is_waiting and item.kind == BankItem.Kind.RETURN
+
+
+def _may_be_entered_already(item: BankItem) -> bool:
+    return _is_waiting_credit(item) and matches.entered_by_hand(item).exists()
+
+
+def _back_to_list(request: HttpRequest, message: str) -> HttpResponseBase:
+    """Show the message on the list of items, where the next one to decide is on top."""
     messages.success(request, message)
     return redirect(list_url(BankItem))
 
 
 @admin.register(BankItem)
 class BankItemPage(UploadsStatements):
+    """The credits and returned items, with those that wait for a decision on top."""
+
     list_display = ["date", "kind", figure_column("amount"), "description", "basis", "proposed", "status"]
     list_filter = ["status", "kind"]
     list_select_related = ["returns__account"]
@@ -77,7 +96,7 @@ class BankItemPage(UploadsStatements):
     actions_detail = ["confirm", "confirm_return", "already_entered", "dismiss", "reopen"]
 
     def description(self, item: BankItem) -> str:
-        return Truncator(item.text or item.reference).chars(50)
+        return Truncator(item.text or item.reference).chars(_LONGEST_DESCRIPTION)
 
     def proposed(self, item: BankItem) -> str:
         return forms.proposal_of(item)
@@ -88,12 +107,12 @@ class BankItemPage(UploadsStatements):
         form=forms.FirmMatchesForm,
         permission=ENTER,
     )
-    def confirm_firm(self, request: Any, items: list[int]) -> str:
+    def confirm_firm(self, request: StaffRequest, items: list[int]) -> str:
         count = decisions.confirm_firm_matches(items, today=clock.today(), by=request.user)
         return f"Credits confirmed: {count} of {len(items)}."
 
     @step("Match again", explain="Compares the waiting items with today's bills and payments.", permission=ENTER)
-    def match_again(self, request: Any) -> str:
+    def match_again(self, request: StaffRequest) -> str:
         statements.match_again()
         return "The proposals are up to date."
 
@@ -102,35 +121,35 @@ class BankItemPage(UploadsStatements):
         explain="Enters the payment. An account's share goes to its oldest bills.",
         form=forms.CreditForm,
         permission=ENTER,
-        when=_waits_as(BankItem.Kind.CREDIT),
+        when=_is_waiting_credit,
         primary=True,
     )
-    def confirm(self, request: Any, item: BankItem, shares: dict[str, Decimal]) -> HttpResponseBase:
+    def confirm(self, request: StaffRequest, item: BankItem, shares: dict[str, Decimal]) -> HttpResponseBase:
         decisions.confirm_credit(item, shares, today=clock.today(), by=request.user)
-        return _done(request, f"{item} is entered.")
+        return _back_to_list(request, f"{item} is entered.")
 
     @step(
         "Confirm the return",
         explain="The payment counts as never made. The next bill shows that, with any fee and late charges.",
         form=forms.ReturnForm,
         permission=ENTER,
-        when=_waits_as(BankItem.Kind.RETURN),
+        when=_is_waiting_return,
         primary=True,
     )
-    def confirm_return(self, request: Any, item: BankItem, payment: Payment) -> HttpResponseBase:
+    def confirm_return(self, request: StaffRequest, item: BankItem, payment: Payment) -> HttpResponseBase:
         decisions.confirm_return(item, payment, today=clock.today(), by=request.user)
-        return _done(request, f"{payment} is returned.")
+        return _back_to_list(request, f"{payment} is returned.")
 
     @step(
         "Already entered",
         explain="Ties the credit to a payment that is on file. Nothing is entered.",
         form=forms.EnteredForm,
         permission=ENTER,
-        when=lambda item: _waits_as(BankItem.Kind.CREDIT)(item) and matches.entered_by_hand(item).exists(),
+        when=_may_be_entered_already,
     )
-    def already_entered(self, request: Any, item: BankItem, payment: Payment) -> HttpResponseBase:
+    def already_entered(self, request: StaffRequest, item: BankItem, payment: Payment) -> HttpResponseBase:
         decisions.confirm_as_entered(item, payment, by=request.user)
-        return _done(request, f"{item} is {payment}.")
+        return _back_to_list(request, f"{item} is {payment}.")
 
     @step(
         "Dismiss",
@@ -139,12 +158,12 @@ class BankItemPage(UploadsStatements):
         permission=ENTER,
         when=lambda item: item.is_waiting,
     )
-    def dismiss(self, request: Any, item: BankItem, reason: str) -> HttpResponseBase:
+    def dismiss(self, request: StaffRequest, item: BankItem, reason: str) -> HttpResponseBase:
         decisions.dismiss(item, reason=reason, by=request.user)
-        return _done(request, f"{item} is dismissed.")
+        return _back_to_list(request, f"{item} is dismissed.")
 
     @step("Reopen", permission=ENTER, when=lambda item: item.status == BankItem.Status.DISMISSED)
-    def reopen(self, request: Any, item: BankItem) -> str:
+    def reopen(self, request: StaffRequest, item: BankItem) -> str:
         decisions.reopen(item, by=request.user)
         return "The item is waiting again."
 
@@ -152,8 +171,6 @@ class BankItemPage(UploadsStatements):
         yield forms.facts_of(item)
         if not item.is_waiting:
             yield Facts(item.get_status_display(), {"When": item.decided_at, "By": item.decided_by, "Note": item.note})
-        yield Grid(
-            "In the books",
-            ["Payment", "Account", Figure("Amount")],
-            ([link_to(p), link_to(p.account), dollars(p.amount)] for p in item.payments.select_related("account")),
-        )
+        payments = item.payments.select_related("account")
+        rows = ([link_to(payment), link_to(payment.account), dollars(payment.amount)] for payment in payments)
+        yield Grid("In the books", ["Payment", "Account", Figure("Amount")], rows)

@@ -24,13 +24,16 @@ from common.permissions import Actor, require
 
 @contextmanager
 def _deciding(item: BankItem, status: BankItem.Status, by: Actor) -> Iterator[None]:
+    """Run the block under the lock if the item still waits, and then save the item as decided, with this status."""
     require(by, payments.ENTER, "decide bank items")
     with exclusively(LOCK):
         item.refresh_from_db()
         if not item.is_waiting:
             raise Refusal(f"{item} is already {item.status}.")
         yield
-        item.status, item.decided_by, item.decided_at = status, by, timezone.now()
+        item.status = status
+        item.decided_by = by
+        item.decided_at = timezone.now()
         item.save()
 
 
@@ -38,44 +41,61 @@ def confirm_credit(item: BankItem, shares: Mapping[str, Decimal], *, today: date
     """Enter a payment on each account that has a share. Shares are by invoice or account number."""
     if item.kind != BankItem.Kind.CREDIT:
         raise Refusal(f"{item} is not a credit.")
-    if total(shares.values()) != item.amount:
-        raise Refusal(f"The amounts come to {dollars(total(shares.values()))}, not {dollars(item.amount)}.")
+    shared_out = total(shares.values())
+    if shared_out != item.amount:
+        raise Refusal(f"The amounts come to {dollars(shared_out)}, not {dollars(item.amount)}.")
     with _deciding(item, BankItem.Status.CONFIRMED, by):
         for receipt in _receipts(item, shares):
             item.payments.add(payments.receive(receipt, today=today, by=by))
+    # A returned item that is waiting may be for one of these new payments.
     match_again(kind=BankItem.Kind.RETURN, amount=item.amount)
 
 
 def _receipts(item: BankItem, shares: Mapping[str, Decimal]) -> Iterator[payments.Receipt]:
+    """Yield one receipt for each account that has a share, with those of its bills that the shares name."""
     amounts: dict[Account, Decimal] = defaultdict(lambda: ZERO)
     bills: dict[Account, dict[Invoice, Decimal]] = defaultdict(lambda: defaultdict(lambda: ZERO))
-    for paying, amount in shares.items():
-        account, invoice = named_by(paying)
+    for number, amount in shares.items():
+        account, invoice = named_by(number)
         amounts[account] += amount
         if invoice:
             bills[account][invoice] += amount
     for account in sorted(amounts, key=lambda account: account.ban):  # Accounts are always locked in this order.
-        # Banks reuse references, and a payment with a known one would be taken for that payment.
-        reference = f"{item.reference}-{item.pk}" if payments.find_payment(account, item.reference) else item.reference
-        yield payments.Receipt(account, reference, item.date, amounts[account], item.method, bills[account])
+        yield payments.Receipt(
+            account=account,
+            reference=_reference_on(account, item),
+            day=item.date,
+            amount=amounts[account],
+            method=item.method,
+            bills=bills[account],
+        )
+
+
+def _reference_on(account: Account, item: BankItem) -> str:
+    """Return the item's reference, with the item's id added if the account already has a payment with it.
+
+    Banks reuse references, and a payment with a known one would be taken for that payment.
+    """
+    if payments.find_payment(account, item.reference):
+        return f"{item.reference}-{item.pk}"
+    return item.reference
 
 
 def confirm_firm_matches(items: Collection[int], *, today: date, by: Actor) -> int:
-    """Confirm, all or none, those of these credits whose match is still firm. Returns how many."""
+    """Confirm, all or none, those of the credits with these ids whose match is still firm. Return how many."""
     require(by, payments.ENTER, "decide bank items")
     with transaction.atomic():
         match_again(pk__in=items)
-        firm = list(
-            BankItem.objects.filter(pk__in=items, status=BankItem.Status.WAITING, is_firm=True).order_by("date")
-        )
-        for item in firm:
-            shares = {paying: Decimal(amount) for paying, amount in item.shares.items()}
-            confirm_credit(item, shares, today=today, by=by)
-    return len(firm)
+        still_firm = BankItem.objects.filter(pk__in=items, status=BankItem.Status.WAITING, is_firm=True)
+        credits = list(still_firm.order_by("date"))
+        for credit in credits:
+            shares = {number: Decimal(amount) for number, amount in credit.shares.items()}
+            confirm_credit(credit, shares, today=today, by=by)
+    return len(credits)
 
 
 def confirm_as_entered(item: BankItem, payment: Payment, *, by: Actor) -> None:
-    """The credit is a payment that is already in the books."""
+    """Tie a credit to a payment that is already in the books. No money is entered."""
     with _deciding(item, BankItem.Status.CONFIRMED, by):
         if item.kind != BankItem.Kind.CREDIT or payment not in matches.entered_by_hand(item):
             raise Refusal(f"{payment} differs in amount or date, or has its own bank item.", field="payment")
@@ -84,21 +104,23 @@ def confirm_as_entered(item: BankItem, payment: Payment, *, by: Actor) -> None:
 
 
 def confirm_return(item: BankItem, payment: Payment, *, today: date, by: Actor) -> None:
+    """Undo the payment that the bank returned, with an entry dated on the returned item's day."""
     with _deciding(item, BankItem.Status.CONFIRMED, by):
         if item.kind != BankItem.Kind.RETURN or payment not in matches.returnable(item):
             raise Refusal(f"{payment} differs in amount, is later, or is undone already.", field="payment")
         note = f"Returned in {item.file}, row {item.row}"
-        item.payments.add(
-            payments.undo(payment, kind=Payment.Kind.RETURN, day=item.date, note=note, today=today, by=by)
-        )
+        reversal = payments.undo(payment, kind=Payment.Kind.RETURN, day=item.date, note=note, today=today, by=by)
+        item.payments.add(reversal)
 
 
 def dismiss(item: BankItem, *, reason: str, by: Actor) -> None:
+    """Set aside an item that has nothing to do with our bills. Nothing is entered."""
     with _deciding(item, BankItem.Status.DISMISSED, by):
         item.note = reason
 
 
 def reopen(item: BankItem, *, by: Actor) -> None:
+    """Make a dismissed item wait again, with a new proposal. A confirmed item stays as it is."""
     require(by, payments.ENTER, "decide bank items")
     dismissed = BankItem.objects.filter(pk=item.pk, status=BankItem.Status.DISMISSED)
     dismissed.update(status=BankItem.Status.WAITING, note="", decided_by=None, decided_at=None)

@@ -1,3 +1,5 @@
+"""The forms on which a clerk confirms bank items, and what they show of each item."""
+
 from collections import defaultdict
 from decimal import Decimal
 from typing import Any
@@ -6,20 +8,25 @@ from django import forms
 
 from billing.bank import matches
 from billing.bank.models import BankItem
+from billing.ledger.models import Payment
 from common.admin.forms import AmountField, StepForm
 from common.admin.links import link_to
-from common.blocks import Block, Facts, Figure, Grid, total_row
+from common.blocks import Block, Facts, Figure, Grid, Row, total_row
 from common.money import dollars, total
 
-SPARE_ROWS = 3
-MOST_AT_ONCE = 200
+SPARE_ROWS = 3  # Blank rows under a proposal, for spreading a credit further.
+MOST_AT_ONCE = 200  # Firm matches on one form.
 
 
 def proposal_of(item: BankItem) -> str:
-    return f"{item.returns} of {item.returns.account}" if item.returns else ", ".join(item.shares)
+    """Return what the item seems to be for: the payment that it returns, or the invoices and accounts that it pays."""
+    if item.returns:
+        return f"{item.returns} of {item.returns.account}"
+    return ", ".join(item.shares)
 
 
 def facts_of(item: BankItem) -> Facts:
+    """Return what the statement says about the item and, while it waits, our proposal."""
     facts = {
         "Amount": dollars(item.amount),
         "Date": item.date,
@@ -28,49 +35,70 @@ def facts_of(item: BankItem) -> Facts:
         "Payer's reference": item.customer_reference,
         "From": link_to(item.file, f"{item.file}, row {item.row}, type {item.code}"),
     }
-    return Facts("", facts | ({"Match": item.basis, "Proposed": proposal_of(item)} if item.is_waiting else {}))
+    if item.is_waiting:
+        facts["Match"] = item.basis
+        facts["Proposed"] = proposal_of(item)
+    return Facts("", facts)
 
 
 class ItemForm(StepForm):
+    """A form about one bank item, which shows the item above its questions."""
+
     def preview(self) -> list[Block]:
         return [facts_of(self.row)]
 
 
 class CreditForm(ItemForm):
+    """Asks how much of a credit goes to each invoice or account, in a table that starts out as the proposal."""
+
     def prepare(self) -> None:
-        proposed = list(self.row.shares.items()) or [("", self.row.amount)]
-        for row, (paying, amount) in enumerate(proposed + [("", None)] * SPARE_ROWS, 1):
+        proposed_rows = list(self.row.shares.items())
+        if not proposed_rows:
+            proposed_rows = [("", self.row.amount)]
+        spare_rows = [("", None)] * SPARE_ROWS
+        for row, (paying, amount) in enumerate(proposed_rows + spare_rows, 1):
             self.fields[f"paying__{row}"] = forms.CharField(required=False, label="Invoice or account", initial=paying)
             self.fields[f"amount__{row}"] = AmountField(required=False, label="Amount", initial=amount)
 
     def clean(self) -> dict[str, Any]:
+        """Return the table as one answer, `shares`: the amounts added up by invoice or account number."""
         shares: dict[str, Decimal] = defaultdict(Decimal)
-        for number, row in self.take_grid().items() if not self.errors else ():
-            if row["paying"] and row["amount"]:
-                shares[row["paying"]] += row["amount"]
+        if self.errors:
+            return {"shares": shares}
+        for row, answers in self.take_grid().items():
+            if answers["paying"] and answers["amount"]:
+                shares[answers["paying"]] += answers["amount"]
             else:
-                self.add_error(f"paying__{number}", "Give both an invoice or account and an amount.")
+                self.add_error(f"paying__{row}", "Give both an invoice or account and an amount.")
         return {"shares": shares}
 
 
 class PaymentField(forms.ModelChoiceField):
-    def label_from_instance(self, payment: Any) -> str:
+    """A choice among payments, each shown with its account and date."""
+
+    def label_from_instance(self, payment: Payment) -> str:
         return f"{payment} of {payment.account}, {payment.date}"
 
 
 class ReturnForm(ItemForm):
+    """Asks which payment a returned item undoes."""
+
     def prepare(self) -> None:
         self.fields["payment"] = PaymentField(matches.returnable(self.row), initial=self.row.returns)
 
 
 class EnteredForm(ItemForm):
+    """Asks which payment on file is the same money as a credit."""
+
     def prepare(self) -> None:
         candidates = matches.entered_by_hand(self.row)
         self.fields["payment"] = PaymentField(candidates, initial=candidates.first())
 
 
 class FirmMatchesForm(StepForm):
-    # The items on show, so that a statement which arrives in the meantime is not confirmed unseen.
+    """Lists the credits whose match is firm, for a clerk to confirm together."""
+
+    # The ids of the items on show, so that a statement which arrives in the meantime is not confirmed unseen.
     items = forms.RegexField(r"^[0-9]{1,18}( [0-9]{1,18})*$", required=False, widget=forms.HiddenInput)
 
     def prepare(self) -> None:
@@ -79,13 +107,15 @@ class FirmMatchesForm(StepForm):
         self.fields["items"].initial = " ".join(str(item.pk) for item in self.firm)
 
     def preview(self) -> list[Block]:
-        rows = [
-            [item.date, link_to(item, item.text or item.reference), proposal_of(item), dollars(item.amount)]
-            for item in self.firm
-        ]
-        amount = total_row("Total", "", "", dollars(total(item.amount for item in self.firm)))
+        rows: list[Row | list[object]] = []
+        for item in self.firm:
+            description = link_to(item, item.text or item.reference)
+            rows.append([item.date, description, proposal_of(item), dollars(item.amount)])
+        if rows:
+            amount = total(item.amount for item in self.firm)
+            rows.append(total_row("Total", "", "", dollars(amount)))
         columns = ["Date", "Description", "For", Figure("Amount")]
-        return [Grid("", columns, [*rows, amount] if rows else [], when_empty="No credit has a firm match.")]
+        return [Grid("", columns, rows, when_empty="No credit has a firm match.")]
 
     def clean_items(self) -> list[int]:
-        return list(map(int, self.cleaned_data["items"].split()))
+        return [int(item_id) for item_id in self.cleaned_data["items"].split()]

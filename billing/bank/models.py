@@ -1,3 +1,9 @@
+"""An imported bank statement, and the items in it that wait for a clerk.
+
+A credit is money that came into our bank account. A returned item is a payment that the bank took back, such as a
+bounced check. The bank gives each transaction a three-digit type code, which says what kind it is.
+"""
+
 from django.conf import settings
 from django.db import models
 
@@ -8,15 +14,23 @@ from common.money import dollars
 
 CREDIT_CODES = range(100, 400)
 RETURN_CODES = (555, 557)
-# The credits that customers' payments arrive as. The rest are interest, transfers and the like.
+
+# The credits that customers' payments arrive as, by type code. The rest are interest, transfers and the like.
 METHODS = {
-    **dict.fromkeys((115, 116, 175, 301), Payment.Method.CHECK),
-    **dict.fromkeys((142, 165, 169), Payment.Method.ACH),
-    195: Payment.Method.WIRE,
+    115: Payment.Method.CHECK,  # Lockbox deposit
+    116: Payment.Method.CHECK,  # Item in a lockbox deposit
+    175: Payment.Method.CHECK,  # Check deposit package
+    301: Payment.Method.CHECK,  # Commercial deposit
+    142: Payment.Method.ACH,  # ACH credit received
+    165: Payment.Method.ACH,  # Preauthorized ACH credit
+    169: Payment.Method.ACH,  # Miscellaneous ACH credit
+    195: Payment.Method.WIRE,  # Incoming money transfer
 }
+_LONGEST_REFERENCE = 50
 
 
 def is_real_reference(text: str) -> bool:
+    """Return whether the text is a reference, and not a bank's way to give none: a blank, zeros or NONREF."""
     return bool(text.strip("0")) and text.upper() != "NONREF"
 
 
@@ -41,12 +55,17 @@ class BankFile(models.Model):
         return self.name
 
     def summary(self, *, is_new: bool) -> str:
+        """Return what an import of this file did, for whoever imported it."""
         return self.counts if is_new else "imported before, so nothing changed"
 
     @property
     def counts(self) -> str:
-        counts = {"to confirm": self.proposed, "already on file": self.repeated} | self.passed_over
-        return ", ".join(f"{count:,} {what}" for what, count in counts.items() if count or what == "to confirm")
+        """What became of its transactions, such as "3 to confirm, 2 debits and notes"."""
+        parts = [f"{self.proposed:,} to confirm"]
+        if self.repeated:
+            parts.append(f"{self.repeated:,} already on file")
+        parts += [f"{count:,} {why}" for why, count in self.passed_over.items() if count]
+        return ", ".join(parts)
 
 
 class BankItem(models.Model):
@@ -61,6 +80,7 @@ class BankItem(models.Model):
         CONFIRMED = "confirmed"
         DISMISSED = "dismissed"
 
+    # What the statement says. The fingerprint is the same in every statement that has this transaction.
     file = models.ForeignKey(BankFile, models.PROTECT, related_name="items")
     row = models.PositiveIntegerField()
     fingerprint = models.CharField(max_length=64, unique=True)
@@ -72,12 +92,12 @@ class BankItem(models.Model):
     bank_reference = models.TextField(blank=True)
     customer_reference = models.TextField(blank=True)
     text = models.TextField(blank=True)
-    # The proposal.
+    # The proposal: what the item seems to be for, and why.
     shares = models.JSONField(default=dict, help_text="A credit's amount, by invoice or account number.")
     returns = models.ForeignKey(Payment, models.PROTECT, null=True, related_name="+")
     basis = models.TextField("match")
     is_firm = models.BooleanField(default=False, help_text="The payer named the invoice or account.")
-    # The decision.
+    # The clerk's decision.
     status = models.CharField(max_length=9, choices=Status, default=Status.WAITING, db_index=True)
     payments = models.ManyToManyField(Payment, related_name="bank_items")
     note = models.TextField(blank=True)
@@ -97,11 +117,17 @@ class BankItem(models.Model):
 
     @property
     def reference(self) -> str:
-        """A check is known by its own number, and a transfer by the bank's."""
-        references = [self.bank_reference, self.customer_reference]
-        given = [text for text in references if is_real_reference(text)]
-        return given[-1 if self.method == Payment.Method.CHECK else 0][:50] if given else f"BANK-{self.pk}"
+        """The reference that its payment gets. A check is known by its own number, and a transfer by the bank's."""
+        if self.method == Payment.Method.CHECK:
+            best_first = (self.customer_reference, self.bank_reference)
+        else:
+            best_first = (self.bank_reference, self.customer_reference)
+        for reference in best_first:
+            if is_real_reference(reference):
+                return reference[:_LONGEST_REFERENCE]
+        return f"BANK-{self.pk}"
 
     @property
     def method(self) -> str:
+        """How it was paid, going by its type code. An unknown code counts as ACH, the usual transfer between banks."""
         return METHODS.get(self.code, Payment.Method.ACH)
