@@ -1,9 +1,13 @@
-"""What a manager may do once a notice has run, and putting collection on hold."""
+"""What a manager may do once a notice has run, and putting collection on hold.
+
+From the mildest up, a manager can refuse new orders, suspend service or discontinue it. Each is a restriction, which
+lasts until service is restored. Only the decision is recorded here: someone must still change the switch.
+"""
 
 from datetime import date
 from decimal import Decimal
 
-from billing.accounts.models import Account
+from billing.accounts.models import Account, Service
 from billing.ledger.one_time_charges import raise_charge
 from billing.notices import causes
 from billing.notices.drafts import ACT
@@ -15,126 +19,177 @@ from common.db.locks import locked
 from common.errors import Refusal, refuse_if_negative
 from common.permissions import Actor, require
 
-SEVERITY = (Action.Kind.REFUSE_ORDERS, Action.Kind.SUSPEND, Action.Kind.DISCONTINUE)
+SEVERITY = (Action.Kind.REFUSE_ORDERS, Action.Kind.SUSPEND, Action.Kind.DISCONTINUE)  # Mildest first.
+_LEAVES_ACCOUNT_OPEN = (Action.Kind.REFUSE_ORDERS, Action.Kind.SUSPEND)
 
 
 def restriction(account: Account) -> Action | None:
-    last = account.service_actions.last()
-    return last if last and last.kind != Action.Kind.RESTORE else None
+    """Return the action that restricts the account now, or None if it has had none or has been restored."""
+    latest = account.service_actions.last()
+    if latest is None or latest.kind == Action.Kind.RESTORE:
+        return None
+    return latest
 
 
 def ready_to_restore(today: date) -> list[Action]:
-    """Restrictions for nonpayment whose amount has since been paid or disputed."""
-    latest = {action.account_id: action for action in Action.objects.select_related("notice__account", "account")}
-    in_force = (action for action in latest.values() if action.kind in SEVERITY[:2])
+    """Return the restrictions whose cause is gone, as when the amount has since been paid or disputed.
+
+    A discontinued account is not among them.
+    """
+    oldest_first = Action.objects.select_related("notice__account", "account")
+    latest_by_account = {action.account_id: action for action in oldest_first}
+    in_force = [action for action in latest_by_account.values() if action.kind in _LEAVES_ACCOUNT_OPEN]
     return [action for action in in_force if causes.why_it_lapsed(action.notice, today)]
 
 
 def allowed_actions(notice: Notice) -> list[Action.Kind]:
-    """Those that the tariff has, and that go further than what is in force."""
-    kinds = SEVERITY if notice.rule.may_refuse_orders else SEVERITY[1:]
-    now = restriction(notice.account)
-    return [kind for kind in kinds if not now or SEVERITY.index(kind) > SEVERITY.index(Action.Kind(now.kind))]
+    """Return the actions that the tariff has for this notice, and that go further than what is in force."""
+    kinds = list(SEVERITY)
+    if not notice.rule.may_refuse_orders:
+        kinds.remove(Action.Kind.REFUSE_ORDERS)
+    in_force = restriction(notice.account)
+    if in_force is None:
+        return kinds
+    severity_in_force = SEVERITY.index(Action.Kind(in_force.kind))
+    return [kind for kind in kinds if SEVERITY.index(kind) > severity_in_force]
 
 
 def act(
     notice: Notice, kind: str, *, reason: str, charges_rest_of_term: bool = False, today: date, by: Actor
 ) -> Action:
-    """Records the decision. Discontinuing also ends the services and closes the account."""
+    """Record a manager's decision to restrict the account under this notice. Deciding the same twice does it once.
+
+    Discontinuing also ends the services and closes the account. With `charges_rest_of_term`, it charges for the months
+    that are left of each service's agreed term, where the tariff allows that.
+    """
     require(by, ACT, "act on notices")
     with locked(notice.account) as account:
         notice.refresh_from_db()
-        if (now := restriction(account)) and (now.notice, now.kind) == (notice, kind):
-            if now.reason != reason or (charges_rest_of_term and _passed_over_a_term(now)):
-                raise Refusal(f"That was already done, on other terms. {now}: {now.reason}")
-            return now
+        in_force = restriction(account)
+        if in_force and in_force.notice == notice and in_force.kind == kind:
+            if in_force.reason != reason or (charges_rest_of_term and _left_a_term_uncharged(in_force)):
+                raise Refusal(f"That was already done, on other terms. {in_force}: {in_force.reason}")
+            return in_force
         _check_can_act(notice, kind, today)
-        if charges_rest_of_term and not (kind == Action.Kind.DISCONTINUE and notice.rule.rest_of_term_due):
+        is_discontinuing = kind == Action.Kind.DISCONTINUE
+        if charges_rest_of_term and not (is_discontinuing and notice.rule.rest_of_term_due):
             raise Refusal("The tariff does not allow it here.", field="charges_rest_of_term")
         action = account.service_actions.create(notice=notice, kind=kind, day=today, reason=reason, taken_by=by)
-        notice.status, notice.ended = Notice.Status.ENFORCED, notice.ended or today
+        notice.status = Notice.Status.ENFORCED
+        if notice.ended is None:
+            notice.ended = today
         notice.save()
-        if kind == Action.Kind.DISCONTINUE:
-            _discontinue(account, action, charges_rest_of_term)
+        if is_discontinuing:
+            _discontinue(account, action, charges_rest_of_term=charges_rest_of_term)
         return action
 
 
-def _passed_over_a_term(action: Action) -> bool:
-    """Whether the action ended a service before its term was out, and charged nothing for the rest."""
-    services = action.account.services.filter(end=action.day)
-    has_term_left = any(service.term_end and service.term_end > action.day for service in services)
-    return has_term_left and not action.account.charges.filter(reference__startswith=f"TERM-{action.pk}-").exists()
+def _left_a_term_uncharged(action: Action) -> bool:
+    """Return whether the action ended a service before its term was out, and charged nothing for the rest."""
+    ended_services = action.account.services.filter(end=action.day)
+    if not any(service.term_end and service.term_end > action.day for service in ended_services):
+        return False
+    return not action.account.charges.filter(reference__startswith=_term_charge_prefix(action)).exists()
+
+
+def _term_charge_prefix(action: Action) -> str:
+    """Return how the references of the action's charges for the rest of a term begin."""
+    return f"TERM-{action.pk}-"
 
 
 def _check_can_act(notice: Notice, kind: str, today: date) -> None:
+    """Refuse unless the notice has run its period, its cause still stands, and it allows this kind of action."""
     if notice.earliest_action is None:
         raise Refusal("The notice has not been sent, so its period has not started.")
     was_restored = notice.actions.filter(kind=Action.Kind.RESTORE).exists()
     if notice.status in (Notice.Status.CURED, Notice.Status.WITHDRAWN) or was_restored:
         raise Refusal("The notice has ended. Acting needs a new one.")
-    day, calendar = max(today, notice.earliest_action), notice.account.tariff.terms_on(today).calendar.business_days
-    while not may_act_on(day, notice.rule, calendar):
-        day += DAY
-    if day > today:
-        raise Refusal(f"It is too early. Action becomes possible on {day} ({notice.rule.citation}).")
-    if objection := causes.objection(notice, today):
-        raise Refusal(objection)
-    if objection := causes.covered_by_credits(notice, today):
+    calendar = notice.account.tariff.terms_on(today).calendar.business_days
+    first_possible_day = max(today, notice.earliest_action)
+    while not may_act_on(first_possible_day, notice.rule, calendar):
+        first_possible_day += DAY
+    if first_possible_day > today:
+        raise Refusal(f"It is too early. Action becomes possible on {first_possible_day} ({notice.rule.citation}).")
+    objection = causes.objection(notice, today) or causes.covered_by_credits(notice, today)
+    if objection:
         raise Refusal(objection)
     if kind not in allowed_actions(notice):
         raise Refusal("The tariff, or what has already been done, does not allow this action.", field="kind")
 
 
-def _discontinue(account: Account, action: Action, charges_rest_of_term: bool) -> None:
+def _discontinue(account: Account, action: Action, *, charges_rest_of_term: bool) -> None:
+    """End every running service on the action's day, and close the account."""
     for service in account.services.filter(start__lte=action.day):
         if service.last_day <= action.day:
             continue
-        # A cancellation already agreed has its own liability for the days after it.
-        term_end = service.term_end and min(service.term_end, service.last_day)
-        rest = RestOfTerm.after(action.day, term_end=term_end, monthly=service.monthly)
+        rest = _rest_of_term(service, action.day)  # Before the service's end is moved, which would leave nothing.
         service.end = action.day
         service.save()
         if charges_rest_of_term:
-            description = f"Rest of the term of {service}: {rest} ({action.notice.rule.citation})"
-            details = {"reference": f"TERM-{action.pk}-{service.pk}", "description": description}
-            raise_charge(account, "rest_of_term", day=action.day, amount=rest.amount, quantity=1, **details)
-    account.closed, account.is_discontinued = min(action.day, account.closed or action.day), True
+            raise_charge(
+                account,
+                "rest_of_term",
+                reference=f"{_term_charge_prefix(action)}{service.pk}",
+                day=action.day,
+                description=f"Rest of the term of {service}: {rest} ({action.notice.rule.citation})",
+                quantity=1,
+                amount=rest.amount,
+            )
+    if account.closed is None or account.closed > action.day:
+        account.closed = action.day
+    account.is_discontinued = True
     account.save()
+
+
+def _rest_of_term(service: Service, day: date) -> RestOfTerm:
+    """Return what is left of the service's term after that day, up to any end that is already agreed.
+
+    A cancellation already agreed has its own liability for the days after it.
+    """
+    term_end = service.term_end
+    if term_end is not None:
+        term_end = min(term_end, service.last_day)
+    return RestOfTerm.after(day, term_end=term_end, monthly=service.monthly)
 
 
 def restore(
     account: Account, *, reason: str, reinstallation: Decimal, today: date, by: Actor, under: Notice | None = None
 ) -> Action:
-    """Lifts the restriction, and reopens a discontinued account. Its services are then ordered anew."""
+    """Lift the account's restriction, and charge it any amount given as `reinstallation`.
+
+    A discontinued account reopens, and its services are then ordered anew. With `under`, only a restriction under that
+    notice is lifted.
+    """
     require(by, ACT, "restore service")
     refuse_if_negative(reinstallation=reinstallation)
     with locked(account) as account:
-        now = restriction(account)
-        if now is None:
+        in_force = restriction(account)
+        if in_force is None:
             raise Refusal(f"{account} is under no restriction.")
-        if under and now.notice != under:
-            raise Refusal(f"{account} is restricted under another notice, sent {now.notice.sent}.")
-        if reinstallation and now.kind == Action.Kind.REFUSE_ORDERS:
+        if under and in_force.notice != under:
+            raise Refusal(f"{account} is restricted under another notice, sent {in_force.notice.sent}.")
+        if reinstallation and in_force.kind == Action.Kind.REFUSE_ORDERS:
             raise Refusal("Nothing was taken out of service.", field="reinstallation")
-        if now.kind == Action.Kind.DISCONTINUE:
-            account.closed, account.is_discontinued = None, False
+        if in_force.kind == Action.Kind.DISCONTINUE:
+            account.closed = None
+            account.is_discontinued = False
             account.save()
         action = account.service_actions.create(
-            notice=now.notice, kind="restore", day=today, reason=reason, taken_by=by
+            notice=in_force.notice, kind="restore", day=today, reason=reason, taken_by=by
         )
-        what = f"Restoring service: {reason}"
         raise_charge(
             account,
             "reinstallation",
             reference=f"RESTORE-{action.pk}",
             day=today,
-            description=what,
+            description=f"Restoring service: {reason}",
             amount=reinstallation,
         )
         return action
 
 
 def hold_collection(account: Account, *, until: date, reason: str, today: date, by: Actor) -> CollectionHold:
+    """Stop notices of nonpayment and insolvency from today through `until`. Bills and late charges go on."""
     require(by, ACT, "hold collection")
     if until < today:
         raise Refusal("The hold must end today or later.", field="until")
@@ -147,6 +202,7 @@ def hold_collection(account: Account, *, until: date, reason: str, today: date, 
 
 
 def lift_hold(hold: CollectionHold, *, today: date, by: Actor) -> None:
+    """End the hold as of yesterday, so that collection can go on today."""
     require(by, ACT, "lift a hold")
     hold.until = min(hold.until, today - DAY)
     hold.save()

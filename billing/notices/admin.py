@@ -1,3 +1,5 @@
+"""The staff pages for notices and for holds on collection, with their forms."""
+
 from collections.abc import Iterator
 from datetime import date
 from typing import Any
@@ -10,8 +12,7 @@ from django.shortcuts import redirect
 
 from billing.accounts.admin import AccountForm
 from billing.accounts.models import Account
-from billing.notices import actions as acting
-from billing.notices import causes, delivery, drafts, letters
+from billing.notices import actions, causes, delivery, drafts, letters
 from billing.notices.drafts import ACT, WORK
 from billing.notices.models import CollectionHold, Notice
 from billing.notices.records import NoticeFile
@@ -25,6 +26,7 @@ from common.blocks import Block, Facts, Grid, Note
 from common.db.fields import choices
 from common.files.limits import read_whole
 from common.files.storage import read_document
+from common.permissions import StaffRequest
 from tariffs.vocabulary import NoticeCause
 
 VIEW = "notices.view_notice"
@@ -47,14 +49,15 @@ class DeliveryForm(DayForm):
 
 
 class ActionForm(ReasonForm):
+    """Asks what to do under a notice. It offers only what the tariff allows, and goes further than what is in force."""
+
     kind = forms.ChoiceField(label="Action")
     charges_rest_of_term = forms.BooleanField(required=False, label="On discontinuing, charge the rest of each term")
     field_order = ["kind", "charges_rest_of_term"]
 
     def prepare(self) -> None:
-        self.offer(
-            "kind", {kind.value: kind.value.replace("_", " ").capitalize() for kind in acting.allowed_actions(self.row)}
-        )
+        kinds = actions.allowed_actions(self.row)
+        self.offer("kind", {kind.value: kind.value.replace("_", " ").capitalize() for kind in kinds})
         if not self.row.rule.rest_of_term_due:
             del self.fields["charges_rest_of_term"]
 
@@ -73,12 +76,58 @@ def is_draft(notice: Notice) -> bool:
 
 
 def restricts(notice: Notice) -> bool:
-    now = acting.restriction(notice.account)
-    return bool(now and now.notice_id == notice.pk)
+    """Return whether the restriction that is in force on the account was made under this notice."""
+    in_force = actions.restriction(notice.account)
+    return in_force is not None and in_force.notice_id == notice.pk
+
+
+def _offers_action(notice: Notice) -> bool:
+    """Return whether the notice has been sent and leaves an action to take. Its period need not have run yet."""
+    if not notice.sent:
+        return False
+    if not (notice.is_live or restricts(notice)):
+        return False
+    return bool(actions.allowed_actions(notice))
+
+
+def _facts_of(notice: Notice) -> Facts:
+    rule = notice.rule
+    status = notice.get_status_display()
+    if notice.ended:
+        status += f" on {notice.ended}. {notice.ending}"
+    notice_needed = f"{rule.days} days"
+    if rule.certified_mail:
+        notice_needed += ", by certified mail"
+    facts = {
+        "Account": link_to(notice.account, f"{notice.account}, {notice.account.customer}"),
+        "Status": status,
+        "Details": notice.details,
+        "Notice needed": f"{notice_needed} ({rule.citation})",
+        "Drafted": notice.drafted,
+        "Sent": _when_and_how_sent(notice),
+        "Delivered": notice.delivered,
+        "Earliest action": notice.earliest_action,
+    }
+    return Facts("", facts)
+
+
+def _when_and_how_sent(notice: Notice) -> str:
+    if not notice.sent:
+        return ""
+    if notice.was_emailed:
+        return f"{notice.sent}, by email"
+    return f"{notice.sent}, by mail {notice.tracking}".strip()
+
+
+def _actions_grid(notice: Notice) -> Grid:
+    rows = ([action.day, action.get_kind_display(), action.taken_by, action.reason] for action in notice.actions.all())
+    return Grid("Actions", ["Day", "What", "Who", "Why"], rows)
 
 
 @admin.register(Notice)
 class NoticePage(ImportsRecords, ReadOnlyPage):
+    """The notices, with a button for each step from drafting one to restoring service."""
+
     resource_classes = [NoticeFile]
     list_display = ["account", "cause", "status", figure_column("amount"), "drafted", "sent", "earliest_action"]
     list_filter = ["status", "cause"]
@@ -88,8 +137,9 @@ class NoticePage(ImportsRecords, ReadOnlyPage):
     actions_detail = ["remind", "email", "mailed", "delivered", "act", "restore", "end", "letter", "proof"]
 
     @step("Draft a notice", form=DraftForm, permission=WORK)
-    def draft(self, request: Any, **answers: Any) -> HttpResponseBase:
-        return redirect(url_of(drafts.draft(day=clock.today(), by=request.user, **answers)))
+    def draft(self, request: StaffRequest, **answers: Any) -> HttpResponseBase:
+        notice = drafts.draft(day=clock.today(), by=request.user, **answers)
+        return redirect(url_of(notice))
 
     @step(
         "Send a reminder",
@@ -97,8 +147,9 @@ class NoticePage(ImportsRecords, ReadOnlyPage):
         permission=WORK,
         when=lambda notice: is_draft(notice) and notice.bills,
     )
-    def remind(self, request: Any, notice: Notice) -> str:
-        return f"The reminder is on its way to {delivery.remind(notice, today=clock.today(), by=request.user).to}."
+    def remind(self, request: StaffRequest, notice: Notice) -> str:
+        message = delivery.remind(notice, today=clock.today(), by=request.user)
+        return f"The reminder is on its way to {message.to}."
 
     @step(
         "Email",
@@ -106,8 +157,9 @@ class NoticePage(ImportsRecords, ReadOnlyPage):
         permission=WORK,
         when=lambda notice: is_draft(notice) and not notice.rule.certified_mail,
     )
-    def email(self, request: Any, notice: Notice) -> str:
-        return f"The notice is on its way to {delivery.email(notice, today=clock.today(), by=request.user).to}."
+    def email(self, request: StaffRequest, notice: Notice) -> str:
+        message = delivery.email(notice, today=clock.today(), by=request.user)
+        return f"The notice is on its way to {message.to}."
 
     @step(
         "Mark as mailed",
@@ -116,13 +168,16 @@ class NoticePage(ImportsRecords, ReadOnlyPage):
         permission=WORK,
         when=is_draft,
     )
-    def mailed(self, request: Any, notice: Notice, sent: date, tracking: str) -> str:
+    def mailed(self, request: StaffRequest, notice: Notice, sent: date, tracking: str) -> str:
         delivery.mark_mailed(notice, day=sent, tracking=tracking, today=clock.today(), by=request.user)
         return f"Action is possible from {notice.earliest_action}."
 
     @step("Record delivery", form=DeliveryForm, permission=WORK, when=lambda notice: notice.sent and not notice.proof)
-    def delivered(self, request: Any, notice: Notice, day: date, file: UploadedFile | None) -> str:
-        proof = (file.name or "", read_whole(file.name or "", file)) if file else None
+    def delivered(self, request: StaffRequest, notice: Notice, day: date, file: UploadedFile | None) -> str:
+        proof = None
+        if file:
+            name = file.name or ""
+            proof = (name, read_whole(name, file))
         delivery.record_delivery(notice, day=day, proof=proof, today=clock.today(), by=request.user)
         return "The delivery is recorded."
 
@@ -131,11 +186,12 @@ class NoticePage(ImportsRecords, ReadOnlyPage):
         explain="This records your decision; someone must still change the switch. Discontinuing closes the account.",
         form=ActionForm,
         permission=ACT,
-        when=lambda notice: notice.sent and (notice.is_live or restricts(notice)) and acting.allowed_actions(notice),
+        when=_offers_action,
         primary=True,
     )
-    def act(self, request: Any, notice: Notice, **answers: Any) -> str:
-        return f"{acting.act(notice, today=clock.today(), by=request.user, **answers)}."
+    def act(self, request: StaffRequest, notice: Notice, **answers: Any) -> str:
+        action = actions.act(notice, today=clock.today(), by=request.user, **answers)
+        return f"{action}."
 
     @step(
         "Restore",
@@ -144,16 +200,18 @@ class NoticePage(ImportsRecords, ReadOnlyPage):
         permission=ACT,
         when=restricts,
     )
-    def restore(self, request: Any, notice: Notice, **answers: Any) -> str:
-        return f"{acting.restore(notice.account, under=notice, today=clock.today(), by=request.user, **answers)}."
+    def restore(self, request: StaffRequest, notice: Notice, **answers: Any) -> str:
+        action = actions.restore(notice.account, under=notice, today=clock.today(), by=request.user, **answers)
+        return f"{action}."
 
     @step("End the notice", form=EndingForm, permission=ACT, when=lambda notice: notice.is_live)
-    def end(self, request: Any, notice: Notice, **answers: Any) -> str:
+    def end(self, request: StaffRequest, notice: Notice, **answers: Any) -> str:
         drafts.end(notice, today=clock.today(), by=request.user, **answers)
         return f"The notice is {notice.status}."
 
     @button("Letter", permission=VIEW, when=lambda notice: notice.letter or is_draft(notice))
     def letter(self, request: HttpRequest, notice: Notice) -> HttpResponseBase:
+        """Download the letter as it was sent or, for a draft, as it would read today."""
         pdf = read_document(notice.letter) if notice.letter else letters.notice_pdf(notice, clock.today())
         return download(f"notice-{notice.pk}.pdf", pdf)
 
@@ -162,27 +220,15 @@ class NoticePage(ImportsRecords, ReadOnlyPage):
         return download(notice.proof_name, read_document(notice.proof))
 
     def blocks(self, request: HttpRequest, notice: Notice) -> Iterator[Block]:
-        today, rule = clock.today(), notice.rule
-        if notice.is_live and (
-            objection := causes.objection(notice, today) or causes.covered_by_credits(notice, today)
-        ):
-            yield Note(objection, "warning")
-        how = "by email" if notice.was_emailed else f"by mail {notice.tracking}".strip()
-        facts = {
-            "Account": link_to(notice.account, f"{notice.account}, {notice.account.customer}"),
-            "Status": f"{notice.get_status_display()}{f' on {notice.ended}. {notice.ending}' if notice.ended else ''}",
-            "Details": notice.details,
-            "Notice needed": f"{rule.days} days{', by certified mail' * rule.certified_mail} ({rule.citation})",
-            "Drafted": notice.drafted,
-            "Sent": f"{notice.sent}, {how}" if notice.sent else "",
-            "Delivered": notice.delivered,
-            "Earliest action": notice.earliest_action,
-        }
-        yield Facts("", facts)
+        today = clock.today()
+        if notice.is_live:
+            objection = causes.objection(notice, today) or causes.covered_by_credits(notice, today)
+            if objection:
+                yield Note(objection, tone="warning")
+        yield _facts_of(notice)
         yield letters.bills_grid(notice, today)
         yield mail_grid([drafts.NOTICE, drafts.REMINDER], notice.pk)
-        actions = ([each.day, each.get_kind_display(), each.taken_by, each.reason] for each in notice.actions.all())
-        yield Grid("Actions", ["Day", "What", "Who", "Why"], actions)
+        yield _actions_grid(notice)
 
 
 class HoldForm(AccountForm, ReasonForm):
@@ -192,6 +238,8 @@ class HoldForm(AccountForm, ReasonForm):
 
 @admin.register(CollectionHold)
 class CollectionHoldPage(ReadOnlyPage):
+    """The holds on collection, which a manager places and lifts."""
+
     list_display = ["account", "start", "until", "reason"]
     list_select_related = ["account"]
     actions_list = ["place"]
@@ -203,15 +251,15 @@ class CollectionHoldPage(ReadOnlyPage):
         form=HoldForm,
         permission=ACT,
     )
-    def place(self, request: Any, account: Account, **answers: Any) -> str:
-        return f"{acting.hold_collection(account, today=clock.today(), by=request.user, **answers)}."
+    def place(self, request: StaffRequest, account: Account, **answers: Any) -> str:
+        hold = actions.hold_collection(account, today=clock.today(), by=request.user, **answers)
+        return f"{hold}."
 
     @step("Lift", permission=ACT, when=lambda hold: hold.until >= clock.today())
-    def lift(self, request: Any, hold: CollectionHold) -> str:
-        acting.lift_hold(hold, today=clock.today(), by=request.user)
+    def lift(self, request: StaffRequest, hold: CollectionHold) -> str:
+        actions.lift_hold(hold, today=clock.today(), by=request.user)
         return "The hold is lifted."
 
     def blocks(self, request: HttpRequest, hold: CollectionHold) -> Iterator[Block]:
-        yield Facts(
-            "", {"Account": link_to(hold.account), "From": hold.start, "Why": hold.reason, "By": hold.placed_by}
-        )
+        facts = {"Account": link_to(hold.account), "From": hold.start, "Why": hold.reason, "By": hold.placed_by}
+        yield Facts("", facts)

@@ -1,4 +1,8 @@
-"""Sending a notice, which starts its clock."""
+"""Sending a notice, which starts its clock: the notice period counts from the day that it goes.
+
+An email is queued first, and may go on a later day. So the mail queue calls back here, just before it sends one and
+just after (see `apps.py`). Without a mail server, a message waits in the outbox until a clerk sends it by hand.
+"""
 
 from datetime import date
 
@@ -16,16 +20,16 @@ from tariffs.vocabulary import NoticeCause
 
 
 def mark_mailed(notice: Notice, *, day: date, tracking: str, today: date, by: Actor) -> None:
+    """Record that the letter was mailed on that day. Doing so again for the same day only sets the tracking number."""
     require(by, WORK, "send notices")
     refuse_if_ahead(day, today, field="sent")
     if notice.rule.certified_mail and not tracking:
-        raise Refusal(
-            f"certified mail is required ({notice.rule.citation}), so give its tracking number", field="tracking"
-        )
+        cause = f"certified mail is required ({notice.rule.citation}), so give its tracking number"
+        raise Refusal(cause, field="tracking")
     with locked(notice.account):
         notice.refresh_from_db()
         if notice.sent != day:
-            _check_draft(notice, day)
+            _check_can_send(notice, day)
             mail.cancel(NOTICE, notice.pk, "It was mailed instead.")
             _start_clock(notice, day)
         notice.tracking = tracking
@@ -33,40 +37,57 @@ def mark_mailed(notice: Notice, *, day: date, tracking: str, today: date, by: Ac
 
 
 def email(notice: Notice, *, today: date, by: Actor) -> Message:
-    """Its clock starts when the mail server takes it, or a clerk confirms it in the outbox."""
+    """Queue the notice as an email, and return the message.
+
+    Its clock starts when the mail server takes it, or a clerk confirms it in the outbox.
+    """
     if notice.rule.certified_mail:
         raise Refusal(f"This notice must go by certified mail ({notice.rule.citation}).")
-    return _post(notice, NOTICE, "Notice of discontinuance", today, by)
+    return _queue_email(notice, purpose=NOTICE, title="Notice of discontinuance", today=today, by=by)
 
 
 def remind(notice: Notice, *, today: date, by: Actor) -> Message:
+    """Queue a courtesy email that lists a draft's overdue bills, and return the message. It starts no clock."""
     if notice.cause != NoticeCause.NONPAYMENT:
         raise Refusal("Reminders are for overdue bills.")
-    return _post(notice, REMINDER, "Payment reminder", today, by)
+    return _queue_email(notice, purpose=REMINDER, title="Payment reminder", today=today, by=by)
 
 
 def record_delivery(notice: Notice, *, day: date, proof: tuple[str, bytes] | None, today: date, by: Actor) -> None:
+    """Record the day on which the customer got the notice. `proof` is a file's name and content, such as a receipt.
+
+    Once there is proof, neither it nor the day can be changed.
+    """
     require(by, WORK, "record deliveries")
     refuse_if_ahead(day, today, field="day")
     with locked(notice.account):
         notice.refresh_from_db()
         if notice.sent is None or day < notice.sent:
             raise Refusal("The notice had not been sent by then.", field="day")
-        document = keep_document(proof[1], ".bin") if proof else notice.proof
-        if notice.proof and (day, document) != (notice.delivered, notice.proof):
+        if proof:
+            file_name, content = proof
+            document = keep_document(content, ".bin")
+        else:
+            file_name = notice.proof_name
+            document = notice.proof
+        if notice.proof and (day != notice.delivered or document != notice.proof):
             raise Refusal(f"Its delivery on {notice.delivered} is already on file, with proof.")
         notice.delivered = day
-        if proof:
-            notice.proof_name, notice.proof = proof[0], document
+        notice.proof_name = file_name
+        notice.proof = document
         notice.save()
 
 
 def objection_to_email(notice_id: int, day: date) -> str:
-    """The day of action that the letter names counts from the day it goes, so one in the outbox can go stale."""
+    """Return why the notice's email must not go on that day, or a blank if it may.
+
+    The day of action that the letter names counts from the day it goes, so one in the outbox can go stale.
+    """
     notice = Notice.objects.get(pk=notice_id)
-    if objection := objection_to_reminder(notice_id, day):
+    objection = objection_to_reminder(notice_id, day)
+    if objection:
         return objection
-    message = _message(notice)
+    message = _email_of(notice)
     if message.status == Message.Status.OUTBOX:
         [(_, document)] = message.attachments
         if read_document(document) != letters.notice_pdf(notice, day):
@@ -75,44 +96,62 @@ def objection_to_email(notice_id: int, day: date) -> str:
 
 
 def ready_to_email(notice_id: int, day: date) -> str:
-    """Date the letter for the day, if it has yet to leave our hands. Gives any objection."""
-    notice, objection = Notice.objects.get(pk=notice_id), objection_to_email(notice_id, day)
-    if not objection and (message := _message(notice)).status != Message.Status.OUTBOX:
-        attachments = [["notice.pdf", keep_document(letters.notice_pdf(notice, day), ".pdf")]]
-        Message.objects.filter(pk=message.pk).update(attachments=attachments)
-    return objection
+    """Return any objection to the notice's email. If there is none, attach the letter afresh, dated for that day.
+
+    A message in the outbox may have left our hands already, so its letter stays as it is.
+    """
+    notice = Notice.objects.get(pk=notice_id)
+    objection = objection_to_email(notice_id, day)
+    if objection:
+        return objection
+    message = _email_of(notice)
+    if message.status != Message.Status.OUTBOX:
+        document = keep_document(letters.notice_pdf(notice, day), ".pdf")
+        Message.objects.filter(pk=message.pk).update(attachments=[["notice.pdf", document]])
+    return ""
 
 
 def objection_to_reminder(notice_id: int, day: date) -> str:
+    """Return why no mail about the notice may go on that day, or a blank if it is a draft with nothing against it."""
     notice = Notice.objects.get(pk=notice_id)
-    return causes.objection(notice, day) if notice.status == Notice.Status.DRAFT else f"The notice is {notice.status}."
+    if notice.status != Notice.Status.DRAFT:
+        return f"The notice is {notice.status}."
+    return causes.objection(notice, day)
 
 
 def emailed(notice_id: int, day: date) -> None:
-    with locked(Notice.objects.get(pk=notice_id).account):
-        notice = Notice.objects.get(pk=notice_id)
+    """Start the clock of a notice whose email went on that day, unless it is no longer a draft."""
+    account = Notice.objects.get(pk=notice_id).account
+    with locked(account):
+        notice = Notice.objects.get(pk=notice_id)  # It may have changed before we got the lock.
         if notice.status == Notice.Status.DRAFT:
             notice.was_emailed = True
             _start_clock(notice, day)
 
 
-def _message(notice: Notice) -> Message:
+def _email_of(notice: Notice) -> Message:
     return Message.objects.exclude(status=Message.Status.CANCELLED).get(purpose=NOTICE, about=notice.pk)
 
 
-def _post(notice: Notice, purpose: str, title: str, today: date, by: Actor) -> Message:
+def _queue_email(notice: Notice, *, purpose: str, title: str, today: date, by: Actor) -> Message:
+    """Queue the notice or a reminder of it, as `purpose` says, with the letter attached."""
     require(by, WORK, "send notices")
     with locked(notice.account) as account:
         notice.refresh_from_db()
-        _check_draft(notice, today)
+        _check_can_send(notice, today)
         if not account.email:
             raise Refusal(f"{account} has no email address. Add one, or mail the letter.")
-        pdf = (letters.notice_pdf if purpose == NOTICE else letters.reminder_pdf)(notice, today)
+        if purpose == NOTICE:
+            pdf = letters.notice_pdf(notice, today)
+            occasion = ""  # A notice goes only once.
+        else:
+            pdf = letters.reminder_pdf(notice, today)
+            occasion = mail.occasion_of(today, account.email)  # A reminder can go once a day to an address.
         carrier = account.tariff.issuer
         message = mail.post(
             purpose,
             notice.pk,
-            occasion=mail.occasion_of(today, account.email) if purpose == REMINDER else "",
+            occasion=occasion,
             sender=carrier.email,
             to=account.email,
             subject=f"{title}: account {account}",
@@ -124,28 +163,35 @@ def _post(notice: Notice, purpose: str, title: str, today: date, by: Actor) -> M
         return message
 
 
-def _check_draft(notice: Notice, day: date) -> None:
+def _check_can_send(notice: Notice, day: date) -> None:
+    """Refuse unless the notice is a draft that can go, or can have gone, on that day."""
     if notice.status != Notice.Status.DRAFT:
         raise Refusal(f"the notice is {notice.status}", field="sent")
+    first_possible_day = notice.account.opened
     # Arrears show for themselves when they began. Any other notice cannot have gone before it was written.
-    if day < (since := max(notice.account.opened, date.min if notice.bills else notice.drafted)):
-        raise Refusal(f"it cannot have been sent before {since}", field="sent")
-    if objection := causes.objection(notice, day):
+    if not notice.bills:
+        first_possible_day = max(first_possible_day, notice.drafted)
+    if day < first_possible_day:
+        raise Refusal(f"it cannot have been sent before {first_possible_day}", field="sent")
+    objection = causes.objection(notice, day)
+    if objection:
         raise Refusal(objection, field="sent")
     if notice.account.notices.filter(cause=notice.cause, sent=day).exists():
         raise Refusal("another notice of this cause was sent that day", field="sent")
 
 
 def _start_clock(notice: Notice, day: date) -> None:
+    """Store the notice as sent on that day, with its letter and amounts as they stood then.
+
+    One that went before it was drafted here counts as drafted on the day that it went.
+    """
     notice.letter = keep_document(letters.notice_pdf(notice, day), ".pdf")
     if notice.bills:
         notice.set_amounts(causes.Arrears(notice.account, day).owed_under(notice))
+    notice.earliest_action = letters.first_day_of_action(notice, day)
+    notice.status = Notice.Status.SENT
+    notice.sent = day
     if day < notice.drafted:
         notice.amount = total(notice.amounts.values())
-    notice.status, notice.sent, notice.earliest_action = (
-        Notice.Status.SENT,
-        day,
-        letters.first_day_of_action(notice, day),
-    )
-    notice.drafted = min(notice.drafted, day)
+        notice.drafted = day
     notice.save()

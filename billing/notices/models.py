@@ -1,3 +1,5 @@
+"""Notices, the actions that managers take under them, and holds on collection."""
+
 from datetime import date
 from decimal import Decimal
 
@@ -14,6 +16,12 @@ from tariffs.vocabulary import NoticeCause
 
 
 class Notice(models.Model):
+    """A formal warning to a customer that its service may be stopped, for one of the causes that its tariff lists.
+
+    It goes from draft to sent, and is actionable once its notice period has run. It ends as cured if its cause goes
+    away, as withdrawn if a manager drops it, or as enforced if a manager acts on it.
+    """
+
     class Status(models.TextChoices):
         DRAFT = "draft"
         SENT = "sent"
@@ -35,12 +43,12 @@ class Notice(models.Model):
     tracking = models.CharField(max_length=60, blank=True)
     was_emailed = models.BooleanField(default=False)
     earliest_action = models.DateField(null=True)
-    letter = models.CharField(max_length=70, blank=True)
+    letter = models.CharField(max_length=70, blank=True)  # The stored PDF, as it was sent.
     delivered = models.DateField(null=True)
-    proof = models.CharField(max_length=70, blank=True)
+    proof = models.CharField(max_length=70, blank=True)  # The stored proof of delivery.
     proof_name = models.CharField(max_length=255, blank=True)
     ended = models.DateField(null=True)
-    ending = models.TextField(blank=True)
+    ending = models.TextField(blank=True)  # Why it was cured or withdrawn.
     history = HistoricalRecords()
 
     class Meta:
@@ -57,17 +65,21 @@ class Notice(models.Model):
 
     @property
     def rule(self) -> receivables.Notice:
+        """The tariff's terms for a notice of this cause, as they stood on the day it was drafted."""
         return self.account.tariff.terms_on(self.drafted).notices[NoticeCause(self.cause)]
 
     @property
     def is_live(self) -> bool:
+        """Whether it has yet to be cured, withdrawn or enforced."""
         return self.status in self.LIVE
 
     @property
     def amounts(self) -> dict[date, Decimal]:
+        """The overdue amounts that it is for, by bill date. Only a notice of nonpayment has any."""
         return {date.fromisoformat(day): Decimal(amount) for day, amount in self.bills.items()}
 
     def set_amounts(self, amounts: dict[date, Decimal]) -> None:
+        """Replace the amounts that it is for, without saving. `amount` is left as it is."""
         self.bills = {day.isoformat(): f"{amount:.2f}" for day, amount in sorted(amounts.items())}
 
 

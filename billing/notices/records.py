@@ -1,3 +1,5 @@
+"""The file by which notices are imported and exported."""
+
 from billing.notices import delivery, drafts
 from billing.notices.models import Notice
 from common.errors import Refusal, refuse_if_ahead
@@ -16,12 +18,13 @@ class NoticeFile(EventFile):
         model = Notice
 
     def apply(self, stored: Notice | None, values: Values) -> Notice:
+        """Record the row's notice as mailed on its day. Of one that is on file, only the tracking number can change."""
         day = values["sent"]
         refuse_if_ahead(day, self.today, field="sent")
         if stored and values["details"] and self.differs(stored, "details"):
             raise Refusal("the notice has been sent with other details", field="details")
-        notice = stored or drafts.draft(
-            values["account"], values["cause"], details=values["details"], day=day, by=self.by
-        )
+        notice = stored
+        if notice is None:
+            notice = drafts.draft(values["account"], values["cause"], details=values["details"], day=day, by=self.by)
         delivery.mark_mailed(notice, day=day, tracking=values["tracking"], today=self.today, by=self.by)
         return notice
