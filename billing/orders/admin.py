@@ -1,3 +1,5 @@
+"""The staff pages for access orders and for cancellations, with their forms."""
+
 from collections.abc import Iterator
 from datetime import date
 from typing import Any
@@ -9,6 +11,7 @@ from django.shortcuts import redirect
 
 from billing.accounts.admin import AccountForm
 from billing.accounts.models import Service
+from billing.ledger.models import Charge
 from billing.orders import access_orders, cancellations
 from billing.orders.models import Cancellation, Order
 from common import clock
@@ -17,6 +20,7 @@ from common.admin.links import link_to, url_of
 from common.admin.pages import ReadOnlyPage, button, download, figure_column, step
 from common.blocks import Block, Facts, Grid
 from common.money import dollars
+from common.permissions import StaffRequest
 
 
 class OrderForm(AccountForm):
@@ -47,8 +51,28 @@ def is_pending(order: Order) -> bool:
     return order.is_pending
 
 
+def _steps_grid(order: Order) -> Grid:
+    """Return the order's history. A step's first charge is on the step's own row, and any others are below it."""
+    rows: list[list[object]] = []
+    for order_step in order.steps.prefetch_related("charges", "made_by"):
+        charges = [_link_to_charge(charge) for charge in order_step.charges.all()]
+        first_charge = charges[0] if charges else ""
+        rows.append([order_step.day, order_step.text, order_step.made_by, first_charge])
+        for charge in charges[1:]:
+            rows.append(["", "", "", charge])
+    return Grid("Steps", ["Day", "What", "Who", "Charge"], rows)
+
+
+def _link_to_charge(charge: Charge) -> object:
+    if charge.is_cancelled:
+        return link_to(charge, f"{charge.description} (cancelled)")
+    return link_to(charge, charge.description)
+
+
 @admin.register(Order)
 class OrderPage(ReadOnlyPage):
+    """The access orders, with a button for each step that an order can take."""
+
     list_display = ["reference", "account", "description", "status", "applied", "service_date"]
     list_filter = ["status"]
     list_select_related = ["account"]
@@ -57,13 +81,12 @@ class OrderPage(ReadOnlyPage):
     actions_detail = ["confirm", "change_date", "change_design", "complete", "cancel"]
 
     @step("Enter an order", form=OrderForm, permission=access_orders.WORK, primary=True)
-    def enter(self, request: Any, wanted: date | None, **details: Any) -> HttpResponseBase:
-        return redirect(
-            url_of(access_orders.apply_for(Order(**details), wanted=wanted, today=clock.today(), by=request.user))
-        )
+    def enter(self, request: StaffRequest, wanted: date | None, **details: Any) -> HttpResponseBase:
+        order = access_orders.apply_for(Order(**details), wanted=wanted, today=clock.today(), by=request.user)
+        return redirect(url_of(order))
 
     @step("Confirm", permission=access_orders.WORK, when=lambda order: order.status == Order.Status.APPLIED)
-    def confirm(self, request: Any, order: Order) -> str:
+    def confirm(self, request: StaffRequest, order: Order) -> str:
         access_orders.confirm(order, today=clock.today(), by=request.user)
         return f"Confirmed for {order.service_date}."
 
@@ -74,24 +97,24 @@ class OrderPage(ReadOnlyPage):
         permission=access_orders.WORK,
         when=is_pending,
     )
-    def change_date(self, request: Any, order: Order, **answers: Any) -> str:
+    def change_date(self, request: StaffRequest, order: Order, **answers: Any) -> str:
         access_orders.change_date(order, today=clock.today(), by=request.user, **answers)
         return f"The service date is {order.service_date}."
 
     @step("Change the design", form=DesignForm, permission=access_orders.WORK, when=is_pending)
-    def change_design(self, request: Any, order: Order, change: str) -> str:
+    def change_design(self, request: StaffRequest, order: Order, change: str) -> str:
         access_orders.change_design(order, change=change, today=clock.today(), by=request.user)
         return "The change is recorded."
 
     @step(
         "Complete", explain="Billing starts on this day.", form=DayForm, permission=access_orders.WORK, when=is_pending
     )
-    def complete(self, request: Any, order: Order, day: date) -> str:
+    def complete(self, request: StaffRequest, order: Order, day: date) -> str:
         access_orders.complete(order, day=day, today=clock.today(), by=request.user)
         return f"Service {order.service} has started."
 
     @step("Cancel the order", form=CancelForm, permission=access_orders.WORK, when=is_pending)
-    def cancel(self, request: Any, order: Order, **answers: Any) -> str:
+    def cancel(self, request: StaffRequest, order: Order, **answers: Any) -> str:
         access_orders.cancel(order, today=clock.today(), by=request.user, **answers)
         return "The order is cancelled."
 
@@ -106,11 +129,7 @@ class OrderPage(ReadOnlyPage):
             "Service": link_to(order.service),
         }
         yield Facts("", facts)
-        rows: list[Any] = []
-        for each in order.steps.prefetch_related("charges", "made_by"):
-            charges = [link_to(c, c.description + " (cancelled)" * c.is_cancelled) for c in each.charges.all()] or [""]
-            rows += [[each.day, each.text, each.made_by, charges[0]], *(["", "", "", charge] for charge in charges[1:])]
-        yield Grid("Steps", ["Day", "What", "Who", "Charge"], rows)
+        yield _steps_grid(order)
 
 
 class QuoteForm(StepForm):
@@ -124,14 +143,17 @@ class QuoteForm(StepForm):
 
 @admin.register(Cancellation)
 class CancellationPage(ReadOnlyPage):
+    """The quotes for ending a service, and those that have been accepted."""
+
     list_display = ["service", "received", "last_day", figure_column("amount"), "accepted"]
     list_select_related = ["service"]
     actions_list = ["quote"]
     actions_detail = ["accept", "pdf"]
 
     @step("Quote a cancellation", form=QuoteForm, permission=cancellations.WORK, primary=True)
-    def quote(self, request: Any, **answers: Any) -> HttpResponseBase:
-        return redirect(url_of(cancellations.quote(today=clock.today(), by=request.user, **answers)))
+    def quote(self, request: StaffRequest, **answers: Any) -> HttpResponseBase:
+        cancellation = cancellations.quote(today=clock.today(), by=request.user, **answers)
+        return redirect(url_of(cancellation))
 
     @step(
         "Accept",
@@ -140,7 +162,7 @@ class CancellationPage(ReadOnlyPage):
         when=lambda cancellation: not cancellation.accepted,
         primary=True,
     )
-    def accept(self, request: Any, cancellation: Cancellation) -> str:
+    def accept(self, request: StaffRequest, cancellation: Cancellation) -> str:
         cancellations.accept(cancellation, today=clock.today(), by=request.user)
         return f"{cancellation.service} ends on {cancellation.last_day}."
 
@@ -149,6 +171,12 @@ class CancellationPage(ReadOnlyPage):
         return download(f"cancellation-{cancellation.pk}.pdf", cancellations.quote_pdf(cancellation))
 
     def blocks(self, request: HttpRequest, row: Cancellation) -> Iterator[Block]:
-        dates = {"Notice received": row.received, "Last day": row.last_day, "Accepted": row.accepted or "Not yet"}
-        yield Facts("", {"Service": link_to(row.service), **dates, "Charge": link_to(row.charge)})
+        facts = {
+            "Service": link_to(row.service),
+            "Notice received": row.received,
+            "Last day": row.last_day,
+            "Accepted": row.accepted or "Not yet",
+            "Charge": link_to(row.charge),
+        }
+        yield Facts("", facts)
         yield cancellations.working_grid(row)

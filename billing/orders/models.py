@@ -1,3 +1,5 @@
+"""Access orders with their steps, and cancellations of services."""
+
 from datetime import date
 
 from django.conf import settings
@@ -10,10 +12,13 @@ from common.db.fields import MoneyField
 from common.db.guards import APPEND_ONLY
 from tariffs.terms.receivables import Orders
 
+# The terms for a tariff that says nothing about orders.
 NO_PROVISION = Orders(reading="The tariff sets no intervals.")
 
 
 class Order(models.Model):
+    """A customer's request for a new service. Completing it creates the service."""
+
     class Status(models.TextChoices):
         APPLIED = "applied", "Applied for"
         CONFIRMED = "confirmed"
@@ -27,11 +32,11 @@ class Order(models.Model):
     description = models.CharField(max_length=200)
     monthly = MoneyField()
     term_months = models.PositiveSmallIntegerField(null=True)
-    ds1s = models.PositiveSmallIntegerField(default=0)
+    ds1s = models.PositiveSmallIntegerField(default=0)  # How many to install. A DS1 is a circuit for 24 calls.
     status = models.CharField(max_length=10, choices=Status, default=Status.APPLIED)
     applied = models.DateField()
-    original_date = models.DateField()
-    service_date = models.DateField()
+    original_date = models.DateField()  # The first service date, or a later one that a delay of ours has set.
+    service_date = models.DateField()  # The day on which the service is now meant to start.
     expedite_charge = models.ForeignKey(Charge, models.PROTECT, null=True, related_name="+")
     service = models.OneToOneField(Service, models.PROTECT, null=True, related_name="+")
 
@@ -45,27 +50,34 @@ class Order(models.Model):
 
     @property
     def rule(self) -> Orders:
+        """The tariff's terms for orders, as they stood on the day of the application."""
         return self.account.tariff.terms_on(self.applied).orders or NO_PROVISION
 
     @property
     def is_pending(self) -> bool:
+        """Whether it has yet to be completed or canceled."""
         return self.status in self.PENDING
 
     @property
     def confirm_by(self) -> date | None:
+        """The last day for us to confirm it on time, if the tariff sets one."""
         days = self.rule.confirm_business_days
         return None if days is None else self.business_days_after(self.applied, days)
 
     @property
     def lapses_on(self) -> date | None:
+        """The day on which it is canceled for not being in service yet, if the tariff sets one."""
         days = self.rule.cancel_after_days
         return None if days is None else self.original_date + DAY * (days + 1)
 
     def business_days_after(self, day: date, count: int) -> date:
+        """Return the day that is so many business days after this one, by the calendar of the account's tariff."""
         return self.account.tariff.terms_on(day).calendar.business_days.add(day, count)
 
 
 class OrderStep(models.Model):
+    """One thing that happened to an order, with any charges that it raised."""
+
     guard = APPEND_ONLY
 
     order = models.ForeignKey(Order, models.PROTECT, related_name="steps")
