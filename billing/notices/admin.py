@@ -49,7 +49,7 @@ class DeliveryForm(DayForm):
 
 
 class ActionForm(ReasonForm):
-    """Asks what to do under a notice. It offers only what the tariff allows, and goes further than what is in force."""
+    """Asks what to do under a notice. It offers only those of the tariff's actions that go further than the last."""
 
     kind = forms.ChoiceField(label="Action")
     charges_rest_of_term = forms.BooleanField(required=False, label="On discontinuing, charge the rest of each term")
