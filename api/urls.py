@@ -4,7 +4,7 @@ from django.views.decorators.csrf import csrf_exempt
 from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerView
 from rest_framework.routers import DefaultRouter
 
-from api import accounts, bills, casework, errors, money
+from api import accounts, bills, disputes, errors, payments
 
 RESOURCES = {
     "accounts": accounts.Accounts,
@@ -14,11 +14,11 @@ RESOURCES = {
     "bill-runs": bills.BillRuns,
     "invoices": bills.Invoices,
     "jobs": bills.Jobs,
-    "payments": money.Payments,
-    "opening-balances": money.OpeningBalances,
-    "deposits": money.Deposits,
-    "disputes": casework.Disputes,
-    "notices": casework.Notices,
+    "payments": payments.Payments,
+    "opening-balances": payments.OpeningBalances,
+    "deposits": payments.Deposits,
+    "disputes": disputes.Disputes,
+    "notices": disputes.Notices,
 }
 
 

@@ -6,7 +6,7 @@ from rest_framework import serializers
 
 from api.accounts import Claimed
 from api.base import Money, Reason, RecordSerializer, Resource, by_code, day, deed, questions, text, write
-from api.money import issued_invoice
+from api.payments import issued_invoice
 from billing.accounts.models import Account
 from billing.notices import actions, delivery, drafts
 from billing.notices.models import Notice
