@@ -1,30 +1,32 @@
-"""Accounts, factors and tariffs."""
+"""Accounts and their factors.
+
+A factor is a percent that divides an account's minutes: PIU is the percent that is interstate, and PVU the percent that
+is VoIP.
+"""
 
 from datetime import date
-from typing import Any
+from typing import Any, TypeVar
 
 from django.db import transaction
-from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
-from rest_framework.decorators import action
-from rest_framework.request import Request
-from rest_framework.response import Response
 
-from api.base import Money, Number, RecordSerializer, Resource, by_code, day, deed, questions, write
+from api.base import Resource, deed, write
 from api.bills import LineSerializer
+from api.fields import Money, Number, RecordSerializer, by_code, day, questions
 from billing.accounts.billed_periods import current_trunk_groups
 from billing.accounts.closure import close_account
 from billing.accounts.models import Account, Customer, Factor, TrunkGroup
 from billing.rating.basis import Basis
 from billing.runs.previews import preview_usage
-from common import clock
 from common.db.edits import save_as
 from common.money import total
 from common.permissions import Actor
 from disputes.what_if import PIU_SCOPES, Supposition
-from tariffs.models import CONDITIONS, Rate, Tariff
-from tariffs.oddities import in_force
+from tariffs.models import Tariff
 
+_Record = TypeVar("_Record", Account, Factor)
+
+# Figures to rate with in place of the stored ones, for a preview or for the analysis of a dispute.
 Claimed = questions(
     "Supposition",
     piu=serializers.IntegerField(required=False, min_value=0, max_value=100),
@@ -37,7 +39,8 @@ PreviewOf = questions("PreviewOf", first_day=day(), last_day=day(), supposing=Cl
 Preview = questions("Preview", total=Money(), lines=LineSerializer(many=True))
 
 
-def _saved(row: Any, values: dict[str, Any], by: Actor) -> Any:
+def _save_with(row: _Record, values: dict[str, Any], *, by: Actor) -> _Record:
+    """Set the values on the record, save it in the actor's name, and return it."""
     for name, value in values.items():
         setattr(row, name, value)
     save_as(row, by)
@@ -52,19 +55,38 @@ class AccountSerializer(RecordSerializer):
     class Meta:
         model = Account
         fields = (
-            *("id", "ban", "customer", "tariff", "interstate_tariff", "bill_day", "opened", "closed"),
-            *("cic", "acna", "email", "address", "estimated_monthly", "tax_exempt", "auto_issue"),
+            "id",
+            "ban",
+            "customer",
+            "tariff",
+            "interstate_tariff",
+            "bill_day",
+            "opened",
+            "closed",
+            "cic",
+            "acna",
+            "email",
+            "address",
+            "estimated_monthly",
+            "tax_exempt",
+            "auto_issue",
         )
 
     def validate_ban(self, ban: str) -> str:
+        """Refuse a change to a stored account's billing account number (BAN)."""
         if self.instance:
             self.instance.check_keeps_its_number(ban)
         return ban
 
     def validate(self, values: dict[str, Any]) -> dict[str, Any]:
+        """Turn the customer's name into a customer, and check the account.
+
+        The transaction takes a new customer away again if the check fails.
+        """
         with transaction.atomic():
             if "customer" in values:
-                values["customer"] = Customer.objects.get_or_create(name=values["customer"])[0]
+                customer, _ = Customer.objects.get_or_create(name=values["customer"])
+                values["customer"] = customer
             return super().validate(values)
 
 
@@ -75,27 +97,30 @@ class Accounts(Resource):
 
     @write("accounts.add_account", AccountSerializer, status=201)
     def create(self, by: Actor, **values: Any) -> Account:
-        return _saved(Account(), values, by)
+        return _save_with(Account(), values, by=by)
 
     @write("accounts.change_account", AccountSerializer)
     def partial_update(self, row: Account, by: Actor, **values: Any) -> Account:
-        return _saved(row, values, by)
+        return _save_with(row, values, by=by)
 
     @deed("accounts.change_account", questions("Closing", last_day=day()))
     def close(self, account: Account, by: Actor, last_day: date) -> None:
         close_account(account, last_day=last_day, by=by)
 
     @deed("accounts.view_account", PreviewOf, reply=Preview)
-    def rating_preview(self, account: Account, by: Actor, supposing: Any = None, **days: date) -> dict[str, Any]:
+    def rating_preview(
+        self, account: Account, by: Actor, supposing: dict[str, Any] | None = None, **days: date
+    ) -> dict[str, Any]:
         """Rates the days as one period, with any other figures that you suppose. Nothing is stored."""
-        supposition = Supposition(**supposing or {})
+        supposition = Supposition(**(supposing or {}))
 
-        def altered(basis: Basis) -> Basis:
-            unused = current_trunk_groups(account).values_list("code", flat=True)
-            supposition.check(trunk_groups={*basis.routes, *unused})
+        def as_supposed(basis: Basis) -> Basis:
+            """Alter what the days are rated with. A trunk group may be named even if it carried no calls."""
+            current_codes = current_trunk_groups(account).values_list("code", flat=True)
+            supposition.check(trunk_groups={*basis.routes, *current_codes})
             return supposition.applied_to(basis)
 
-        lines = preview_usage(account, altered=altered, **days)
+        lines = preview_usage(account, altered=as_supposed, **days)
         return {"total": total(line.amount for line in lines), "lines": lines}
 
 
@@ -119,46 +144,8 @@ class Factors(Resource):
 
     @write("accounts.add_factor", FactorSerializer, status=201)
     def create(self, by: Actor, **values: Any) -> Factor:
-        return _saved(Factor(), values, by)
+        return _save_with(Factor(), values, by=by)
 
     @write("accounts.change_factor", FactorSerializer)
     def partial_update(self, row: Factor, by: Actor, **values: Any) -> Factor:
-        return _saved(row, values, by)
-
-
-class RateSerializer(RecordSerializer):
-    class Meta:
-        model = Rate
-        fields = ("element", "unit", "rate", "effective", *CONDITIONS, "section")
-
-
-class TariffSerializer(RecordSerializer):
-    carrier = serializers.StringRelatedField(allow_null=True)
-
-    class Meta:
-        model = Tariff
-        fields = ("id", "code", "name", "state", "carrier", "is_made_up")
-
-
-class InForceSerializer(serializers.Serializer):
-    terms = serializers.DictField(allow_null=True)
-    rates = RateSerializer(many=True)
-
-
-AsOf = questions("AsOf", on=day(required=False))
-
-
-class Tariffs(Resource):
-    queryset = Tariff.objects.select_related("carrier")
-    serializer_class = TariffSerializer
-    filterset_fields = ["code", "state"]
-
-    @extend_schema(parameters=[AsOf])
-    @action(detail=True, url_path="in-force", serializer_class=InForceSerializer, parameters=("on",))
-    def in_force(self, request: Request, pk: str) -> Response:
-        """Its terms and rates on a day, or today."""
-        asked, tariff = AsOf(data=request.query_params), self.get_object()
-        asked.is_valid(raise_exception=True)
-        on = asked.validated_data.get("on") or clock.today()
-        terms = None if tariff.is_interstate else tariff.terms_on(on).model_dump(mode="json")
-        return Response(InForceSerializer({"terms": terms, "rates": in_force(tariff.rates.all(), on)}).data)
+        return _save_with(row, values, by=by)

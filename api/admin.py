@@ -16,11 +16,14 @@ from common.admin.forms import StepForm
 from common.admin.links import list_url
 from common.admin.pages import ReadOnlyPage, render_page, step
 from common.blocks import Block, Facts, Link, Note
+from common.permissions import StaffRequest
 
 admin.site.unregister(plain_token_admin.TokenProxy)  # Its page stores and shows whole keys.
 
 
 class TokenForm(StepForm):
+    """Asks whose a new token is, what it is for, and when it expires."""
+
     user = forms.ModelChoiceField(
         User.objects.filter(is_active=True, is_staff=True).order_by("username"),
         help_text="The token acts as this user, with this user's role.",
@@ -31,6 +34,8 @@ class TokenForm(StepForm):
 
 @admin.register(ApiToken)
 class ApiTokenPage(ReadOnlyPage):
+    """Lists the tokens, working or not. A token can be made and ended, but never edited."""
+
     list_display = ["name", "user", "made_at", "last_used", "expires", "status"]
     list_select_related = ["user"]
     search_fields = ["name", "user__username"]
@@ -41,8 +46,11 @@ class ApiTokenPage(ReadOnlyPage):
         return token.why_over(clock.today()) or "Working"
 
     @step("Make a token", form=TokenForm, permission=tokens.MAKE, primary=True)
-    def make(self, request: Any, user: User, **answers: Any) -> HttpResponseBase:
-        """The key goes straight into the reply. A message would carry it through a cookie or the session."""
+    def make(self, request: StaffRequest, user: User, **answers: Any) -> HttpResponseBase:
+        """Make a token, and show its key this once.
+
+        The key goes straight into the reply, because a message would carry it through a cookie or the session.
+        """
         key = tokens.make_token(user, today=clock.today(), by=request.user, **answers)
         blocks: list[Block] = [
             Note("Copy the key now. It is not stored, so it cannot be shown again.", "warning"),
@@ -58,7 +66,7 @@ class ApiTokenPage(ReadOnlyPage):
         permission=tokens.END,
         when=lambda token: not token.why_over(clock.today()),
     )
-    def end(self, request: Any, token: ApiToken) -> str:
+    def end(self, request: StaffRequest, token: ApiToken) -> str:
         tokens.end_token(token, by=request.user)
         return f"{token} is ended."
 

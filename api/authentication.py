@@ -10,16 +10,19 @@ from common import clock
 
 
 class DigestedTokenAuthentication(TokenAuthentication):
-    """REST framework reads the header, and this looks its key up by digest."""
+    """Token authentication that looks a key up by its digest. REST framework's own class reads the header."""
 
     def authenticate_credentials(self, key: str) -> tuple[User, ApiToken]:
+        """Return the key's user and token, or refuse a key that is unknown, expired or ended."""
         token = tokens.find_token(key)
         if token is None:
             raise AuthenticationFailed("Invalid token.")
-        if lack := tokens.why_barred(token.user):  # The user was changed without being saved, as by SQL.
-            tokens.end_tokens_of(token.user, lack)
+        why_barred = tokens.why_barred(token.user)
+        if why_barred:  # Saving the user ends the tokens, but a user can also be changed without that, as by SQL.
+            tokens.end_tokens_of(token.user, why_barred)
             token.refresh_from_db()
-        if why := token.why_over(clock.today()):
-            raise AuthenticationFailed(f"This token no longer works. {why}")
+        why_over = token.why_over(clock.today())
+        if why_over:
+            raise AuthenticationFailed(f"This token no longer works. {why_over}")
         tokens.note_use(token)
         return token.user, token

@@ -1,19 +1,16 @@
-"""Call files, bill runs, invoices and the jobs behind them."""
+"""Bill runs, and the invoices that they draft and issue."""
 
-from typing import Any
-
-from django.core.files.uploadedfile import UploadedFile
 from django.db.models import Prefetch
 from django.http import HttpResponseBase
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
 from rest_framework.decorators import action
-from rest_framework.parsers import MultiPartParser
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from api.base import PAGING, Reason, RecordSerializer, Resource, by_code, deed, questions, text, write
+from api.base import PAGING, Resource, deed, write
+from api.fields import RecordSerializer, by_code, questions, text
 from api.schema import with_errors
 from billing.accounts.models import Account
 from billing.ledger.models import Invoice, InvoiceLine
@@ -21,57 +18,12 @@ from billing.rating.lines import Kind
 from billing.runs import account_run, documents
 from billing.runs.bill_runs import hand_to_workers, plan_run
 from billing.runs.models import BillRun, RunItem
-from billing.usage import jobs
-from billing.usage.models import OUTCOMES, UsageFile
 from common import clock
 from common.admin.pages import download
 from common.errors import Invalid
-from common.files.storage import keep_upload
-from common.jobs.queue import enqueue
-from common.models import Job
 from common.permissions import Actor
 
-ISSUE = "ledger.issue_invoice"
-
-
-class JobSerializer(RecordSerializer):
-    class Meta:
-        model = Job
-        fields = ("id", "title", "status", "progress", "log", "queued_at", "finished_at")
-
-
-class Jobs(Resource):
-    queryset = Job.objects.all()
-    serializer_class = JobSerializer
-    filterset_fields = ["status"]
-
-
-class UsageFileSerializer(RecordSerializer):
-    class Meta:
-        model = UsageFile
-        fields = ("id", "name", "sha256", "first_day", "last_day", "read", *OUTCOMES, "is_withdrawn", "imported_at")
-
-
-Upload = questions("Upload", file=serializers.FileField(max_length=255), layout=text(max_length=60, default=""))
-
-
-class UsageFiles(Resource):
-    queryset = UsageFile.objects.all()
-    serializer_class = UsageFileSerializer
-    filterset_fields = {"name": ["exact"], "sha256": ["exact"], "held": ["gt"], "is_withdrawn": ["exact"]}
-
-    def get_parsers(self) -> list[Any]:
-        return super().get_parsers() if self.detail else [MultiPartParser()]
-
-    @write("usage.add_usagefile", Upload, reply=JobSerializer, status=202)
-    def create(self, by: Actor, file: UploadedFile, layout: str) -> Job:
-        """Replies with the job that imports it."""
-        arguments = {"name": file.name, "upload": keep_upload(file), "layout": layout}
-        return enqueue(jobs.import_upload, title=f"Import {file.name}", by=by, **arguments)
-
-    @deed("usage.withdraw_usagefile", Reason, reply=JobSerializer, status=202)
-    def withdraw(self, file: UsageFile, by: Actor, reason: str) -> Job:
-        return enqueue(jobs.withdraw_file, title=f"Withdraw {file}", by=by, file=file.pk, reason=reason)
+ISSUE = "ledger.issue_invoice"  # The permission to run and issue bills.
 
 
 class RunItemSerializer(RecordSerializer):
@@ -104,16 +56,18 @@ class BillRuns(Resource):
     @write(ISSUE, NewRun, status=202)
     def create(self, by: Actor, issue: bool, account: Account | None = None) -> BillRun:
         """It is over when no item is waiting. A bill that needs a manager is left as a draft, unless you are one."""
+        # A client that sends a run back, or lists `items`, may think that it is choosing the accounts.
         if issue and not account and self.request.data.get("items"):
             raise Invalid("A run does not read these, so this would issue every bill. Give `account`.", field="items")
         accounts = Account.objects.filter(pk=account.pk) if account else Account.objects.all()
-        run = plan_run(accounts, today=clock.today(), mode=BillRun.Mode.ISSUE if issue else BillRun.Mode.DRAFT, by=by)
+        mode = BillRun.Mode.ISSUE if issue else BillRun.Mode.DRAFT
+        run = plan_run(accounts, today=clock.today(), mode=mode, by=by)
         hand_to_workers(run)
         return run
 
 
 class LineSerializer(RecordSerializer):
-    number = serializers.IntegerField(default=None, allow_null=True)
+    number = serializers.IntegerField(default=None, allow_null=True)  # The lines of a preview have none.
 
     class Meta:
         model = InvoiceLine
@@ -132,11 +86,30 @@ class InvoiceSerializer(RecordSerializer):
     class Meta:
         model = Invoice
         fields = (
-            *("id", "number", "status", "account", "bill_date", "period_start", "cut_off", "sent", "due_date"),
-            *("previous_balance", "payments", *(kind.value for kind in Kind), "new_charges", "balance_due"),
-            *("flags", "content_digest", "given_back", "credit_causes", "needs_manager"),
+            "id",
+            "number",
+            "status",
+            "account",
+            "bill_date",
+            "period_start",
+            "cut_off",
+            "sent",
+            "due_date",
+            "previous_balance",
+            "payments",
+            *(kind.value for kind in Kind),  # The total of each kind of line.
+            "new_charges",
+            "balance_due",
+            "flags",
+            "content_digest",
+            "given_back",
+            "credit_causes",
+            "needs_manager",
         )
         read_only_fields = ("given_back", "credit_causes")
+
+
+_Issuing = questions("Issuing", content_digest=text(max_length=64, help_text="That of the draft you reviewed."))
 
 
 class Invoices(Resource):
@@ -149,7 +122,7 @@ class Invoices(Resource):
         "bill_date": ["gte", "lte"],
     }
 
-    @deed(ISSUE, questions("Issuing", content_digest=text(max_length=64, help_text="That of the draft you reviewed.")))
+    @deed(ISSUE, _Issuing)
     def issue(self, draft: Invoice, by: Actor, content_digest: str) -> Invoice:
         return account_run.issue_reviewed(draft, digest=content_digest, today=clock.today(), by=by)
 
@@ -162,9 +135,11 @@ class Invoices(Resource):
     @extend_schema(responses=with_errors({(200, "application/pdf"): OpenApiTypes.BINARY}))
     @action(detail=True, downloads="application/pdf")
     def pdf(self, request: Request, pk: str) -> HttpResponseBase:
-        return download(*documents.document(self.get_object(), "pdf"))
+        name, content = documents.document(self.get_object(), "pdf")
+        return download(name, content)
 
     @extend_schema(responses=with_errors({(200, "text/csv"): OpenApiTypes.BINARY}))
     @action(detail=True, downloads="text/csv")
     def csv(self, request: Request, pk: str) -> HttpResponseBase:
-        return download(*documents.document(self.get_object(), "csv"))
+        name, content = documents.document(self.get_object(), "csv")
+        return download(name, content)

@@ -1,21 +1,18 @@
-"""Disputes and notices."""
+"""Disputes: a customer's claim against a bill, from its arrival to its decision. The model is `Claim`."""
 
 from typing import Any
 
 from rest_framework import serializers
 
 from api.accounts import Claimed
-from api.base import Money, Reason, RecordSerializer, Resource, by_code, day, deed, questions, text, write
+from api.base import Resource, deed, write
+from api.fields import Money, Reason, RecordSerializer, by_code, day, questions, text
 from api.payments import issued_invoice
 from billing.accounts.models import Account
-from billing.notices import actions, delivery, drafts
-from billing.notices.models import Notice
 from common import clock
-from common.db.fields import choices
 from common.permissions import Actor
 from disputes import intake, what_if, workflow
 from disputes.models import Analysis, Claim
-from tariffs.vocabulary import NoticeCause
 
 
 class DisputeSerializer(RecordSerializer):
@@ -27,8 +24,22 @@ class DisputeSerializer(RecordSerializer):
     class Meta:
         model = Claim
         fields = (
-            *("id", "reference", "account", "invoice", "received", "amount", "withheld", "category", "reason"),
-            *("stage", "status", "last_day", "recommended", "resolved", "granted", "decision"),
+            "id",
+            "reference",
+            "account",
+            "invoice",
+            "received",
+            "amount",
+            "withheld",
+            "category",
+            "reason",
+            "stage",
+            "status",
+            "last_day",
+            "recommended",
+            "resolved",
+            "granted",
+            "decision",
         )
 
 
@@ -47,6 +58,7 @@ NewDispute = questions(
     withheld=Money(required=False),
     category=serializers.ChoiceField(Claim.Category.choices, default="other"),
     reason=text(),
+    # The numbers of the invoice's lines that are disputed.
     lines=serializers.ListField(child=serializers.IntegerField(min_value=1, max_value=10**6), default=list),
 )
 Decision = questions("Decision", granted=Money(), reasons=text(), is_compromise=serializers.BooleanField(default=False))
@@ -66,7 +78,8 @@ class Disputes(Resource):
 
     @deed(workflow.WORK, Claimed, reply=AnalysisSerializer)
     def analyse(self, claim: Claim, by: Actor, **figures: Any) -> Analysis:
-        return what_if.analyse(claim, what_if.Supposition(**figures), today=clock.today(), by=by)
+        supposition = what_if.Supposition(**figures)
+        return what_if.analyse(claim, supposition, today=clock.today(), by=by)
 
     @deed(workflow.WORK, questions("Recommendation", amount=Money(), reasons=text()))
     def recommend(self, claim: Claim, by: Actor, **answers: Any) -> None:
@@ -76,6 +89,7 @@ class Disputes(Resource):
     def decide(self, claim: Claim, by: Actor, **answers: Any) -> None:
         workflow.decide(claim, day=clock.today(), today=clock.today(), by=by, **answers)
 
+    # Treats a claim that came too late as timely.
     @deed(workflow.DECIDE, Reason)
     def admit(self, claim: Claim, by: Actor, reason: str) -> None:
         intake.admit(claim, reason=reason, today=clock.today(), by=by)
@@ -83,59 +97,3 @@ class Disputes(Resource):
     @deed(workflow.WORK, Reason)
     def withdraw(self, claim: Claim, by: Actor, reason: str) -> None:
         workflow.withdraw(claim, reason=reason, today=clock.today(), by=by)
-
-
-class NoticeSerializer(RecordSerializer):
-    account = by_code(Account, read_only=True)
-
-    class Meta:
-        model = Notice
-        fields = (
-            "id",
-            "account",
-            "cause",
-            "status",
-            "amount",
-            "details",
-            "drafted",
-            "sent",
-            "tracking",
-            "earliest_action",
-        )
-
-
-NewNotice = questions(
-    "NewNotice", account=by_code(Account), cause=serializers.ChoiceField(choices(NoticeCause)), details=text(default="")
-)
-Acting = questions(
-    "Acting",
-    kind=serializers.ChoiceField([kind.value for kind in actions.SEVERITY]),
-    reason=text(),
-    charges_rest_of_term=serializers.BooleanField(default=False),
-)
-
-
-class Notices(Resource):
-    queryset = Notice.objects.select_related("account")
-    serializer_class = NoticeSerializer
-    filterset_fields = ["account__ban", "cause", "status"]
-
-    @write(drafts.WORK, NewNotice, status=201)
-    def create(self, by: Actor, **answers: Any) -> Notice:
-        return drafts.draft(day=clock.today(), by=by, **answers)
-
-    @deed(drafts.WORK, questions("Mailing", day=day(), tracking=text(max_length=60, default="")))
-    def mailed(self, notice: Notice, by: Actor, **answers: Any) -> None:
-        delivery.mark_mailed(notice, today=clock.today(), by=by, **answers)
-
-    @deed(drafts.WORK)
-    def email(self, notice: Notice, by: Actor) -> None:
-        delivery.email(notice, today=clock.today(), by=by)
-
-    @deed(drafts.ACT, Acting)
-    def act(self, notice: Notice, by: Actor, **answers: Any) -> None:
-        actions.act(notice, today=clock.today(), by=by, **answers)
-
-    @deed(drafts.ACT, Reason)
-    def withdraw(self, notice: Notice, by: Actor, reason: str) -> None:
-        drafts.end(notice, status=Notice.Status.WITHDRAWN, reason=reason, today=clock.today(), by=by)

@@ -1,3 +1,5 @@
+"""What the API stores: its tokens, and the replies that it gives again when a write is repeated."""
+
 from datetime import date
 
 from django.conf import settings
@@ -25,9 +27,11 @@ class RememberedReply(models.Model):
 
 class ApiTokenQuerySet(models.QuerySet["ApiToken"]):
     def working(self, today: date) -> "ApiTokenQuerySet":
+        """Return the tokens that have neither been ended nor expired."""
         return self.filter(ended_at=None).exclude(expires__lt=today)
 
     def end(self, why: str) -> None:
+        """End the tokens now. One that has already ended keeps its own time and reason."""
         self.filter(ended_at=None).update(ended_at=timezone.now(), why_ended=why)
 
 

@@ -1,5 +1,11 @@
+"""How lists are cut into pages."""
+
 from rest_framework.pagination import PageNumberPagination
 
 
 class Pages(PageNumberPagination):
-    page_size, max_page_size, page_size_query_param = 100, 1000, "page_size"
+    """Numbered pages, whose length a client may choose with `page_size`."""
+
+    page_size = 100
+    max_page_size = 1000
+    page_size_query_param = "page_size"

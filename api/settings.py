@@ -1,3 +1,5 @@
+"""The settings of REST framework and of the OpenAPI document, which `config/settings.py` takes in."""
+
 REST_FRAMEWORK = {
     "DEFAULT_AUTHENTICATION_CLASSES": ["api.authentication.DigestedTokenAuthentication"],
     "DEFAULT_PERMISSION_CLASSES": ["rest_framework.permissions.IsAuthenticated"],

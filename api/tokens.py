@@ -15,7 +15,10 @@ from common.db.locks import locked, without_waiting
 from common.errors import Refusal
 from common.permissions import Actor, require
 
-MAKE, END = "api.add_apitoken", "api.change_apitoken"
+# The permissions to make a token and to end one.
+MAKE = "api.add_apitoken"
+END = "api.change_apitoken"
+
 PASSWORD_RESET = "The user's password was reset."
 USE_IS_NOTED_EVERY = timedelta(minutes=1)  # Or every read would be a write.
 
@@ -28,8 +31,9 @@ def make_token(user: User, *, name: str = "", expires: date | None = None, today
     if len(name) > ApiToken.LONGEST_NAME:
         raise Refusal(f"A name has at most {ApiToken.LONGEST_NAME} characters.", field="name")
     with locked(user) as user:
-        if lack := why_barred(user):
-            raise Refusal(f"{user} cannot have a token. {lack}", field="user")
+        reason = why_barred(user)
+        if reason:
+            raise Refusal(f"{user} cannot have a token. {reason}", field="user")
         if user.api_tokens.working(today).filter(name=name).exists():
             raise Refusal(f"{user} already has a token named {name}. If its key is lost, end it first.", field="name")
         key = PlainToken.generate_key()
@@ -38,14 +42,20 @@ def make_token(user: User, *, name: str = "", expires: date | None = None, today
 
 
 def find_token(key: str) -> ApiToken | None:
-    """Return the token that has this key, whether or not it still works."""
+    """Return the token that has this key, whether or not it still works.
+
+    A key that a script stored whole, through REST framework's own model, is first replaced with its digest.
+    """
     with_key = ApiToken.objects.filter(digest=_digest_of(key)).select_related("user")
-    if token := with_key.first():
+    token = with_key.first()
+    if token:
         return token
-    if key.isprintable() and (plain := PlainToken.objects.filter(key=key).first()):
-        with locked(plain.user) as user:
-            _take_over_plain_tokens(user)
-    return with_key.first()
+    if key.isprintable():  # PostgreSQL cannot search for a NUL character.
+        plain_token = PlainToken.objects.filter(key=key).first()
+        if plain_token:
+            with locked(plain_token.user) as user:
+                _take_over_plain_tokens(user)
+    return with_key.first()  # Even with no plain token, since another request may just have replaced it.
 
 
 def note_use(token: ApiToken) -> None:
@@ -67,6 +77,7 @@ def why_barred(user: User) -> str:
 
 
 def end_token(token: ApiToken, *, by: Actor) -> None:
+    """End one token for good, and record who did."""
     require(by, END, "end tokens")
     ApiToken.objects.filter(pk=token.pk).end(f"Ended by {by or 'the operator'}.")
 
@@ -80,16 +91,18 @@ def end_tokens_of(user: User, why: str) -> None:
 
 def _take_over_plain_tokens(user: User) -> None:
     """Replace with its digest any key that a script stored through REST framework's own model."""
-    for plain in PlainToken.objects.filter(user=user):
-        user.api_tokens.get_or_create(digest=_digest_of(plain.key), defaults={"name": _free_name(user)})
-        plain.delete()
+    for plain_token in PlainToken.objects.filter(user=user):
+        user.api_tokens.get_or_create(digest=_digest_of(plain_token.key), defaults={"name": _free_name(user)})
+        plain_token.delete()
 
 
 def _free_name(user: User) -> str:
+    """Return the first of "Token 1", "Token 2" and so on that none of the user's tokens has."""
     taken = set(user.api_tokens.values_list("name", flat=True))
-    return next(name for number in count(1) if (name := f"Token {number}") not in taken)
+    names = (f"Token {number}" for number in count(1))
+    return next(name for name in names if name not in taken)
 
 
 def _digest_of(key: str) -> str:
-    """A key is 160 random bits, so it needs neither a salt nor a slow hash."""
+    """Return the key's SHA-256. A key is 160 random bits, so it needs neither a salt nor a slow hash."""
     return hashlib.sha256(key.encode()).hexdigest()

@@ -1,30 +1,34 @@
+"""The API's routes, under `/api/v1/`: one set for each resource, the OpenAPI document, and its reference page."""
+
 from django.http import HttpRequest, JsonResponse
 from django.urls import path, re_path
 from django.views.decorators.csrf import csrf_exempt
 from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerView
 from rest_framework.routers import DefaultRouter
 
-from api import accounts, bills, disputes, errors, payments
+from api import accounts, bills, deposits, disputes, errors, jobs, notices, payments, tariffs, usage_files
 
 RESOURCES = {
     "accounts": accounts.Accounts,
     "factors": accounts.Factors,
-    "tariffs": accounts.Tariffs,
-    "usage-files": bills.UsageFiles,
+    "tariffs": tariffs.Tariffs,
+    "usage-files": usage_files.UsageFiles,
     "bill-runs": bills.BillRuns,
     "invoices": bills.Invoices,
-    "jobs": bills.Jobs,
+    "jobs": jobs.Jobs,
     "payments": payments.Payments,
     "opening-balances": payments.OpeningBalances,
-    "deposits": payments.Deposits,
+    "deposits": deposits.Deposits,
     "disputes": disputes.Disputes,
-    "notices": disputes.Notices,
+    "notices": notices.Notices,
 }
 
 
 @csrf_exempt
 def not_found(request: HttpRequest) -> JsonResponse:
-    return JsonResponse(errors.body(404, "There is no such route. Routes end with a slash.", {}), status=404)
+    """Answer an unknown address in the API's own error shape, where Django would send a web page."""
+    body = errors.body(404, "There is no such route. Routes end with a slash.", fields={})
+    return JsonResponse(body, status=404)
 
 
 router = DefaultRouter()
