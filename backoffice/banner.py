@@ -10,13 +10,18 @@ Handler = Callable[[HttpRequest], HttpResponse]
 
 
 def date_banner(get_response: Handler) -> Handler:
-    """Middleware, because the theme's login and admin pages share no block to put it in."""
+    """Return middleware that adds a banner to each web page while MEETPOINT_TODAY is set.
+
+    It is middleware because the theme's login and admin pages share no block to put it in.
+    """
 
     def add_banner(request: HttpRequest) -> HttpResponse:
         response = get_response(request)
-        if (today := pretended_today()) and not response.streaming and "text/html" in response.get("Content-Type", ""):
-            banner = f'<div class="mp-banner" role="status">Today is set to {today} by MEETPOINT_TODAY</div></body>'
-            response.content = response.content.replace(b"</body>", banner.encode(), 1)
+        today = pretended_today()
+        is_a_page = not response.streaming and "text/html" in response.get("Content-Type", "")
+        if today and is_a_page:
+            banner = f'<div class="mp-banner" role="status">Today is set to {today} by MEETPOINT_TODAY</div>'
+            response.content = response.content.replace(b"</body>", f"{banner}</body>".encode(), 1)
             response["Content-Length"] = len(response.content)
         return response
 

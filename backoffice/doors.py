@@ -2,6 +2,12 @@
 
 Views and domain functions check permissions too. This comes first, because a library may add a view that checks too
 little, as django-simple-history does with the form that saves an old version of a record.
+
+A route gets its rule in one of these ways:
+
+- A view that `button`, `step` or `staff_page` made carries its own permission, and needs nothing here.
+- A view that the admin gives every model follows that model's permissions, in `_doors_of_page`.
+- Any other view for staff needs a row in `SITE_DOORS`, and one for anybody needs its name in `PUBLIC`.
 """
 
 from collections.abc import Callable
@@ -22,20 +28,54 @@ from common.admin.record_pages import ImportsRecords
 
 Check = Callable[[HttpRequest], bool]
 
-# These need no login, or they act only on the login of whoever asks.
+# The names of the routes that need no login, or that act only on the login of whoever asks.
 PUBLIC = {
-    *("healthz", "schema", "api_docs", "api-root", "api_not_found", "admin:login"),
-    *("account_login", "account_logout", "account_inactive", "account_signup", "account_reauthenticate"),
-    *("account_request_reauthentication_code", "account_confirm_reauthentication_code", "account_confirm_login_code"),
-    *("account_email", "account_email_verification_sent", "account_confirm_email"),
-    *("account_change_password", "account_set_password", "account_reset_password", "account_reset_password_done"),
-    *("account_reset_password_from_key", "account_reset_password_from_key_done"),
-    *("mfa_index", "mfa_authenticate", "mfa_reauthenticate", "mfa_activate_totp", "mfa_deactivate_totp"),
-    *("mfa_view_recovery_codes", "mfa_generate_recovery_codes", "mfa_download_recovery_codes"),
-    *("socialaccount_login_cancelled", "socialaccount_login_error", "socialaccount_signup"),
-    *("socialaccount_connections", "openid_connect_login", "openid_connect_callback", "openid_connect_logout"),
-    *("openid_connect_logout_callback", "openid_connect_backchannel_logout"),
+    "healthz",
+    "admin:login",
+    # The API's pages about itself.
+    "schema",
+    "api_docs",
+    "api-root",
+    "api_not_found",
+    # django-allauth: signing in, and one's own email address and password.
+    "account_login",
+    "account_logout",
+    "account_inactive",
+    "account_signup",
+    "account_reauthenticate",
+    "account_request_reauthentication_code",
+    "account_confirm_reauthentication_code",
+    "account_confirm_login_code",
+    "account_email",
+    "account_email_verification_sent",
+    "account_confirm_email",
+    "account_change_password",
+    "account_set_password",
+    "account_reset_password",
+    "account_reset_password_done",
+    "account_reset_password_from_key",
+    "account_reset_password_from_key_done",
+    # django-allauth: one's own second factor.
+    "mfa_index",
+    "mfa_authenticate",
+    "mfa_reauthenticate",
+    "mfa_activate_totp",
+    "mfa_deactivate_totp",
+    "mfa_view_recovery_codes",
+    "mfa_generate_recovery_codes",
+    "mfa_download_recovery_codes",
+    # django-allauth: single sign-on.
+    "socialaccount_login_cancelled",
+    "socialaccount_login_error",
+    "socialaccount_signup",
+    "socialaccount_connections",
+    "openid_connect_login",
+    "openid_connect_callback",
+    "openid_connect_logout",
+    "openid_connect_logout_callback",
+    "openid_connect_backchannel_logout",
 }
+_METHODS = ("GET", "HEAD", "POST")  # All that a staff page takes.
 
 
 def nobody(request: HttpRequest) -> bool:
@@ -54,6 +94,7 @@ class Door:
     write: Check = nobody
 
 
+# The doors of the staff routes that belong to no model, by the routes' names.
 SITE_DOORS = {
     "admin:index": Door(read=all_staff),
     "admin:app_list": Door(read=all_staff),
@@ -69,14 +110,15 @@ class Doorkeeper(MiddlewareMixin):
     """Middleware that turns away any request which its route's door does not allow."""
 
     def process_view(self, request: HttpRequest, *_: object) -> HttpResponse | None:
+        """Return None to let the request by. Send anyone who is not staff to sign in, and refuse the rest."""
         route = request.resolver_match
         assert route is not None
         if _needs_no_door(route):
             return None
         if not admin.site.has_permission(request):
             return redirect_to_login(request.get_full_path(), reverse("admin:login"))
-        if request.method not in ("GET", "HEAD", "POST"):
-            return HttpResponseNotAllowed(["GET", "HEAD", "POST"])
+        if request.method not in _METHODS:
+            return HttpResponseNotAllowed(_METHODS)
         door = _door_of(route)
         is_allowed = door.write if request.method == "POST" else door.read
         if not is_allowed(request):
@@ -85,7 +127,7 @@ class Doorkeeper(MiddlewareMixin):
 
 
 def _needs_no_door(route: ResolverMatch) -> bool:
-    """Whether the route is public, only redirects, or is in the API, whose own `Role` is closed in the same way."""
+    """Return whether the route is public, only redirects, or is in the API, whose `Role` is closed in the same way."""
     is_redirect = getattr(route.func, "view_class", None) is RedirectView
     adds_a_slash = getattr(route.func, "__qualname__", "") == AdminSite.catch_all_view.__qualname__
     is_resource = issubclass(getattr(route.func, "cls", object), Resource)
@@ -106,31 +148,34 @@ def _door_of(route: ResolverMatch) -> Door:
 
 @cache
 def _named_doors() -> dict[str, Door]:
+    """Return the doors of the site and of every model's pages, by the routes' names."""
     doors = dict(SITE_DOORS)
     for model, page in admin.site._registry.items():
-        for view, door in _doors_of_page(page).items():
-            doors[f"admin:{model._meta.app_label}_{model._meta.model_name}_{view}"] = door
+        prefix = f"admin:{model._meta.app_label}_{model._meta.model_name}"
+        for view_name, door in _doors_of_page(page).items():
+            doors[f"{prefix}_{view_name}"] = door
     return doors
 
 
 def _doors_of_page(page: ModelAdmin) -> dict[str, Door]:
     """Return the doors of the views that the admin and its libraries give a model, by the ends of their names."""
-    view = page.has_view_permission
-    add = page.has_add_permission
-    change = page.has_change_permission
-    delete = page.has_delete_permission
+    may_view = page.has_view_permission
+    may_add = page.has_add_permission
+    may_change = page.has_change_permission
+    may_delete = page.has_delete_permission
+    may_act_in_bulk = nobody if page.actions is None else may_delete  # The only bulk action is Django's, to delete.
     doors = {
-        "changelist": Door(read=view, write=nobody if page.actions is None else delete),
-        "add": Door(read=add, write=add),
-        "change": Door(read=view, write=change),
-        "password_change": Door(read=change, write=change),
-        "delete": Door(read=delete, write=delete),
-        "history": Door(read=view),
-        "simple_history": Door(read=view),
+        "changelist": Door(read=may_view, write=may_act_in_bulk),
+        "add": Door(read=may_add, write=may_add),
+        "change": Door(read=may_view, write=may_change),
+        "password_change": Door(read=may_change, write=may_change),
+        "delete": Door(read=may_delete, write=may_delete),
+        "history": Door(read=may_view),
+        "simple_history": Door(read=may_view),
     }
     if isinstance(page, ImportsRecords):
-        doors["template"] = Door(read=view)
-        doors["export"] = Door(read=view, write=view)
+        doors["template"] = Door(read=may_view)
+        doors["export"] = Door(read=may_view, write=may_view)
         doors["import"] = Door(read=page.has_import_permission, write=page.has_import_permission)
         doors["process_import"] = Door(write=page.has_import_permission)
     return doors

@@ -1,15 +1,31 @@
-"""The tables that `export` writes."""
+"""The tables that the `export` command and the Exports page write, as CSV or as an Excel workbook.
+
+`EXPORTS`, at the end of this file, gives the function behind each table's name. To add a table, write a function that
+returns an `Export`, add it there, and describe it in `docs/formats.md`.
+
+To add a column, find the table's function:
+
+- If it calls `_table`, add the attribute's name to its list, or a `_Column` if the header should differ. If the value
+  comes from a related record, add that to the query's `select_related` too.
+- If it builds an `Export` itself, add the header to its `columns` and the value to its rows, at the same place. Some
+  take both from elsewhere, and their docstrings say where.
+- A record file, such as `accounts` or `payments`, is written as `load` reads it. Its columns are on its class in the
+  app's `records.py`: `columns` are also loaded, and `worked_out` are only exported.
+
+Other programs read these files, so a released column keeps its name and its meaning.
+"""
 
 from collections.abc import Callable, Iterable, Sequence
 from datetime import date
 from functools import partial
+from itertools import chain
 from operator import attrgetter
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from django.db.models import QuerySet
+from django.db.models import Model, QuerySet
 from django.utils.timezone import localtime
 
-from backoffice.record_files import RECORD_FILES, RECORD_NAMES
+from backoffice.record_files import RECORD_NAMES, classes_of_file
 from backoffice.unauthorized_changes import Finding, unauthorized_changes
 from billing.accounts.models import Account
 from billing.ledger import reports
@@ -23,94 +39,147 @@ from common.db.edits import kind_of_record, what_changed
 from common.files.tables import csv_bytes
 from common.files.workbook_writer import workbook_bytes
 
-Export = tuple[Sequence[str], Iterable[Sequence[Any]]]
+_ROWS_A_FETCH = 2000
+
+
+class Export(NamedTuple):
+    """A table's headers and its rows. The rows may be made as they are read, so read them only once."""
+
+    columns: Sequence[str]
+    rows: Iterable[Sequence[object]]
 
 
 class Days(NamedTuple):
+    """The first and last day that were asked for. Every table's function gets them, although few use them."""
+
     first: date
     last: date
 
 
-def _table(rows: QuerySet[Any], *columns: str) -> Export:
-    """A column is an attribute's name, or `column=path.to.attribute`."""
-    values = attrgetter(*(column.rpartition("=")[2] for column in columns))
-    return [column.partition("=")[0] for column in columns], map(values, rows.iterator(chunk_size=2000))
+class _Column(NamedTuple):
+    """A column's header, and the attribute of a record that fills it. That may be a path, such as `invoice.number`."""
+
+    header: str
+    attribute: str
+
+
+def _table(records: QuerySet[Model], columns: Sequence[str | _Column]) -> Export:
+    """Return a table with a row for each record. A column that is a plain name is both header and attribute."""
+    full_columns = [_Column(column, attribute=column) if isinstance(column, str) else column for column in columns]
+    headers = [column.header for column in full_columns]
+    row_of = attrgetter(*(column.attribute for column in full_columns))
+    return Export(columns=headers, rows=map(row_of, records.iterator(chunk_size=_ROWS_A_FETCH)))
 
 
 def _usage_files(days: Days) -> Export:
-    columns = (
-        "read",
-        *OUTCOMES,
-        "skipped",
-        "written_off",
-        "long_calls",
-        "first_day",
-        "last_day",
-        "withdrawn=is_withdrawn",
-        "sha256",
+    """Return each call file, with the counts of what became of its calls."""
+    return _table(
+        UsageFile.objects.order_by("pk"),
+        columns=[
+            "id",
+            _Column("file", attribute="name"),
+            "read",
+            *OUTCOMES,
+            "skipped",
+            "written_off",
+            "long_calls",
+            "first_day",
+            "last_day",
+            _Column("withdrawn", attribute="is_withdrawn"),
+            "sha256",
+        ],
     )
-    return _table(UsageFile.objects.order_by("pk"), "id", "file=name", *columns)
 
 
 def _held_calls(days: Days) -> Export:
-    return _table(HeldCalls.objects.select_related("file"), "file", "reason", "calls", "milliseconds", "first_row")
+    """Return the calls that are kept but cannot be billed yet, counted by file and reason."""
+    held_calls = HeldCalls.objects.select_related("file")
+    return _table(held_calls, columns=["file", "reason", "calls", "milliseconds", "first_row"])
 
 
 def _invoices(days: Days) -> Export:
+    """Return each draft or issued bill, with its totals. Opening balances are left out."""
+    invoices = Invoice.objects.made_here().select_related("account").prefetch_related("date_changes")
     return _table(
-        Invoice.objects.made_here()
-        .select_related("account")
-        .prefetch_related("date_changes")
-        .order_by("account__ban", "bill_date"),
-        *("account", "bill_date", "number", "status", "due_date=dates.due_date", "previous_balance", "payments"),
-        *(kind.value for kind in Kind),
-        *("new_charges", "balance_due", "period_start", "cut_off", "sent=dates.sent"),
+        invoices.order_by("account__ban", "bill_date"),
+        columns=[
+            "account",
+            "bill_date",
+            "number",
+            "status",
+            _Column("due_date", attribute="dates.due_date"),
+            "previous_balance",
+            "payments",
+            *(kind.value for kind in Kind),  # The total of each kind of line.
+            "new_charges",
+            "balance_due",
+            "period_start",
+            "cut_off",
+            _Column("sent", attribute="dates.sent"),
+        ],
     )
 
 
 def _lines(days: Days) -> Export:
-    lines = InvoiceLine.objects.select_related("invoice").order_by(
-        "invoice__account__ban", "invoice__bill_date", "number"
-    )
-    return documents.COLUMNS, (documents.line_row(line.invoice, line) for line in lines.iterator())
+    """Return every line of every bill. The columns are those of an invoice's own CSV, in `billing.runs.documents`."""
+    lines = InvoiceLine.objects.select_related("invoice")
+    lines = lines.order_by("invoice__account__ban", "invoice__bill_date", "number")
+    rows = (documents.line_row(line.invoice, line) for line in lines.iterator())
+    return Export(columns=documents.COLUMNS, rows=rows)
 
 
 def _held_bills(days: Days) -> Export:
-    return _table(HeldBill.objects.select_related("account"), "account", "bill_date", "reason")
+    """Return each bill that could not be made, and why."""
+    return _table(HeldBill.objects.select_related("account"), columns=["account", "bill_date", "reason"])
 
 
 def _undercharges(days: Days) -> Export:
-    barred = Undercharge.objects.select_related("invoice", "account")
-    return _table(barred, "account", "period_start", "description", "amount", "bill_date=invoice.bill_date")
+    """Return the charges that were left off bills because they were too old to bill."""
+    return _table(
+        Undercharge.objects.select_related("invoice", "account"),
+        columns=[
+            "account",
+            "period_start",
+            "description",
+            "amount",
+            _Column("bill_date", attribute="invoice.bill_date"),
+        ],
+    )
 
 
 def _ageing(days: Days) -> Export:
-    rows = ageing(Account.objects.select_related("customer"), days.last).items()
-    return ["account", "customer", *AGEING_TITLES], ([a, a.customer, *row.values()] for a, row in rows)
+    """Return what each account owes on the last day, by days past due. The amounts are from `billing.ledger.ageing`."""
+    by_account = ageing(Account.objects.select_related("customer"), days.last)
+    rows = ([account, account.customer, *amounts.values()] for account, amounts in by_account.items())
+    return Export(columns=["account", "customer", *AGEING_TITLES], rows=rows)
 
 
 def _balances(days: Days) -> Export:
-    return ["book", "balance"], reports.balances(Entry.objects.all(), days.last).items()
+    """Return the balance of each of the ledger's books on the last day. Credits are negative."""
+    by_book = reports.balances(Entry.objects.all(), days.last)
+    return Export(columns=["book", "balance"], rows=by_book.items())
 
 
 def _journal(days: Days) -> Export:
-    return reports.JOURNAL_COLUMNS, reports.journal(days.first, days.last)
+    """Return the days' ledger entries for QuickBooks. The columns and rows are from `billing.ledger.reports`."""
+    return Export(columns=reports.JOURNAL_COLUMNS, rows=reports.journal(days.first, days.last))
 
 
 def _unauthorized_changes(days: Days) -> Export:
+    """Return each change to a record that its maker's role does not allow, or may not have allowed."""
     columns = ["when", "user", "record", "id", "name", "change", "permission", "finding"]
-    return columns, map(_finding_row, unauthorized_changes())
+    return Export(columns=columns, rows=map(_finding_row, unauthorized_changes()))
 
 
 def _finding_row(finding: Finding) -> list[object]:
     version = finding.version
-    as_it_is_now = version.instance_type.objects.filter(pk=version.id).first()
+    record_as_it_is_now = version.instance_type.objects.filter(pk=version.id).first()
     return [
         localtime(version.history_date).isoformat(timespec="seconds"),
         version.history_user,
         kind_of_record(version),
         version.id,
-        as_it_is_now,
+        record_as_it_is_now,
         what_changed(version),
         finding.permission,
         finding.verdict,
@@ -118,11 +187,12 @@ def _finding_row(finding: Finding) -> list[object]:
 
 
 def _records(name: str, days: Days) -> Export:
-    """A record file as `load` reads it."""
-    datasets = [
-        reader().export(reader._meta.model.objects.order_by("pk")) for reader in RECORD_FILES if reader.name == name
-    ]
-    return datasets[0].headers, (row for dataset in datasets for row in dataset)
+    """Return the record file of that name, as `load` reads it. Classes that share a file have the same headers."""
+    datasets = []
+    for file_class in classes_of_file(name):
+        records = file_class._meta.model.objects.order_by("pk")
+        datasets.append(file_class().export(records))
+    return Export(columns=datasets[0].headers, rows=chain.from_iterable(datasets))
 
 
 EXPORTS: dict[str, Callable[[Days], Export]] = {
@@ -138,4 +208,5 @@ EXPORTS: dict[str, Callable[[Days], Export]] = {
     "journal": _journal,
     "unauthorized_changes": _unauthorized_changes,
 }
+# What turns a table's columns and rows into a file, by the file's extension.
 WRITERS = {"csv": csv_bytes, "xlsx": workbook_bytes}

@@ -12,7 +12,10 @@ CAUSE = "A NUL character is not allowed."
 
 
 class NullCharacterCheck(MiddlewareMixin):
-    """Middleware, because filters, searches, addresses and the lockout all query before any form has been checked."""
+    """Middleware that answers 400 to a NUL in a request's address, query or form.
+
+    It is middleware because filters, searches, addresses and the lockout all query before any form has been checked.
+    """
 
     def process_view(self, request: HttpRequest, *_: object) -> HttpResponse | None:
         is_api = request.path_info.startswith("/api/")
@@ -25,11 +28,13 @@ class NullCharacterCheck(MiddlewareMixin):
             return None
         message = f"{', '.join(at_fault)}: {CAUSE}"
         if is_api:
-            return JsonResponse(errors.body(400, message, {name: [CAUSE] for name in at_fault}), status=400)
+            faults = {name: [CAUSE] for name in at_fault}
+            return JsonResponse(errors.body(400, message, faults), status=400)
         return HttpResponseBadRequest(message, content_type="text/plain; charset=utf-8")
 
 
 def _fields_at_fault(fields: QueryDict) -> Iterator[str]:
+    """Yield the name, less any NUL, of each field that has one in its name or in a value."""
     for name, values in fields.lists():
         if any(NUL in text for text in (name, *values)):
             yield name.replace(NUL, "")

@@ -1,8 +1,12 @@
-"""Loading several record files as one change."""
+"""Loading several record files as one change, for the `load` command.
+
+A record file is a table of one kind of record, such as accounts or payments. Each kind is described by a class in its
+app's `records.py`, and must be listed in `RECORD_FILES` to be loaded by the command or exported.
+"""
 
 import re
 from collections import Counter
-from collections.abc import Iterator
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from django.db import transaction
@@ -14,13 +18,13 @@ from billing.usage.area_codes import load_report
 from common.errors import FileRefusal
 from common.files.limits import read_file
 from common.files.records import RecordFile
-from common.files.tables import column_name, read_table
+from common.files.tables import Table, column_name, read_table
 from deposits.records import DepositFile
 from disputes.records import ClaimFile
 from tariffs import records as tariffs
 from tariffs.tariff_files import load_tariff
 
-# In dependency order.
+# In the order of loading: each comes after those that its records refer to.
 RECORD_FILES: list[type[RecordFile]] = [
     tariffs.CarrierFile,
     tariffs.RateFile,
@@ -40,47 +44,98 @@ RECORD_FILES: list[type[RecordFile]] = [
     ClaimFile,
     NoticeFile,
 ]
-TARIFF, AREA_CODES = "tariff", "npa_report"
-RECORD_NAMES = list(dict.fromkeys(kind.name for kind in RECORD_FILES))
+RECORD_NAMES = list(dict.fromkeys(file_class.name for file_class in RECORD_FILES))
+# The two other kinds of file that can be loaded.
+TARIFF = "tariff"
+AREA_CODES = "npa_report"  # NPA, for numbering plan area, is the trade's name for an area code.
+
+
+@dataclass(frozen=True)
+class _GivenFile:
+    """A file to load. Its kind is one of `RECORD_NAMES`, or `TARIFF` or `AREA_CODES`."""
+
+    kind: str
+    name: str
+    content: bytes
+
+
+@dataclass(frozen=True)
+class _RecordTable:
+    """A record file's table, and how many of its rows were new, updated, skipped or deleted so far."""
+
+    kind: str
+    table: Table
+    counts: Counter[str] = field(default_factory=Counter)
+
+
+def classes_of_file(name: str) -> list[type[RecordFile]]:
+    """Return the classes that read the record file of that name. Tariff rates and contract rates share one."""
+    return [file_class for file_class in RECORD_FILES if file_class.name == name]
 
 
 @transaction.atomic
 def load_files(paths: list[Path]) -> list[str]:
-    """All or nothing. Returns a line about each file."""
-    files = [(_kind_of(path), path.name, read_file(path)) for path in paths]
-    said = [load_tariff(name, content) for kind, name, content in files if kind == TARIFF]
-    for kind, name, content in files:
-        if kind == AREA_CODES:
-            said.append(f"{name}: {load_report(name, content)} area codes added or moved")
-    return said + list(_load_records(files))
+    """Store all that the files hold, or none of it, and return a line about each file.
+
+    They may be given in any order. Tariffs are loaded first, then area codes, and then records.
+    """
+    files = [_GivenFile(kind=_kind_of(path), name=path.name, content=read_file(path)) for path in paths]
+    lines = [load_tariff(file.name, file.content) for file in files if file.kind == TARIFF]
+    for file in files:
+        if file.kind == AREA_CODES:
+            changed = load_report(file.name, file.content)
+            lines.append(f"{file.name}: {changed} area codes added or moved")
+    record_files = [file for file in files if file.kind in RECORD_NAMES]
+    return lines + _load_records(record_files)
 
 
-def _load_records(files: list[tuple[str, str, bytes]]) -> Iterator[str]:
-    readers = {kind: [each for each in RECORD_FILES if each.name == kind] for kind in RECORD_NAMES}
-    tables = [
-        (kind, read_table(name, content, header_has=readers[kind][0].columns), Counter[str]())
-        for kind, name, content in files
-        if kind in readers
-    ]
-    for reader in RECORD_FILES:
-        for kind, table, counts in tables:
-            if kind == reader.name:
-                counts.update(reader().load(table).totals)
-    for kind, table, counts in tables:
-        known = {column for reader in readers[kind] for column in reader.columns + reader.worked_out}
-        ignored = ", ".join(column for column in table.columns if column and column not in known)
-        line = f"{table.name}: {counts['new']} added, {counts['update']} updated, {counts['skip']} unchanged"
-        line += f", {counts['delete']} withdrawn" if counts["delete"] else ""
-        line += "".join(f"; row {row} passed over as a total" for row in table.total_rows)
-        yield f"{line}; columns ignored: {ignored}" if ignored else line
+def _load_records(files: list[_GivenFile]) -> list[str]:
+    """Store the files' records in the order of `RECORD_FILES`, and return a line about each file."""
+    record_tables = [_read_records(file) for file in files]
+    for file_class in RECORD_FILES:
+        for records in record_tables:
+            if records.kind == file_class.name:
+                result = file_class().load(records.table)
+                records.counts.update(result.totals)
+    return [_summary(records) for records in record_tables]
+
+
+def _read_records(file: _GivenFile) -> _RecordTable:
+    columns = classes_of_file(file.kind)[0].columns
+    table = read_table(file.name, file.content, header_has=columns)
+    return _RecordTable(file.kind, table)
+
+
+def _summary(records: _RecordTable) -> str:
+    """Return a line that says what became of a file's rows, and what in it was passed over."""
+    counts = records.counts
+    line = f"{records.table.name}: {counts['new']} added, {counts['update']} updated, {counts['skip']} unchanged"
+    if counts["delete"]:
+        line += f", {counts['delete']} withdrawn"
+    for row_number in records.table.total_rows:
+        line += f"; row {row_number} passed over as a total"
+    ignored = _unknown_columns(records)
+    if ignored:
+        line += f"; columns ignored: {', '.join(ignored)}"
+    return line
+
+
+def _unknown_columns(records: _RecordTable) -> list[str]:
+    """Return the table's named columns that are neither loaded nor among those that an export adds."""
+    known: set[str] = set()
+    for file_class in classes_of_file(records.kind):
+        known.update(file_class.columns, file_class.worked_out)
+    return [column for column in records.table.columns if column and column not in known]
 
 
 def _kind_of(path: Path) -> str:
-    """A file is known by how its name starts: accounts.csv, or accounts-2026.csv."""
+    """Return what a file holds, going by how its name starts: accounts.csv, or accounts-2026.csv."""
     if path.suffix.lower() == ".toml":
         return TARIFF
-    for name in [*RECORD_NAMES, AREA_CODES]:
-        if re.match(rf"{name}(?![a-z])", column_name(path.stem)):
-            return name
-    names = ", ".join(f"{name}.csv" for name in [*RECORD_NAMES, AREA_CODES])
+    kinds = [*RECORD_NAMES, AREA_CODES]
+    stem = column_name(path.stem)
+    for kind in kinds:
+        if re.match(rf"{kind}(?![a-z])", stem):
+            return kind
+    names = ", ".join(f"{kind}.csv" for kind in kinds)
     raise FileRefusal(path.name, f"files are known by name: {names}, or a tariff's .toml. Calls go to import_usage.")

@@ -1,13 +1,13 @@
 """Finding the changes to records that were made by someone whose role does not allow them."""
 
 import json
+from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import datetime
-from typing import Any
 
 from django.contrib.admin.models import CHANGE, LogEntry
 from django.contrib.auth.models import Permission, User
-from django.db.models import Q
+from django.db.models import Q, QuerySet
 
 from common.db.edits import Version, audited_models
 
@@ -28,19 +28,27 @@ STEPS_THAT_WRITE = {
     "notices.change_collectionhold": ["notices.act_on_notice"],
     "usage.change_estimate": ["usage.add_estimate"],
     "usage.add_sourcerule": ["usage.add_sourceprofile"],
-    **{
-        f"tariffs.{verb}_{model}": ["tariffs.add_tariff"]
-        for verb in ("add", "change")
-        for model in ("carrier", "tariff", "termsrevision", "rate")
-    },
+    # Loading a tariff's file writes all of these.
+    "tariffs.add_carrier": ["tariffs.add_tariff"],
+    "tariffs.add_tariff": ["tariffs.add_tariff"],
+    "tariffs.add_termsrevision": ["tariffs.add_tariff"],
+    "tariffs.add_rate": ["tariffs.add_tariff"],
+    "tariffs.change_carrier": ["tariffs.add_tariff"],
+    "tariffs.change_tariff": ["tariffs.add_tariff"],
+    "tariffs.change_termsrevision": ["tariffs.add_tariff"],
+    "tariffs.change_rate": ["tariffs.add_tariff"],
 }
+# The fields of a user that make up the role. The admin's log records only their labels.
 ROLE_FIELDS = {"groups", "user permissions", "superuser status"}
+# The two verdicts.
 LACKS_IT = "Lacks the permission"
 ROLE_CHANGED = "Has it now, but the role was changed later"
 
 
 @dataclass(frozen=True)
 class Finding:
+    """A change in a record's history, the permission that it needed, and the verdict on its maker."""
+
     version: Version
     permission: str
     verdict: str
@@ -51,26 +59,33 @@ def unauthorized_changes() -> list[Finding]:
 
     Roles have no history, so people are judged by the role that they hold today.
     """
-    roles_changed = _when_roles_changed()
-    findings = []
+    role_change_times = _when_roles_changed()
+    certain: list[Finding] = []
+    possible: list[Finding] = []
     for user in User.objects.all():
         held = _permissions_of(user)
-        for model in audited_models():
-            findings += _findings(model, user, held=held, role_changed=roles_changed.get(str(user.pk)))
-    return sorted(findings, key=lambda each: (each.verdict == LACKS_IT, each.version.history_date), reverse=True)
+        role_changed_at = role_change_times.get(str(user.pk))
+        for permission, versions in _changes_by(user):
+            any_of = [permission, *STEPS_THAT_WRITE.get(permission, [])]
+            if not user.is_superuser and held.isdisjoint(any_of):
+                certain += [Finding(version, permission, verdict=LACKS_IT) for version in versions]
+            elif role_changed_at:
+                earlier = versions.filter(history_date__lt=role_changed_at)
+                possible += [Finding(version, permission, verdict=ROLE_CHANGED) for version in earlier]
+    return _latest_first(certain) + _latest_first(possible)
 
 
-def _findings(model: Any, user: User, *, held: set[str], role_changed: datetime | None) -> list[Finding]:
-    findings = []
-    for mark, verb in VERBS.items():
-        permission = f"{model._meta.app_label}.{verb}_{model._meta.model_name}"
-        versions = model.history.filter(history_user=user, history_type=mark).select_related("history_user")
-        if not user.is_superuser and held.isdisjoint([permission, *STEPS_THAT_WRITE.get(permission, [])]):
-            findings += [Finding(version, permission, LACKS_IT) for version in versions]
-        elif role_changed:
-            earlier = versions.filter(history_date__lt=role_changed)
-            findings += [Finding(version, permission, ROLE_CHANGED) for version in earlier]
-    return findings
+def _changes_by(user: User) -> Iterator[tuple[str, QuerySet[Version]]]:
+    """Yield each permission to add, change or delete an audited model, with the user's changes of that kind."""
+    for model in audited_models():
+        for mark, verb in VERBS.items():
+            permission = f"{model._meta.app_label}.{verb}_{model._meta.model_name}"
+            versions = model.history.filter(history_user=user, history_type=mark).select_related("history_user")
+            yield permission, versions
+
+
+def _latest_first(findings: list[Finding]) -> list[Finding]:
+    return sorted(findings, key=lambda finding: finding.version.history_date, reverse=True)
 
 
 def _permissions_of(user: User) -> set[str]:
@@ -86,8 +101,12 @@ def _when_roles_changed() -> dict[str | None, datetime]:
 
 
 def _changed_role(entry: LogEntry) -> bool:
-    if not entry.change_message.startswith("["):
+    """Return whether an entry in the admin's log names one of `ROLE_FIELDS` as changed."""
+    is_json = entry.change_message.startswith("[")  # Django's own test. Other entries are free text.
+    if not is_json:
         return False
-    parts = json.loads(entry.change_message)
-    fields = {field.lower() for part in parts for field in part.get("changed", {}).get("fields", [])}
-    return not fields.isdisjoint(ROLE_FIELDS)
+    for part in json.loads(entry.change_message):
+        labels = part.get("changed", {}).get("fields", [])
+        if any(label.lower() in ROLE_FIELDS for label in labels):
+            return True
+    return False

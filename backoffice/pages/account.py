@@ -2,10 +2,12 @@
 
 from collections.abc import Iterator
 from datetime import date
+from typing import NamedTuple
 
 from billing.accounts.billed_periods import current_trunk_groups
 from billing.accounts.cycles import Cycle
 from billing.accounts.models import Account
+from billing.ledger.allocation import Allocation
 from billing.ledger.receivables import standing_of
 from billing.ledger.statements import ageing_grid, open_bills_grid
 from billing.notices.actions import restriction
@@ -17,90 +19,144 @@ from common.admin.links import link_to
 from common.blocks import Block, Facts, Figure, Grid, Note, SideBySide
 from common.money import dollars, plain
 
-RECENT, EVENTS = 6, 12
+RECENT = 6  # The most rows in each table of bills, payments, claims or notices.
+EVENTS = 12  # The most rows in the timeline.
+
+
+class _Event(NamedTuple):
+    """A row of the timeline."""
+
+    day: date
+    what: object
 
 
 def blocks(account: Account, today: date) -> Iterator[Block]:
-    for held in HeldBill.objects.filter(account=account):
-        yield Note(f"The bill of {held.bill_date} is held. {held.reason}", "error")
-    if action := restriction(account):
-        yield Note(f"{action}: {action.reason}", "error")
-    if hold := hold_on(account, "nonpayment", today):
-        yield Note(f"{hold}: {hold.reason}", "warning")
+    """Yield the parts of the account's summary, from the top of the page down."""
+    yield from _warnings(account, today)
     cycle = next_cycle(account, last_issued(account))
     allocation = standing_of(account).allocation(today)
-    deposits = [each for each in account.deposits.prefetch_related("events") if each.status_on(today) == "held"]
-    facts = {
-        "Balance": dollars(allocation.balance),
-        "Next bill": f"{cycle.bill_date}, for {cycle.start} to {cycle.end}",
-        **{str(each): link_to(each, f"{dollars(each.remainder)} held") for each in deposits},
-    }
-    yield Facts(account.customer.name, facts)
+    yield _key_facts(account, cycle=cycle, allocation=allocation, today=today)
     yield ageing_grid(allocation, today)
     yield open_bills_grid(allocation)
-    yield Grid(
-        "Latest bills",
-        ["Invoice", "Bill date", "Due", Figure("Current charges"), Figure("Balance due")],
-        (
-            [
-                link_to(i, i.number or "Draft"),
-                i.bill_date,
-                i.dates.due_date,
-                dollars(i.new_charges),
-                dollars(i.balance_due),
-            ]
-            for i in account.invoices.made_here().prefetch_related("date_changes")[:RECENT]
-        ),
-    )
-    payments = ([link_to(each), each.date, dollars(each.amount)] for each in account.payments.all()[:RECENT])
-    yield Grid("Latest payments", ["Payment", "Date", Figure("Amount")], payments)
-    claims = ([link_to(c, c.reference), c.standing, dollars(c.amount)] for c in account.claims.all()[:RECENT])
-    notices = (
-        [link_to(n, n.get_cause_display()), n.get_status_display(), n.sent] for n in account.notices.all()[:RECENT]
-    )
-    casework = [
-        Grid("Claims", ["Claim", "Status", Figure("Disputed")], claims),
-        Grid("Notices", ["Cause", "Status", "Sent"], notices),
+    yield _latest_bills(account)
+    yield _latest_payments(account)
+    casework = [_latest_claims(account), _latest_notices(account)]
+    yield SideBySide([grid for grid in casework if grid.rows])
+    yield SideBySide([_trunk_groups(account), _factors(account, cycle)])
+    yield _timeline(account)
+
+
+def _warnings(account: Account, today: date) -> Iterator[Note]:
+    """Yield a note if the account's bill is held, if its service is restricted, and if collection is on hold."""
+    for held_bill in HeldBill.objects.filter(account=account):
+        yield Note(f"The bill of {held_bill.bill_date} is held. {held_bill.reason}", "error")
+    action = restriction(account)
+    if action:
+        yield Note(f"{action}: {action.reason}", "error")
+    hold = hold_on(account, "nonpayment", today)
+    if hold:
+        yield Note(f"{hold}: {hold.reason}", "warning")
+
+
+def _key_facts(account: Account, *, cycle: Cycle, allocation: Allocation, today: date) -> Facts:
+    """Return the balance, the next bill's dates, and each deposit that we hold."""
+    facts: dict[str, object] = {
+        "Balance": dollars(allocation.balance),
+        "Next bill": f"{cycle.bill_date}, for {cycle.start} to {cycle.end}",
+    }
+    for deposit in account.deposits.prefetch_related("events"):
+        if deposit.status_on(today) == "held":
+            facts[str(deposit)] = link_to(deposit, f"{dollars(deposit.remainder)} held")
+    return Facts(account.customer.name, facts)
+
+
+def _latest_bills(account: Account) -> Grid:
+    invoices = account.invoices.made_here().prefetch_related("date_changes")[:RECENT]
+    rows = [
+        [
+            link_to(invoice, invoice.number or "Draft"),
+            invoice.bill_date,
+            invoice.dates.due_date,
+            dollars(invoice.new_charges),
+            dollars(invoice.balance_due),
+        ]
+        for invoice in invoices
     ]
-    yield SideBySide(list(filter(None, casework)))
-    trunk_groups = (
-        [link_to(group), group.office, group.get_routing_display(), "Dedicated" if group.account_id else "Shared"]
-        for group in current_trunk_groups(account)
-    )
-    columns = ["Trunk group", "Office", "Routing", "Use"]
-    yield SideBySide([Grid("Trunk groups", columns, trunk_groups, when_empty="None yet."), _factors(account, cycle)])
-    yield Grid("Timeline", ["Day", "What"], sorted(_events(account), key=lambda event: event[0], reverse=True)[:EVENTS])
+    columns = ["Invoice", "Bill date", "Due", Figure("Current charges"), Figure("Balance due")]
+    return Grid("Latest bills", columns, rows)
+
+
+def _latest_payments(account: Account) -> Grid:
+    payments = account.payments.all()[:RECENT]
+    rows = [[link_to(payment), payment.date, dollars(payment.amount)] for payment in payments]
+    return Grid("Latest payments", ["Payment", "Date", Figure("Amount")], rows)
+
+
+def _latest_claims(account: Account) -> Grid:
+    claims = account.claims.all()[:RECENT]
+    rows = [[link_to(claim, claim.reference), claim.standing, dollars(claim.amount)] for claim in claims]
+    return Grid("Claims", ["Claim", "Status", Figure("Disputed")], rows)
+
+
+def _latest_notices(account: Account) -> Grid:
+    notices = account.notices.all()[:RECENT]
+    rows = [
+        [link_to(notice, notice.get_cause_display()), notice.get_status_display(), notice.sent] for notice in notices
+    ]
+    return Grid("Notices", ["Cause", "Status", "Sent"], rows)
+
+
+def _trunk_groups(account: Account) -> Grid:
+    """Return a table of the circuits that carry the account's calls: its own, and those shared with other customers."""
+    rows = []
+    for group in current_trunk_groups(account):
+        use = "Dedicated" if group.account_id else "Shared"
+        rows.append([link_to(group), group.office, group.get_routing_display(), use])
+    return Grid("Trunk groups", ["Trunk group", "Office", "Routing", "Use"], rows, when_empty="None yet.")
 
 
 def _factors(account: Account, cycle: Cycle) -> Grid:
+    """Return a table of the factors that the next bill will use, and of those that start later.
+
+    A factor is a percent that divides the account's minutes, such as the percent that is interstate.
+    """
     facts = RatingFacts(account)
     in_force = facts.factors_for(start=cycle.start, bill_date=cycle.bill_date)
-    rows = (
-        [
-            f"{factor.kind.label} {factor.trunk_group}",
-            f"{plain(factor.percent)}%",
-            "The next bill" if factor in in_force else start,
-        ]
-        for start, factor in facts.factors
-        if factor in in_force or start.bills_from > cycle.bill_date or start.periods_from > cycle.start
-    )
-    empty = "None, so the tariff's defaults apply."
-    return Grid("Factors in force and coming", ["Factor", Figure("Percent"), "Applies to"], rows, when_empty=empty)
+    rows = []
+    for start, factor in facts.factors:
+        is_in_force = factor in in_force
+        starts_later = start.bills_from > cycle.bill_date or start.periods_from > cycle.start
+        if is_in_force or starts_later:
+            applies_to = "The next bill" if is_in_force else start
+            rows.append([f"{factor.kind.label} {factor.trunk_group}", f"{plain(factor.percent)}%", applies_to])
+    columns = ["Factor", Figure("Percent"), "Applies to"]
+    return Grid("Factors in force and coming", columns, rows, when_empty="None, so the tariff's defaults apply.")
 
 
-def _events(account: Account) -> Iterator[tuple[date, object]]:
-    yield account.opened, "Opened"
+def _timeline(account: Account) -> Grid:
+    latest_first = sorted(_events(account), key=lambda event: event.day, reverse=True)
+    return Grid("Timeline", ["Day", "What"], latest_first[:EVENTS])
+
+
+def _events(account: Account) -> Iterator[_Event]:
+    """Yield what has happened to the account, kind by kind. Long lists are cut to what the timeline could show."""
+    yield _Event(account.opened, "Opened")
     for invoice in account.invoices.posted()[:EVENTS]:
-        yield invoice.bill_date, link_to(invoice, f"{invoice.title}, {dollars(invoice.new_charges)}")
+        yield _Event(invoice.bill_date, link_to(invoice, f"{invoice.title}, {dollars(invoice.new_charges)}"))
     for payment in account.payments.all()[:EVENTS]:
-        yield payment.date, link_to(payment, f"{payment}, {dollars(payment.amount)}")
+        yield _Event(payment.date, link_to(payment, f"{payment}, {dollars(payment.amount)}"))
     for claim in account.claims.all()[:EVENTS]:
-        yield claim.received, link_to(claim, f"{claim} received")
+        yield _Event(claim.received, link_to(claim, f"{claim} received"))
         if claim.resolved:
-            yield claim.resolved, link_to(claim, f"{claim}: {claim.standing.lower()}")
+            yield _Event(claim.resolved, link_to(claim, f"{claim}: {claim.standing.lower()}"))
     for notice in account.notices.all()[:EVENTS]:
-        for what, day in (("sent", notice.sent), (notice.status, notice.ended)):
-            if day:
-                yield day, link_to(notice, f"{notice.get_cause_display()} notice {what}")
-    yield from ((action.day, action.get_kind_display()) for action in account.service_actions.all())
-    yield from ((each.received, link_to(each, f"{each} received")) for each in account.deposits.all() if each.received)
+        cause = notice.get_cause_display()
+        if notice.sent:
+            yield _Event(notice.sent, link_to(notice, f"{cause} notice sent"))
+        if notice.ended:
+            yield _Event(notice.ended, link_to(notice, f"{cause} notice {notice.status}"))
+    for action in account.service_actions.all():
+        yield _Event(action.day, action.get_kind_display())
+    for deposit in account.deposits.all():
+        if deposit.received:
+            yield _Event(deposit.received, link_to(deposit, f"{deposit} received"))

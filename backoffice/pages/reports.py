@@ -1,15 +1,15 @@
-"""Report pages."""
+"""The pages that take dates: the ageing, the ledger's balances, the calendar and the exports."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from datetime import date
+from decimal import Decimal
 from functools import wraps
 from itertools import groupby
-from typing import Any
 
-from django.core.paginator import Paginator
+from django.core.paginator import Page, Paginator
 from django.http import HttpRequest, HttpResponseBase
 
-from backoffice.agenda import agenda
+from backoffice.agenda import Item, agenda
 from backoffice.exports import EXPORTS, WRITERS, Days
 from billing.accounts.models import Account
 from billing.ledger import reports
@@ -20,100 +20,150 @@ from common import clock
 from common.admin.forms import DayField, StepForm
 from common.admin.links import link_to
 from common.admin.pages import download, render_page, staff_page
-from common.blocks import Block, Figure, Grid, Link, Note, heading, total_row
+from common.blocks import Block, Figure, Grid, Link, Note, Row, heading, total_row
 from common.calendars import DAY
-from common.money import ZERO, dollars, total
+from common.money import ZERO, dollars
 
 View = Callable[..., HttpResponseBase]
 ACCOUNTS_A_PAGE = 100
 
 
 class AsOfForm(StepForm):
+    """Asks for the one day that a report is as of."""
+
     last = DayField(label="As of")
 
 
 class SpanForm(StepForm):
+    """Asks for the first and last day that a report covers."""
+
     first = DayField(label="From")
     last = DayField(label="To")
+
+
+class AheadForm(StepForm):
+    """Asks how far ahead a report looks."""
+
+    last = DayField(label="Up to")
 
 
 def report(
     title: str, form: type[StepForm], downloads: dict[str, str], days_ahead: int = 0, passing: Iterable[str] = ()
 ) -> Callable[[Callable[..., Iterable[Block]]], View]:
-    """A page with dates to choose, and buttons for the exports named. It gets the days, and the parameters named."""
+    """Make a function that yields blocks into a page with dates to choose, for anyone who may read the ledger.
+
+    `form` asks for `last`, which starts as `days_ahead` days from today. It may also ask for `first`, which starts as
+    the first of this month. `downloads` gives each button's title and the export that it sends, such as "ageing.csv".
+    The function gets the `Days`, and then the value of each query parameter that `passing` names.
+    """
 
     def decorate(blocks: Callable[..., Iterable[Block]]) -> View:
         @wraps(blocks)
         def view(request: HttpRequest) -> HttpResponseBase:
             today = clock.today()
-            filters = form({"first": today.replace(day=1), "last": today + DAY * days_ahead} | request.GET.dict())
+            default_days = {"first": today.replace(day=1), "last": today + DAY * days_ahead}
+            filters = form(default_days | request.GET.dict())
             context = {"filters": filters, "downloads": downloads.items()}
             if not filters.is_valid():
                 return render_page(request, title, [], **context)
-            days = Days(filters.cleaned_data.get("first", date.min), filters.cleaned_data["last"])
-            name, _, kind = request.GET.get("download", "").partition(".")
-            if name in EXPORTS and kind in WRITERS:
-                return download(f"{name}-{days.last}.{kind}", WRITERS[kind](*EXPORTS[name](days)))
-            return render_page(request, title, blocks(days, *(request.GET.get(n, "") for n in passing)), **context)
+            days = Days(first=filters.cleaned_data.get("first", date.min), last=filters.cleaned_data["last"])
+            file = _requested_export(request, days)
+            if file is not None:
+                return file
+            passed_values = [request.GET.get(name, "") for name in passing]
+            return render_page(request, title, blocks(days, *passed_values), **context)
 
         return staff_page("ledger.view_entry")(view)
 
     return decorate
 
 
-@report("Ageing", AsOfForm, {"CSV": "ageing.csv", "Excel": "ageing.xlsx"}, passing=["page"])
+def _requested_export(request: HttpRequest, days: Days) -> HttpResponseBase | None:
+    """Return the file that a query such as `?download=ageing.csv` asks for, or None if it names no export."""
+    name, _, extension = request.GET.get("download", "").partition(".")
+    if name not in EXPORTS or extension not in WRITERS:
+        return None
+    columns, rows = EXPORTS[name](days)
+    content = WRITERS[extension](columns, rows)
+    return download(f"{name}-{days.last}.{extension}", content)
+
+
+@report("Ageing", AsOfForm, downloads={"CSV": "ageing.csv", "Excel": "ageing.xlsx"}, passing=["page"])
 def ageing(days: Days, page: str) -> Iterable[Block]:
+    """Show what each account owes, by days past due, a page at a time. Every page has the total of all accounts."""
     owing = Account.objects.filter(pk__in=open_on(days.last).values("account")).select_related("customer")
-    shown = Paginator(owing, ACCOUNTS_A_PAGE).get_page(page)
-    rows = [
-        [link_to(account), account.customer, *(dollars(amount) if amount else "" for amount in row.values())]
-        for account, row in ageing_of(shown, days.last).items()
-    ]
-    of_all = f"All {shown.paginator.count:,} accounts" if shown.has_other_pages() else ""
-    sums = total_row("Total", of_all, *map(dollars, total_ageing(days.last).values()))
-    note = f"Accounts {shown.start_index():,} to {shown.end_index():,}. The downloads have them all." if of_all else ""
+    accounts = Paginator(owing, ACCOUNTS_A_PAGE).get_page(page)
+    rows: list[Row | Sequence[object]] = []
+    for account, amounts in ageing_of(accounts, days.last).items():
+        rows.append([link_to(account), account.customer, *map(_dollars_or_blank, amounts.values())])
+    total_covers = ""
+    note = ""
+    if accounts.has_other_pages():
+        total_covers = f"All {accounts.paginator.count:,} accounts"
+        note = f"Accounts {accounts.start_index():,} to {accounts.end_index():,}. The downloads have them all."
+    totals = total_ageing(days.last)
+    rows.append(total_row("Total", total_covers, *map(dollars, totals.values())))
     columns = ["Account", "Customer", *map(Figure, AGEING_TITLES.values())]
-    yield Grid("By days past due", columns, [*rows, sums], note)
-    turns = {"Previous page": shown.has_previous() and -1, "Next page": shown.has_next() and 1}
-    links = [Link(title, f"?last={days.last}&page={shown.number + by}") for title, by in turns.items() if by]
-    yield from map(Note, links)
+    yield Grid("By days past due", columns, rows, note=note)
+    yield from _links_to_other_pages(accounts, days.last)
 
 
-@report("Balances and journal", SpanForm, {"Balances": "balances.xlsx", "Journal for QuickBooks": "journal.csv"})
+def _links_to_other_pages(page: Page, as_of: date) -> Iterator[Note]:
+    if page.has_previous():
+        yield Note(Link("Previous page", f"?last={as_of}&page={page.number - 1}"))
+    if page.has_next():
+        yield Note(Link("Next page", f"?last={as_of}&page={page.number + 1}"))
+
+
+@report(
+    "Balances and journal", SpanForm, downloads={"Balances": "balances.xlsx", "Journal for QuickBooks": "journal.csv"}
+)
 def books(days: Days) -> Iterable[Block]:
-    closing = reports.balances(Entry.objects.all(), days.last)
-    moved = reports.balances(Entry.objects.filter(effective__gte=days.first), days.last)
-    sides = {book: (max(amount, ZERO), max(-amount, ZERO)) for book, amount in closing.items() if amount or moved[book]}
-    rows = [
-        [book.label, dollars(moved[book]), *(dollars(n) if n else "" for n in pair)] for book, pair in sides.items()
-    ]
-    yield Grid(
-        f"Balances at the end of {days.last}",
-        ["Book", Figure(f"Net debit since {days.first}"), Figure("Debit"), Figure("Credit")],
-        [*rows, total_row("Total", "", *(dollars(total(pair[side] for pair in sides.values())) for side in (0, 1)))],
-    )
+    """Show how each of the ledger's books moved over the days, and its balance at their end as a debit or a credit."""
+    balances = reports.balances(Entry.objects.all(), days.last)
+    movements = reports.balances(Entry.objects.filter(effective__gte=days.first), days.last)
+    rows: list[Row | Sequence[object]] = []
+    total_debits = ZERO
+    total_credits = ZERO
+    for book, balance in balances.items():
+        if not balance and not movements[book]:
+            continue
+        debit = max(balance, ZERO)
+        credit = max(-balance, ZERO)
+        rows.append([book.label, dollars(movements[book]), _dollars_or_blank(debit), _dollars_or_blank(credit)])
+        total_debits += debit
+        total_credits += credit
+    rows.append(total_row("Total", "", dollars(total_debits), dollars(total_credits)))
+    columns = ["Book", Figure(f"Net debit since {days.first}"), Figure("Debit"), Figure("Credit")]
+    yield Grid(f"Balances at the end of {days.last}", columns, rows)
 
 
-class AheadForm(StepForm):
-    last = DayField(label="Up to")
+def _dollars_or_blank(amount: Decimal) -> str:
+    return dollars(amount) if amount else ""
 
 
-@report("Calendar", AheadForm, {}, days_ahead=45)
+@report("Calendar", AheadForm, downloads={}, days_ahead=45)
 def calendar(days: Days) -> Iterable[Block]:
+    """Show what is overdue, and then what is due under a heading for each day."""
     today = clock.today()
-    rows: list[Any] = []
-    for title, items in groupby(
-        agenda(today, days.last), lambda item: "Overdue" if item.day < today else f"{item.day:%A, %B %d}"
-    ):
-        rows += [heading(title), *([item.day, link_to(item.account), Link(item.what, item.url)] for item in items)]
+
+    def heading_of(item: Item) -> str:
+        return "Overdue" if item.day < today else f"{item.day:%A, %B %d}"
+
+    rows: list[Row | Sequence[object]] = []
+    for title, items in groupby(agenda(today, days.last), key=heading_of):
+        rows.append(heading(title))
+        for item in items:
+            rows.append([item.day, link_to(item.account), Link(item.what, item.url)])
     yield Grid("", ["Day", "Account", "What"], rows, when_empty="Nothing is due.")
 
 
-@report("Exports", SpanForm, {})
+@report("Exports", SpanForm, downloads={})
 def exports(days: Days) -> Iterable[Block]:
-    query = f"?first={days.first}&last={days.last}&download="
-    rows = (
-        [name.replace("_", " ").capitalize(), Link("CSV", f"{query}{name}.csv"), Link("Excel", f"{query}{name}.xlsx")]
-        for name in sorted(EXPORTS)
-    )
+    """List every table in `backoffice.exports`, with links to download it."""
+    rows = []
+    for name in sorted(EXPORTS):
+        title = name.replace("_", " ").capitalize()
+        query = f"?first={days.first}&last={days.last}&download={name}"
+        rows.append([title, Link("CSV", f"{query}.csv"), Link("Excel", f"{query}.xlsx")])
     yield Grid("", ["Table", "", ""], rows, note="The days apply to the ageing, the balances and the journal.")

@@ -16,14 +16,21 @@ PAGE = (
 
 
 def server_error(request: HttpRequest) -> HttpResponse:
-    if not (breakdown := breakdown_behind(sys.exception())):
-        return _answer(request, 500, "server_error", "The request failed. The cause is in the server's log.")
-    response = _answer(request, 503, "unavailable", f"{breakdown} Try again once that is mended.")
+    """Answer 503 with the cause if something broke down, such as a full disk. Answer 500 to any other failure."""
+    breakdown = breakdown_behind(sys.exception())
+    if not breakdown:
+        message = "The request failed. The cause is in the server's log."
+        return _answer(request, status=500, code="server_error", message=message)
+    message = f"{breakdown} Try again once that is mended."
+    response = _answer(request, status=503, code="unavailable", message=message)
     log_response("%s", breakdown, response=response, request=request)  # In place of a traceback for every request.
     return response
 
 
-def _answer(request: HttpRequest, status: int, code: str, message: str) -> HttpResponse:
+def _answer(request: HttpRequest, *, status: int, code: str, message: str) -> HttpResponse:
+    """Return the error as JSON to a request of the API, and as a plain page to any other."""
     if request.path_info.startswith("/api/"):
-        return JsonResponse(body(status, message, {}) | {"code": code}, status=status)
-    return HttpResponse(format_html(PAGE, title=code.replace("_", " ").capitalize(), message=message), status=status)
+        error = body(status, message, fields={}) | {"code": code}
+        return JsonResponse(error, status=status)
+    title = code.replace("_", " ").capitalize()
+    return HttpResponse(format_html(PAGE, title=title, message=message), status=status)

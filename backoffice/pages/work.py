@@ -1,11 +1,11 @@
-"""What is waiting, and for whom."""
+"""What is waiting, and for whom: the rows of the home page's to-do lists."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date
 from typing import Any
 
-from django.db.models import OuterRef, QuerySet, Subquery, Sum
+from django.db.models import Model, OuterRef, QuerySet, Subquery, Sum
 from django.urls import reverse
 from django.utils import timezone
 
@@ -28,56 +28,101 @@ from deposits.models import Deposit
 from deposits.reviews import due_back
 from disputes.models import Claim, Rerating
 
-SILENT_DAYS, LOOK_BACK_DAYS = 7, 60
+SILENT_DAYS = 7  # A trunk group with no calls for longer than this is probably missing a file.
+LOOK_BACK_DAYS = 60  # One with no calls for longer than this is taken to be out of use.
+_DAYS_TO_SHOW_A_FAILED_JOB = 3
 
 
 @dataclass(frozen=True)
 class Work:
+    """One kind of waiting work: how much there is, the page where it is done, and the permission of those it is for."""
+
     what: str
     count: int
     url: str
     permission: str = CLERKS
 
 
-def _listed(what: str, model: Any, permission: str = CLERKS, **having: str) -> Work:
-    query = "&".join(f"{name}__exact={value}" for name, value in having.items())
-    return Work(what, model.objects.filter(**having).count(), f"{list_url(model)}?{query}", permission)
+def waiting_work(today: date) -> Iterator[Work]:
+    """Yield every kind of work, in the order of the home page. Those with nothing waiting are among them."""
+    yield from _calls(today)
+    yield from _bills(today)
+    yield from _money(today)
+    yield from _disputes()
+    yield from _notices(today)
+    yield _listed("Orders to confirm", Order, status="applied")
+    yield from _mail_and_jobs()
 
 
 def silent_trunk_groups(today: date) -> QuerySet[Any]:
-    """Those that carried calls lately and have had none for a week, which usually means a missing file."""
+    """Return the code and the `last` day of calls of each trunk group that has lately gone quiet for over a week.
+
+    A trunk group is the circuits between one of our offices and a customer. Silence usually means a missing file.
+    """
     recent = DailyTotal.objects.filter(day__gte=today - DAY * LOOK_BACK_DAYS, calls__gt=0, account__closed=None)
-    last = Subquery(recent.filter(trunk_group=OuterRef("pk")).order_by("-day").values("day")[:1])
-    return TrunkGroup.objects.annotate(last=last).filter(last__lt=today - DAY * SILENT_DAYS).values_list("code", "last")
+    last_day = recent.filter(trunk_group=OuterRef("pk")).order_by("-day").values("day")[:1]
+    trunk_groups = TrunkGroup.objects.annotate(last=Subquery(last_day))
+    return trunk_groups.filter(last__lt=today - DAY * SILENT_DAYS).values_list("code", "last")
 
 
-def waiting_work(today: date) -> Iterator[Work]:
-    yield Work("Trunk groups whose files are missing", silent_trunk_groups(today).count(), reverse("missing_files"))
-    yield Work("Held calls", UsageFile.objects.aggregate(n=Sum("held"))["n"], list_url(HeldCalls))
-    untouched = Account.objects.filter(held_bill=None).exclude(pk__in=Invoice.objects.drafts().values("account"))
-    yield Work("Accounts to bill", count_due(untouched, today), list_url(BillRun, "start"))
-    with_credits = Invoice.objects.needing_a_manager().count()
-    yield Work("Drafts to review", Invoice.objects.drafts().count() - with_credits, list_url(Invoice, "review"))
-    yield Work("Drafts that give money back", with_credits, f"{list_url(Invoice)}?needs=manager", MANAGERS)
+def _listed(what: str, model: type[Model], *, permission: str = CLERKS, **having: str) -> Work:
+    """Return the work of the records that have these values, with a link to their list, filtered in the same way."""
+    count = model._default_manager.filter(**having).count()
+    query = "&".join(f"{name}__exact={value}" for name, value in having.items())
+    return Work(what, count, url=f"{list_url(model)}?{query}", permission=permission)
+
+
+def _calls(today: date) -> Iterator[Work]:
+    silent = silent_trunk_groups(today)
+    yield Work("Trunk groups whose files are missing", silent.count(), url=reverse("missing_files"))
+    held_calls = UsageFile.objects.aggregate(calls=Sum("held"))["calls"]  # None until there is a file.
+    yield Work("Held calls", held_calls, url=list_url(HeldCalls))
+
+
+def _bills(today: date) -> Iterator[Work]:
+    drafts = Invoice.objects.drafts()
+    neither_held_nor_drafted = Account.objects.filter(held_bill=None).exclude(pk__in=drafts.values("account"))
+    yield Work("Accounts to bill", count_due(neither_held_nor_drafted, today), url=list_url(BillRun, "start"))
+    for_a_manager = Invoice.objects.needing_a_manager().count()
+    yield Work("Drafts to review", drafts.count() - for_a_manager, url=list_url(Invoice, "review"))
+    yield Work(
+        "Drafts that give money back", for_a_manager, url=f"{list_url(Invoice)}?needs=manager", permission=MANAGERS
+    )
     yield _listed("Held bills", HeldBill)
-    yield Work("Bills to print and mail", count_to_print(), list_url(Invoice, "print_and_mail"))
+    yield Work("Bills to print and mail", count_to_print(), url=list_url(Invoice, "print_and_mail"))
+
+
+def _money(today: date) -> Iterator[Work]:
     yield _listed("Bank items to confirm", BankItem, status=BankItem.Status.WAITING)
     in_credit = Account.objects.filter(pk__in=credit_balances(today))
-    yield Work("Accounts with unapplied cash", in_credit.exclude(closed__lte=today).count(), reverse("ageing"))
-    yield Work("Closed accounts due a refund", in_credit.filter(closed__lte=today).count(), reverse("ageing"), MANAGERS)
-    yield _listed("Adjustments to approve", Adjustment, MANAGERS, status="waiting")
-    yield Work("Deposits due back", len(list(due_back(today))), list_url(Deposit, "review"), MANAGERS)
+    still_open = in_credit.exclude(closed__lte=today)
+    yield Work("Accounts with unapplied cash", still_open.count(), url=reverse("ageing"))
+    closed = in_credit.filter(closed__lte=today)
+    yield Work("Closed accounts due a refund", closed.count(), url=reverse("ageing"), permission=MANAGERS)
+    yield _listed("Adjustments to approve", Adjustment, permission=MANAGERS, status="waiting")
+    deposits = list(due_back(today))
+    yield Work("Deposits due back", len(deposits), url=list_url(Deposit, "review"), permission=MANAGERS)
+
+
+def _disputes() -> Iterator[Work]:
     unanswered = Claim.objects.filter(stage__in=[Claim.Stage.RECEIVED, Claim.Stage.INVESTIGATED])
-    yield Work("Claims to investigate", unanswered.count(), list_url(Claim, "overview"))
-    yield _listed("Claims to decide", Claim, MANAGERS, stage="recommended")
-    yield _listed("Re-ratings to approve", Rerating, MANAGERS, status="proposed")
+    yield Work("Claims to investigate", unanswered.count(), url=list_url(Claim, "overview"))
+    yield _listed("Claims to decide", Claim, permission=MANAGERS, stage="recommended")
+    yield _listed("Re-ratings to approve", Rerating, permission=MANAGERS, status="proposed")
+
+
+def _notices(today: date) -> Iterator[Work]:
     yield _listed("Notices to send", Notice, status="draft")
-    yield _listed("Notices to act on", Notice, MANAGERS, status="actionable")
+    yield _listed("Notices to act on", Notice, permission=MANAGERS, status="actionable")
     for action in ready_to_restore(today):
-        yield Work(f"Restore service to {action.account}, which has paid", 1, url_of(action.notice), MANAGERS)
-    yield _listed("Orders to confirm", Order, status="applied")
+        what = f"Restore service to {action.account}, which has paid"
+        yield Work(what, count=1, url=url_of(action.notice), permission=MANAGERS)
+
+
+def _mail_and_jobs() -> Iterator[Work]:
     yield _listed("Mail that failed", Message, status="failed")
-    outbox = Message.objects.filter(status="outbox").exclude(purpose="agenda")
-    yield Work("Mail in the outbox", outbox.count(), f"{list_url(Message)}?status__exact=outbox")
-    failed = Job.objects.filter(status="failed", started_by=None, queued_at__gte=timezone.now() - 3 * DAY)
-    yield Work("Scheduled jobs that failed lately", failed.count(), f"{list_url(Job)}?status__exact=failed")
+    outbox = Message.objects.filter(status="outbox").exclude(purpose="agenda")  # Less the staff's own daily emails.
+    yield Work("Mail in the outbox", outbox.count(), url=f"{list_url(Message)}?status__exact=outbox")
+    lately = timezone.now() - DAY * _DAYS_TO_SHOW_A_FAILED_JOB
+    failed = Job.objects.filter(status="failed", started_by=None, queued_at__gte=lately)
+    yield Work("Scheduled jobs that failed lately", failed.count(), url=f"{list_url(Job)}?status__exact=failed")
