@@ -1,4 +1,4 @@
-"""Everything that rating reads."""
+"""The input to rating: an account's daily totals of calls, and the basis on which they are rated."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
@@ -14,7 +14,11 @@ from tariffs.vocabulary import Direction, FactorKind, Traffic, Unit
 
 @dataclass(slots=True)  # A run makes these by the million, and freezing triples the cost.
 class Usage:
-    """One trunk group's calls of one direction and traffic, on a day or over the days from it."""
+    """The totals of one trunk group's calls of one direction and traffic, on a day or over several days from it.
+
+    Time is in milliseconds. It is "determined" if the call's own numbers show it to be interstate or intrastate.
+    A query is the database look-up that routes a toll-free call.
+    """
 
     trunk_group: str
     day: date
@@ -24,10 +28,10 @@ class Usage:
     interstate_ms: int = 0
     intrastate_ms: int = 0
     undetermined_ms: int = 0
-    queries: int = 0
-    vertical_queries: int = 0
-    pots_queries: int = 0
-    handling_queries: int = 0
+    queries: int = 0  # All of them. The three counts below are among these.
+    vertical_queries: int = 0  # Those that used either of the two features below, or both.
+    pots_queries: int = 0  # Those that translated the toll-free number into an ordinary one.
+    handling_queries: int = 0  # Those that used call handling.
 
     @property
     def determined_ms(self) -> int:
@@ -39,6 +43,7 @@ class Usage:
 
     @property
     def query_counts(self) -> dict[Unit, int]:
+        """The number of queries in each unit that a tariff may price them by. One query counts in several units."""
         return {
             Unit.QUERY: self.queries,
             Unit.QUERY_BASIC: self.queries - self.vertical_queries,
@@ -48,43 +53,78 @@ class Usage:
         }
 
     def __add__(self, other: "Usage") -> "Usage":
-        return self.added_up([self, other], self.day)
+        """Return the sum of two totals, dated as the first. A run calls this row by row, so it is spelled out."""
+        return Usage(
+            trunk_group=self.trunk_group,
+            day=self.day,
+            direction=self.direction,
+            traffic=self.traffic,
+            calls=self.calls + other.calls,
+            interstate_ms=self.interstate_ms + other.interstate_ms,
+            intrastate_ms=self.intrastate_ms + other.intrastate_ms,
+            undetermined_ms=self.undetermined_ms + other.undetermined_ms,
+            queries=self.queries + other.queries,
+            vertical_queries=self.vertical_queries + other.vertical_queries,
+            pots_queries=self.pots_queries + other.pots_queries,
+            handling_queries=self.handling_queries + other.handling_queries,
+        )
 
     @classmethod
     def added_up(cls, alike: Sequence["Usage"], day: date) -> "Usage":
-        sums = map(sum, zip(*map(_counts_of, alike), strict=True))
-        return cls(alike[0].trunk_group, day, alike[0].direction, alike[0].traffic, *sums)
+        """Return the sum of totals that have the same trunk group, direction and traffic, dated `day`."""
+        first = alike[0]
+        rows = map(_counts_of, alike)
+        columns = zip(*rows, strict=True)
+        counts = dict(zip(COUNTS, map(sum, columns), strict=True))
+        return cls(trunk_group=first.trunk_group, day=day, direction=first.direction, traffic=first.traffic, **counts)
 
 
+# The names of the fields of a Usage that can be added up.
 COUNTS = tuple(field.name for field in fields(Usage) if field.type is int)
 _counts_of = attrgetter(*COUNTS)
 
 
 @dataclass(frozen=True)
 class FactorInForce:
+    """A factor as rating sees it: a percent that divides the minutes which call detail cannot."""
+
     kind: FactorKind
     percent: Decimal
     received: date
-    source: str = "report"
-    trunk_group: str = ""
+    source: str = "report"  # A customer's report, a service order or an audit.
+    trunk_group: str = ""  # Blank if it covers all of them.
 
 
 @dataclass(frozen=True)
 class Basis:
-    """One account's period and all that applies to it. A bill stores this, so it can be proved again."""
+    """One account's period, and everything but its real calls that decides what they cost.
+
+    A bill stores this as JSON, so that it can be proved again. A field that is added here, or to a class that this one
+    holds, needs a default for the bills that were stored without it.
+    """
 
     start: date
     end: date
-    tariff: str
+    tariff: str  # The code of the account's own state tariff.
     interstate_tariff: str
     terms: UsageTerms
-    routes: dict[str, Route]
+    routes: dict[str, Route]  # By the code of the trunk group.
     factors: tuple[FactorInForce, ...]
-    prices: tuple[Price, ...]
-    estimates: tuple[Usage, ...] = ()
+    prices: tuple[Price, ...]  # The usage rates of both tariffs, and of the account's contract.
+    estimates: tuple[Usage, ...] = ()  # Totals that stand in for days whose call records were lost.
     highest_rate_under: str = ""  # The section under which every minute takes the highest rate, if one applies.
 
     def factor(self, kind: str, trunk_group: str = "") -> FactorInForce | None:
-        """A trunk group's own factor beats the account's, and then the last received wins."""
-        found = [each for each in self.factors if each.kind == kind and each.trunk_group in ("", trunk_group)]
-        return max(found, key=lambda each: (bool(each.trunk_group), each.received), default=None)
+        """Return the factor of this kind that applies to the trunk group, if there is one.
+
+        A trunk group's own factor beats the account's, and then the last received wins.
+        """
+        candidates = [
+            factor for factor in self.factors if factor.kind == kind and factor.trunk_group in ("", trunk_group)
+        ]
+        return max(candidates, key=_precedence, default=None)
+
+
+def _precedence(factor: FactorInForce) -> tuple[bool, date]:
+    names_a_trunk_group = bool(factor.trunk_group)
+    return names_a_trunk_group, factor.received

@@ -1,4 +1,14 @@
-"""Which seconds are interstate, intraMTA or VoIP, and on whose word."""
+"""Which of a period's seconds are interstate, intraMTA or VoIP, and on whose word.
+
+A minute's jurisdiction decides whose tariff prices it. Where the calls' own numbers do not show it, or the tariff does
+not go by them, a percent stands in:
+
+- The PIU, or percent interstate use. The customer reports it, or it is measured from other calls, or it is a default.
+- The intraMTA share: wireless calls that stay within one major trading area, and bear no access charge.
+- The PVU, or percent VoIP use: the share of intrastate minutes that takes interstate rates.
+
+This module finds those shares, and `shares.py` applies them.
+"""
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -8,15 +18,17 @@ from fractions import Fraction
 
 from billing.rating.basis import Basis, FactorInForce, Usage
 from common.money import plain, round_half_up, share
-from tariffs.terms.usage import PiuRule, Wireless
+from tariffs.terms.usage import Floor, PiuRule, TollRule, Wireless
 from tariffs.vocabulary import Carries, Direction, FactorKind, Traffic
 
+# The origin of a share that nobody reported or measured. Issued lines store these words, and a review looks for them.
 DEFAULT = "Tariff default"
+_MS_A_SECOND = 1000
 
 
 @dataclass(frozen=True)
 class Finding:
-    """A share, and where it came from."""
+    """A share between 0 and 1, with where it came from and the section of the tariff that says to use it."""
 
     share: Fraction
     origin: str
@@ -25,14 +37,14 @@ class Finding:
 
 @dataclass(frozen=True)
 class Portion:
-    """Milliseconds, or queries, that are all divided the same way."""
+    """Some of a trunk group's milliseconds, or queries, that are all divided the same way."""
 
     trunk_group: str
-    what: str
-    weight: Fraction
-    interstate: Finding
-    intramta: Finding | None = None
-    voip: Finding | None = None
+    what: str  # Which calls these are, in the words that the bill prints.
+    weight: Fraction  # How many milliseconds or queries.
+    interstate: Finding  # A share of what is not intraMTA.
+    intramta: Finding | None = None  # A share of the whole portion.
+    voip: Finding | None = None  # A share of what is neither intraMTA nor interstate.
 
 
 def effective_pvu(customer: Fraction, carrier: Fraction) -> Fraction:
@@ -41,107 +53,177 @@ def effective_pvu(customer: Fraction, carrier: Fraction) -> Fraction:
 
 
 class Jurisdictions:
-    """The tariff's method, with what it measures from the whole period's calls."""
+    """The tariff's method of dividing usage between jurisdictions, for one account and period.
+
+    It needs all the period's calls, because a measured PIU and the floor depend on more than the calls being divided.
+    """
 
     def __init__(self, basis: Basis, period: Sequence[Usage]) -> None:
-        self.basis, self.terms = basis, basis.terms
+        self.basis = basis
+        self.terms = basis.terms
+        # Originating toll time, which a PIU is measured from. The keys are the items of `_measuring_scopes`.
         self._interstate_ms: Counter[tuple[str, str]] = Counter()
         self._determined_ms: Counter[tuple[str, str]] = Counter()
-        self._terminating_ms = self._undetermined_terminating_ms = 0
+        # The whole account's terminating toll time, which the floor is worked out from.
+        self._terminating_ms = 0
+        self._undetermined_terminating_ms = 0
         for usage in period:
-            if usage.traffic != Traffic.TOLL or self._wireless_terms(usage):
+            if usage.traffic != Traffic.TOLL or self._wireless_rule(usage):
                 continue
             if usage.direction == Direction.TERMINATING:
                 self._terminating_ms += usage.ms
                 self._undetermined_terminating_ms += usage.undetermined_ms
-                continue
-            for scope in self._scopes(usage.trunk_group).items():
-                self._interstate_ms[scope] += usage.interstate_ms
-                self._determined_ms[scope] += usage.determined_ms
+            else:
+                for scope in self._measuring_scopes(usage.trunk_group).items():
+                    self._interstate_ms[scope] += usage.interstate_ms
+                    self._determined_ms[scope] += usage.determined_ms
 
     def of_seconds(self, usage: Usage) -> list[Portion]:
+        """Return the usage's time as portions, each with the shares that divide it. Empty portions are left out."""
         voip = self._voip(usage)
         return [replace(portion, voip=voip) for portion in self._portions(usage) if portion.weight]
 
     def of_queries(self, trunk_group: str, count: int) -> Portion:
-        return Portion(trunk_group, "All queries", Fraction(count), self._piu(self.terms.toll_free, trunk_group))
+        """Return a count of toll-free queries as one portion. It takes the toll-free PIU, and has no VoIP share."""
+        piu = self._piu(self.terms.toll_free, trunk_group)
+        return Portion(trunk_group=trunk_group, what="All queries", weight=Fraction(count), interstate=piu)
 
     def _portions(self, usage: Usage) -> Iterator[Portion]:
-        code = usage.trunk_group
+        """Yield the usage's portions under the rule for its kind of call: toll-free, wireless or ordinary toll."""
+        wireless = self._wireless_rule(usage)
         if usage.traffic == Traffic.TOLL_FREE:
-            yield Portion(code, "All calls", Fraction(usage.ms), self._piu(self.terms.toll_free, code))
-        elif wireless := self._wireless_terms(usage):
-            intramta = self._intramta(wireless, code)
-            yield Portion(code, "Wireless calls", Fraction(usage.ms), self._piu(wireless, code), intramta)
+            piu = self._piu(self.terms.toll_free, usage.trunk_group)
+            yield _portion(usage, "All calls", ms=usage.ms, interstate=piu)
+        elif wireless:
+            piu = self._piu(wireless, usage.trunk_group)
+            intramta = self._intramta(wireless, usage.trunk_group)
+            yield _portion(usage, "Wireless calls", ms=usage.ms, interstate=piu, intramta=intramta)
+        elif usage.direction == Direction.TERMINATING:
+            yield from self._toll_portions(usage, rule=self.terms.terminating, floor=self.terms.floor)
         else:
-            yield from self._toll_portions(usage)
+            yield from self._toll_portions(usage, rule=self.terms.originating, floor=None)
 
-    def _toll_portions(self, usage: Usage) -> Iterator[Portion]:
-        code, is_terminating = usage.trunk_group, usage.direction == Direction.TERMINATING
-        rule = self.terms.terminating if is_terminating else self.terms.originating
-        factor, undetermined, what = self._piu(rule, code), Fraction(usage.undetermined_ms), "Undetermined calls"
-        if is_terminating and (floor := self.terms.floor) and undetermined:
-            allowed = share(floor.percent) * self._terminating_ms
-            excess = undetermined * max(1 - allowed / self._undetermined_terminating_ms, Fraction(0))
-            above = Finding(Fraction(1), f"Above the {plain(floor.percent)}% floor", floor.citation)
-            yield Portion(code, what, excess, above)
-            undetermined -= excess
+    def _toll_portions(self, usage: Usage, *, rule: TollRule, floor: Floor | None) -> Iterator[Portion]:
+        """Yield the portions of ordinary toll calls.
+
+        Undetermined time above the floor is interstate, and the PIU divides the rest of it. The rule says how to divide
+        the determined time.
+        """
+        piu = self._piu(rule, usage.trunk_group)
+        undetermined_ms = Fraction(usage.undetermined_ms)
+
+        if floor and undetermined_ms:
+            excess_ms = undetermined_ms * self._share_above(floor)
+            origin = f"Above the {plain(floor.percent)}% floor"
+            above_floor = Finding(share=Fraction(1), origin=origin, section=floor.citation)
+            yield _portion(usage, "Undetermined calls", ms=excess_ms, interstate=above_floor)
+            undetermined_ms -= excess_ms
+
         if rule.determined == "call_by_call":
-            for name, ms, part in (("Interstate", usage.interstate_ms, 1), ("Intrastate", usage.intrastate_ms, 0)):
-                yield Portion(
-                    code, f"{name} calls", Fraction(ms), Finding(Fraction(part), "Call detail", rule.citation)
-                )
+            all_interstate = Finding(share=Fraction(1), origin="Call detail", section=rule.citation)
+            none_interstate = Finding(share=Fraction(0), origin="Call detail", section=rule.citation)
+            yield _portion(usage, "Interstate calls", ms=usage.interstate_ms, interstate=all_interstate)
+            yield _portion(usage, "Intrastate calls", ms=usage.intrastate_ms, interstate=none_interstate)
+            yield _portion(usage, "Undetermined calls", ms=undetermined_ms, interstate=piu)
         elif rule.determined == "measured_trunk_group":
-            measured = self._measured("measured_trunk_group", code, rule) or factor
-            yield Portion(code, "Determined calls", Fraction(usage.determined_ms), measured)
-        else:
-            undetermined, what = undetermined + usage.determined_ms, "All calls"
-        yield Portion(code, what, undetermined, factor)
+            measured = self._measured_piu(rule, source="measured_trunk_group", trunk_group=usage.trunk_group)
+            yield _portion(usage, "Determined calls", ms=usage.determined_ms, interstate=measured or piu)
+            yield _portion(usage, "Undetermined calls", ms=undetermined_ms, interstate=piu)
+        else:  # "same_as_undetermined"
+            yield _portion(usage, "All calls", ms=undetermined_ms + usage.determined_ms, interstate=piu)
+
+    def _share_above(self, floor: Floor) -> Fraction:
+        """Return the share of the account's undetermined terminating time that is more than the floor allows.
+
+        The floor is a percent of all the account's terminating toll time (Onvoy 2.III.H(4)). Every trunk group bears
+        the excess in this same proportion.
+        """
+        allowed_ms = share(floor.percent) * self._terminating_ms
+        return max(1 - allowed_ms / self._undetermined_terminating_ms, Fraction(0))
 
     def _piu(self, rule: PiuRule, trunk_group: str) -> Finding:
+        """Return the PIU from the first of the rule's sources that has one, or else the rule's default."""
         for source in rule.sources:
             if source.startswith("measured"):
-                if measured := self._measured(source, trunk_group, rule):
-                    return measured
-            elif factor := self.basis.factor(source, trunk_group):
-                return Finding(share(factor.percent), describe(factor), rule.citation)
-        return Finding(share(rule.default), DEFAULT, rule.citation)
+                piu = self._measured_piu(rule, source=source, trunk_group=trunk_group)
+            else:
+                piu = self._factor_on_file(source, trunk_group=trunk_group, section=rule.citation)
+            if piu:
+                return piu
+        return Finding(share=share(rule.default), origin=DEFAULT, section=rule.citation)
 
-    def _measured(self, source: str, trunk_group: str, rule: PiuRule) -> Finding | None:
-        name = self._scopes(trunk_group)[source]
-        interstate, determined = self._interstate_ms[source, name], self._determined_ms[source, name]
-        if not determined:
+    def _measured_piu(self, rule: PiuRule, *, source: str, trunk_group: str) -> Finding | None:
+        """Return the interstate share of the determined originating toll time, rounded to a whole percent.
+
+        `source` says whether to measure the trunk group or its whole office. With no such time there is no measure.
+        """
+        measured_on = self._measuring_scopes(trunk_group)[source]
+        interstate_ms = self._interstate_ms[source, measured_on]
+        determined_ms = self._determined_ms[source, measured_on]
+        if not determined_ms:
             return None
-        percent = round_half_up(Fraction(100 * interstate, determined), 0)
-        origin = f"Measured on {name}: {seconds(interstate)} of {seconds(determined)} originating seconds"
-        return Finding(share(percent), origin, rule.citation)
+        percent = round_half_up(Fraction(100 * interstate_ms, determined_ms), places=0)
+        origin = f"Measured on {measured_on}: {seconds(interstate_ms)} of {seconds(determined_ms)} originating seconds"
+        return Finding(share=share(percent), origin=origin, section=rule.citation)
 
-    def _scopes(self, trunk_group: str) -> dict[str, str]:
+    def _measuring_scopes(self, trunk_group: str) -> dict[str, str]:
+        """Return, for each source of a measured PIU, the code of the trunk group or office that it is measured on."""
         return {"measured_trunk_group": trunk_group, "measured_office": self.basis.routes[trunk_group].office}
 
-    def _wireless_terms(self, usage: Usage) -> Wireless | None:
-        is_wireless = self.basis.routes[usage.trunk_group].carries == Carries.WIRELESS
-        return self.terms.wireless if is_wireless and usage.direction == Direction.TERMINATING else None
+    def _factor_on_file(self, kind: str, *, trunk_group: str, section: str) -> Finding | None:
+        factor = self.basis.factor(kind, trunk_group)
+        if factor is None:
+            return None
+        return Finding(share=share(factor.percent), origin=describe(factor), section=section)
 
-    def _intramta(self, wireless: Wireless, trunk_group: str) -> Finding:
-        if factor := self.basis.factor(FactorKind.INTRAMTA, trunk_group):
-            return Finding(share(factor.percent), describe(factor), wireless.citation)
-        return Finding(share(wireless.default_intramta), DEFAULT, wireless.citation)
+    def _wireless_rule(self, usage: Usage) -> Wireless | None:
+        """Return the tariff's wireless rule, if it has one and these calls terminate on a wireless trunk group."""
+        route = self.basis.routes[usage.trunk_group]
+        if route.carries == Carries.WIRELESS and usage.direction == Direction.TERMINATING:
+            return self.terms.wireless
+        return None
+
+    def _intramta(self, rule: Wireless, trunk_group: str) -> Finding:
+        """Return the intraMTA share that is on file, or else the rule's default."""
+        on_file = self._factor_on_file(FactorKind.INTRAMTA, trunk_group=trunk_group, section=rule.citation)
+        return on_file or Finding(share=share(rule.default_intramta), origin=DEFAULT, section=rule.citation)
 
     def _voip(self, usage: Usage) -> Finding | None:
-        voip = self.terms.voip
-        customer = self.basis.factor(FactorKind.PVU_A, usage.trunk_group)
-        carrier = self.basis.factor(FactorKind.PVU_B) if voip.counts_carrier_factor else None
-        if usage.direction not in voip.directions or not (customer or carrier):
+        """Return the VoIP share, from the customer's PVU-A and the carrier's PVU-B. A missing one counts as 0.
+
+        There is none if both are missing, or if the tariff gives no VoIP rates in this direction.
+        """
+        rule = self.terms.voip
+        if usage.direction not in rule.directions:
             return None
-        pvu = effective_pvu(share(customer.percent if customer else 0), share(carrier.percent if carrier else 0))
-        return Finding(pvu, "; ".join(describe(factor) for factor in (customer, carrier) if factor), voip.citation)
+        pvu_a = self.basis.factor(FactorKind.PVU_A, usage.trunk_group)
+        pvu_b = self.basis.factor(FactorKind.PVU_B) if rule.counts_carrier_factor else None
+        if not (pvu_a or pvu_b):
+            return None
+        pvu = effective_pvu(customer=_share_or_zero(pvu_a), carrier=_share_or_zero(pvu_b))
+        origin = "; ".join(describe(factor) for factor in (pvu_a, pvu_b) if factor)
+        return Finding(share=pvu, origin=origin, section=rule.citation)
+
+
+def _portion(
+    usage: Usage, what: str, *, ms: int | Fraction, interstate: Finding, intramta: Finding | None = None
+) -> Portion:
+    return Portion(
+        trunk_group=usage.trunk_group, what=what, weight=Fraction(ms), interstate=interstate, intramta=intramta
+    )
+
+
+def _share_or_zero(factor: FactorInForce | None) -> Fraction:
+    return share(factor.percent) if factor else Fraction(0)
 
 
 def describe(factor: FactorInForce) -> str:
+    """Return the factor as a bill cites it, such as "PIU 40% for T1, report of 2026-01-05"."""
     scope = f" for {factor.trunk_group}" if factor.trunk_group else ""
     return f"{factor.kind.label} {plain(factor.percent)}%{scope}, {factor.source} of {factor.received}"
 
 
 def seconds(ms: int | Fraction) -> Decimal:
-    return Decimal(plain(round_half_up(Fraction(ms, 1000), 3)))
+    """Return milliseconds as seconds, to three decimals and with no trailing zeros."""
+    rounded = round_half_up(Fraction(ms, _MS_A_SECOND), places=3)
+    return Decimal(plain(rounded))

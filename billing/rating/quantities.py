@@ -1,69 +1,94 @@
-"""What a group has to be priced: minutes, queries and local calls, by jurisdiction, each with its working."""
+"""What a group has to be priced: its minutes, queries and local calls, by jurisdiction.
+
+Each quantity carries its working, which is the record of how it was reached. Issued lines store that as JSON, and bills
+and proofs read it back, so its keys cannot change.
+"""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
 from math import ceil
-from typing import Any
 
 from billing.rating.basis import Usage
-from billing.rating.jurisdiction import Jurisdictions, Portion, seconds
-from billing.rating.shares import STEPS, split
+from billing.rating.jurisdiction import Finding, Jurisdictions, Portion, seconds
+from billing.rating.shares import STEPS, finding_at, split
 from common.money import plain, round_half_up
 from tariffs.vocabulary import QUERY_UNITS, Jurisdiction, Traffic, Unit
 
 MS_A_MINUTE = 60_000
+_PERCENT_PLACES = 10  # Only for showing a share in the working. The arithmetic uses the exact one.
 
 
 @dataclass(frozen=True)
 class Quantity:
+    """A number of minutes, queries or calls in one jurisdiction, ready to be priced."""
+
     unit: Unit
     jurisdiction: Jurisdiction
-    amount: Decimal
-    working: dict[str, Any]
+    amount: Decimal  # How many of the unit. It is not money.
+    working: dict[str, object]
 
 
 def quantities(usages: Sequence[Usage], jurisdictions: Jurisdictions) -> Iterator[Quantity]:
-    ms, calls = sum(usage.ms for usage in usages), sum(usage.calls for usage in usages)
+    """Yield the quantities of one group, given the total of each of its trunk groups.
+
+    The group's seconds are added up and rounded up to a minute once, and only then divided between jurisdictions.
+    Local calls are not divided. They are counted both in minutes and in calls, since a tariff may price either.
+    """
+    ms = sum(usage.ms for usage in usages)
+    calls = sum(usage.calls for usage in usages)
     minutes = ceil(Fraction(ms, MS_A_MINUTE))
-    source = {"trunk_groups": [usage.trunk_group for usage in usages], "calls": calls, "seconds": plain(seconds(ms))}
+    totals: dict[str, object] = {
+        "trunk_groups": [usage.trunk_group for usage in usages],
+        "calls": calls,
+        "seconds": plain(seconds(ms)),
+    }
+
     if usages[0].traffic == Traffic.LOCAL:
-        for unit, whole in ((Unit.MINUTE, minutes), (Unit.CALL, calls)):
-            yield Quantity(unit, Jurisdiction.LOCAL, Decimal(whole), source | {"whole": whole})
+        yield _local(Unit.MINUTE, whole=minutes, totals=totals)
+        yield _local(Unit.CALL, whole=calls, totals=totals)
         return
-    portions = [portion for usage in usages for portion in jurisdictions.of_seconds(usage)]
-    yield from _divided(Unit.MINUTE, minutes, portions, source)
+
+    time_portions = []
+    for usage in usages:
+        time_portions += jurisdictions.of_seconds(usage)
+    yield from _divided(Unit.MINUTE, whole=minutes, portions=time_portions, totals=totals)
+
     for unit in QUERY_UNITS:
         counts = {usage.trunk_group: usage.query_counts[unit] for usage in usages}
-        portions = [jurisdictions.of_queries(code, count) for code, count in counts.items() if count]
-        yield from _divided(unit, sum(counts.values()), portions, source)
+        portions = [jurisdictions.of_queries(trunk_group, count) for trunk_group, count in counts.items() if count]
+        yield from _divided(unit, whole=sum(counts.values()), portions=portions, totals=totals)
 
 
-def _divided(unit: Unit, whole: int, portions: list[Portion], source: dict[str, Any]) -> Iterator[Quantity]:
+def _local(unit: Unit, *, whole: int, totals: dict[str, object]) -> Quantity:
+    working = totals | {"whole": whole}
+    return Quantity(unit=unit, jurisdiction=Jurisdiction.LOCAL, amount=Decimal(whole), working=working)
+
+
+def _divided(unit: Unit, *, whole: int, portions: list[Portion], totals: dict[str, object]) -> Iterator[Quantity]:
+    """Yield each jurisdiction's part of the whole. Every part carries the working of the entire division."""
     parts = split(whole, portions)
-    working = source | {
+    working = totals | {
         "whole": whole,
         "parts": {str(jurisdiction): plain(amount) for jurisdiction, amount in parts.items()},
-        "portions": [_written_out(portion, unit) for portion in portions],
+        "portions": [_portion_working(portion, unit) for portion in portions],
     }
     for jurisdiction, amount in parts.items():
-        yield Quantity(unit, jurisdiction, amount, working)
+        yield Quantity(unit=unit, jurisdiction=jurisdiction, amount=amount, working=working)
 
 
-def _written_out(portion: Portion, unit: Unit) -> dict[str, Any]:
-    findings = {step: finding for step in STEPS if (finding := getattr(portion, step))}
-    return {
-        "trunk_group": portion.trunk_group,
-        "what": portion.what,
-        "weight": plain(seconds(portion.weight) if unit == Unit.MINUTE else int(portion.weight)),
-        "factors": [
-            {
-                "step": step,
-                "percent": plain(round_half_up(finding.share * 100, 10)),
-                "origin": finding.origin,
-                "section": finding.section,
-            }
-            for step, finding in findings.items()
-        ],
-    }
+def _portion_working(portion: Portion, unit: Unit) -> dict[str, object]:
+    """Return a portion as the working stores it, with its weight in seconds or in queries."""
+    weight = seconds(portion.weight) if unit == Unit.MINUTE else int(portion.weight)
+    factors = []
+    for step in STEPS:
+        finding = finding_at(step, portion)
+        if finding:
+            factors.append(_finding_working(step, finding))
+    return {"trunk_group": portion.trunk_group, "what": portion.what, "weight": plain(weight), "factors": factors}
+
+
+def _finding_working(step: str, finding: Finding) -> dict[str, str]:
+    percent = round_half_up(finding.share * 100, _PERCENT_PLACES)
+    return {"step": step, "percent": plain(percent), "origin": finding.origin, "section": finding.section}

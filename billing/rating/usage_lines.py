@@ -1,4 +1,4 @@
-"""Rating: a period's basis and usage in, its lines out."""
+"""Pricing a period's usage: its basis and daily totals go in, and its lines come out. Start with `rate_period`."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -6,6 +6,7 @@ from dataclasses import replace
 from datetime import date
 from fractions import Fraction
 from functools import cache
+from typing import NamedTuple
 
 from billing.rating.basis import Basis, Usage
 from billing.rating.groups import Group, gather
@@ -18,108 +19,218 @@ from tariffs.rates import Circumstances, Price, winning_prices
 from tariffs.vocabulary import MINUTE_UNITS, QUERY_UNITS, Direction, Jurisdiction, Unit
 
 AT_INTERSTATE_RATES = (Jurisdiction.INTERSTATE, Jurisdiction.INTRASTATE_VOIP)
-# A quantity needs a rate in one of these units. The other query counts are features of these same queries.
+# The quantities that must have a rate, each with the units that its rate may be in. The other counts of queries need
+# none, because they count these same queries again.
 COVERED_BY = {
     Unit.MINUTE: MINUTE_UNITS,
     Unit.QUERY_BASIC: (Unit.QUERY, Unit.QUERY_BASIC),
     Unit.QUERY_VERTICAL: (Unit.QUERY, Unit.QUERY_VERTICAL),
 }
+# What a message calls each of those quantities.
 NAMES = {Unit.MINUTE: "minutes", Unit.QUERY_BASIC: "basic queries", Unit.QUERY_VERTICAL: "queries with features"}
 
 
 class MissingRates(Refusal):
-    pass
+    """Some usage has no rate. It holds the bill, and is never priced at zero. The message names each quantity."""
 
 
 def rate_period(basis: Basis, period: Sequence[Usage]) -> list[Line]:
-    """Estimates are rated apart, so that they change no line of real calls and can be taken back whole."""
-    estimated = [replace(line, key=f"estimate|{line.key}", is_estimate=True) for line in _rate(basis, basis.estimates)]
-    return _rate(basis, period) + estimated
+    """Return the usage lines that are due for the period: those of real calls, and then those of estimates.
+
+    Estimates are rated apart, so that they change no line of real calls and can be taken back whole. It raises
+    MissingRates if any usage has no rate.
+    """
+    estimated_lines = [
+        replace(line, key=line_key("estimate", line.key), is_estimate=True) for line in _rate(basis, basis.estimates)
+    ]
+    return _rate(basis, period) + estimated_lines
 
 
 def _rate(basis: Basis, period: Sequence[Usage]) -> list[Line]:
-    jurisdictions, price_list = Jurisdictions(basis, period), PriceList(basis)
+    """Gather the usage into groups, divide each group between jurisdictions, and price each of those quantities."""
+    jurisdictions = Jurisdictions(basis, period)
+    price_list = PriceList(basis)
     lines: list[Line] = []
     missing = []
     for group, usages in gather(basis, period).items():
         for quantity in quantities(usages, jurisdictions):
             tariff, prices = price_list.for_quantity(group, quantity)
-            if not _is_covered(quantity, prices):
-                what = f"{plain(quantity.amount)} {quantity.jurisdiction} {NAMES[quantity.unit]}"
-                missing.append(f"No rate in {tariff} for {what} at {group}.")
-            lines += _lines(basis, group, quantity, prices)
+            if not _has_a_rate_if_needed(quantity, prices):
+                unpriced = f"{plain(quantity.amount)} {quantity.jurisdiction} {NAMES[quantity.unit]}"
+                missing.append(f"No rate in {tariff} for {unpriced} at {group}.")
+            lines += _lines(group, quantity, prices, period_start=basis.start)
     if missing:
         raise MissingRates("\n".join(missing))
     return lines
 
 
+class Pricing(NamedTuple):
+    """The tariff that must price a quantity, and the winning rate of each element. There may be no rates at all."""
+
+    tariff: str
+    prices: list[Price]
+
+
 class PriceList:
+    """A basis's rates, arranged to find those that price a quantity.
+
+    An element is one named charge, such as switching or transport. A minute pays every element that has a rate for it.
+    """
+
     def __init__(self, basis: Basis) -> None:
         self.basis = basis
-        self._prices = defaultdict(list)
-        self._winners = cache(self._find_winners)
+        self._prices: dict[tuple[str, bool], list[Price]] = defaultdict(list)
         for price in basis.prices:
-            self._prices[price.tariff, price.unit in QUERY_UNITS].append(price)
+            is_query = price.unit in QUERY_UNITS
+            self._prices[price.tariff, is_query].append(price)
+        self._cached_winners = cache(self._find_winners)  # Many groups differ only in ways that no rate looks at.
 
-    def for_quantity(self, group: Group, quantity: Quantity) -> tuple[str, list[Price]]:
-        """The tariff that must price the quantity, and the winning rate of each element."""
-        tariff, prices = self._as_filed(group, quantity)
-        if not self.basis.highest_rate_under or quantity.unit != Unit.MINUTE or quantity.jurisdiction == "local":
-            return tariff, prices
-        # The highest rate is the dearest that a minute on this route can be, in any direction and jurisdiction.
-        others = (
-            self._as_filed(replace(group, direction=direction), replace(quantity, jurisdiction=jurisdiction))[1]
-            for direction in Direction
-            for jurisdiction in (Jurisdiction.INTRASTATE, Jurisdiction.INTERSTATE)
-        )
-        dearest = max([prices, *others], key=lambda some: sum(_per_unit(price, group) for price in some))
-        if dearest is prices:
-            return tariff, prices
-        why = f"under {self.basis.tariff} {self.basis.highest_rate_under}"
-        return tariff, [replace(price, section=f"{price.section} {why}".strip()) for price in dearest]
+    def for_quantity(self, group: Group, quantity: Quantity) -> Pricing:
+        """Return the tariff that must price the quantity, and the winning rate of each element."""
+        as_filed = self._as_filed(group, unit=quantity.unit, jurisdiction=quantity.jurisdiction)
+        is_access_minutes = quantity.unit == Unit.MINUTE and quantity.jurisdiction != Jurisdiction.LOCAL
+        if self.basis.highest_rate_under and is_access_minutes:
+            return self._at_highest_rate(group, as_filed)
+        return as_filed
+
+    def _as_filed(self, group: Group, *, unit: Unit, jurisdiction: Jurisdiction) -> Pricing:
+        """Return the rates that the tariffs give.
+
+        IntraMTA minutes are free. Interstate and VoIP usage takes the interstate tariff's rates. The rest takes those
+        of the account's own tariff, unless that mirrors the interstate one.
+        """
+        own_tariff = self.basis.tariff
+        interstate_tariff = self.basis.interstate_tariff
+        if jurisdiction == Jurisdiction.INTRAMTA:
+            return Pricing(own_tariff, [self._no_charge()])
+        if jurisdiction in AT_INTERSTATE_RATES:
+            return Pricing(interstate_tariff, self._winners(interstate_tariff, group, unit))
+
+        own_prices = self._winners(own_tariff, group, unit)
+        if not any(price.is_mirror for price in own_prices):
+            return Pricing(own_tariff, own_prices)
+        interstate_prices = self._winners(interstate_tariff, group, unit)
+        return Pricing(interstate_tariff, _mirrored(own_prices=own_prices, interstate_prices=interstate_prices))
+
+    def _at_highest_rate(self, group: Group, as_filed: Pricing) -> Pricing:
+        """Return the dearest rates that a minute on this route can take, in any direction and jurisdiction.
+
+        A tariff may charge them to a customer that altered its calls' signaling. Rates that replace the usual ones cite
+        the section that allows it.
+        """
+        candidates = [as_filed.prices]
+        for direction in Direction:
+            group_in_direction = replace(group, direction=direction)
+            for jurisdiction in (Jurisdiction.INTRASTATE, Jurisdiction.INTERSTATE):
+                other = self._as_filed(group_in_direction, unit=Unit.MINUTE, jurisdiction=jurisdiction)
+                candidates.append(other.prices)
+        dearest = max(candidates, key=lambda prices: sum(_per_unit(price, group) for price in prices))
+        if dearest is as_filed.prices:  # They come first, so they win a tie.
+            return as_filed
+        authority = f"under {self.basis.tariff} {self.basis.highest_rate_under}"
+        return Pricing(as_filed.tariff, [_also_citing(price, authority) for price in dearest])
+
+    def _no_charge(self) -> Price:
+        """Return the rate of zero at which intraMTA minutes are shown."""
+        wireless = self.basis.terms.wireless
+        assert wireless  # Only that term makes a minute intraMTA.
+        return Price(tariff=self.basis.tariff, element="access", unit=Unit.MINUTE, rate="0", section=wireless.citation)
+
+    def _winners(self, tariff: str, group: Group, unit: Unit) -> list[Price]:
+        """Return the winning rate of each element in one tariff: its query rates for a query, and else its others."""
+        is_query = unit in QUERY_UNITS
+        by_element = self._cached_winners(tariff, is_query, group.circumstances, group.first_day)
+        return list(by_element.values())
 
     def _find_winners(self, tariff: str, is_query: bool, circumstances: Circumstances, day: date) -> dict[str, Price]:
         return winning_prices(self._prices[tariff, is_query], circumstances, day)
 
-    def _as_filed(self, group: Group, quantity: Quantity) -> tuple[str, list[Price]]:
-        own, interstate = self.basis.tariff, self.basis.interstate_tariff
 
-        def winners(tariff: str) -> dict[str, Price]:
-            return self._winners(tariff, quantity.unit in QUERY_UNITS, group.circumstances, group.first_day)
+def _mirrored(*, own_prices: list[Price], interstate_prices: list[Price]) -> list[Price]:
+    """Return the rates of a state tariff that has a mirror, which is a rate that says to charge the interstate ones.
 
-        if quantity.jurisdiction == Jurisdiction.INTRAMTA:
-            assert self.basis.terms.wireless
-            return own, [Price(own, "access", Unit.MINUTE, "0", section=self.basis.terms.wireless.citation)]
-        if quantity.jurisdiction in AT_INTERSTATE_RATES:
-            return interstate, list(winners(interstate).values())
-        filed = winners(own)
-        mirror = next((price for price in filed.values() if price.is_mirror), None)
-        if mirror is None:
-            return own, list(filed.values())
-        borrowed = {
-            element: replace(price, section=f"{price.section} via {own} {mirror.section}".strip())
-            for element, price in winners(interstate).items()
-        }
-        stated = {element: price for element, price in filed.items() if not price.is_mirror}
-        # With nothing to borrow the mirror is unmet, whatever other elements have figures of their own.
-        return interstate, list((borrowed | stated).values()) if borrowed else []
+    Every interstate element is borrowed, and cites the mirror. An element that the state tariff has a figure for keeps
+    that figure. With nothing to borrow the mirror is unmet, whatever other elements have figures of their own.
+    """
+    if not interstate_prices:
+        return []
+    mirror = next(price for price in own_prices if price.is_mirror)
+    authority = f"via {mirror.tariff} {mirror.section}"
+    borrowed = {price.element: _also_citing(price, authority) for price in interstate_prices}
+    stated = {price.element: price for price in own_prices if not price.is_mirror}
+    return list((borrowed | stated).values())
 
 
-def _is_covered(quantity: Quantity, prices: list[Price]) -> bool:
+def _also_citing(price: Price, authority: str) -> Price:
+    return replace(price, section=f"{price.section} {authority}".strip())
+
+
+def _has_a_rate_if_needed(quantity: Quantity, prices: list[Price]) -> bool:
+    """Return whether the quantity can be billed with these rates, or else must hold the bill."""
     if quantity.jurisdiction == Jurisdiction.LOCAL:
+        # A rate by the minute or by the call will do. The lack of both is reported once, for the minutes.
         return bool(prices) or quantity.unit == Unit.CALL
-    return quantity.unit not in COVERED_BY or any(price.unit in COVERED_BY[quantity.unit] for price in prices)
+    if quantity.unit not in COVERED_BY:
+        return True
+    return any(price.unit in COVERED_BY[quantity.unit] for price in prices)
 
 
 def multiplier(unit: str, route: Group | Line) -> Fraction:
-    """How many times a rate is charged for each minute or query."""
+    """Return how many times a rate in this unit is charged for each minute or query.
+
+    A rate by the mile is charged only for our share of the route, which is its billing percent.
+    """
     if unit == Unit.MINUTE_MILE:
         return (route.miles or 0) * share(route.billing_percent or 0)
-    return Fraction(route.terminations or 0 if unit == Unit.MINUTE_TERMINATION else 1)
+    if unit == Unit.MINUTE_TERMINATION:
+        return Fraction(route.terminations or 0)
+    return Fraction(1)
 
 
 def _per_unit(price: Price, group: Group) -> Fraction:
+    """Return the dollars that the rate charges for one of the group's minutes, queries or calls."""
     return Fraction(price.dollars) * multiplier(price.unit, group)
+
+
+def _lines(group: Group, quantity: Quantity, prices: list[Price], *, period_start: date) -> Iterator[Line]:
+    """Yield a line for each rate in a unit that fits the quantity, in the order of the elements' names.
+
+    A rate by the mile gives no line on a route with no miles.
+    """
+    units = MINUTE_UNITS if quantity.unit == Unit.MINUTE else (quantity.unit,)
+    for price in sorted(prices, key=lambda price: price.element):
+        if price.unit not in units:
+            continue
+        if price.unit == Unit.MINUTE_MILE and not group.miles:
+            continue
+        section = price.section
+        if price.is_contract and not section:
+            section = "Contract"
+        yield Line(
+            kind=Kind.USAGE,
+            key=_usage_key(group, quantity, price),
+            period_start=period_start,
+            first_day=group.first_day,
+            last_day=group.last_day,
+            office=group.office,
+            direction=group.direction,
+            traffic=group.traffic,
+            routing=group.routing,
+            service=group.service,
+            party=group.party,
+            miles=group.miles,
+            billing_percent=group.billing_percent,
+            terminations=group.terminations,
+            jurisdiction=quantity.jurisdiction,
+            element=price.element,
+            unit=price.unit,
+            quantity=quantity.amount,
+            rate=price.rate,
+            amount=round_half_up(Fraction(quantity.amount) * _per_unit(price, group)),
+            tariff=price.tariff,
+            section=section,
+            working=quantity.working | {"territory": group.territory, "is_contract_rate": price.is_contract},
+        )
 
 
 def _usage_key(group: Group, quantity: Quantity, price: Price) -> str:
@@ -146,25 +257,3 @@ def _usage_key(group: Group, quantity: Quantity, price: Price) -> str:
         price.unit,
         price.dollars,
     )
-
-
-def _lines(basis: Basis, group: Group, quantity: Quantity, prices: list[Price]) -> Iterator[Line]:
-    units = MINUTE_UNITS if quantity.unit == Unit.MINUTE else (quantity.unit,)
-    for price in sorted(prices, key=lambda price: price.element):
-        if price.unit not in units or (price.unit == Unit.MINUTE_MILE and not group.miles):
-            continue
-        yield Line(
-            kind=Kind.USAGE,
-            key=_usage_key(group, quantity, price),
-            period_start=basis.start,
-            **{name: value for name, value in vars(group).items() if name != "territory"},
-            jurisdiction=quantity.jurisdiction,
-            element=price.element,
-            unit=price.unit,
-            quantity=quantity.amount,
-            rate=price.rate,
-            amount=round_half_up(Fraction(quantity.amount) * _per_unit(price, group)),
-            tariff=price.tariff,
-            section=price.section or ("Contract" if price.is_contract else ""),
-            working=quantity.working | {"territory": group.territory, "is_contract_rate": price.is_contract},
-        )

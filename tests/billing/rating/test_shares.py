@@ -1,3 +1,5 @@
+"""Dividing a quantity between jurisdictions, for any shares."""
+
 from fractions import Fraction
 
 from hypothesis import given
