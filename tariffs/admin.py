@@ -1,6 +1,7 @@
+"""The staff pages for carriers, tariffs, rates and taxes."""
+
 from collections.abc import Iterator
 from datetime import date
-from typing import Any
 
 from django.contrib import admin
 from django.core.files.uploadedfile import UploadedFile
@@ -14,6 +15,7 @@ from common.admin.pages import figure_column, percent_column, step
 from common.admin.record_pages import RecordPage, ShowsBlocks, ShowsHistory
 from common.blocks import Block, Figure, Grid, Note
 from common.files.limits import read_whole
+from common.permissions import StaffRequest
 from tariffs.models import Carrier, Rate, Tariff, Tax
 from tariffs.oddities import in_force, oddities
 from tariffs.records import CarrierFile, RateFile, TaxFile
@@ -33,6 +35,8 @@ class AsOfForm(StepForm):
 
 @admin.register(Tariff)
 class TariffPage(ShowsHistory, ShowsBlocks):
+    """Shows a tariff's rates and terms as they stand on a day. A tariff is added only by loading its file."""
+
     list_display = ["__str__", "name", "state", "carrier"]
     list_select_related = ["carrier"]
     fields = ["code", "state", "name", "carrier"]
@@ -51,28 +55,17 @@ class TariffPage(ShowsHistory, ShowsBlocks):
         permission="tariffs.add_tariff",
         primary=True,
     )
-    def load_file(self, request: Any, file: UploadedFile) -> str:
-        return load_tariff(file.name or "", read_whole(file.name or "", file), by=request.user)
+    def load_file(self, request: StaffRequest, file: UploadedFile) -> str:
+        name = file.name or ""
+        return load_tariff(name, read_whole(name, file), by=request.user)
 
     def blocks(self, request: HttpRequest, tariff: Tariff) -> Iterator[Block]:
         if tariff.is_made_up:
             yield Note("These rates are made up, for demos and tests. Load your own interstate tariff.", "warning")
-        asked = AsOfForm({"on": clock.today()} | request.GET.dict())
-        day = asked.cleaned_data["on"] if asked.is_valid() else clock.today()
+        day = _day_asked_for(request)
         rates = in_force(tariff.rates.all(), day)
-        odd = ([link_to(r, r.element), r.conditions, r.rate, why] for r, why in oddities(rates, day))
-        yield Grid(
-            "Worth a look", ["Element", "Applies to", Figure("Rate"), "Why"], odd, note="They are billed as filed."
-        )
-        yield Grid(
-            f"Rates on {day}",
-            ["Element", "Applies to", "Per", Figure("Rate"), "From", "Section"],
-            (
-                [link_to(r, r.element), r.conditions, r.get_unit_display(), r.rate, r.effective, r.section]
-                for r in rates
-            ),
-            when_empty="None was in force.",
-        )
+        yield _oddities_grid(rates, day)
+        yield _rates_grid(rates, day)
         if not tariff.is_interstate:
             yield Grid(f"Terms on {day}", ["Term", "Values", "Section", "Our reading"], term_rows(tariff.terms_on(day)))
 
@@ -81,7 +74,30 @@ class TariffPage(ShowsHistory, ShowsBlocks):
         return redirect(f"{url_of(tariff)}?on={on}")
 
 
+def _day_asked_for(request: HttpRequest) -> date:
+    """Return the day in the page's address, or today if there is none or it is not a date."""
+    form = AsOfForm({"on": clock.today()} | request.GET.dict())
+    return form.cleaned_data["on"] if form.is_valid() else clock.today()
+
+
+def _oddities_grid(rates: list[Rate], day: date) -> Grid:
+    columns = ["Element", "Applies to", Figure("Rate"), "Why"]
+    rows = [[link_to(rate, rate.element), rate.conditions, rate.rate, reason] for rate, reason in oddities(rates, day)]
+    return Grid("Worth a look", columns, rows, note="They are billed as filed.")
+
+
+def _rates_grid(rates: list[Rate], day: date) -> Grid:
+    columns = ["Element", "Applies to", "Per", Figure("Rate"), "From", "Section"]
+    rows = [
+        [link_to(rate, rate.element), rate.conditions, rate.get_unit_display(), rate.rate, rate.effective, rate.section]
+        for rate in rates
+    ]
+    return Grid(f"Rates on {day}", columns, rows, when_empty="None was in force.")
+
+
 class BaseRatePage(RecordPage):
+    """What the pages of tariff rates and contract rates share."""
+
     list_display = ["element", "tariff", "conditions", "unit", figure_column("rate", show=str), "effective", "section"]
     list_filter = ["tariff", "unit"]
     list_select_related = ["tariff"]

@@ -1,8 +1,9 @@
+"""The stored form of carriers, tariffs, revisions of their terms, rates and taxes."""
+
 from collections.abc import Iterable
 from dataclasses import fields
 from datetime import date
 from functools import cached_property, lru_cache
-from typing import Any
 
 from django.core.exceptions import ValidationError
 from django.core.validators import MaxValueValidator, MinValueValidator, RegexValidator
@@ -15,14 +16,16 @@ from tariffs.rates import MIRROR, Conditions, Price, check_figure
 from tariffs.terms import Terms
 from tariffs.vocabulary import Direction, Party, Routing, Switching, Traffic, Unit
 
+# The columns that say which calls a rate applies to.
 CONDITIONS = tuple(field.name for field in fields(Conditions))
+# The columns that identify a rate. A file's rate that agrees in all of them updates the stored one.
 RATE_KEY = ("tariff", "element", "unit", "effective", *CONDITIONS)
 lower_case_word = RegexValidator(r"\A[a-z0-9_-]+\Z", "use lower-case letters, digits, - and _")
 four_characters = RegexValidator(r"\A[0-9A-Z]{4}\Z", "an OCN is four digits or capital letters")
 
 
 class Carrier(models.Model):
-    """The company that issues bills."""
+    """The company that issues bills. Its OCN is the operating company number by which other carriers know it."""
 
     code_field = "code"
 
@@ -38,7 +41,7 @@ class Carrier(models.Model):
         validators=[MinValueValidator(0)],
         help_text="A bill that gives back less than this needs no manager to issue it. At 0, every credit does.",
     )
-    is_sample = models.BooleanField(default=False, editable=False)
+    is_sample = models.BooleanField(default=False, editable=False)  # It is the demo's, so its documents are stamped.
     history = HistoricalRecords()
 
     class Meta:
@@ -52,7 +55,10 @@ class Carrier(models.Model):
 
 
 class Tariff(models.Model):
-    """A state tariff has terms and rates. An interstate tariff lends only its rates."""
+    """What a carrier has filed with a regulator.
+
+    A state tariff has terms and rates, and accounts are billed under it. An interstate tariff lends only its rates.
+    """
 
     code_field = "code"
 
@@ -82,16 +88,19 @@ class Tariff(models.Model):
 
     @property
     def issuer(self) -> Carrier:
+        """The carrier whose bills are issued under this state tariff."""
         assert self.carrier is not None, "only state tariffs issue bills"
         return self.carrier
 
     @cached_property
     def _revisions(self) -> list["TermsRevision"]:
-        return sorted(self.revisions.all(), key=lambda revision: revision.effective or date.min)
+        """The revisions of its terms, oldest first. They are read once for each instance."""
+        return sorted(self.revisions.all(), key=lambda revision: revision.first_day)
 
     def terms_on(self, day: date) -> Terms:
-        in_force = [revision for revision in self._revisions if (revision.effective or date.min) <= day]
-        return in_force[-1].terms
+        """Return the terms in force on the day. Only a state tariff has any."""
+        started = [revision for revision in self._revisions if revision.first_day <= day]
+        return started[-1].terms
 
 
 @lru_cache(maxsize=64)
@@ -115,12 +124,19 @@ class TermsRevision(models.Model):
         return f"{self.tariff} from {self.effective or 'the start'}"
 
     @property
+    def first_day(self) -> date:
+        return self.effective or date.min
+
+    @property
     def terms(self) -> Terms:
         return _parse_terms(self.text)
 
 
 class BaseRate(models.Model):
-    """The columns and checks that tariff rates and contract rates share."""
+    """The columns and checks that tariff rates and contract rates share.
+
+    `tariffs.rates` explains elements and conditions, and which of several rates wins.
+    """
 
     is_contract = False
 
@@ -149,46 +165,73 @@ class BaseRate(models.Model):
         ordering = ["tariff__code", "id"]
 
     def __str__(self) -> str:
-        return " ".join(filter(None, [self.tariff.code, self.element, str(self.conditions), f"at {self.rate}"]))
+        parts = [self.tariff.code, self.element, str(self.conditions), f"at {self.rate}"]
+        return " ".join(part for part in parts if part)
+
+    @property
+    def first_day(self) -> date:
+        return self.effective or date.min
 
     @property
     def conditions(self) -> Conditions:
         return Conditions(**{name: getattr(self, name) for name in CONDITIONS})
 
     def as_price(self, tariff: str) -> Price:
-        effective = self.effective or date.min
+        """Return the rate as a plain value. The caller gives the tariff's code, so that this makes no query."""
         return Price(
-            tariff, self.element, Unit(self.unit), self.rate, effective, self.conditions, self.section, self.is_contract
+            tariff=tariff,
+            element=self.element,
+            unit=Unit(self.unit),
+            rate=self.rate,
+            effective=self.first_day,
+            conditions=self.conditions,
+            section=self.section,
+            is_contract=self.is_contract,
         )
 
     def rivals(self) -> Iterable["BaseRate"]:
-        """The other rates that this one could tie with."""
-        same_element: Any = type(self)._default_manager.filter(tariff=self.tariff, element=self.element)
+        """Return the other rates that this one could tie with."""
+        same_element = type(self)._default_manager.filter(tariff=self.tariff, element=self.element)
         return same_element.exclude(pk=self.pk)
 
     def clean(self) -> None:
+        """Tidy the territory and the figure, and refuse a rate that makes no sense or that ties with another."""
         self.territory = self.territory.lower()
         if not (self.tariff_id and self.rate and self.unit in list(Unit)):
-            return
+            return  # The fields' own checks report these.
         try:
             self.rate = check_figure(self.rate)
         except ValueError as error:
             raise ValidationError({"rate": str(error)}) from None
-        if self.rate == MIRROR and (self.tariff.is_interstate or self.unit == Unit.EACH or self.traffic == "local"):
+        self._check_mirror()
+        self._check_conditions()
+        self._check_for_ties()
+
+    def _check_mirror(self) -> None:
+        if self.rate != MIRROR:
+            return
+        if self.tariff.is_interstate or self.unit == Unit.EACH or self.traffic == Traffic.LOCAL:
             raise ValidationError({"rate": "only a state tariff's access minutes and queries can mirror interstate"})
+
+    def _check_conditions(self) -> None:
         if self.over_miles is not None and self.up_to_miles is not None and self.over_miles >= self.up_to_miles:
             raise ValidationError({"up_to_miles": "must be more than over_miles"})
         if self.unit == Unit.CALL and self.traffic != Traffic.LOCAL:
             raise ValidationError({"traffic": "a rate per call is for local calls, so traffic must be local"})
         if self.unit == Unit.EACH and self.conditions.count:
             raise ValidationError({"unit": "a one-time charge takes no conditions"})
+
+    def _check_for_ties(self) -> None:
+        price = self.as_price(tariff="")  # Its rivals are all in the same tariff, so the code does not matter.
         for rival in self.rivals():
-            if self.as_price("").ties_with(rival.as_price("")):
+            if price.ties_with(rival.as_price(tariff="")):
                 cause = f"ties with the rate {rival}: both could price one call. Give one of them more conditions."
                 raise ValidationError({"element": cause})
 
 
 class Rate(BaseRate):
+    """A rate that a tariff states, for every account that is billed under it."""
+
     history = HistoricalRecords()
 
 

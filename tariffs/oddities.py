@@ -1,42 +1,68 @@
-"""What looks wrong in a tariff's rates on a day."""
+"""Which of a tariff's rates are in force on a day, and which of those look wrong."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import asdict, replace
+from dataclasses import replace
 from datetime import date
 
 from common.money import plain
 from tariffs import federal_limits
 from tariffs.models import Rate
-from tariffs.rates import WORD_CONDITIONS, Circumstances
+from tariffs.rates import Circumstances
 from tariffs.vocabulary import QUERY_UNITS, Direction, Routing, Traffic, Unit
+
+# The kinds of call whose minutes have a federal limit.
+_LIMITED_CALLS = ((Direction.ORIGINATING, Traffic.TOLL_FREE), (Direction.TERMINATING, Traffic.TOLL))
 
 
 def in_force(rates: Iterable[Rate], day: date) -> list[Rate]:
-    started = sorted((r for r in rates if (r.effective or date.min) <= day), key=lambda r: r.effective or date.min)
-    return sorted({(rate.element, rate.conditions): rate for rate in started}.values(), key=lambda rate: rate.pk)
+    """Return the rates that have taken effect by the day and have not been revised, in the order they were entered."""
+    started = [rate for rate in rates if rate.first_day <= day]
+    started.sort(key=lambda rate: rate.first_day)
+    latest = {(rate.element, rate.conditions): rate for rate in started}
+    return sorted(latest.values(), key=lambda rate: rate.pk)
 
 
 def oddities(rates: list[Rate], day: date) -> Iterator[tuple[Rate, str]]:
-    figures = {rate: price.dollars for rate in rates if not (price := rate.as_price("")).is_mirror}
+    """Yield each rate that looks wrong, with the reason. A rate comes once for each reason.
+
+    A rate is odd if it is above a federal limit, or if it makes a call through a tandem cheaper than a direct one.
+    A rate that mirrors the interstate tariff has no figure to judge.
+    """
+    figures = {}
+    for rate in rates:
+        price = rate.as_price(tariff="")
+        if not price.is_mirror:
+            figures[rate] = price.dollars
     by_conditions = {(rate.element, rate.conditions): figure for rate, figure in figures.items()}
+    query_limit = federal_limits.most_a_query(day)
+
     for rate, figure in figures.items():
-        direct = by_conditions.get((rate.element, replace(rate.conditions, routing=Routing.DIRECT)), 0)
-        if rate.routing == Routing.TANDEM and figure < direct:
-            yield rate, f"Below the direct rate of {direct}"
-        if rate.unit in QUERY_UNITS and figure > (most := federal_limits.most_a_query(day) or figure):
-            yield rate, f"Above the federal limit of {plain(most)} for a toll-free query"
-        for facts in _limited_calls(rate):
-            if (limit := federal_limits.most_a_minute(facts, day)) is not None and figure > limit:
-                yield (
-                    rate,
-                    f"Above the federal limit of {plain(limit)} for {Traffic(facts.traffic).label.lower()} minutes",
-                )
+        if rate.routing == Routing.TANDEM:
+            same_but_direct = replace(rate.conditions, routing=Routing.DIRECT)
+            direct_figure = by_conditions.get((rate.element, same_but_direct), 0)
+            if figure < direct_figure:
+                yield rate, f"Below the direct rate of {direct_figure}"
+        if rate.unit in QUERY_UNITS and query_limit is not None and figure > query_limit:
+            yield rate, f"Above the federal limit of {plain(query_limit)} for a toll-free query"
+        for facts in _limited_calls_priced_by(rate):
+            minute_limit = federal_limits.most_a_minute(facts, day)
+            if minute_limit is not None and figure > minute_limit:
+                traffic = Traffic(facts.traffic).label.lower()
+                yield rate, f"Above the federal limit of {plain(minute_limit)} for {traffic} minutes"
 
 
-def _limited_calls(rate: Rate) -> Iterator[Circumstances]:
-    """The kinds of call under a federal limit that the rate prices."""
-    stated = {name: value for name, value in asdict(rate.conditions).items() if name in WORD_CONDITIONS}
-    for direction, traffic in ((Direction.ORIGINATING, Traffic.TOLL_FREE), (Direction.TERMINATING, Traffic.TOLL)):
-        facts = Circumstances(**stated | {"direction": direction, "traffic": traffic})
-        if rate.unit == Unit.MINUTE and rate.conditions.match(facts):
+def _limited_calls_priced_by(rate: Rate) -> Iterator[Circumstances]:
+    """Yield the kinds of call under a federal limit that the rate prices by the minute."""
+    if rate.unit != Unit.MINUTE:
+        return
+    for direction, traffic in _LIMITED_CALLS:
+        facts = Circumstances(
+            direction=direction,
+            traffic=traffic,
+            routing=rate.routing,
+            service=rate.service,
+            territory=rate.territory,
+            party=rate.party,
+        )
+        if rate.conditions.match(facts):
             yield facts

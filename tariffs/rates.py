@@ -1,21 +1,30 @@
-"""What a rate applies to, and which of several applies. Needs no Django."""
+"""What a rate applies to, and which of several applies. It needs no Django.
+
+A rate prices one element, which is a named charge such as switching or transport. It has `Conditions`, and it applies
+to the calls whose `Circumstances` match them.
+"""
 
 import re
 from collections.abc import Iterable
-from dataclasses import astuple, dataclass, fields
+from dataclasses import dataclass, fields
 from datetime import date
 from decimal import Decimal
 
 from tariffs.vocabulary import Traffic, Unit
 
+# The word that a state tariff gives in place of a figure, to charge whatever the interstate tariff does.
 MIRROR = "interstate"
 FIGURE = re.compile(r"[0-9]{1,9}(\.[0-9]{1,10})?")
 
 
 def check_figure(text: str) -> str:
-    """Rates are kept as filed, trailing zeros and all."""
+    """Return a typed rate as it is stored, or raise ValueError if it is neither dollars nor the word for a mirror.
+
+    Rates are kept as filed, trailing zeros and all, so "$.0250" becomes "0.0250".
+    """
     figure = text.strip().lower().removeprefix("$")
-    figure = f"0{figure}" if figure.startswith(".") else figure
+    if figure.startswith("."):
+        figure = f"0{figure}"
     if figure != MIRROR and not FIGURE.fullmatch(figure):
         raise ValueError(f"{text!r} is neither dollars like 0.0167861 nor the word {MIRROR}")
     return figure
@@ -23,23 +32,27 @@ def check_figure(text: str) -> str:
 
 @dataclass(frozen=True)
 class Circumstances:
-    """What is true of the thing being priced."""
+    """What is true of the thing being priced. `tariffs.vocabulary` explains the words."""
 
     direction: str = ""
     traffic: str = ""
     routing: str = ""
-    service: str = ""
-    territory: str = ""
+    service: str = ""  # A word of `Switching`.
+    territory: str = ""  # The area that the office is in, as the tariff names it.
     party: str = ""
     miles: int = 0
 
 
+# The conditions that are met by an equal word. Miles are met by a band instead.
 WORD_CONDITIONS = tuple(field.name for field in fields(Circumstances) if field.name != "miles")
 
 
 @dataclass(frozen=True)
 class Conditions:
-    """A blank matches anything, except that a blank traffic never matches local calls."""
+    """What must be true of a call for a rate to apply to it.
+
+    A blank matches anything, except that a blank traffic never matches local calls.
+    """
 
     direction: str = ""
     traffic: str = ""
@@ -47,47 +60,64 @@ class Conditions:
     service: str = ""
     territory: str = ""
     party: str = ""
-    over_miles: int | None = None
+    over_miles: int | None = None  # With the next, a band: over_miles < miles <= up_to_miles.
     up_to_miles: int | None = None
 
     @property
     def count(self) -> int:
-        return sum(value not in ("", None) for value in astuple(self))
+        """How many conditions are stated. Each end of a band is one."""
+        words = [name for name in WORD_CONDITIONS if getattr(self, name)]
+        band_ends = [miles for miles in (self.over_miles, self.up_to_miles) if miles is not None]
+        return len(words) + len(band_ends)
 
     @property
     def fewest_miles(self) -> int:
-        """No band holds a route of 0 miles."""
-        return 0 if self.over_miles is None and self.up_to_miles is None else (self.over_miles or 0) + 1
+        """The shortest route that matches. No band holds a route of 0 miles."""
+        if self.over_miles is None and self.up_to_miles is None:
+            return 0
+        return (self.over_miles or 0) + 1
 
     def match(self, facts: Circumstances) -> bool:
-        return (
-            (self.traffic == Traffic.LOCAL) == (facts.traffic == Traffic.LOCAL)
-            and all(getattr(self, name) in ("", getattr(facts, name)) for name in WORD_CONDITIONS)
-            and facts.miles >= self.fewest_miles
-            and (self.up_to_miles is None or facts.miles <= self.up_to_miles)
-        )
+        """Return whether a call in these circumstances meets every condition."""
+        is_local_rate = self.traffic == Traffic.LOCAL
+        is_local_call = facts.traffic == Traffic.LOCAL
+        if is_local_rate != is_local_call:
+            return False
+        for name in WORD_CONDITIONS:
+            required = getattr(self, name)
+            if required and required != getattr(facts, name):
+                return False
+        if facts.miles < self.fewest_miles:
+            return False
+        return self.up_to_miles is None or facts.miles <= self.up_to_miles
 
     def overlap(self, other: "Conditions") -> bool:
-        """Whether any one call could match both."""
+        """Return whether any one call could match both.
+
+        It tries the call with the best chance: one that has every word that either asks for, on the shortest route
+        that is long enough for both.
+        """
         words = {name: getattr(self, name) or getattr(other, name) for name in WORD_CONDITIONS}
-        witness = Circumstances(**words, miles=max(self.fewest_miles, other.fewest_miles))
-        return self.match(witness) and other.match(witness)
+        likeliest_call = Circumstances(**words, miles=max(self.fewest_miles, other.fewest_miles))
+        return self.match(likeliest_call) and other.match(likeliest_call)
 
     def __str__(self) -> str:
         words = [getattr(self, name).replace("_", " ") for name in WORD_CONDITIONS]
-        words.append("" if self.over_miles is None else f"over {self.over_miles} miles")
-        words.append("" if self.up_to_miles is None else f"up to {self.up_to_miles} miles")
-        return ", ".join(filter(None, words))
+        if self.over_miles is not None:
+            words.append(f"over {self.over_miles} miles")
+        if self.up_to_miles is not None:
+            words.append(f"up to {self.up_to_miles} miles")
+        return ", ".join(word for word in words if word)
 
 
 @dataclass(frozen=True)
 class Price:
-    """One rate of a tariff or a contract."""
+    """One rate of a tariff or a contract, as a plain value that rating can use and a bill can store."""
 
-    tariff: str
+    tariff: str  # The tariff's code.
     element: str
     unit: Unit
-    rate: str
+    rate: str  # Dollars as filed, or MIRROR.
     effective: date = date.min
     conditions: Conditions = Conditions()
     section: str = ""
@@ -95,11 +125,12 @@ class Price:
 
     @classmethod
     def individual(cls, element: str, rate: str) -> "Price":
-        """For a one-time charge that is priced case by case."""
-        return cls("", element, Unit.EACH, rate)
+        """Return a price that is in no tariff, for a one-time charge that is priced case by case."""
+        return cls(tariff="", element=element, unit=Unit.EACH, rate=rate)
 
     @property
     def is_mirror(self) -> bool:
+        """Whether it says to charge the interstate rates, and so has no figure of its own."""
         return self.rate == MIRROR
 
     @property
@@ -107,8 +138,11 @@ class Price:
         return Decimal(self.rate)
 
     def ties_with(self, other: "Price") -> bool:
-        """Whether nothing would decide between the two."""
-        if (self.tariff, self.element, self.is_contract) != (other.tariff, other.element, other.is_contract):
+        """Return whether both could price one call, with nothing to decide between them.
+
+        With the same conditions, the later rate is a revision of the earlier. Otherwise one must have more conditions.
+        """
+        if self.tariff != other.tariff or self.element != other.element or self.is_contract != other.is_contract:
             return False
         if self.conditions == other.conditions:
             return self.effective == other.effective
@@ -116,7 +150,10 @@ class Price:
 
 
 def winning_prices(prices: Iterable[Price], facts: Circumstances, day: date) -> dict[str, Price]:
-    """For each element: a contract beats the tariff, more conditions beat fewer, and a later date an earlier."""
+    """Return, by element, the price that applies in these circumstances on this day.
+
+    A contract beats the tariff. After that, more conditions beat fewer, and then a later date beats an earlier one.
+    """
     matching = [price for price in prices if price.effective <= day and price.conditions.match(facts)]
     matching.sort(key=lambda price: (price.is_contract, price.conditions.count, price.effective))
-    return {price.element: price for price in matching}
+    return {price.element: price for price in matching}  # The strongest comes last, and replaces the others.

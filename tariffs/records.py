@@ -1,9 +1,13 @@
+"""The record files that import and export carriers, rates and taxes."""
+
 from typing import Any
 
 from common.errors import Refusal
 from common.files.records import RecordFile
 from tariffs.models import CONDITIONS, RATE_KEY, Carrier, Rate, Tax
 from tariffs.rates import check_figure
+
+_TARIFF_RATE_COLUMNS = ("tariff", "element", "unit", "rate", "effective", *CONDITIONS, "section")
 
 
 class CarrierFile(RecordFile):
@@ -17,15 +21,19 @@ class CarrierFile(RecordFile):
 
 
 class BaseRateFile(RecordFile):
+    """The file of rates. A row that names an account is a contract rate, and any other is a tariff's own."""
+
     name = "rates"
-    columns = ("tariff", "element", "unit", "rate", "effective", *CONDITIONS, "section", "account")
+    columns = (*_TARIFF_RATE_COLUMNS, "account")
     read_rate = staticmethod(check_figure)
     read_territory = staticmethod(str.lower)
     read_element = staticmethod(str.lower)
 
 
 class RateFile(BaseRateFile):
-    columns = BaseRateFile.columns[:-1]
+    """The rows of the rates file that name no account."""
+
+    columns = _TARIFF_RATE_COLUMNS
     key = RATE_KEY
     worked_out = ("account",)
 
@@ -36,6 +44,7 @@ class RateFile(BaseRateFile):
         return not row.get("account")
 
     def before_import_row(self, row: dict[str, str], **kwargs: Any) -> None:
+        """Refuse a contract rate, which would otherwise be stored as a rate for every account."""
         if not self.takes(row):
             raise Refusal("a rate for one account is imported under Contract rates", field="account")
         super().before_import_row(row, **kwargs)

@@ -1,15 +1,20 @@
-"""Reading a tariff file and storing what it says."""
+"""Reading a tariff's TOML file, checking it, and storing what it says. Start with `load_tariff`.
+
+`Filing` has the shape of the whole file, and `tariffs.terms` has the shape of its terms.
+"""
 
 import tomllib
+from collections.abc import Mapping
 from datetime import date
 from decimal import Decimal
 from importlib.resources import files
-from typing import Any, Self
+from typing import Any, Self, TypeVar
 
 import pydantic
 from django.core.exceptions import ValidationError
 from django.db import models, transaction
 from pydantic import Field, model_validator
+from pydantic_core import ErrorDetails
 
 from common.errors import FileRefusal, Refusal
 from common.permissions import Actor, require
@@ -18,10 +23,15 @@ from tariffs.terms import Terms
 from tariffs.terms.base import Strict
 from tariffs.vocabulary import STATES
 
+# A table of a TOML file, as it was read and before it is checked.
 Tree = dict[str, Any]
+_Row = TypeVar("_Row", bound=models.Model)
+_Schema = TypeVar("_Schema", bound=pydantic.BaseModel)
 
 
 class FiledCarrier(Strict):
+    """The `[carrier]` table. A detail that it leaves out keeps its stored value."""
+
     code: str
     name: str
     ocn: str = ""
@@ -31,6 +41,8 @@ class FiledCarrier(Strict):
 
 
 class FiledRate(Strict):
+    """One entry of `rates`. The `Rate` model checks its values when it is stored."""
+
     element: str
     unit: str
     rate: Decimal | str
@@ -47,16 +59,20 @@ class FiledRate(Strict):
 
 
 class Revision(Strict):
+    """A change to the terms from a day. It gives only the settings that change."""
+
     effective: date
     terms: Tree
 
 
 class Filing(Strict):
+    """A whole tariff file."""
+
     code: str
     name: str
-    state: str = Field("", pattern=r"^([A-Z]{2})?$")
-    made_up: bool = False
-    rates_effective: date | None = None
+    state: str = Field("", pattern=r"^([A-Z]{2})?$")  # Blank for an interstate tariff.
+    made_up: bool = False  # Its rates are examples, so they need no section.
+    rates_effective: date | None = None  # The first day of each rate that does not give its own.
     carrier: FiledCarrier | None = None
     terms: Tree | None = None
     revisions: list[Revision] = []
@@ -68,108 +84,163 @@ class Filing(Strict):
             raise ValueError("a state tariff needs [carrier] and [terms]")
         if not self.state and (self.terms or self.revisions):
             raise ValueError("a tariff with terms needs a state; an interstate tariff has only rates")
-        if len({revision.effective for revision in self.revisions}) < len(self.revisions):
+        revision_dates = {revision.effective for revision in self.revisions}
+        if len(revision_dates) < len(self.revisions):
             raise ValueError("two revisions have the same date")
         return self
 
 
 def install_shipped_tariffs() -> None:
-    """Add those that are missing. One already installed may hold an operator's corrections, and is left alone."""
+    """Load each tariff in `filings/` that is not installed yet.
+
+    One that is already installed may hold an operator's corrections, so it is left alone.
+    """
     installed = set(Tariff.objects.values_list("code", flat=True))
-    for path in sorted(files("tariffs").joinpath("filings").iterdir(), key=str):
-        if path.name.removesuffix(".toml") not in installed:
+    folder = files("tariffs").joinpath("filings")
+    for path in sorted(folder.iterdir(), key=str):
+        code = path.name.removesuffix(".toml")
+        if code not in installed:
             load_tariff(path.name, path.read_bytes())
 
 
 @transaction.atomic
 def load_tariff(name: str, content: bytes, *, by: Actor = None) -> str:
-    """Add the tariff, or update its terms and the rates that the file names. Nothing is removed. Says what it did."""
+    """Add the tariff, or update its terms and the rates that the file names. Return a report for the user.
+
+    `name` is the file's name, for messages. A faulty file is refused whole. Nothing is ever removed, so the report
+    lists the stored rates that the file does not have.
+    """
     require(by, "tariffs.add_tariff", "load tariffs")
+    filing = _read_filing(name, content)
+    tariff = _store_tariff(filing, file_name=name)
+    _store_terms(filing, tariff, file_name=name)
+    rate_ids = _store_rates(filing, tariff, file_name=name)
+
+    report = [f"{name}: tariff {tariff} loaded"]
+    for rate in tariff.rates.exclude(pk__in=rate_ids):
+        report.append(f"Still in force, though not in the file: {rate} from {rate.effective or 'the start'}")
+    return "\n".join(report)
+
+
+def _read_filing(file_name: str, content: bytes) -> Filing:
     try:
         tree = tomllib.loads(content.decode("utf-8-sig"), parse_float=Decimal)
     except (tomllib.TOMLDecodeError, UnicodeError) as error:
-        raise FileRefusal(name, f"cannot be read as TOML: {error}") from None
-    filing = _validated(name, Filing, tree)
-    tariff = _store_tariff(name, filing)
-    terms: Tree = {}
-    dated = sorted(filing.revisions, key=lambda revision: revision.effective)
-    for effective, changes in [(None, filing.terms), *((each.effective, each.terms) for each in dated)]:
-        if changes:
-            terms = _merged(terms, changes)
-            where = f"revision of {effective}: terms" if effective else "terms"
-            text = _validated(name, Terms, terms, where).model_dump_json()
-            _store(name, where, TermsRevision, {"tariff": tariff, "effective": effective}, {"text": text})
-    others = tariff.rates.exclude(pk__in=_store_rates(name, filing, tariff))
-    kept = (f"Still in force, though not in the file: {rate} from {rate.effective or 'the start'}" for rate in others)
-    return "\n".join([f"{name}: tariff {tariff} loaded", *kept])
+        raise FileRefusal(file_name, f"cannot be read as TOML: {error}") from None
+    return _validated(Filing, tree, file_name=file_name)
 
 
-def _store_tariff(name: str, filing: Filing) -> Tariff:
+def _store_tariff(filing: Filing, *, file_name: str) -> Tariff:
+    """Store the tariff's own row, and its carrier if the file has one."""
     if filing.state and filing.state not in STATES:
-        raise FileRefusal(name, f"state: {filing.state} is not a US state or territory")
+        raise FileRefusal(file_name, f"state: {filing.state} is not a US state or territory")
     existing = Tariff.objects.filter(code=filing.code).first()
     if existing and existing.state != filing.state:
-        raise FileRefusal(name, f"state: {filing.code} is already installed with another state")
+        raise FileRefusal(file_name, f"state: {filing.code} is already installed with another state")
     carrier = None
     if filing.carrier:
-        namesake = Carrier.objects.filter(code=filing.carrier.code).exclude(name=filing.carrier.name).first()
-        if namesake and namesake.tariffs.exclude(code=filing.code).exists():
-            raise FileRefusal(name, f"carrier: the code {namesake.code} belongs to {namesake}")
-        details = filing.carrier.model_dump(exclude_unset=True)
-        carrier = _store(name, "carrier", Carrier, {"code": details.pop("code")}, details)
+        carrier = _store_carrier(filing.carrier, tariff_code=filing.code, file_name=file_name)
     values = {"name": filing.name, "state": filing.state, "carrier": carrier, "is_made_up": filing.made_up}
-    return _store(name, "tariff", Tariff, {"code": filing.code}, values)
+    return _store(Tariff, key={"code": filing.code}, values=values, file_name=file_name, where="tariff")
 
 
-def _store_rates(name: str, filing: Filing, tariff: Tariff) -> set[int]:
-    seen: set[int] = set()
-    for number, filed in enumerate(filing.rates, 1):
+def _store_carrier(filed: FiledCarrier, *, tariff_code: str, file_name: str) -> Carrier:
+    """Store the carrier. A file may not rename one that has other tariffs, since that is likely a clash of codes."""
+    under_other_name = Carrier.objects.filter(code=filed.code).exclude(name=filed.name).first()
+    if under_other_name and under_other_name.tariffs.exclude(code=tariff_code).exists():
+        raise FileRefusal(file_name, f"carrier: the code {under_other_name.code} belongs to {under_other_name}")
+    values = filed.model_dump(exclude={"code"}, exclude_unset=True)
+    return _store(Carrier, key={"code": filed.code}, values=values, file_name=file_name, where="carrier")
+
+
+def _store_terms(filing: Filing, tariff: Tariff, *, file_name: str) -> None:
+    """Store the whole terms as they stand at the start, and again after each revision."""
+    changes_by_day: dict[date | None, Tree | None] = {None: filing.terms}
+    for revision in sorted(filing.revisions, key=lambda revision: revision.effective):
+        changes_by_day[revision.effective] = revision.terms
+
+    terms_so_far: Tree = {}
+    for effective, changes in changes_by_day.items():
+        if not changes:
+            continue
+        terms_so_far = _merged(base=terms_so_far, changes=changes)
+        where = f"revision of {effective}: terms" if effective else "terms"
+        terms = _validated(Terms, terms_so_far, file_name=file_name, where=where)
+        key = {"tariff": tariff, "effective": effective}
+        _store(TermsRevision, key=key, values={"text": terms.model_dump_json()}, file_name=file_name, where=where)
+
+
+def _merged(*, base: Tree, changes: Tree) -> Tree:
+    """Return `base` with the changes laid over it. Tables are merged key by key, and other values replaced."""
+    merged = dict(base)
+    for name, value in changes.items():
+        if isinstance(value, dict) and isinstance(base.get(name), dict):
+            merged[name] = _merged(base=base[name], changes=value)
+        else:
+            merged[name] = value
+    return merged
+
+
+def _store_rates(filing: Filing, tariff: Tariff, *, file_name: str) -> set[int]:
+    """Store the file's rates, and return their ids."""
+    rate_ids: set[int] = set()
+    for number, filed in enumerate(filing.rates, start=1):
         where = f"rate {number} ({filed.element})"
         if not (filed.section or filing.made_up):
-            raise FileRefusal(name, f"{where}: section: give the section that states this rate")
-        values = filed.model_dump() | {
+            raise FileRefusal(file_name, f"{where}: section: give the section that states this rate")
+        columns = filed.model_dump() | {
             "tariff": tariff,
             "rate": f"{filed.rate:f}" if isinstance(filed.rate, Decimal) else filed.rate,
             "effective": filed.effective or filing.rates_effective,
             "territory": filed.territory.lower(),
         }
-        rate = _store(name, where, Rate, {column: values.pop(column) for column in RATE_KEY}, values)
-        if rate.pk in seen:
-            raise FileRefusal(name, f"{where}: an earlier rate has the same conditions and date")
-        seen.add(rate.pk)
-    return seen
+        key = {column: columns[column] for column in RATE_KEY}
+        values = {column: value for column, value in columns.items() if column not in RATE_KEY}
+        rate = _store(Rate, key=key, values=values, file_name=file_name, where=where)
+        if rate.pk in rate_ids:
+            raise FileRefusal(file_name, f"{where}: an earlier rate has the same conditions and date")
+        rate_ids.add(rate.pk)
+    return rate_ids
 
 
-def _store(name: str, where: str, model: type[models.Model], key: Tree, values: Tree) -> Any:
-    """Save only what differs, so that loading a file twice leaves no trace in the history."""
+def _store(
+    model: type[_Row], *, key: Mapping[str, object], values: Mapping[str, object], file_name: str, where: str
+) -> _Row:
+    """Add or update the row with this key, and return it. `where` is its place in the file, for a refusal.
+
+    A row is saved only if it differs, so that loading a file twice leaves no trace in the history.
+    """
     row = model._default_manager.filter(**key).first() or model(**key)
-    if row.pk is None or any(getattr(row, field) != value for field, value in values.items()):
-        for field, value in values.items():
-            setattr(row, field, value)
-        try:
-            row.full_clean()
-        except ValidationError as error:
-            causes = "; ".join(f"{field}: {' '.join(texts)}" for field, texts in error.message_dict.items())
-            raise FileRefusal(name, f"{where}: {causes}") from None
-        row.save()
+    is_stored = row.pk is not None
+    if is_stored and all(getattr(row, field) == value for field, value in values.items()):
+        return row
+    for field, value in values.items():
+        setattr(row, field, value)
+    try:
+        row.full_clean()
+    except ValidationError as error:
+        causes = "; ".join(f"{field}: {' '.join(texts)}" for field, texts in error.message_dict.items())
+        raise FileRefusal(file_name, f"{where}: {causes}") from None
+    row.save()
     return row
 
 
-def _validated(name: str, schema: Any, tree: Tree, where: str = "") -> Any:
+def _validated(schema: type[_Schema], tree: Tree, *, file_name: str, where: str = "") -> _Schema:
+    """Return the tree as an instance of the schema, or refuse it with a line for each fault."""
     try:
         return schema.model_validate(tree)
     except pydantic.ValidationError as error:
-        faults = []
-        for fault in error.errors():
-            steps = [where, *(str(step + 1) if isinstance(step, int) else step for step in fault["loc"])]
-            cause = "unknown setting" if fault["type"] == "extra_forbidden" else fault["msg"]
-            place = ".".join(filter(None, steps))
-            faults.append(": ".join(filter(None, [name, place, cause.removeprefix("Value error, ")])))
+        faults = [_fault_text(fault, file_name=file_name, where=where) for fault in error.errors()]
         raise Refusal("\n".join(faults)) from None
 
 
-def _merged(base: Tree, changes: Tree) -> Tree:
-    return base | {
-        key: _merged(base[key], value) if isinstance(value, dict) and isinstance(base.get(key), dict) else value
-        for key, value in changes.items()
-    }
+def _fault_text(fault: ErrorDetails, *, file_name: str, where: str) -> str:
+    """Return one of pydantic's faults in the file's own words, such as "a.toml: terms.cut_off.dy: unknown setting"."""
+    path = [where]
+    for step in fault["loc"]:
+        path.append(str(step + 1) if isinstance(step, int) else step)  # People count a list's entries from 1.
+    place = ".".join(step for step in path if step)
+    cause = fault["msg"].removeprefix("Value error, ")
+    if fault["type"] == "extra_forbidden":
+        cause = "unknown setting"
+    return ": ".join(part for part in (file_name, place, cause) if part)

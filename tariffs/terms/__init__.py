@@ -1,4 +1,28 @@
-"""Every way in which one tariff differs from another, as validated values. Needs no Django."""
+"""Every way in which one tariff's rules differ from another's, as validated values. It needs no Django.
+
+`Terms` has the shape of the `[terms]` table in a tariff's file. Each field is a term, or a group of terms, and the
+fields of a term are its settings. So this table becomes `terms.late_charge`, which is a `receivables.LateCharge`::
+
+    [terms.late_charge]
+    percent = 1.5
+    marks = "monthly_from_due_date"
+    section = "2.6.2(E)"
+
+To add a term:
+
+1. Write a subclass of `base.Term` with a field for each setting. It goes in `bills.py` if it is about a bill's dates,
+   in `usage.py` if it is about minutes or factors, and otherwise in `receivables.py`. A term with no settings needs no
+   class, and is a plain `Term`.
+2. Give it a field in `Terms`. If rating needs it to divide or price calls, put it in `usage.UsageTerms` instead, since
+   that is the part which a bill's basis holds.
+3. Give that field a default, which is usually None. Installed tariffs and issued bills keep their terms as JSON, which
+   these classes must go on reading. So a new setting of an old term needs a default too, and nothing can be renamed.
+4. Apply it where the rule belongs, reading it from `tariff.terms_on(day)`. Cite it with its `citation`.
+5. State it in each file under `tariffs/filings/` whose tariff has it, and list it in `docs/tariffs.md`. A tariff that
+   is already installed takes it up when its file is loaded again.
+
+There is no migration to write, and the tariff's page shows the new term by itself.
+"""
 
 from datetime import date
 
@@ -10,7 +34,7 @@ from tariffs.vocabulary import NoticeCause
 
 
 class Terms(Strict):
-    """A term that is None has no provision in the tariff."""
+    """All the terms of a state tariff at one time. A term that is None has no provision in the tariff."""
 
     calendar: bills.Calendar
     cut_off: bills.CutOff
@@ -20,10 +44,10 @@ class Terms(Strict):
     back_billing: bills.BackBilling
     usage: UsageTerms
     factors: FactorTerms
-    lost_usage: Term | None = None
+    lost_usage: Term | None = None  # It allows an estimate for days whose call records were lost.
     recurring: receivables.Recurring
     apportioning: receivables.Apportioning
-    taxes: Term | None = None
+    taxes: Term | None = None  # It only gives tax lines their section. The taxes themselves are `Tax` rows.
     outage: receivables.OutageCredit | None = None
     surrender: receivables.Surrender | None = None
     outage_cancellation: receivables.OutageCancellation | None = None
@@ -32,14 +56,16 @@ class Terms(Strict):
     deposit: receivables.Deposit | None = None
     advance: receivables.Advance | None = None
     disputes: receivables.Disputes
-    notices: dict[NoticeCause, receivables.Notice] = {}
+    notices: dict[NoticeCause, receivables.Notice] = {}  # A cause that is left out is no ground for a notice.
     cancellation: receivables.Cancellation | None = None
     orders: receivables.Orders | None = None
 
     def due(self, *, bill_date: date, next_bill_date: date, sent: date) -> date:
+        """Return a bill's due date, allowing for late sending, and for weekends and holidays if the tariff does."""
         due = bill_date + DAY * self.due_date.days
         if self.due_date.by_next_bill_date:
             due = min(due, next_bill_date)
-        if (sent - bill_date).days > self.late_sending.after_days:
+        was_sent_late = (sent - bill_date).days > self.late_sending.after_days
+        if was_sent_late:
             due = max(due, sent + DAY * self.late_sending.due_days)
         return self.due_date.moved(due, self.calendar.business_days)

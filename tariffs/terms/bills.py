@@ -1,4 +1,4 @@
-"""When bills are dated, cut off and due."""
+"""The terms that say when a bill is cut off, when it is due, and how far back it may reach."""
 
 from calendar import MONDAY, SUNDAY
 from datetime import date
@@ -11,6 +11,8 @@ from tariffs.terms.base import Count, Term
 
 
 class Calendar(Term):
+    """The holidays that the tariff observes, which decide its business days. The default is all the federal ones."""
+
     holidays: tuple[str, ...] = tuple(HOLIDAY_NAMES)
 
     @field_validator("holidays")
@@ -27,32 +29,48 @@ class Calendar(Term):
 
 
 class CutOff(Term):
+    """The last day that a bill takes in: the day before its date, or that date itself."""
+
     day: Literal["day_before", "bill_date"]
 
     def of(self, bill_date: date) -> date:
+        """Return the cut-off of the bill with this date."""
         return bill_date if self.day == "bill_date" else bill_date - DAY
 
 
 class DueDate(Term):
-    days: Count
-    by_next_bill_date: bool = False
-    moves_off_holidays: bool = False
+    """When a bill must be paid. `Terms.due` works out the day."""
+
+    days: Count  # After the bill's date.
+    by_next_bill_date: bool = False  # It is due on the next bill's date, if that comes sooner.
+    moves_off_holidays: bool = False  # A due date on a weekend or a holiday moves to a business day.
 
     def moved(self, day: date, calendar: BusinessDays) -> date:
-        """A Sunday or a Monday holiday goes forward; a Saturday or any other holiday goes back."""
+        """Return the business day that a due date moves to, or the same day if it does not move.
+
+        A Sunday or a Monday holiday goes forward. A Saturday or any other holiday goes back.
+        """
         if not self.moves_off_holidays:
             return day
-        return calendar.on_or_after(day) if day.weekday() in (SUNDAY, MONDAY) else calendar.on_or_before(day)
+        if day.weekday() in (SUNDAY, MONDAY):
+            return calendar.on_or_after(day)
+        return calendar.on_or_before(day)
 
 
 class LateSending(Term):
-    after_days: Count
-    due_days: Count
+    """The time that a customer still has to pay a bill that was sent late."""
+
+    after_days: Count  # A bill is late if it is sent more than this many days after its date.
+    due_days: Count  # It is then due no sooner than this many days after it is sent.
 
 
 class DueDateExtension(Term):
-    days_from_receipt: Count
+    """A later due date, on request, for a customer that can prove that it received a bill late."""
+
+    days_from_receipt: Count  # The days to pay that the customer is then given.
 
 
 class BackBilling(Term):
-    months: Count
+    """How late an undercharge may still be billed. An overcharge is always credited."""
+
+    months: Count  # From the date of the bill that should have carried the charge.

@@ -1,4 +1,4 @@
-"""Charges other than usage, and what follows a bill."""
+"""The terms for charges other than usage, and for what follows a bill: late charges, deposits, disputes and notices."""
 
 from typing import Annotated, Literal
 
@@ -11,81 +11,114 @@ Positive = Annotated[int, Field(gt=0)]
 
 
 class Recurring(Term):
-    days_in_month: Positive = 30
-    minimum_months: Count = 1
+    """How a service's monthly charge is billed."""
+
+    days_in_month: Positive = 30  # A part of a month costs the days served over this number.
+    minimum_months: Count = 1  # A service that ends has to pay for at least this many months in all.
 
 
 class Apportioning(Term):
+    """How monthly and one-time charges are shown as interstate and intrastate shares."""
+
+    # The kinds of PIU (percent interstate use) to go by, in order. With none on file, a charge is all intrastate.
     sources: tuple[Literal["piu_facility", "piu"], ...] = ("piu_facility", "piu")
 
 
 class OutageCredit(Term):
+    """The part of its monthly charge that a service earns back by being out."""
+
+    # "daily_windows" credits 1/30 of a month for each 24 hours in which the service is out for at least `hours`.
+    # "hourly" credits 1/720 of a month for each hour of an outage that lasts more than `hours`.
     method: Literal["daily_windows", "hourly"]
     hours: Count
-    shortest_hours: Count = 0
-    report_within_days: Count | None = None
-    counts_from_report: bool = False
-    excluded_causes: tuple[OutageCause, ...]
+    shortest_hours: Count = 0  # A shorter outage never counts, even toward a window.
+    report_within_days: Count | None = None  # An outage that is reported longer after its start earns nothing.
+    counts_from_report: bool = False  # Under "hourly", the time before the outage was reported earns nothing.
+    excluded_causes: tuple[OutageCause, ...]  # An outage with one of these causes earns nothing.
 
 
 class Surrender(Term):
-    minutes: Positive
-    parts_of_month: Positive
+    """The credit for a service that the customer gives up for a time, at the carrier's request."""
+
+    minutes: Positive  # Each span of this many minutes, or part of one, earns one part of the monthly charge.
+    parts_of_month: Positive  # How many such parts make up the monthly charge.
 
 
 class OutageCancellation(Term):
-    single_hours: Count
-    yearly_hours: Count
+    """The outages that let a customer cancel a circuit without liability. Either test is enough."""
+
+    single_hours: Count  # One outage that lasts at least this long.
+    yearly_hours: Count  # At least this many credited hours in twelve months.
 
 
 class LateCharge(Term):
-    percent: Percent
+    """The charge on a bill that is paid late. A mark is a day on which its unpaid principal bears the charge."""
+
+    percent: Percent  # At each mark.
+    # "monthly_from_due_date" marks the due date, and the same day of each later month.
+    # "later_bill_dates" marks each later bill's date that is on or after the due date.
     marks: Literal["monthly_from_due_date", "later_bill_dates"]
 
 
 class OverpaymentInterest(Term):
-    percent_per_30_days: Percent
-    free_days: Count
+    """The simple interest that the carrier pays on money that it was paid for a charge that proves too high."""
+
+    percent_per_30_days: Percent  # The rate on the account's deposit is used instead, if that is greater.
+    free_days: Count  # Money that was held no longer than this earns nothing.
 
 
 class Deposit(Term):
-    months: Count
-    or_minimum_term: bool = False
-    allows_extra: bool = False
+    """The security that the carrier may hold against an account's bills."""
+
+    months: Count  # The cap, in months of the account's usual charges.
+    or_minimum_term: bool = False  # The cap is the charges for its services' terms, if those come to more.
+    allows_extra: bool = False  # A manager may raise the cap, for a stated reason.
     earns_interest: bool = False
-    review_after_prompt_months: Count | None = None
+    review_after_prompt_months: Count | None = None  # It is reviewed for return after this long with no late payment.
 
 
 class Advance(Term):
-    months: Count
-    plus_one_time_charges: bool = False
-    allows_extra: bool = False
+    """The payment that the carrier may ask for before it bills."""
+
+    months: Count  # The cap, in months of the account's usual charges.
+    plus_one_time_charges: bool = False  # One-time charges that are not yet billed are added to the cap.
+    allows_extra: bool = False  # A manager may raise the cap, for a stated reason.
 
 
 class Disputes(Term):
-    notice_days: Count | None = None
-    review_days: Count | None = None
-    notice_must_itemise: bool = False
-    settlement_is_final: bool = False
+    """How a customer disputes a bill. Days count from the day the bill was sent, and None means no limit."""
+
+    notice_days: Count | None = None  # To give notice of a dispute.
+    review_days: Count | None = None  # To ask for an in-depth review.
+    notice_must_itemise: bool = False  # A notice must be in writing, name the items, and come with documents.
+    settlement_is_final: bool = False  # Once a claim on a bill is granted, even in part, no later one is taken.
 
 
 class Notice(Term):
-    days: Count
-    after_days: Count = 0
-    certified_mail: bool = False
-    skips_sundays_and_holidays: bool = False
-    acts_before_a_business_day: bool = False
-    may_refuse_orders: bool = False
-    rest_of_term_due: bool = False
+    """The warning that the carrier must give, for one cause, before it may stop an account's service."""
+
+    days: Count  # From sending the notice to the first day on which the carrier may act.
+    after_days: Count = 0  # The cause arises once a bill is overdue, or service is unused, for more than this long.
+    certified_mail: bool = False  # The notice must go by certified mail.
+    skips_sundays_and_holidays: bool = False  # They do not count among `days`.
+    acts_before_a_business_day: bool = False  # The carrier may act only on a business day that is followed by another.
+    may_refuse_orders: bool = False  # The carrier may refuse new orders instead of stopping service.
+    rest_of_term_due: bool = False  # If service is discontinued, the rest of its term may be charged.
 
 
 class Cancellation(Term):
-    notice_days: Count = 0
+    """What a customer must do, and pay, to cancel a service."""
+
+    notice_days: Count = 0  # The service runs for at least this long after the request is received.
+    # The monthly charges left in its term are due: "discounted_term" at their present value, using the prime rate, and
+    # "remaining_term" in full.
     liability: Literal["discounted_term", "remaining_term"]
 
 
 class Orders(Term):
-    confirm_business_days: Count | None = None
-    interval_business_days: Count | None = None
-    expedite_days: Count | None = None
-    cancel_after_days: Count | None = None
+    """The deadlines of an access order, which is a customer's order for a new service. None means no deadline."""
+
+    confirm_business_days: Count | None = None  # From the application until the carrier must confirm it.
+    interval_business_days: Count | None = None  # From the application to the standard service date.
+    expedite_days: Count | None = None  # Asking for service this soon brings the charge for an expedited order.
+    cancel_after_days: Count | None = None  # The order lapses if it waits longer than this past its original date.

@@ -1,3 +1,5 @@
+"""A tariff is only a file: a new one bills with no code, and a faulty one is refused whole."""
+
 from pathlib import Path
 
 import pytest

@@ -1,3 +1,5 @@
+"""The dates that the shipped tariffs' terms give, and the rates that are refused as ties."""
+
 from datetime import date
 
 import pytest
