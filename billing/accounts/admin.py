@@ -1,5 +1,6 @@
+"""The staff pages for customers, offices, trunk groups, factors, contract rates and re-rating orders."""
+
 from datetime import date
-from typing import Any
 
 from django import forms
 from django.contrib import admin
@@ -13,7 +14,9 @@ from common.admin.links import link_to
 from common.admin.pages import ReadOnlyPage, percent_column, step
 from common.admin.record_pages import RecordPage
 from common.blocks import Block, Facts, Note
+from common.permissions import StaffRequest
 from tariffs.admin import BaseRatePage
+from tariffs.models import Tariff
 
 
 class AccountForm(StepForm):
@@ -21,6 +24,8 @@ class AccountForm(StepForm):
 
 
 class SinceForm(ReasonForm):
+    """Asks a manager how far back a change should reach, and why."""
+
     since = forms.DateField(help_text="The billed period that holds this day, and all later ones.")
     field_order = ["since"]
 
@@ -33,9 +38,11 @@ class CustomerPage(RecordPage):
 
 
 class NetworkPage(RecordPage):
+    """What the pages of offices and trunk groups share: a saved change can be back-dated into billed periods."""
+
     actions_detail = ["backdate"]
 
-    def blocks(self, request: HttpRequest, row: Any) -> list[Block]:
+    def blocks(self, request: HttpRequest, row: Office | TrunkGroup) -> list[Block]:
         return [Note("A change applies to periods not yet billed. After saving it, a manager can back-date it.")]
 
     @step(
@@ -44,7 +51,7 @@ class NetworkPage(RecordPage):
         form=SinceForm,
         permission="accounts.rerate",
     )
-    def backdate(self, request: Any, row: Office | TrunkGroup, since: date, reason: str) -> str:
+    def backdate(self, request: StaffRequest, row: Office | TrunkGroup, since: date, reason: str) -> str:
         count = billed_periods.backdate(row, since=since, reason=reason, by=request.user)
         return f"Billed periods to be trued up on the next bills: {count}."
 
@@ -77,7 +84,7 @@ class TrunkGroupPage(NetworkPage):
     autocomplete_fields = ["office", "far_office", "account"]
 
     @admin.display(description="Account", ordering="account__ban")
-    def used_by(self, trunk_group: TrunkGroup) -> object:
+    def used_by(self, trunk_group: TrunkGroup) -> Account | str:
         return trunk_group.account or "Shared"
 
 
@@ -94,17 +101,17 @@ class FactorPage(RecordPage):
         return factors.prefetch_related("account__factors", "account__tariff__revisions", "tariff__revisions")
 
     @admin.display(description="For")
-    def owner(self, factor: Factor) -> object:
+    def owner(self, factor: Factor) -> Account | Tariff | None:
         return factor.account or factor.tariff
 
     def blocks(self, request: HttpRequest, factor: Factor) -> list[Block]:
-        if audit := factor.locking_audit():
-            return [
-                Facts("", {"Takes effect": factor.takes_effect}),
-                Note(link_to(audit, f"Locked: {audit.why_locked}."), "warning"),
-            ]
+        """Say when the factor takes effect, and either what editing it does or why it is locked."""
+        audit = factor.locking_audit()
+        timing = Facts("", {"Takes effect": factor.takes_effect})
+        if audit:
+            return [timing, Note(link_to(audit, f"Locked: {audit.why_locked}."), "warning")]
         correcting = "Editing it corrects it: any period billed with it is trued up. For a new report, add a factor."
-        return [Facts("", {"Takes effect": factor.takes_effect}), Note(correcting)]
+        return [timing, Note(correcting)]
 
 
 @admin.register(ContractRate)

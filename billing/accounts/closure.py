@@ -1,3 +1,5 @@
+"""Closing an account."""
+
 from datetime import date
 
 from billing.accounts.models import Account
@@ -8,13 +10,18 @@ from common.permissions import Actor, require
 
 
 def close_account(account: Account, *, last_day: date, by: Actor) -> None:
-    """The rest follows from the date: calls after it are held, services end, and deposits are released."""
+    """Store the account's last day of service, or move it if the account is closed already.
+
+    The rest follows from that date: calls after it are held, services end, and deposits are released. The day on which
+    service was discontinued cannot be moved.
+    """
     require(by, "accounts.change_account", "close accounts")
     if last_day < account.opened:
         raise Refusal(f"The account did not open until {account.opened}.", field="last_day")
     with locked(account) as account:
-        if account.closed != last_day:
-            if account.is_discontinued:
-                raise Refusal(f"Its service was discontinued on {account.closed}.")
-            account.closed = last_day
-            save_as(account, by)
+        if account.closed == last_day:
+            return
+        if account.is_discontinued:
+            raise Refusal(f"Its service was discontinued on {account.closed}.")
+        account.closed = last_day
+        save_as(account, by)

@@ -1,4 +1,4 @@
-"""Any document to a customer, other than a bill."""
+"""The heading and footer of any document to a customer, other than a bill."""
 
 from collections.abc import Iterable, Mapping
 from datetime import date
@@ -16,6 +16,11 @@ def letter(
     about: Mapping[str, object] = {},
     stamp: str = "",
 ) -> bytes:
+    """Return a PDF of the body, under a heading with the customer's details and the carrier's.
+
+    `about` adds labeled values after the date. `stamp` is a word to mark the document with, and a sample carrier's
+    letters are always marked as samples.
+    """
     from common.pdf.documents import render  # ReportLab is slow to import.
 
     carrier = account.tariff.issuer
@@ -26,10 +31,13 @@ def letter(
         "From": carrier.remittance_address,
         "Questions": f"{carrier.email}\n{carrier.phone}".strip(),
     }
+    heading = SideBySide([Facts("", customer), Facts("", sender)])
+    if carrier.is_sample:
+        stamp = f"SAMPLE {stamp}"
     return render(
-        [SideBySide([Facts("", customer), Facts("", sender)]), *body],
+        [heading, *body],
         issuer=carrier.name,
         title=title,
         footer=f"{title} · BAN {account.ban} · {dated}",
-        stamp=f"{'SAMPLE' if carrier.is_sample else ''} {stamp}".strip(),
+        stamp=stamp.strip(),
     )

@@ -1,3 +1,5 @@
+"""The record files that import and export the set-up, from customers and accounts to services and outages."""
+
 import re
 
 from billing.accounts.models import Account, ContractRate, Customer, Factor, Office, Outage, Service, TrunkGroup
@@ -31,8 +33,20 @@ class OfficeFile(RecordFile):
 class AccountFile(RecordFile):
     name = "accounts"
     columns = (
-        *("account", "customer", "tariff", "interstate_tariff", "bill_day", "opened"),
-        *("cic", "acna", "email", "address", "estimated_monthly", "closed", "tax_exempt", "auto_issue"),
+        "account",
+        "customer",
+        "tariff",
+        "interstate_tariff",
+        "bill_day",
+        "opened",
+        "cic",
+        "acna",
+        "email",
+        "address",
+        "estimated_monthly",
+        "closed",
+        "tax_exempt",
+        "auto_issue",
     )
     key = ("account",)
     attributes = {"account": "ban"}
@@ -42,21 +56,35 @@ class AccountFile(RecordFile):
         model = Account
 
     def read_customer(self, name: str) -> Customer:
-        if len(name) > (longest := Customer._meta.get_field("name").max_length or 0):
+        """Return the customer with this name, adding one if there is none."""
+        longest = Customer._meta.get_field("name").max_length or 0
+        if len(name) > longest:
             raise ValueError(f"a name has at most {longest} characters")
-        return Customer.objects.get_or_create(name=name)[0]
+        customer, _ = Customer.objects.get_or_create(name=name)
+        return customer
 
     def read_cic(self, text: str) -> str:
-        """Spreadsheets drop the leading zero and may add a decimal."""
-        digits = re.fullmatch(r"([0-9]{1,4})(\.0+)?", text)
-        return digits[1].zfill(4) if digits else text
+        """Return a carrier identification code as four digits, so that 288.0 becomes 0288.
+
+        Spreadsheets drop the leading zero and may add a decimal. Any other text is left for the field to judge.
+        """
+        match = re.fullmatch(r"(?P<digits>[0-9]{1,4})(\.0+)?", text)
+        return match["digits"].zfill(4) if match else text
 
 
 class TrunkGroupFile(RecordFile):
     name = "trunk_groups"
     columns = (
-        *("trunk_group", "office", "routing", "account", "service"),
-        *("far_office", "billing_percent", "terminations", "party", "carries"),
+        "trunk_group",
+        "office",
+        "routing",
+        "account",
+        "service",
+        "far_office",
+        "billing_percent",
+        "terminations",
+        "party",
+        "carries",
     )
     key = ("trunk_group",)
     attributes = {"trunk_group": "code"}
@@ -76,6 +104,10 @@ class FactorFile(RecordFile):
         model = Factor
 
     def complete(self, values: Values) -> None:
+        """Take a missing account from the trunk group, and drop a tariff that only repeats the account's.
+
+        A PVU-B is left as it is, since it belongs to a tariff and to no account.
+        """
         if values["kind"] == FactorKind.PVU_B:
             return
         if values["trunk_group"] and not values["account"]:
@@ -85,6 +117,8 @@ class FactorFile(RecordFile):
 
 
 class ContractRateFile(BaseRateFile):
+    """The rows of the rates file that name an account."""
+
     key = (*RATE_KEY, "account")
 
     class Meta:

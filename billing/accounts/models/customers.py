@@ -1,3 +1,5 @@
+"""Customers, their accounts, and the rates that are agreed with one account."""
+
 from collections.abc import Iterable
 from datetime import date
 
@@ -31,6 +33,12 @@ class Customer(models.Model):
 
 
 class Account(models.Model):
+    """What one series of bills is for: one customer's business under one state tariff.
+
+    Its BAN is its billing account number. Its CIC, or carrier identification code, marks its calls in call records, and
+    its ACNA is the trade's three-letter name for the customer. The interstate tariff prices its interstate minutes.
+    """
+
     code_field = "ban"
 
     ban = models.CharField("BAN", max_length=40, unique=True, help_text="The billing account number.")
@@ -61,7 +69,7 @@ class Account(models.Model):
     auto_issue = models.BooleanField(
         "issue automatically", default=False, help_text="The schedule issues its bills instead of drafting them."
     )
-    is_discontinued = models.BooleanField(default=False, editable=False)
+    is_discontinued = models.BooleanField(default=False, editable=False)  # We closed it, after a notice.
     history = HistoricalRecords()
 
     class Meta:
@@ -74,12 +82,15 @@ class Account(models.Model):
         return self.opened <= day <= (self.closed or date.max)
 
     def check_not_long_before_opening(self, day: date, field: str) -> None:
-        """Money can come a little before service does. Years before is a slip."""
+        """Refuse a day that is more than a year before the account opened, as a fault of the named field.
+
+        Money can come a little before service does. Years before is a slip.
+        """
         if day < add_months(self.opened, -12):
             raise Refusal(f"{self} did not open until {self.opened}", field=field)
 
     def check_keeps_its_number(self, ban: str) -> None:
-        """Calls, bills and files name an account by its number."""
+        """Refuse any number but the account's own, because calls, bills and files name an account by it."""
         if ban != self.ban:
             raise ValidationError("An account keeps its number.")
 
@@ -94,6 +105,7 @@ class Account(models.Model):
             self._check_change(Account.objects.get(pk=self.pk))
 
     def _check_change(self, stored: "Account") -> None:
+        """Refuse an edit that would contradict the account's bills, or its discontinuance."""
         stored.check_keeps_its_number(self.ban)
         if stored.is_discontinued and self.closed != stored.closed:
             raise ValidationError({"closed": "its service was discontinued; a manager can restore it from the notice"})
@@ -114,10 +126,13 @@ class ContractRate(BaseRate):
         return f"{super().__str__()} for {self.account}"
 
     def rivals(self) -> Iterable[BaseRate]:
+        """Return the same account's other contract rates that this one could tie with."""
         same_element = ContractRate.objects.filter(account=self.account_id, tariff=self.tariff, element=self.element)
         return same_element.exclude(pk=self.pk)
 
     def clean(self) -> None:
-        if self.account_id and self.tariff_id not in (None, self.account.tariff_id, self.account.interstate_tariff_id):
-            raise ValidationError({"tariff": f"account {self.account} is not billed under {self.tariff.code}"})
+        if self.account_id:
+            billed_under = (self.account.tariff_id, self.account.interstate_tariff_id)
+            if self.tariff_id is not None and self.tariff_id not in billed_under:
+                raise ValidationError({"tariff": f"account {self.account} is not billed under {self.tariff.code}"})
         super().clean()

@@ -1,3 +1,9 @@
+"""Factors, which are the percents that divide minutes between jurisdictions, and audits of them.
+
+A PIU is the percent interstate use. A PVU is the percent VoIP use: the share of intrastate minutes that takes
+interstate rates. `tariffs.vocabulary.FactorKind` lists every kind.
+"""
+
 from datetime import date
 
 from django.core.exceptions import ValidationError
@@ -14,12 +20,23 @@ from tariffs.models import Tariff
 from tariffs.terms.usage import FactorTiming, Start
 from tariffs.vocabulary import FactorKind
 
+# The timing of an audited factor, and of the kinds that have no timing in a tariff's terms.
 NEXT_BILL = FactorTiming(applies_to="next_bill", reading="Counts from the next bill.")
+# The fields that make a factor what it is. A change to any of them is checked against audits.
 TERMS_OF_A_FACTOR = ("percent", "received", "kind", "source", "account_id", "trunk_group_id", "tariff_id")
 
 
+def _id_or_zero(field: str) -> Coalesce:
+    """Return a foreign key with 0 for null, since a unique constraint never counts two nulls as equal."""
+    return Coalesce(field, 0, output_field=models.BigIntegerField())
+
+
 class Factor(models.Model):
-    """A percent that divides minutes which call detail cannot."""
+    """A percent that divides minutes which call detail cannot.
+
+    It belongs to an account, and may be for just one of its trunk groups. The exception is PVU-B, the carrier's own
+    percent of VoIP, which belongs to a tariff.
+    """
 
     class Source(models.TextChoices):
         REPORT = "report"
@@ -50,10 +67,9 @@ class Factor(models.Model):
             models.UniqueConstraint(
                 "kind",
                 "received",
-                *(
-                    Coalesce(owner, 0, output_field=models.BigIntegerField())
-                    for owner in ("account", "trunk_group", "tariff")
-                ),
+                _id_or_zero("account"),
+                _id_or_zero("trunk_group"),
+                _id_or_zero("tariff"),
                 name="one_factor_a_day",
                 violation_error_message="A factor of this kind is already on file for that day.",
             )
@@ -63,15 +79,21 @@ class Factor(models.Model):
         return f"{self.get_kind_display()} {plain(self.percent)}% for {self.account or self.tariff}, {self.received}"
 
     def timing(self, tariff: Tariff) -> FactorTiming:
+        """Return the rule for when this factor takes effect, under the terms of the day it was received."""
         terms = tariff.terms_on(self.received).factors
         if self.source == self.Source.AUDIT:
             return NEXT_BILL
         if FactorKind(self.kind).is_piu:
             return terms.piu
-        return terms.pvu_a if self.kind == FactorKind.PVU_A else NEXT_BILL
+        if self.kind == FactorKind.PVU_A:
+            return terms.pvu_a
+        return NEXT_BILL
 
     def start(self, tariff: Tariff, others: list["Factor"]) -> Start:
-        """When it takes effect. `others` are the same account's factors."""
+        """Return the first bills that the factor applies to. One from a service order applies from the start.
+
+        `others` are the same account's factors. They matter because the first of a kind may take effect sooner.
+        """
         if self.source == self.Source.ORDER:
             return Start()
         is_first = not any(other.kind == self.kind and other.received < self.received for other in others)
@@ -80,9 +102,11 @@ class Factor(models.Model):
 
     @property
     def takes_effect(self) -> str:
+        """When the factor starts to apply, in words, and whether it was reported late."""
         tariff = self.account.tariff if self.account else self.tariff
         assert tariff is not None
-        start = self.start(tariff, list(self.account.factors.all()) if self.account else [])
+        others = list(self.account.factors.all()) if self.account else []
+        start = self.start(tariff, others)
         is_late = self.source == self.Source.REPORT and self.timing(tariff).is_late(self.received)
         return f"{start} (reported late)" if is_late else str(start)
 
@@ -95,6 +119,11 @@ class Factor(models.Model):
     def clean(self) -> None:
         if self.kind.startswith("piu") and self.percent is not None and self.percent % 1:
             raise ValidationError({"percent": "a PIU is a whole number, such as 40 for 40%"})
+        self._check_owner()
+        self._check_change()
+
+    def _check_owner(self) -> None:
+        """Refuse a PVU-B that is not a state tariff's alone, and any other factor that is not an account's."""
         if self.kind == FactorKind.PVU_B:
             if self.account or self.trunk_group:
                 raise ValidationError({"account": "PVU-B is the carrier's own: name a tariff and no account"})
@@ -104,16 +133,16 @@ class Factor(models.Model):
             raise ValidationError({"account": "this kind of factor needs an account"})
         elif self.tariff:
             raise ValidationError({"tariff": "only PVU-B names a tariff"})
-        self._check_change()
 
     def _check_change(self) -> None:
         """Refuse what is new or edited about the factor, if an audit or its trunk group's owner forbids it."""
-        stored = Factor.objects.filter(pk=self.pk).first() if self.pk else None
-        changed = [name for name in TERMS_OF_A_FACTOR if not stored or getattr(stored, name) != getattr(self, name)]
+        changed = self._changed_fields()
         if not changed:
             return
-        if audit := self.locking_audit():
-            raise ValidationError({changed[0].removesuffix("_id"): audit.why_locked})
+        locking_audit = self.locking_audit()
+        if locking_audit:
+            field = changed[0].removesuffix("_id")
+            raise ValidationError({field: locking_audit.why_locked})
         if self.kind == FactorKind.PVU_A and self.received:
             for audit in PvuAudit.objects.filter(account=self.account).select_related("factor"):
                 audit.check_does_not_replace_finding(self)
@@ -121,9 +150,20 @@ class Factor(models.Model):
         if has_moved and self.trunk_group and self.trunk_group.account not in (None, self.account):
             raise ValidationError({"trunk_group": f"{self.trunk_group} belongs to {self.trunk_group.account}"})
 
+    def _changed_fields(self) -> list[str]:
+        """Return the names of the fields that differ from the stored factor's. For a new one, that is all of them."""
+        stored = Factor.objects.filter(pk=self.pk).first() if self.pk else None
+        if stored is None:
+            return list(TERMS_OF_A_FACTOR)
+        return [name for name in TERMS_OF_A_FACTOR if getattr(stored, name) != getattr(self, name)]
+
 
 class PvuAudit(models.Model):
-    """While it runs, bills pass over the contested PVU and any reported after it (CRC 4.6(4))."""
+    """An audit of the PVU that a customer reported, which is the contested `factor` (CRC 4.6(4)).
+
+    While it runs, bills pass over the contested PVU and any reported after it. When it closes, the audited PVU becomes
+    a factor of its own, the `finding`, which no report can replace before `locked_until`.
+    """
 
     account = models.ForeignKey(Account, models.PROTECT, related_name="pvu_audits")
     factor = models.ForeignKey(Factor, models.PROTECT, related_name="+")
@@ -131,7 +171,7 @@ class PvuAudit(models.Model):
     opened = models.DateField()
     closed = models.DateField(null=True)
     percent = FixedPointField("audited PVU", null=True)
-    is_upheld = models.BooleanField(default=False)
+    is_upheld = models.BooleanField(default=False)  # The audit found the same percent that the customer reported.
     locked_until = models.DateField(null=True)
 
     class Meta:
@@ -147,10 +187,10 @@ class PvuAudit(models.Model):
         """Why the contested and the audited PVU cannot be edited, and what to do instead."""
         if not self.closed:
             return f"the audit opened on {self.opened} contests this PVU; its finding will replace it"
-        return f"{self._fixing}; a manager can correct the finding under PVU audits"
+        return f"{self._lock_text}; a manager can correct the finding under PVU audits"
 
     @property
-    def _fixing(self) -> str:
+    def _lock_text(self) -> str:
         return f"the audit of {self.closed} fixed the PVU until {self.locked_until}"
 
     def check_does_not_replace_finding(self, pvu: Factor) -> None:
@@ -161,32 +201,49 @@ class PvuAudit(models.Model):
         if not (self.closed and self.locked_until):
             return
         if self.closed <= pvu.received < self.locked_until:
-            raise ValidationError({"received": self._fixing})
+            raise ValidationError({"received": self._lock_text})
         is_from_the_start = pvu.source == Factor.Source.ORDER
         if is_from_the_start and pvu.received >= self.closed:
-            raise ValidationError({"source": f"{self._fixing}, and an order's PVU would reach back; enter a report"})
+            cause = f"{self._lock_text}, and an order's PVU would reach back; enter a report"
+            raise ValidationError({"source": cause})
 
     def overrules(self, factor: Factor) -> tuple[date, date] | None:
-        """The bill dates on which the finding is used in place of the factor: after the first, through the second.
+        """Return the bill dates on which the finding is used in place of the factor, or None if there are none.
 
-        A PVU that was entered while the audit ran could otherwise win, by a later date or by naming a trunk group.
+        They run from after the first date through the second. A PVU that was entered while the audit ran could
+        otherwise win, by a later date or by naming a trunk group.
         """
-        if not (self.finding_id and self.closed and self.locked_until) or factor.pk == self.finding_id:
+        if not (self.finding_id and self.closed and self.locked_until):
             return None
+        if factor.pk == self.finding_id:
+            return None
+        is_later_audit = factor.source == Factor.Source.AUDIT and factor.received > self.closed
+        if is_later_audit and _is_a_finding(factor):
+            return None  # That audit's finding takes over from this one's.
+        if factor.kind != FactorKind.PVU_A:
+            return None
+
         is_covered = self.factor.trunk_group_id in (None, factor.trunk_group_id)
         is_reported_since = self.factor.received <= factor.received
         could_apply = factor.received < self.locked_until or factor.source == Factor.Source.ORDER
-        is_a_finding = factor.source == Factor.Source.AUDIT and factor.received > self.closed and self._is_found(factor)
-        if factor.kind != FactorKind.PVU_A or is_a_finding or not (is_covered and is_reported_since and could_apply):
+        if not (is_covered and is_reported_since and could_apply):
             return None
-        return (self.opened if factor.received >= self.closed else self.closed), self.locked_until
-
-    def _is_found(self, factor: Factor) -> bool:
-        """Whether a later audit found the factor. That one's finding takes over from this one's."""
-        return PvuAudit.objects.filter(finding=factor).exists()
+        if factor.received < self.closed:
+            return self.closed, self.locked_until  # `sets_aside` deals with the time that the audit ran.
+        return self.opened, self.locked_until
 
     def sets_aside(self, factor: Factor) -> tuple[date, date] | None:
-        """The bill dates that the factor does not apply to: after the first, through the second."""
+        """Return the bill dates on which the factor is passed over while the audit runs, or None if there are none.
+
+        They run from after the first date through the second. An audit that upheld the customer's PVU sets nothing
+        aside, so the bills of that time are trued up to it.
+        """
         end = self.closed or date.max
         is_contested = factor.kind == FactorKind.PVU_A and self.factor.received <= factor.received < end
-        return (self.opened, end) if is_contested and not self.is_upheld else None
+        if is_contested and not self.is_upheld:
+            return self.opened, end
+        return None
+
+
+def _is_a_finding(factor: Factor) -> bool:
+    return PvuAudit.objects.filter(finding=factor).exists()

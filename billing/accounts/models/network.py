@@ -1,3 +1,5 @@
+"""The network that carries calls: offices, and the trunk groups that join them to customers."""
+
 from decimal import Decimal
 from functools import cache
 from zoneinfo import available_timezones
@@ -17,12 +19,23 @@ _time_zones = cache(available_timezones)
 
 
 def check_time_zone(name: str) -> None:
-    # Names such as EST never change for summer, which a clerk who types one rarely intends.
-    if name != "UTC" and ("/" not in name or name not in _time_zones()):
+    """Refuse any name but UTC or that of a place's zone, such as America/Denver.
+
+    Names such as EST never change for summer, which a clerk who types one rarely intends.
+    """
+    if name == "UTC":
+        return
+    if "/" not in name or name not in _time_zones():
         raise ValidationError(f"{name!r} is not a time zone like America/Denver")
 
 
 class Office(models.Model):
+    """A switching office. Its clock decides the day that a call belongs to.
+
+    Its CLLI is the trade's code for it, and its LATA is the local access and transport area that it lies in. V and H
+    are its grid coordinates, from which miles are measured.
+    """
+
     code_field = "clli"
 
     clli = models.CharField("CLLI", max_length=20, unique=True)
@@ -43,7 +56,10 @@ class Office(models.Model):
 
     @property
     def point(self) -> tuple[int, int] | None:
-        return None if self.v is None or self.h is None else (self.v, self.h)
+        """Its V and H, if it has both."""
+        if self.v is None or self.h is None:
+            return None
+        return self.v, self.h
 
     def trunk_groups_at_either_end(self) -> models.QuerySet["TrunkGroup"]:
         return TrunkGroup.objects.filter(models.Q(office=self) | models.Q(far_office=self))
@@ -53,12 +69,21 @@ class Office(models.Model):
         if self.tariff_id and self.tariff.is_interstate:
             raise ValidationError({"tariff": f"{self.tariff.code} is an interstate tariff; name a state one"})
         if (self.v is None) != (self.h is None):
-            raise ValidationError({"h" if self.h is None else "v": "give both V and H, or neither"})
-        if self.pk and not self.point and self.trunk_groups_at_either_end().filter(far_office__isnull=False).exists():
+            missing = "h" if self.h is None else "v"
+            raise ValidationError({missing: "give both V and H, or neither"})
+        if self.pk and not self.point and self._ends_a_measured_route():
             raise ValidationError({"v": "a trunk group's miles are measured from this office, so it needs V and H"})
+
+    def _ends_a_measured_route(self) -> bool:
+        return self.trunk_groups_at_either_end().filter(far_office__isnull=False).exists()
 
 
 class TrunkGroup(models.Model):
+    """The circuits between an office and a customer. Every call record names one.
+
+    It is one account's own, or else it is shared by several. `Route` explains the fields that decide a call's price.
+    """
+
     code_field = "code"
 
     code = models.CharField("trunk group", max_length=60, unique=True, help_text="As call records name it.")
@@ -94,10 +119,13 @@ class TrunkGroup(models.Model):
 
     @property
     def miles(self) -> int:
-        near, far = self.office.point, self.far_office.point if self.far_office else None
+        """The airline miles to the far office, or 0 if there is none."""
+        near = self.office.point
+        far = self.far_office.point if self.far_office else None
         return airline_miles(near, far) if near and far else 0
 
     def route(self, account: Account) -> Route:
+        """Return the trunk group as it stands now, as a plain value for rating this account's calls."""
         return Route(
             trunk_group=self.code,
             office=self.office.clli,
@@ -119,6 +147,8 @@ class TrunkGroup(models.Model):
         if self.account and self.account.tariff_id != self.office.tariff_id:
             cause = f"{self.account} is under {self.account.tariff}, but {self.office} is under {self.office.tariff}"
             raise ValidationError({"account": cause})
-        for office in (self.office, self.far_office) if self.far_office else ():
+        if not self.far_office:
+            return
+        for office in (self.office, self.far_office):
             if not office.point:
                 raise ValidationError({"far_office": f"miles cannot be measured, because {office} has no V and H"})

@@ -1,3 +1,5 @@
+"""Billed periods and the set-up that they keep. `billing.accounts.billed_periods` freezes and back-dates it."""
+
 from django.conf import settings
 from django.db import models
 from pydantic import TypeAdapter
@@ -7,6 +9,7 @@ from billing.accounts.models.network import TrunkGroup
 from billing.accounts.routes import Route
 from tariffs.models import Tariff
 
+# Converts a Route to and from the JSON in `PeriodRoute.details`.
 ROUTE_JSON = TypeAdapter(Route)
 
 
@@ -51,9 +54,9 @@ class PeriodRoute(models.Model):
 
 
 class Backdating(models.Model):
-    """A manager's order that billed periods take today's set-up."""
+    """The record of a manager's order that billed periods take today's set-up and be rated again."""
 
-    subject = models.CharField(max_length=100)
+    subject = models.CharField(max_length=100)  # The office, trunk group or account, in words.
     accounts = models.ManyToManyField(Account, related_name="+", help_text="Those whose periods it reached.")
     since = models.DateField()
     reason = models.TextField()

@@ -1,3 +1,5 @@
+"""Services that are rented by the month, and their outages."""
+
 from datetime import date
 
 from django.core.exceptions import ValidationError
@@ -37,23 +39,35 @@ class Service(models.Model):
 
     @property
     def last_day(self) -> date:
-        """A service ends with its account."""
+        """Its own end or the day its account closed, whichever is first. With neither, it is `date.max`."""
         return min(self.end or date.max, self.account.closed or date.max)
 
     @property
     def term_end(self) -> date | None:
-        return add_months(self.start, self.term_months) - DAY if self.term_months else None
+        """The last day of the term that the customer committed to, if there is one."""
+        if not self.term_months:
+            return None
+        return add_months(self.start, self.term_months) - DAY
 
     def clean(self) -> None:
         if self.start and self.end and self.end < self.start:
             raise ValidationError({"end": f"the service cannot end before it starts on {self.start}"})
-        if self.pk and self.end and (later := self.outages.filter(end__date__gt=self.end).first()):
-            raise ValidationError({"end": f"it has an outage after that day: {later}"})
-        if self.pk and Service.objects.filter(pk=self.pk).exclude(account=self.account_id).exists():
+        if self.pk:
+            self._check_change()
+
+    def _check_change(self) -> None:
+        """Refuse to end the service before one of its outages, or to move it to another account."""
+        if self.end:
+            later_outage = self.outages.filter(end__date__gt=self.end).first()
+            if later_outage:
+                raise ValidationError({"end": f"it has an outage after that day: {later_outage}"})
+        if Service.objects.filter(pk=self.pk).exclude(account=self.account_id).exists():
             raise ValidationError({"account": "a service stays with its account; end it and add another"})
 
 
 class Outage(models.Model):
+    """A time during which a service was out. `billing.rating.outages` works out the credit that it earns."""
+
     class Kind(models.TextChoices):
         OUTAGE = "outage"
         SURRENDER = "surrender", "Surrendered at our request"
@@ -75,8 +89,9 @@ class Outage(models.Model):
 
     def clean(self) -> None:
         if not (self.service_id and self.start and self.end and self.reported):
-            return
-        service, first_day = self.service, localdate(self.start)
+            return  # The fields' own checks report these.
+        service = self.service
+        first_day = localdate(self.start)
         if self.end <= self.start:
             raise ValidationError({"end": "must be after the start"})
         if localdate(self.reported) < first_day and self.kind == self.Kind.OUTAGE:
@@ -85,5 +100,6 @@ class Outage(models.Model):
             raise ValidationError({"start": f"{service} was not in service for all of that time"})
         if self.kind == self.Kind.SURRENDER and not service.account.tariff.terms_on(first_day).surrender:
             raise ValidationError({"kind": f"{service.account.tariff} has no credit for a surrendered service"})
-        if clash := service.outages.filter(start__lt=self.end, end__gt=self.start).exclude(pk=self.pk).first():
-            raise ValidationError({"start": f"overlaps the outage of {clash}"})
+        overlapping = service.outages.filter(start__lt=self.end, end__gt=self.start).exclude(pk=self.pk).first()
+        if overlapping:
+            raise ValidationError({"start": f"overlaps the outage of {overlapping}"})

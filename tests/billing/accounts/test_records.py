@@ -1,3 +1,5 @@
+"""Loading and exporting the record files of the set-up."""
+
 import pytest
 
 from backoffice.record_files import RECORD_NAMES
