@@ -1,3 +1,5 @@
+"""The staff pages for deposits and advances."""
+
 from collections.abc import Iterator
 from datetime import date
 from decimal import Decimal
@@ -17,6 +19,7 @@ from common.admin.pages import ReadOnlyPage, button, download, figure_column, re
 from common.admin.record_pages import ImportsRecords
 from common.blocks import Block, Facts, Figure, Grid, Link
 from common.money import dollars
+from common.permissions import StaffRequest
 from deposits import reviews, workflow
 from deposits.models import Deposit, DepositEvent
 from deposits.records import DepositFile
@@ -24,6 +27,8 @@ from deposits.statements import activity, deposit_pdf
 
 
 class DepositForm(StepForm):
+    """A new deposit or advance. Its fields are named for those of `Deposit`."""
+
     reference = forms.CharField(max_length=40)
     account = forms.ModelChoiceField(Account.objects.all())
     kind = forms.ChoiceField(choices=Deposit.Kind.choices)
@@ -47,11 +52,18 @@ def is_requested(deposit: Deposit) -> bool:
 
 
 def is_held(deposit: Deposit) -> bool:
+    """Return whether it is a deposit that is held today. An advance is not, since only a bill gives one back."""
     return deposit.kind == Deposit.Kind.DEPOSIT and deposit.status_on(clock.today()) == "held"
+
+
+def _can_stop_interest(deposit: Deposit) -> bool:
+    return is_held(deposit) and bool(deposit.annual_rate) and not deposit.return_attempted
 
 
 @admin.register(Deposit)
 class DepositPage(ImportsRecords, ReadOnlyPage):
+    """The list of deposits and each one's page, with a button for each step in `deposits.workflow`."""
+
     resource_classes = [DepositFile]
     list_display = ["reference", "account", "kind", figure_column("amount"), "received", "status"]
     list_filter = ["kind"]
@@ -66,36 +78,24 @@ class DepositPage(ImportsRecords, ReadOnlyPage):
         return deposit.status_on(clock.today()).capitalize()
 
     @step("Request or receive", form=DepositForm, permission=workflow.ENTER, primary=True)
-    def enter(self, request: Any, **answers: Any) -> HttpResponseBase:
-        return redirect(url_of(workflow.enter(Deposit(**answers), today=clock.today(), by=request.user)))
+    def enter(self, request: StaffRequest, **answers: Any) -> HttpResponseBase:
+        deposit = workflow.enter(Deposit(**answers), today=clock.today(), by=request.user)
+        return redirect(url_of(deposit))
 
     @button("Review", permission="deposits.view_deposit")
     def review(self, request: HttpRequest) -> HttpResponseBase:
-        today, enter = clock.today(), list_url(Deposit, "enter")
-        late = (
-            [
-                link_to(account),
-                account.customer,
-                bills,
-                Link(dollars(room), f"{enter}?account={account.pk}&amount={room}"),
-            ]
-            for account, bills, room in reviews.late_payers(today)
-        )
-        back = ([link_to(each), each.account, dollars(each.remainder), why] for each, why in reviews.due_back(today))
-        columns = ["Account", "Customer", Figure("Bills paid late in a year"), Figure("Most to ask")]
-        blocks = [
-            Grid("May be asked for a deposit", columns, late, when_empty="No account."),
-            Grid("Due a deposit back", ["Deposit", "Account", Figure("Held"), "Why"], back, when_empty="No account."),
-        ]
+        """Show who may be asked for a deposit, and who is due one back."""
+        today = clock.today()
+        blocks = [_late_payers_grid(today), _due_back_grid(today)]
         return render_page(request, "Deposit review", blocks, opts=self.opts)
 
     @step("Received", form=DayForm, permission=workflow.ENTER, when=is_requested, primary=True)
-    def receive(self, request: Any, deposit: Deposit, day: date) -> str:
+    def receive(self, request: StaffRequest, deposit: Deposit, day: date) -> str:
         workflow.receive(deposit, day=day, today=clock.today(), by=request.user)
         return f"{deposit} is held."
 
     @step("Cancel the request", permission=workflow.ENTER, when=is_requested)
-    def cancel(self, request: Any, deposit: Deposit) -> str:
+    def cancel(self, request: StaffRequest, deposit: Deposit) -> str:
         workflow.cancel_request(deposit, by=request.user)
         return "The request is cancelled."
 
@@ -106,12 +106,12 @@ class DepositPage(ImportsRecords, ReadOnlyPage):
         permission=workflow.RELEASE,
         when=is_held,
     )
-    def apply(self, request: Any, deposit: Deposit, amount: Decimal) -> str:
+    def apply(self, request: StaffRequest, deposit: Deposit, amount: Decimal) -> str:
         workflow.apply_to_overdue(deposit, amount=amount, today=clock.today(), by=request.user)
         return f"{dollars(amount)} is applied."
 
     @step("Release", explain="Credits it, with interest, on the next bill.", permission=workflow.RELEASE, when=is_held)
-    def release(self, request: Any, deposit: Deposit) -> str:
+    def release(self, request: StaffRequest, deposit: Deposit) -> str:
         today = clock.today()
         workflow.give_back(deposit, kind=DepositEvent.Kind.RELEASED, day=today, today=today, by=request.user)
         return f"{deposit} is released."
@@ -123,7 +123,7 @@ class DepositPage(ImportsRecords, ReadOnlyPage):
         permission=workflow.RELEASE,
         when=is_held,
     )
-    def refund(self, request: Any, deposit: Deposit, note: str) -> str:
+    def refund(self, request: StaffRequest, deposit: Deposit, note: str) -> str:
         today = clock.today()
         workflow.give_back(deposit, kind=DepositEvent.Kind.REFUNDED, day=today, note=note, today=today, by=request.user)
         return f"{deposit} is refunded."
@@ -133,9 +133,9 @@ class DepositPage(ImportsRecords, ReadOnlyPage):
         explain="Interest stops on the day of the first attempt to return it.",
         form=DayForm,
         permission=workflow.RELEASE,
-        when=lambda deposit: is_held(deposit) and deposit.annual_rate and not deposit.return_attempted,
+        when=_can_stop_interest,
     )
-    def attempted(self, request: Any, deposit: Deposit, day: date) -> str:
+    def attempted(self, request: StaffRequest, deposit: Deposit, day: date) -> str:
         workflow.note_return_attempt(deposit, day=day, today=clock.today(), by=request.user)
         return "Interest has stopped."
 
@@ -144,13 +144,34 @@ class DepositPage(ImportsRecords, ReadOnlyPage):
         return download(f"deposit-{deposit.pk}.pdf", deposit_pdf(deposit, clock.today()))
 
     def blocks(self, request: HttpRequest, deposit: Deposit) -> Iterator[Block]:
+        """Yield the deposit's page: its facts and, once it is received, its activity."""
+        allowance = f"{dollars(deposit.allowance)}: {deposit.allowance_reason}" if deposit.allowance else ""
         facts = {
             "Account": link_to(deposit.account, f"{deposit.account}, {deposit.account.customer}"),
             "Status": self.status(deposit),
             "Amount": dollars(deposit.amount),
             "Requested": deposit.requested,
-            "Above the cap": f"{dollars(deposit.allowance)}: {deposit.allowance_reason}" if deposit.allowance else "",
+            "Above the cap": allowance,
         }
         yield Facts("", facts)
         if deposit.received:
             yield activity(deposit, clock.today())
+
+
+def _late_payers_grid(today: date) -> Grid:
+    """Return a table of the late payers. Each amount links to the form that requests it, already filled in."""
+    form_url = list_url(Deposit, "enter")
+    rows = []
+    for account, late_bills, most_to_ask in reviews.late_payers(today):
+        request_link = Link(dollars(most_to_ask), f"{form_url}?account={account.pk}&amount={most_to_ask}")
+        rows.append([link_to(account), account.customer, late_bills, request_link])
+    columns = ["Account", "Customer", Figure("Bills paid late in a year"), Figure("Most to ask")]
+    return Grid("May be asked for a deposit", columns, rows, when_empty="No account.")
+
+
+def _due_back_grid(today: date) -> Grid:
+    rows = [
+        [link_to(deposit), deposit.account, dollars(deposit.remainder), reason]
+        for deposit, reason in reviews.due_back(today)
+    ]
+    return Grid("Due a deposit back", ["Deposit", "Account", Figure("Held"), "Why"], rows, when_empty="No account.")

@@ -1,3 +1,5 @@
+"""The app's configuration, which plugs deposits into the bill run."""
+
 from django.apps import AppConfig
 
 
@@ -5,6 +7,7 @@ class DepositsConfig(AppConfig):
     name = "deposits"
 
     def ready(self) -> None:
+        """Register what deposits add to a bill, so that billing never has to import this app."""
         from billing.ledger import extensions
         from deposits import bill_credits, credit_causes
 

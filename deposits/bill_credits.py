@@ -1,6 +1,7 @@
-"""What deposits put on a bill."""
+"""What deposits put on a bill. The bill run calls these functions through `billing.ledger.extensions`."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 
@@ -9,43 +10,80 @@ from billing.ledger.books import Book
 from billing.ledger.models import Invoice
 from billing.rating.lines import Kind, Line
 from common.money import ZERO, plain
+from deposits.caps import rule_for
 from deposits.models import Deposit, DepositEvent
+
+INTEREST_SUFFIX = "_interest"  # Sets the key and element of a deposit's interest apart from those of the deposit.
+
+
+@dataclass(frozen=True)
+class _Credit:
+    """An amount that a deposit gives back, and the ledger's book that it comes out of."""
+
+    description: str
+    amount: Decimal
+    book: Book
+    suffix: str = ""
 
 
 def credit_lines(account: Account, cut_off: date) -> Iterator[Line]:
+    """Yield a line for each advance received and each deposit released by the cut-off, and for a deposit's interest.
+
+    The cut-off is the last day that the bill takes in. Lines that earlier bills carried are yielded too, and the bill
+    run subtracts them.
+    """
     terms = account.tariff.terms_on(cut_off)
-    for deposit in account.deposits.filter(received__lte=cut_off).prefetch_related("events").order_by("pk"):
-        rule, ending = terms.deposit if deposit.kind == Deposit.Kind.DEPOSIT else terms.advance, deposit.ending
-        if deposit.kind == Deposit.Kind.ADVANCE:
-            credits = [("", deposit.book, deposit.amount, f"{deposit}, received {deposit.received}")]
-        elif ending and ending.kind == DepositEvent.Kind.RELEASED and ending.date <= cut_off:
-            earning = f"Interest on {deposit} at {plain(deposit.annual_rate)}% a year from {deposit.received}"
-            credits = [
-                ("", deposit.book, ending.amount, f"{deposit}, released {ending.date}"),
-                ("_interest", Book.INTEREST, deposit.interest_to(ending.date), earning),
-            ]
-        else:
-            continue
-        for suffix, book, amount, description in credits:
-            if amount:
+    deposits = account.deposits.filter(received__lte=cut_off).prefetch_related("events").order_by("pk")
+    for deposit in deposits:
+        rule = rule_for(deposit.kind, terms)
+        for credit in _credits_due(deposit, cut_off):
+            if credit.amount:
                 yield Line(
                     kind=Kind.CREDITS,
-                    key=deposit.key + suffix,
-                    element=deposit.kind + suffix,
-                    description=description,
-                    amount=-amount,
+                    key=deposit.key + credit.suffix,
+                    element=deposit.kind + credit.suffix,
+                    description=credit.description,
+                    amount=-credit.amount,
                     section=rule.citation if rule else "",
-                    book=book,
+                    book=credit.book,
                 )
 
 
+def _credits_due(deposit: Deposit, cut_off: date) -> list[_Credit]:
+    """Return what bills should have credited for one deposit or advance by the cut-off. A refund is on no bill."""
+    if deposit.kind == Deposit.Kind.ADVANCE:
+        return [_Credit(f"{deposit}, received {deposit.received}", amount=deposit.amount, book=deposit.book)]
+    ending = deposit.ending
+    if ending is None or ending.kind != DepositEvent.Kind.RELEASED or ending.date > cut_off:
+        return []
+    principal = _Credit(f"{deposit}, released {ending.date}", amount=ending.amount, book=deposit.book)
+    interest = _Credit(
+        f"Interest on {deposit} at {plain(deposit.annual_rate)}% a year from {deposit.received}",
+        amount=deposit.interest_to(ending.date),
+        book=Book.INTEREST,
+        suffix=INTEREST_SUFFIX,
+    )
+    return [principal, interest]
+
+
 def best_rate(account: Account) -> Decimal:
-    return max(account.deposits.filter(received__isnull=False).values_list("annual_rate", flat=True), default=ZERO)
+    """Return the highest yearly percent on any deposit that the account has paid, or zero if it has paid none.
+
+    An overpayment earns interest at this rate, where it beats the tariff's own.
+    """
+    rates = account.deposits.filter(received__isnull=False).values_list("annual_rate", flat=True)
+    return max(rates, default=ZERO)
 
 
 def record_releases(invoice: Invoice) -> None:
-    """A release that followed from closing becomes a fact once it is billed, and outlasts a reopening."""
-    for deposit in invoice.account.deposits.filter(kind=Deposit.Kind.DEPOSIT) if invoice.credits else ():
-        if (ending := deposit.ending) and ending.pk is None and ending.date <= invoice.cut_off:
+    """Store each release that the invoice has reached, and that so far was only implied (see `Deposit.ending`).
+
+    A release that followed from closing the account becomes a fact once it is billed, and outlasts a reopening.
+    """
+    if not invoice.credits:
+        return
+    for deposit in invoice.account.deposits.filter(kind=Deposit.Kind.DEPOSIT):
+        ending = deposit.ending
+        if ending and ending.pk is None and ending.date <= invoice.cut_off:
             ending.deposit = deposit
             ending.save()

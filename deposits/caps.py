@@ -1,4 +1,4 @@
-"""The most that a tariff lets the carrier hold."""
+"""The cap: the most that a tariff lets the carrier hold from an account, as deposits or as advances."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -14,69 +14,111 @@ from billing.ledger.one_time_rates import OneTimeRates
 from common.errors import Refusal
 from common.money import dollars, round_half_up, total
 from deposits.models import Deposit
+from tariffs.terms import Terms
+from tariffs.terms.receivables import Advance as AdvanceRule
+from tariffs.terms.receivables import Deposit as DepositRule
 
 BILLS_AVERAGED = 3
 
 
 @dataclass(frozen=True)
 class Cap:
+    """The most that may be held of one kind, on one account."""
+
     amount: Decimal
-    working: str
-    allows_extra: bool
+    working: str  # How the amount was reached, in words, with the tariff's section.
+    allows_extra: bool  # Whether a manager may add an allowance to it.
+
+
+def rule_for(kind: str, terms: Terms) -> DepositRule | AdvanceRule | None:
+    """Return the tariff's rule for deposits or for advances, or None if it does not provide for that kind."""
+    return terms.deposit if kind == Deposit.Kind.DEPOSIT else terms.advance
 
 
 def a_month(account: Account, bills: Sequence[Decimal] | None = None) -> Fraction:
-    """The greater of the account's estimate and the average of its last bills, which the caller may have at hand."""
+    """Return a month's charges: the greater of the account's estimate and the average of its last bills.
+
+    A caller that has the new charges of those bills at hand passes them as `bills`, which saves a query.
+    """
     if bills is None:
         bills = list(account.invoices.issued().values_list("new_charges", flat=True)[:BILLS_AVERAGED])
     average = Fraction(total(bills)) / len(bills) if bills else Fraction(0)
-    return max(average, Fraction(account.estimated_monthly or 0))
+    estimate = Fraction(account.estimated_monthly or 0)
+    return max(average, estimate)
 
 
 def cap_for(account: Account, kind: str, day: date, bills: Sequence[Decimal] | None = None) -> Cap:
-    terms, month = account.tariff.terms_on(day), a_month(account, bills)
-    rule = terms.deposit if kind == Deposit.Kind.DEPOSIT else terms.advance
+    """Return the account's cap for a kind of deposit on a day, or refuse if the tariff does not provide for the kind.
+
+    The cap is some months of charges. A tariff may raise a deposit's to the charges of the services' minimum terms, or
+    add unbilled one-time charges to an advance's. `bills` is passed on to `a_month`.
+    """
+    terms = account.tariff.terms_on(day)
+    month = a_month(account, bills)
+    rule = rule_for(kind, terms)
     if rule is None:
         raise Refusal(f"{account.tariff} has no provision for {Deposit.Kind(kind).label.lower()}s", field="kind")
-    amount, working = round_half_up(month * rule.months), f"{rule.months} x {dollars(round_half_up(month))} a month"
-    if rule is terms.deposit and terms.deposit.or_minimum_term:
-        in_term = total(s.monthly * (s.term_months or 0) for s in account.services.all() if s.last_day >= day)
-        if in_term > amount:
-            amount, working = in_term, "the charges of its services' minimum terms"
-    if rule is terms.advance and terms.advance.plus_one_time_charges and (one_time := _unbilled_charges(account)):
-        amount, working = amount + one_time, f"{working}, plus {dollars(one_time)} of one-time charges"
-    return Cap(amount, f"{working}, {account.tariff} {rule.citation}", rule.allows_extra)
+    amount = round_half_up(month * rule.months)
+    working = f"{rule.months} x {dollars(round_half_up(month))} a month"
+    if isinstance(rule, DepositRule) and rule.or_minimum_term:
+        term_charges = _minimum_term_charges(account, day)
+        if term_charges > amount:
+            amount = term_charges
+            working = "the charges of its services' minimum terms"
+    if isinstance(rule, AdvanceRule) and rule.plus_one_time_charges:
+        one_time_charges = _unbilled_one_time_charges(account)
+        if one_time_charges:
+            amount += one_time_charges
+            working += f", plus {dollars(one_time_charges)} of one-time charges"
+    return Cap(amount=amount, working=f"{working}, {account.tariff} {rule.citation}", allows_extra=rule.allows_extra)
 
 
 def room_for(account: Account, kind: str, day: date) -> Decimal:
-    return cap_for(account, kind, day).amount - _taken(
-        account.deposits.filter(kind=kind).prefetch_related("events"), day
-    )
+    """Return how much more of a kind may be taken from the account. It is negative if too much is held already."""
+    cap = cap_for(account, kind, day)
+    deposits = account.deposits.filter(kind=kind).prefetch_related("events")
+    return cap.amount - _counted_against_cap(deposits, day)
 
 
 def deposit_rooms(accounts: QuerySet[Account], day: date) -> dict[Account, Decimal | None]:
-    """`room_for` a deposit on each, in a fixed number of queries. None where the tariff has no deposits."""
-    issued = Invoice.objects.issued().filter(account=OuterRef("pk")).values("new_charges")
-    last_bills = {f"bill_{back}": Subquery(issued[back : back + 1]) for back in range(BILLS_AVERAGED)}
+    """Return `room_for` a deposit on each account, or None where its tariff has no deposits.
+
+    It takes a fixed number of queries, and the accounts come back with their deposits and events loaded.
+    """
+    new_charges = Invoice.objects.issued().filter(account=OuterRef("pk")).values("new_charges")
+    last_bills = {f"bill_{back}": Subquery(new_charges[back : back + 1]) for back in range(BILLS_AVERAGED)}
+    accounts = accounts.annotate(**last_bills).prefetch_related("tariff__revisions", "services", "deposits__events")
     rooms: dict[Account, Decimal | None] = {}
-    for account in accounts.annotate(**last_bills).prefetch_related(
-        "tariff__revisions", "services", "deposits__events"
-    ):
-        rooms[account] = None
-        if account.tariff.terms_on(day).deposit:
-            bills = [amount for name in last_bills if (amount := getattr(account, name)) is not None]
-            deposits = (each for each in account.deposits.all() if each.kind == Deposit.Kind.DEPOSIT)
-            rooms[account] = cap_for(account, Deposit.Kind.DEPOSIT, day, bills).amount - _taken(deposits, day)
+    for account in accounts:
+        if not account.tariff.terms_on(day).deposit:
+            rooms[account] = None
+            continue
+        amounts = [getattr(account, annotation) for annotation in last_bills]
+        bills = [amount for amount in amounts if amount is not None]
+        cap = cap_for(account, kind=Deposit.Kind.DEPOSIT, day=day, bills=bills)
+        deposits = [deposit for deposit in account.deposits.all() if deposit.kind == Deposit.Kind.DEPOSIT]
+        rooms[account] = cap.amount - _counted_against_cap(deposits, day)
     return rooms
 
 
-def _taken(deposits: Iterable[Deposit], day: date) -> Decimal:
-    return total(each.remainder - each.allowance for each in deposits if each.status_on(day) in ("requested", "held"))
+def _counted_against_cap(deposits: Iterable[Deposit], day: date) -> Decimal:
+    """Return what is requested or held on the day, less the allowances that managers added to the cap."""
+    outstanding = (deposit for deposit in deposits if deposit.status_on(day) in ("requested", "held"))
+    return total(deposit.remainder - deposit.allowance for deposit in outstanding)
 
 
-def _unbilled_charges(account: Account) -> Decimal:
-    rates, amounts = OneTimeRates(account), []
+def _minimum_term_charges(account: Account, day: date) -> Decimal:
+    """Return the charges for the whole minimum term of each service that has not ended by the day."""
+    services = [service for service in account.services.all() if service.last_day >= day]
+    return total(service.monthly * (service.term_months or 0) for service in services)
+
+
+def _unbilled_one_time_charges(account: Account) -> Decimal:
+    """Return the total of the one-time charges that no bill has carried. One that has no price is left out."""
+    rates = OneTimeRates(account)
+    amounts = []
     for charge in account.charges.filter(is_cancelled=False):
-        if (price := rates.price_of(charge.element, charge.date, charge.rate)) and not charge.billed_on():
+        price = rates.price_of(charge.element, charge.date, charge.rate)
+        if price and not charge.billed_on():
             amounts.append(round_half_up(charge.quantity * price.dollars))
     return total(amounts)

@@ -1,6 +1,7 @@
+"""The record file `deposits.csv`, by which deposits are imported and exported."""
+
 from datetime import date
 from decimal import Decimal
-from typing import Any
 
 from django.db.models import QuerySet
 
@@ -10,10 +11,15 @@ from common.files.records import EventFile, Values
 from deposits import workflow
 from deposits.models import Deposit, DepositEvent
 
-FIXED = ("account", "kind", "amount", "annual_rate")
+FIXED = ("account", "kind", "amount", "annual_rate")  # The columns that cannot change once a deposit is on file.
 
 
 class DepositFile(EventFile):
+    """One row for each deposit or advance that has been received. Mere requests are not exported.
+
+    A `dehydrate_<column>` method gives the value of a column that is not a field of the model.
+    """
+
     name = "deposits"
     columns = ("reference", "account", "kind", "amount", "received", "annual_rate", "released")
     key = ("reference",)
@@ -23,7 +29,7 @@ class DepositFile(EventFile):
     class Meta:
         model = Deposit
 
-    def filter_export(self, queryset: QuerySet[Deposit], **_: Any) -> QuerySet[Deposit]:
+    def filter_export(self, queryset: QuerySet[Deposit], **_: object) -> QuerySet[Deposit]:
         return queryset.filter(received__isnull=False).select_related("account").prefetch_related("events")
 
     def dehydrate_released(self, deposit: Deposit) -> date | None:
@@ -37,14 +43,25 @@ class DepositFile(EventFile):
         return deposit.interest_to(self.today)
 
     def apply(self, stored: Deposit | None, values: Values) -> Deposit:
+        """Enter the row's deposit if it is new, and record its receipt and any release.
+
+        A row that contradicts what is on file is refused.
+        """
         released = values.pop("released")
         deposit = stored or workflow.enter(Deposit(**values), today=self.today, by=self.by)
         for column in FIXED:
             if self.differs(deposit, column):
                 raise Refusal(f"{deposit} is on file with {self.stored_value(deposit, column)}", field=column)
         workflow.receive(deposit, day=values["received"], today=self.today, by=self.by)
-        if released and self.differs(deposit, "released"):
+        if not released:
+            _check_has_no_stored_ending(deposit)
+        elif self.differs(deposit, "released"):
             workflow.give_back(deposit, kind=DepositEvent.Kind.RELEASED, day=released, today=self.today, by=self.by)
-        elif not released and (ending := deposit.ending) and ending.pk:
-            raise Refusal(f"{deposit} was {ending.kind} on {ending.date}", field="released")
         return deposit
+
+
+def _check_has_no_stored_ending(deposit: Deposit) -> None:
+    """Refuse a blank `released` for a deposit that was released or refunded, because neither can be undone."""
+    ending = deposit.ending
+    if ending and ending.pk:
+        raise Refusal(f"{deposit} was {ending.kind} on {ending.date}", field="released")

@@ -6,40 +6,49 @@ from datetime import date
 from billing.accounts.letters import letter
 from common.blocks import Block, Figure, Grid, Note, total_row
 from common.money import ZERO, dollars, plain
+from deposits.caps import rule_for
 from deposits.models import Deposit
 
 
 def activity(deposit: Deposit, today: date) -> Grid:
-    ending, interest = deposit.ending, deposit.interest_to(today)
+    """Return a table of a received deposit: what came in, what was applied, earned and given back, and what is held."""
+    ending = deposit.ending
+    interest = deposit.interest_to(today)
     rows: list[list[object]] = [[deposit.received, "Received", dollars(deposit.amount)]]
-    rows += [[event.date, event.get_kind_display(), dollars(-event.amount)] for event in deposit.applications]
-    is_over = deposit.status_on(today) == "released"
-    until = ending.date if ending and is_over else today
+    for event in deposit.applications:
+        rows.append([event.date, event.get_kind_display(), dollars(-event.amount)])
+
+    is_released = deposit.status_on(today) == "released"
     if deposit.annual_rate:
-        what = f"Simple interest at {plain(deposit.annual_rate)}% a year, by days over 365"
-        rows.append([min(until, deposit.return_attempted or until), what, dollars(interest)])
-    if is_over:
-        how = ending.get_kind_display() if ending else "Credited on a bill"
-        rows.append([ending.date if ending else "", how, dollars(-deposit.remainder - interest)])
-    held = ZERO if is_over else deposit.remainder + interest
-    return Grid(
-        str(deposit), ["Date", "What", Figure("Amount")], [*rows, total_row(today, "Held for you", dollars(held))]
-    )
+        earned_until = ending.date if ending and is_released else today
+        if deposit.return_attempted:
+            earned_until = min(earned_until, deposit.return_attempted)
+        description = f"Simple interest at {plain(deposit.annual_rate)}% a year, by days over 365"
+        rows.append([earned_until, description, dollars(interest)])
+
+    balance = deposit.remainder + interest
+    if is_released and ending:
+        rows.append([ending.date, ending.get_kind_display(), dollars(-balance)])
+    elif is_released:  # An advance, which ends with no event.
+        rows.append(["", "Credited on a bill", dollars(-balance)])
+    last_row = total_row(today, "Held for you", dollars(ZERO if is_released else balance))
+    return Grid(str(deposit), ["Date", "What", Figure("Amount")], [*rows, last_row])
 
 
 def deposit_pdf(deposit: Deposit, today: date) -> bytes:
-    name = deposit.get_kind_display()
+    """Return the deposit's statement if it has been received, and otherwise the letter that asks for it."""
+    kind = deposit.get_kind_display()
     if deposit.received:
-        return letter(deposit.account, f"{name} statement", [activity(deposit, today)], dated=today)
-    return letter(deposit.account, f"{name} request", _request(deposit), dated=deposit.requested or today)
+        return letter(deposit.account, f"{kind} statement", [activity(deposit, today)], dated=today)
+    return letter(deposit.account, f"{kind} request", _request_body(deposit), dated=deposit.requested or today)
 
 
-def _request(deposit: Deposit) -> Iterator[Block]:
-    tariff, name = deposit.account.tariff, deposit.get_kind_display().lower()
-    terms = tariff.terms_on(deposit.requested or date.max)
-    rule = terms.deposit if deposit.kind == Deposit.Kind.DEPOSIT else terms.advance
-    where = f"section {rule.citation} of the {tariff.name}" if rule else f"the {tariff.name}"
-    yield Note(f"Under {where}, we ask for {dollars(deposit.amount)} as {name}. Please quote {deposit.reference}.")
+def _request_body(deposit: Deposit) -> Iterator[Block]:
+    tariff = deposit.account.tariff
+    kind = deposit.get_kind_display().lower()
+    rule = rule_for(deposit.kind, tariff.terms_on(deposit.requested or date.max))
+    authority = f"section {rule.citation} of the {tariff.name}" if rule else f"the {tariff.name}"
+    yield Note(f"Under {authority}, we ask for {dollars(deposit.amount)} as {kind}. Please quote {deposit.reference}.")
     if deposit.allowance:
         yield Note(f"It includes {dollars(deposit.allowance)} for: {deposit.allowance_reason}")
     if deposit.kind == Deposit.Kind.ADVANCE:
