@@ -1,4 +1,8 @@
-"""Pricing billed periods again at the highest rate, where a customer altered its signalling (Onvoy 2.III.I)."""
+"""Pricing billed periods again at the highest rate, where a customer altered its signaling (Onvoy 2.III.I).
+
+Signaling is the data that travels with a call, such as the calling number. It decides which rate applies, so a customer
+that alters it or leaves it out may pay too little. One person proposes a re-rating, and another approves it.
+"""
 
 from dataclasses import dataclass, replace
 from datetime import date
@@ -22,13 +26,16 @@ from disputes.workflow import DECIDE
 
 @dataclass(frozen=True)
 class Repriced:
+    """What one period's usage was billed, and what it comes to at the highest rate."""
+
     period: BilledPeriod
     billed: Decimal
     at_highest: Decimal
-    is_too_old: bool
+    is_too_old: bool  # Whether the tariff's limit on back-billing bars the difference from the next bill.
 
 
 def propose(account: Account, *, since: date, reason: str, today: date, by: Actor) -> Rerating:
+    """Store a proposal to re-rate every billed period that ends on or after `since`. It changes no bill yet."""
     require(by, "disputes.add_rerating", "propose re-rating")
     if not account.tariff.terms_on(today).factors.altered_signalling:
         raise Refusal(f"{account.tariff} has no provision for this.", field="account")
@@ -36,33 +43,47 @@ def propose(account: Account, *, since: date, reason: str, today: date, by: Acto
         periods = list(account.billed_periods.filter(end__gte=since))
         if not periods:
             raise Refusal("No billed period ends on or after that day.", field="since")
-        standing = account.reratings.exclude(status=Rerating.Status.WITHDRAWN)
-        if clash := standing.filter(through__gte=periods[0].start).first():
-            raise Refusal(f"Those periods overlap another: {clash}.", field="since")
-        return account.reratings.create(since=periods[0].start, through=periods[-1].end, reason=reason, proposed_by=by)
+        first_day = periods[0].start
+        last_day = periods[-1].end
+        not_withdrawn = account.reratings.exclude(status=Rerating.Status.WITHDRAWN)
+        overlapping = not_withdrawn.filter(through__gte=first_day).first()
+        if overlapping:
+            raise Refusal(f"Those periods overlap another: {overlapping}.", field="since")
+        return account.reratings.create(since=first_day, through=last_day, reason=reason, proposed_by=by)
 
 
 def preview(rerating: Rerating) -> list[Repriced]:
-    account, through = rerating.account, latest_batch()
-    facts, bill_date = RatingFacts(account), next_cycle(account, last_issued(account)).bill_date
+    """Return each of the re-rating's periods, priced at the highest rate on the calls that are now on file."""
+    account = rerating.account
+    last_batch = latest_batch()
+    facts = RatingFacts(account)
+    next_bill_date = next_cycle(account, last_issued(account)).bill_date
     repriced = []
     for period in _periods(rerating):
-        usage = usage_between(account, period.start, period.end, through=through)
-        lines = rate_period(
-            replace(facts.basis(period, usage), highest_rate_under=facts.signalling_section(period)), usage
+        usage = usage_between(account, period.start, period.end, through=last_batch)
+        basis = replace(facts.basis(period, usage), highest_rate_under=facts.signalling_section(period))
+        lines_at_highest = rate_period(basis, usage)
+        repriced.append(
+            Repriced(
+                period=period,
+                billed=total(line.amount for line in billed_usage(period)),
+                at_highest=total(line.amount for line in lines_at_highest),
+                is_too_old=is_too_old(account.tariff, period.bill_date, bill_date=next_bill_date),
+            )
         )
-        amounts = (total(line.amount for line in side) for side in (billed_usage(period), lines))
-        is_barred = is_too_old(account.tariff, period.bill_date, bill_date=bill_date)
-        repriced.append(Repriced(period, next(amounts), next(amounts), is_barred))
     return repriced
 
 
 def billable(repriced: list[Repriced]) -> Decimal:
-    return total(each.at_highest - each.billed for each in repriced if not each.is_too_old)
+    """Return what the re-rating would add to the next bill. Periods that are too old add nothing."""
+    return total(period.at_highest - period.billed for period in repriced if not period.is_too_old)
 
 
 def approve(rerating: Rerating, *, amount: Decimal, by: Actor) -> None:
-    """`amount` is the one previewed."""
+    """Approve a proposed re-rating, so that the next bill carries it.
+
+    `amount` is the total that the approver saw in the preview. It is refused if the total is no longer that.
+    """
     require(by, DECIDE, "approve re-rating")
     require_second_person(by, rerating.proposed_by, "It is proposed by one person and approved by another.")
     with locked(rerating.account):
@@ -76,7 +97,7 @@ def approve(rerating: Rerating, *, amount: Decimal, by: Actor) -> None:
 
 
 def withdraw(rerating: Rerating, *, by: Actor) -> None:
-    """If it has been billed, the next bill takes it back."""
+    """Withdraw a re-rating, whether proposed or approved. If it has been billed, the next bill takes it back."""
     require(by, DECIDE, "withdraw re-rating")
     with locked(rerating.account):
         rerating.refresh_from_db()
@@ -85,9 +106,12 @@ def withdraw(rerating: Rerating, *, by: Actor) -> None:
 
 
 def _settle(rerating: Rerating, status: Rerating.Status, by: Actor) -> None:
-    is_on = status == Rerating.Status.APPROVED
-    _periods(rerating).exclude(is_at_highest_rate=is_on).update(is_at_highest_rate=is_on, needs_rating=True)
-    rerating.status, rerating.decided_by = status, by
+    """Store the decision, and mark each period whose rate it changes, so that the next bill rates it again."""
+    is_approved = status == Rerating.Status.APPROVED
+    changing = _periods(rerating).exclude(is_at_highest_rate=is_approved)
+    changing.update(is_at_highest_rate=is_approved, needs_rating=True)
+    rerating.status = status
+    rerating.decided_by = by
     rerating.save()
 
 

@@ -1,3 +1,5 @@
+"""The app's configuration, which plugs disputes into the bill run."""
+
 from django.apps import AppConfig
 
 
@@ -5,6 +7,7 @@ class DisputesConfig(AppConfig):
     name = "disputes"
 
     def ready(self) -> None:
+        """Register how disputes explain a bill's credits, so that billing never has to import this app."""
         from billing.ledger import extensions
         from disputes import credit_causes
 

@@ -1,5 +1,10 @@
-"""Asking a customer to verify a factor, and auditing a PVU (CRC 4.6)."""
+"""Asking a customer to verify a factor, and auditing a PVU (CRC 4.6).
 
+A factor is a percent that the customer reports: its PIU (percent interstate use) or its PVU (percent VoIP use). A
+verification only asks for the records behind one. An audit also changes which PVU the bills use.
+"""
+
+from collections.abc import Iterable
 from datetime import date
 from decimal import Decimal
 
@@ -15,43 +20,58 @@ from disputes.models import Verification
 from disputes.workflow import DECIDE
 from tariffs.vocabulary import FactorKind
 
-ASK = "disputes.add_verification"
+ASK = "disputes.add_verification"  # The permission to ask for verification, and to record the reply.
+MONTHS_IN_A_QUARTER = 3
+MONTHS_IN_A_YEAR = 12
 
 
 def request_verification(account: Account, subject: str, *, today: date, by: Actor) -> Verification:
+    """Store and return a request, sent today, that the customer verify its "piu" or its "pvu".
+
+    A repeat on the same day returns the same request. The tariff may limit how many are sent in a year.
+    """
     require(by, ASK, "ask for verification")
     rule = getattr(account.tariff.terms_on(today).factors, f"{subject}_verification")
     if rule is None:
         raise Refusal(f"{account.tariff} has no provision for verifying this factor.", field="subject")
     with locked(account):
         earlier = account.verifications.filter(subject=subject)
-        if same := earlier.filter(sent=today).first():
-            return same
-        _check_yearly_limit(earlier, "sent", rule.requests_a_year, rule.citation, today)
+        sent_today = earlier.filter(sent=today).first()
+        if sent_today:
+            return sent_today
+        days_sent = earlier.values_list("sent", flat=True)
+        _check_yearly_limit(days_sent, limit=rule.requests_a_year, section=rule.citation, today=today)
         reply_due = today + DAY * rule.reply_days if rule.reply_days else None
         return account.verifications.create(subject=subject, sent=today, reply_due=reply_due)
 
 
 def record_reply(request: Verification, *, finding: str, today: date, by: Actor) -> None:
+    """Record that the customer replied today, and what we found. A reply cannot be changed afterward."""
     require(by, ASK, "record replies")
     with locked(request.account):
         request.refresh_from_db()
         if request.replied and request.finding != finding:
             raise Refusal(f"The reply was already recorded, on {request.replied}.", field="finding")
-        request.replied, request.finding = request.replied or today, finding
+        request.replied = request.replied or today
+        request.finding = finding
         request.save()
 
 
 def open_audit(account: Account, *, today: date, by: Actor) -> PvuAudit:
-    """Contest the last PVU reported. From the next bill, the one before it is used."""
+    """Open and return an audit that contests the last PVU reported. From the next bill, the one before it is used.
+
+    If the account has an audit open already, that one is returned.
+    """
     require(by, DECIDE, "open audits")
     rule = account.tariff.terms_on(today).factors.pvu_audit
     if rule is None:
         raise Refusal(f"{account.tariff} has no provision for PVU audits.", field="account")
     with locked(account):
-        if running := account.pvu_audits.filter(closed=None).first():
+        running = account.pvu_audits.filter(closed=None).first()
+        if running:
             return running
-        _check_yearly_limit(account.pvu_audits.all(), "opened", rule.audits_a_year, rule.citation, today)
+        days_opened = account.pvu_audits.values_list("opened", flat=True)
+        _check_yearly_limit(days_opened, limit=rule.audits_a_year, section=rule.citation, today=today)
         factor = account.factors.filter(kind=FactorKind.PVU_A, received__lte=today).first()
         if factor is None or factor.source == Factor.Source.AUDIT:
             raise Refusal(f"{account} has reported no PVU that could be audited.", field="account")
@@ -59,19 +79,23 @@ def open_audit(account: Account, *, today: date, by: Actor) -> PvuAudit:
 
 
 def close_audit(audit: PvuAudit, *, percent: Decimal, today: date, by: Actor) -> None:
-    """The audited PVU applies from the next bill. If it is the customer's, the contested bills are trued up to it."""
+    """Close the audit with the PVU that it found, which applies from the next bill and is locked for a time.
+
+    If that is the customer's own figure, the bills made during the audit are trued up to it: the next bill carries the
+    difference.
+    """
     require(by, DECIDE, "close audits")
     refuse_unless_percent(percent=percent)
     with locked(audit.account) as account:
         audit.refresh_from_db()
         if audit.closed:
             raise Refusal(f"The audit was closed on {audit.closed}.")
-        if account.factors.filter(kind=FactorKind.PVU_A, received=today, trunk_group=audit.factor.trunk_group).exists():
+        if _pvus_received_on(today, account, audit).exists():
             raise Refusal("A PVU was received today, and only one can be on file for a day. Close the audit tomorrow.")
         rule = account.tariff.terms_on(audit.opened).factors.pvu_audit
         assert rule
         audit.closed = today
-        audit.locked_until = add_months(today, 3 * rule.locked_quarters)
+        audit.locked_until = add_months(today, MONTHS_IN_A_QUARTER * rule.locked_quarters)
         _record_finding(audit, percent, by)
 
 
@@ -83,11 +107,13 @@ def correct_finding(audit: PvuAudit, *, percent: Decimal, by: Actor) -> None:
         audit.refresh_from_db()
         if not audit.closed:
             raise Refusal("The audit is still open, so it has no finding.")
-        same_day = account.factors.filter(
-            kind=FactorKind.PVU_A, received=audit.closed, trunk_group=audit.factor.trunk_group
-        )
-        audit.finding = same_day.first() or audit.finding
+        audit.finding = _pvus_received_on(audit.closed, account, audit).first() or audit.finding
         _record_finding(audit, percent, by)
+
+
+def _pvus_received_on(day: date, account: Account, audit: PvuAudit) -> QuerySet[Factor]:
+    """Return the PVU of that day, if there is one, for the same trunk groups as the PVU that the audit contests."""
+    return account.factors.filter(kind=FactorKind.PVU_A, received=day, trunk_group=audit.factor.trunk_group)
 
 
 def _record_finding(audit: PvuAudit, percent: Decimal, by: Actor) -> None:
@@ -107,8 +133,14 @@ def _record_finding(audit: PvuAudit, percent: Decimal, by: Actor) -> None:
     audit.save()
 
 
-def _check_yearly_limit(earlier: QuerySet, dated: str, limit: int | None, section: str, today: date) -> None:
-    days = sorted(day for day in earlier.values_list(dated, flat=True) if day > add_months(today, -12))
-    if limit is not None and len(days) >= limit:
-        again = f" The next can be on {add_months(days[-limit], 12)}." if limit else ""
-        raise Refusal(f"The tariff allows {limit} a year ({section}).{again}")
+def _check_yearly_limit(earlier_days: Iterable[date], *, limit: int | None, section: str, today: date) -> None:
+    """Refuse one more request or audit, if the past twelve months have had as many as the tariff allows."""
+    a_year_ago = add_months(today, -MONTHS_IN_A_YEAR)
+    recent_days = sorted(day for day in earlier_days if day > a_year_ago)
+    if limit is None or len(recent_days) < limit:
+        return
+    cause = f"The tariff allows {limit} a year ({section})."
+    if limit:
+        next_allowed = add_months(recent_days[-limit], MONTHS_IN_A_YEAR)
+        cause += f" The next can be on {next_allowed}."
+    raise Refusal(cause)

@@ -1,8 +1,10 @@
-"""Comparing a bill's calls with the customer's own file, and pricing the differences."""
+"""Testing a claim by comparing the bill's calls with the customer's own file of them.
+
+`call_sides` reads both sets of calls, `call_pairs` pairs them, and `call_prices` puts dollars on the differences.
+"""
 
 import io
 import zipfile
-from collections import defaultdict
 from collections.abc import Sequence
 from datetime import date
 from decimal import Decimal
@@ -22,13 +24,13 @@ from common.money import dollars, grouped, round_half_up, total
 from common.permissions import Actor
 from disputes import workflow
 from disputes.call_pairs import RESULTS, match
+from disputes.call_prices import MS_IN_A_SECOND, PricedResults, price_results
 from disputes.call_sides import our_calls, their_calls
 from disputes.models import Analysis, Claim
 from disputes.what_if import disputed_ratings
-from tariffs.vocabulary import MINUTE_UNITS
 
 COLUMNS = ["Calls", "Count", "Our minutes", "Their minutes", "Billed", "At their minutes"]
-LANE = ("trunk_group", "day", "direction", "traffic")
+MS_IN_A_MINUTE = 60 * MS_IN_A_SECOND
 
 
 def compare(
@@ -42,88 +44,105 @@ def compare(
     today: date,
     by: Actor,
 ) -> Analysis:
-    bases, through = [rating.basis for rating in disputed_ratings(claim)], claim.invoice.usage_through
+    """Compare the disputed periods' calls with the customer's file at `path`, and store and return the analysis.
+
+    `name` is what the customer called the file, and `time_zone` is that of its times that have no offset. Two calls
+    pair if they start within `start_seconds`, and their lengths count as alike within `length_seconds`.
+
+    The claim is worth what was billed for the calls that only we have, plus the excess on those whose lengths differ.
+    """
+    bases = [rating.basis for rating in disputed_ratings(claim)]
     if not any(basis.routes for basis in bases):
         raise Refusal(f"{claim.invoice} has no calls to compare.")
-    lines = [
-        line
-        for basis in bases
-        for line in rate_period(basis, usage_between(claim.account, basis.start, basis.end, through=through))
-        if not line.is_estimate
-    ]
-    ours = pl.concat([our_calls(claim.account, basis, through, time_zone) for basis in bases])
-    calls = match(
-        ours, their_calls(name, path, time_zone), start_ms=start_seconds * 1000, length_ms=length_seconds * 1000
-    )
-    is_beside_the_point = (pl.col("result") == "only_theirs") & ((pl.col("their_ms") == 0) | ~_within(bases))
-    left_out, calls = calls.filter(is_beside_the_point).height, calls.filter(~is_beside_the_point)
-    billed, at_theirs = _priced(calls, lines)
-    rows = [
-        [title, *_counted(calls.filter(result=result)), dollars(billed[result]), dollars(at_theirs[result])]
-        for result, title in RESULTS.items()
-    ]
-    rows.append(["Total", *_counted(calls), dollars(total(billed.values())), dollars(total(at_theirs.values()))])
-    worth = billed["only_ours"] + billed["different"] - at_theirs["different"]
+    lines = _lines_for_calls(claim, bases)
+    last_batch = claim.invoice.usage_through
+    ours = pl.concat([our_calls(claim.account, basis, through=last_batch, time_zone=time_zone) for basis in bases])
+    theirs = their_calls(name, path, time_zone)
+    calls = match(ours, theirs, start_ms=start_seconds * MS_IN_A_SECOND, length_ms=length_seconds * MS_IN_A_SECOND)
+
+    is_irrelevant = _is_irrelevant(bases)
+    left_out = calls.filter(is_irrelevant).height
+    calls = calls.filter(~is_irrelevant)
+
+    prices = price_results(calls, lines)
+    worth = prices.billed["only_ours"] + prices.billed["different"] - prices.at_their_lengths["different"]
     method = (
         f"Calls pair when both numbers agree and they start within {start_seconds} s. Their lengths differ if over "
         f"{length_seconds} s apart. Each call has its share of what its group was billed; those only in their file "
         f"have the period's average. Their rows outside the period or of no length, left out: {left_out:,}."
     )
+    rows = _table_rows(calls, prices)
+    document = keep_document(_zipped_calls(calls), ".zip")
     analysis, _ = claim.analyses.get_or_create(
         title=f"Calls compared with {name}",
         method=method,
         worth=worth,
-        defaults={"columns": COLUMNS, "rows": rows, "document": keep_document(_listing(calls), ".zip")},
+        defaults={"columns": COLUMNS, "rows": rows, "document": document},
     )
     workflow.investigated(claim, f"{analysis}: worth {dollars(worth)}.", today=today, by=by)
     return analysis
 
 
-def _within(bases: Sequence[Basis]) -> pl.Expr:
-    return pl.any_horizontal(pl.col("their_start").dt.date().is_between(basis.start, basis.end) for basis in bases)
+def _lines_for_calls(claim: Claim, bases: Sequence[Basis]) -> list[Line]:
+    """Rate the periods again as the bill did, and return the lines. Estimates are left out, as they have no calls."""
+    lines: list[Line] = []
+    for basis in bases:
+        usage = usage_between(claim.account, basis.start, basis.end, through=claim.invoice.usage_through)
+        lines.extend(line for line in rate_period(basis, usage) if not line.is_estimate)
+    return lines
 
 
-def _counted(calls: pl.DataFrame) -> list[str]:
-    minutes = (round_half_up(Fraction(int(calls[column].sum()), 60_000)) for column in ("ms", "their_ms"))
-    return [f"{calls.height:,}", *map(grouped, minutes)]
+def _is_irrelevant(bases: Sequence[Basis]) -> pl.Expr:
+    """Return a test for the customer's unpaired rows that have no length, or lie outside the disputed periods."""
+    their_day = pl.col("their_start").dt.date()
+    is_in_a_period = pl.any_horizontal(their_day.is_between(basis.start, basis.end) for basis in bases)
+    has_no_length = pl.col("their_ms") == 0
+    return (pl.col("result") == "only_theirs") & (has_no_length | ~is_in_a_period)
 
 
-def _priced(calls: pl.DataFrame, lines: Sequence[Line]) -> tuple[dict[str, Decimal], dict[str, Decimal]]:
-    """By result: what was billed, which adds up to the lines, and what the customer's lengths would give."""
-    by_lane: dict[tuple[str, ...], list[tuple[Line, Fraction, Fraction]]] = defaultdict(list)
-    for line in lines:
-        is_timed, seconds = line.unit in MINUTE_UNITS, Fraction(line.working["seconds"])
-        shares = (
-            (Fraction(line.amount) / seconds / 1000, 0)
-            if is_timed
-            else (0, Fraction(line.amount) / line.working["calls"])
-        )
-        for code in line.working["trunk_groups"]:
-            by_lane[code, line.direction, line.traffic].append((line, Fraction(shares[0]), Fraction(shares[1])))
-    billed, at_theirs = dict.fromkeys(RESULTS, Fraction(0)), dict.fromkeys(RESULTS, Fraction(0))
-    sums = calls.drop_nulls("day").group_by("result", *LANE).agg(pl.len(), pl.col("ms", "their_ms").sum())
-    for result, code, day, direction, traffic, count, ms, their_ms in sums.iter_rows():
-        for line, a_ms, a_call in by_lane[code, direction, traffic]:
-            if line.first_day <= day <= line.last_day:
-                billed[result] += a_ms * ms + a_call * count
-                at_theirs[result] += 0 if result == "only_ours" else a_ms * their_ms + a_call * count
-    whole, all_ms = total(line.amount for line in lines), int(calls["ms"].sum())
-    if all_ms:
-        at_theirs["only_theirs"] = Fraction(whole) * int(calls.filter(result="only_theirs")["their_ms"].sum()) / all_ms
-    rounded = {result: round_half_up(amount) for result, amount in billed.items()}
-    rounded[max(billed, key=billed.__getitem__)] += whole - total(rounded.values())
-    return rounded, {result: round_half_up(amount) for result, amount in at_theirs.items()}
+def _table_rows(calls: pl.DataFrame, prices: PricedResults) -> list[list[str]]:
+    """Return a row under COLUMNS for each result, and then their total."""
+    rows = []
+    for result, title in RESULTS.items():
+        billed = prices.billed[result]
+        at_their_lengths = prices.at_their_lengths[result]
+        rows.append(_table_row(title, calls.filter(result=result), billed=billed, at_their_lengths=at_their_lengths))
+    all_billed = total(prices.billed.values())
+    all_at_their_lengths = total(prices.at_their_lengths.values())
+    rows.append(_table_row("Total", calls, billed=all_billed, at_their_lengths=all_at_their_lengths))
+    return rows
 
 
-def _listing(calls: pl.DataFrame) -> bytes:
-    out = io.BytesIO()
-    seconds = {
-        name: pl.col(ms).cast(pl.Decimal(18, 3)) / 1000
-        for name, ms in (("seconds", "ms"), ("their_seconds", "their_ms"))
-    }
-    with zipfile.ZipFile(out, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+def _table_row(title: str, calls: pl.DataFrame, *, billed: Decimal, at_their_lengths: Decimal) -> list[str]:
+    return [
+        title,
+        f"{calls.height:,}",
+        _total_minutes(calls["ms"]),
+        _total_minutes(calls["their_ms"]),
+        dollars(billed),
+        dollars(at_their_lengths),
+    ]
+
+
+def _total_minutes(lengths_in_ms: pl.Series) -> str:
+    minutes = Fraction(int(lengths_in_ms.sum()), MS_IN_A_MINUTE)
+    return grouped(round_half_up(minutes))
+
+
+def _zipped_calls(calls: pl.DataFrame) -> bytes:
+    """Return a zip file with a CSV for each result, which lists its calls in order of their start."""
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
         for result in RESULTS:
-            some = calls.filter(result=result).sort(pl.coalesce("start", "their_start"))
-            some = some.with_columns(**seconds).drop("ms", "their_ms", "day", "result")
-            archive.writestr(f"{result}.csv", b"".join(as_csv([some])))
-    return out.getvalue()
+            listed = (
+                calls.filter(result=result)
+                .sort(pl.coalesce("start", "their_start"))
+                .with_columns(seconds=_in_seconds("ms"), their_seconds=_in_seconds("their_ms"))
+                .drop("ms", "their_ms", "day", "result")
+            )
+            archive.writestr(f"{result}.csv", b"".join(as_csv([listed])))
+    return buffer.getvalue()
+
+
+def _in_seconds(ms_column: str) -> pl.Expr:
+    return pl.col(ms_column).cast(pl.Decimal(precision=18, scale=3)) / MS_IN_A_SECOND

@@ -1,4 +1,4 @@
-"""The claims and re-ratings that lie behind a bill's credits."""
+"""The claims and re-ratings that lie behind a bill's credits, so that its approver can see who caused them."""
 
 from collections.abc import Iterator
 from datetime import date
@@ -21,8 +21,9 @@ def claim_edits(account: Account, line: Line, last_bill: LastBill) -> Iterator[E
         events = events.filter(claim__invoice__bill_date=line.corrects, claim__granted__gt=0)
     elif line.subject == "late":
         is_new = Q(made_at__gt=last_bill.issued_at) | Q(day__gt=last_bill.cut_off)
+        late_bill_date = date.fromisoformat(line.key_parts[1])
         # A claim on an earlier bill counts too: payments pass over it, and so reach the late bill sooner.
-        events = events.filter(is_new, claim__invoice__bill_date__lte=date.fromisoformat(line.key_parts[1]))
+        events = events.filter(is_new, claim__invoice__bill_date__lte=late_bill_date)
     else:
         return
     for event in events.select_related("claim", "made_by"):
@@ -30,7 +31,11 @@ def claim_edits(account: Account, line: Line, last_bill: LastBill) -> Iterator[E
 
 
 def rerating_edits(account: Account, before: Basis, now: Basis) -> Iterator[Edit]:
-    if before.highest_rate_under and not now.highest_rate_under:
-        withdrawn = account.reratings.filter(status=Rerating.Status.WITHDRAWN, amount__isnull=False)
-        for rerating in withdrawn.filter(since__lte=now.start, through__gte=now.end)[:1]:
-            yield Edit.by(rerating.decided_by, None, f"Withdrew the re-rating of {rerating}")
+    """Yield the withdrawal of a re-rating, if a period that was billed at the highest rate no longer takes it."""
+    if not before.highest_rate_under or now.highest_rate_under:
+        return
+    # Only a re-rating that was approved has an amount.
+    withdrawn = account.reratings.filter(status=Rerating.Status.WITHDRAWN, amount__isnull=False)
+    latest = withdrawn.filter(since__lte=now.start, through__gte=now.end).first()
+    if latest:
+        yield Edit.by(latest.decided_by, day=None, what=f"Withdrew the re-rating of {latest}")

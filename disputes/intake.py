@@ -1,4 +1,8 @@
-"""Taking a claim in, and adding to it."""
+"""Taking a claim in, and adding to it.
+
+A claim that comes by the tariff's last day is timely, and gets a hold: the ledger's record that its amount is in
+dispute. `workflow` takes the claim on from here.
+"""
 
 from collections.abc import Iterable, Mapping
 from datetime import date
@@ -15,11 +19,13 @@ from common.permissions import Actor, require
 from disputes.models import Claim, ClaimItem
 from disputes.workflow import DECIDE, WORK, note, working_on
 
+# The lines that a claim names, each with the amount disputed, or None where the customer gave only a total.
 Items = Mapping[InvoiceLine, Decimal | None]
 AMENDABLE = ("amount", "withheld", "category", "reason", "is_formal")
 
 
 def numbered_lines(invoice: Invoice, numbers: Iterable[int]) -> Items:
+    """Return the invoice's lines of these numbers as items with no amounts, or refuse a number that it lacks."""
     wanted = set(numbers)
     lines = invoice.lines.filter(number__in=wanted)
     if wanted and invoice.is_opening:
@@ -40,29 +46,33 @@ def take_in(claim: Claim, items: Items, *, today: date, by: Actor) -> Claim:
         if Claim.objects.filter(reference=claim.reference).exists():
             raise Refusal(f"{claim} is already on file", field="reference")
         claim.account = account
-        settled = invoice.claims.filter(granted__gt=0, resolved__lte=claim.received).first()
-        if settled and claim.terms.settlement_is_final:
-            cause = f"{invoice} was settled by {settled} on {settled.resolved}, which is final ({claim.terms.citation})"
-            raise Refusal(cause, field="bill_date")
+        _check_bill_is_not_settled(claim)
         _check_amounts(claim, items)
         claim.save()
         _set_items(claim, items)
         note(claim, f"Received, for {dollars(claim.amount)}.", day=claim.received, by=by, changes_amounts=True)
-        if claim.received <= (claim.last_day or date.max):
+        last_day = claim.last_day
+        if last_day is None or claim.received <= last_day:
             _place_hold(claim)
     return claim
 
 
 def amend(claim: Claim, items: Items | None, *, today: date, by: Actor, **changes: object) -> None:
-    """Change what an undecided claim says. `items` is None to keep its lines."""
+    """Change what an undecided claim says, and bring its hold into line.
+
+    `changes` gives new values for the AMENDABLE fields, and `items` is None to keep the claim's lines. Any amount that
+    was recommended is dropped, because it was for the claim as it stood.
+    """
     with working_on(claim, by=by):
-        before = {item.line: item.amount for item in claim.items.select_related("line")}
-        items = before if items is None else items
+        old_items = {item.line: item.amount for item in claim.items.select_related("line")}
+        if items is None:
+            items = old_items
         changed = [name for name in AMENDABLE if name in changes and changes[name] != getattr(claim, name)]
-        if not changed and items == before:
+        if not changed and items == old_items:
             return
         if claim.resolved:
-            raise Refusal(f"{claim} has been decided once, so it cannot be amended", field=next(iter(changed), None))
+            field = changed[0] if changed else None
+            raise Refusal(f"{claim} has been decided once, so it cannot be amended", field=field)
         for name in changed:
             setattr(claim, name, changes[name])
         _check_amounts(claim, items)
@@ -70,18 +80,14 @@ def amend(claim: Claim, items: Items | None, *, today: date, by: Actor, **change
         if claim.hold:
             _place_hold(claim)
         if claim.stage == Claim.Stage.RECOMMENDED:
-            claim.stage, claim.recommended = Claim.Stage.INVESTIGATED, None
-        note(
-            claim,
-            f"Amended: now {dollars(claim.amount)}, on {len(items) or 'no named'} lines.",
-            day=today,
-            by=by,
-            changes_amounts=True,
-        )
+            claim.stage = Claim.Stage.INVESTIGATED
+            claim.recommended = None
+        text = f"Amended: now {dollars(claim.amount)}, on {len(items) or 'no named'} lines."
+        note(claim, text, day=today, by=by, changes_amounts=True)
 
 
 def admit(claim: Claim, *, reason: str, today: date, by: Actor) -> None:
-    """Treat an untimely claim as timely."""
+    """Treat an untimely claim as timely, by giving it a hold from the day it was received."""
     require(by, DECIDE, "admit an untimely claim")
     with working_on(claim, by=by):
         if not claim.hold:
@@ -90,27 +96,53 @@ def admit(claim: Claim, *, reason: str, today: date, by: Actor) -> None:
 
 
 def attach(claim: Claim, name: str, content: bytes, *, today: date, by: Actor) -> None:
+    """Keep a file with the claim. The same content is kept only once, whatever its name."""
     require(by, WORK, "add attachments")
     with locked(claim.account):
-        if claim.attachments.get_or_create(document=keep_document(content, ".bin"), defaults={"name": name})[1]:
+        document = keep_document(content, ".bin")
+        _, is_new = claim.attachments.get_or_create(document=document, defaults={"name": name})
+        if is_new:
             note(claim, f"Attached {name}.", day=today, by=by)
 
 
-def _check_amounts(claim: Claim, items: Items) -> None:
+def _check_bill_is_not_settled(claim: Claim) -> None:
+    """Refuse a claim that came after a grant on the same bill, if the tariff makes such a settlement final."""
     invoice = claim.invoice
-    others = invoice.claims.exclude(pk=claim.pk).exclude(stage=Claim.Stage.WITHDRAWN)
-    charges, claimed = invoice.new_charges - invoice.credits, total(other.amount for other in others)
+    settled = invoice.claims.filter(granted__gt=0, resolved__lte=claim.received).first()
+    if settled and claim.terms.settlement_is_final:
+        cause = f"{invoice} was settled by {settled} on {settled.resolved}, which is final ({claim.terms.citation})"
+        raise Refusal(cause, field="bill_date")
+
+
+def _check_amounts(claim: Claim, items: Items) -> None:
+    """Refuse amounts that do not fit the bill. Together, a bill's claims cannot be for more than it charged."""
+    invoice = claim.invoice
+    other_claims = invoice.claims.exclude(pk=claim.pk).exclude(stage=Claim.Stage.WITHDRAWN)
+    charges = invoice.new_charges - invoice.credits  # Credits are negative, so this is the sum before them.
+    claimed = total(other.amount for other in other_claims)
     if not 0 < claim.amount <= charges - claimed:
         already = f", of which {dollars(claimed)} is already claimed" if claimed else ""
         raise Refusal(f"must be above zero, and {invoice} charged {dollars(charges)}{already}", field="amount")
     if not 0 <= claim.withheld <= claim.amount:
         raise Refusal("cannot be more than the amount disputed", field="withheld")
+    if items:
+        _check_items(claim, items)
+
+
+def _check_items(claim: Claim, items: Items) -> None:
+    """Refuse items that do not fit their lines, or that do not support the claim's amount.
+
+    If every item has an amount, they must add up to the claim's. Otherwise the claim may be for less than they come to.
+    """
+    invoice = claim.invoice
     for line, amount in items.items():
-        if line.invoice_id != invoice.pk or not 0 < (amount or line.amount) <= line.amount:
+        disputed = amount or line.amount
+        if line.invoice_id != invoice.pk or not 0 < disputed <= line.amount:
             raise Refusal(f"line {line.number} of {invoice} charged {dollars(line.amount)}", field="lines")
-    most = total(line.amount if amount is None else amount for line, amount in items.items())
-    if items and (claim.amount > most or (None not in items.values() and claim.amount != most)):
-        raise Refusal(f"the lines named come to {dollars(most)}", field="amount")
+    items_total = total(line.amount if amount is None else amount for line, amount in items.items())
+    all_have_amounts = None not in items.values()
+    if claim.amount > items_total or (all_have_amounts and claim.amount != items_total):
+        raise Refusal(f"the lines named come to {dollars(items_total)}", field="amount")
 
 
 def _set_items(claim: Claim, items: Items) -> None:
@@ -119,6 +151,7 @@ def _set_items(claim: Claim, items: Items) -> None:
 
 
 def _place_hold(claim: Claim) -> None:
+    """Write the claim's hold into the ledger, or bring the one that it has up to date with its amount and lines."""
     hold = claim.hold or Hold(invoice=claim.invoice, reference=claim.reference, opened=claim.received)
     hold.amount = claim.amount
     hold.scopes = sorted({scope_of(item.line.as_line()) for item in claim.items.select_related("line")})

@@ -1,3 +1,5 @@
+"""The work on claims that runs in the background."""
+
 from datetime import date
 from typing import Any
 
@@ -9,9 +11,14 @@ from disputes.models import Claim
 
 
 def compare_upload(job: Job, *, claim: int, name: str, upload: str, today: str, **options: Any) -> str:
-    from disputes.call_comparison import compare
+    """Compare a claim's calls with the customer's uploaded file, and return a line for the job's log.
 
-    found, path = Claim.objects.get(pk=claim), upload_path(upload)
-    analysis = compare(found, name, path, today=date.fromisoformat(today), by=job.started_by, **options)
-    job.link = url_of(found)
+    A job's arguments are stored as JSON, so `claim` is an id and `today` is text. `options` go to `compare`.
+    """
+    from disputes.call_comparison import compare  # Imported late, because it loads Polars.
+
+    stored_claim = Claim.objects.get(pk=claim)
+    path = upload_path(upload)
+    analysis = compare(stored_claim, name, path, today=date.fromisoformat(today), by=job.started_by, **options)
+    job.link = url_of(stored_claim)
     return f"{analysis}: worth {dollars(analysis.worth)}."

@@ -1,3 +1,10 @@
-from disputes.admin import claims, factors
+"""The staff pages for disputes.
 
-__all__ = ["claims", "factors"]
+Start with `claims.py`, which has a claim's buttons. `claim_forms.py` has the questions that they ask, `claim_blocks.py`
+draws a claim's page, and `claim_overview.py` draws the queue. `factors.py` has verification requests and PVU audits,
+and `reratings.py` has the re-ratings for altered signaling.
+"""
+
+from disputes.admin import claims, factors, reratings
+
+__all__ = ["claims", "factors", "reratings"]

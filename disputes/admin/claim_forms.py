@@ -1,3 +1,5 @@
+"""The questions that a claim's buttons ask. In each form, `row` is the claim, if there is one yet."""
+
 from collections.abc import Iterable
 from typing import Any
 
@@ -17,6 +19,8 @@ from tariffs.rates import MIRROR, check_figure
 
 
 class DetailsForm(StepForm):
+    """The details that are asked for when a claim is entered, and can be amended later."""
+
     amount = AmountField(label="Amount disputed")
     withheld = AmountField(label="Amount withheld", initial=0)
     category = forms.ChoiceField(choices=Claim.Category.choices, label="Kind of claim")
@@ -25,6 +29,8 @@ class DetailsForm(StepForm):
 
 
 class IntakeForm(DetailsForm):
+    """A new claim. Its fields are named for those of `Claim`, apart from the attachment."""
+
     reference = forms.CharField(max_length=60, label="The customer's reference")
     invoice = forms.ModelChoiceField(
         Invoice.objects.posted(),
@@ -41,17 +47,23 @@ class AmendForm(DetailsForm):
     """The details again, and an amount for each line disputed."""
 
     def prepare(self) -> None:
+        """Start from the claim as it stands, and add a field for each line of its bill that charges something."""
         claim = self.row
         self.initial.update({name: getattr(claim, name) for name in self.fields})
-        named = {item.line_id: item.amount or item.line.amount for item in claim.items.select_related("line")}
+        disputed = {item.line_id: item.amount or item.line.amount for item in claim.items.select_related("line")}
         self.lines = {f"line_{line.number}": line for line in claim.invoice.lines.filter(amount__gt=0)}
         for name, line in self.lines.items():
             label = f"Line {line.number}, {dollars(line.amount)}: {line_name(line)}"
-            self.fields[name] = AmountField(required=False, label=label, initial=named.get(line.pk))
+            self.fields[name] = AmountField(required=False, label=label, initial=disputed.get(line.pk))
 
     def clean(self) -> dict[str, Any]:
-        amounts = {line: self.cleaned_data.pop(name, None) for name, line in self.lines.items()}
-        return self.cleaned_data | {"items": {line: amount for line, amount in amounts.items() if amount}}
+        """Replace the lines' answers with one answer, `items`, that has the lines which were given an amount."""
+        items = {}
+        for name, line in self.lines.items():
+            amount = self.cleaned_data.pop(name, None)
+            if amount:
+                items[line] = amount
+        return self.cleaned_data | {"items": items}
 
 
 class NoteForm(StepForm):
@@ -68,8 +80,12 @@ class QuestionForm(StepForm):
 
 
 class SuppositionForm(StepForm):
+    """The figures that the customer says the bill should have used. `Supposition` explains each field."""
+
     piu = forms.IntegerField(required=False, min_value=0, max_value=100, label="Claimed PIU")
-    piu_scope = forms.ChoiceField(choices=[(k, v.capitalize()) for k, v in PIU_SCOPES.items()], label="PIU applies to")
+    piu_scope = forms.ChoiceField(
+        choices=[(scope, words.capitalize()) for scope, words in PIU_SCOPES.items()], label="PIU applies to"
+    )
     ignores_call_detail = forms.BooleanField(required=False, label="Even where the tariff uses call detail")
     pvu = AmountField(required=False, max_value=100, label="Claimed PVU-A")
     replaced_rate = forms.ChoiceField(required=False, label="Rate disputed")
@@ -79,33 +95,45 @@ class SuppositionForm(StepForm):
     billing_percent = AmountField(required=False, max_value=100, label="Claimed billing percent")
 
     def prepare(self) -> None:
-        rates = self.row.invoice.lines.exclude(office="").order_by().values_list("tariff", "element", "rate").distinct()
-        routes = {code: route for rating in disputed_ratings(self.row) for code, route in rating.basis.routes.items()}
-        self.offer("replaced_rate", {" ".join(rate): " ".join(rate) for rate in sorted(rates)})
+        """Offer the rates on the bill's usage lines, and the routes of the periods in dispute."""
+        usage_lines = self.row.invoice.lines.exclude(office="")
+        rates = usage_lines.order_by().values_list("tariff", "element", "rate").distinct()
+        routes = {}
+        for rating in disputed_ratings(self.row):
+            routes.update(rating.basis.routes)
+        rate_names = [" ".join(rate) for rate in sorted(rates)]
+        self.offer("replaced_rate", {name: name for name in rate_names})
         self.offer("trunk_group", {code: f"{code}, {route.miles} miles" for code, route in routes.items()})
 
     def preview(self) -> Iterable[Block]:
         return [claim_blocks.the_claim(self.row)]
 
     def clean_rate(self) -> str | None:
+        """Return the claimed rate, or None if it is blank. It must be a figure, and not a mirror of another rate."""
         text = self.cleaned_data["rate"]
+        if not text:
+            return None
         try:
-            if text and check_figure(text) == MIRROR:
-                raise ValueError("Give the rate in dollars.")
-            return check_figure(text) if text else None
+            figure = check_figure(text)
         except ValueError as error:
             raise forms.ValidationError(str(error)) from None
+        if figure == MIRROR:
+            raise forms.ValidationError("Give the rate in dollars.")
+        return figure
 
     def clean(self) -> dict[str, Any]:
+        """Gather the answers into one, `supposition`."""
         answers = self.cleaned_data
         if self.errors:
             return answers
-        return {
-            "supposition": Supposition(**answers | {"replaced_rate": tuple(answers["replaced_rate"].split()) or None})
-        }
+        replaced_rate = tuple(answers["replaced_rate"].split()) or None
+        figures = answers | {"replaced_rate": replaced_rate}
+        return {"supposition": Supposition(**figures)}
 
 
 class CompareForm(FileForm):
+    """The customer's file of calls, and how closely its calls must agree with ours."""
+
     time_zone = forms.CharField(
         validators=[check_time_zone], help_text="Of the times in their file that have no offset."
     )
@@ -117,8 +145,11 @@ class CompareForm(FileForm):
     )
 
     def prepare(self) -> None:
-        zones = (route.time_zone for rating in disputed_ratings(self.row) for route in rating.basis.routes.values())
-        self.initial["time_zone"] = next(zones, "UTC")
+        """Suggest the time zone of the first route in dispute, or UTC if there is none."""
+        zones: list[str] = []
+        for rating in disputed_ratings(self.row):
+            zones.extend(route.time_zone for route in rating.basis.routes.values())
+        self.initial["time_zone"] = zones[0] if zones else "UTC"
 
 
 class RecommendForm(StepForm):
@@ -126,8 +157,10 @@ class RecommendForm(StepForm):
     reasons = forms.CharField(widget=forms.Textarea)
 
     def prepare(self) -> None:
-        if latest := self.row.analyses.first():
-            self.initial["amount"] = max(min(latest.worth, self.row.amount), ZERO)
+        """Suggest what the latest analysis found the claim to be worth, kept between zero and the amount disputed."""
+        claim = self.row
+        if latest := claim.analyses.first():
+            self.initial["amount"] = max(min(latest.worth, claim.amount), ZERO)
 
     def preview(self) -> Iterable[Block]:
         return claim_blocks.for_deciding(self.row)
@@ -139,6 +172,7 @@ class DecideForm(StepForm):
     is_compromise = forms.BooleanField(required=False, label="Agreed as a compromise")
 
     def prepare(self) -> None:
+        """Start from the recommendation."""
         self.initial.update(granted=self.row.recommended, reasons=self.row.recommendation)
 
     def preview(self) -> Iterable[Block]:

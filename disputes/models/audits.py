@@ -1,3 +1,5 @@
+"""The records of questioning what a customer tells us: its factors, and the signaling data of its calls."""
+
 from django.conf import settings
 from django.db import models
 
@@ -6,7 +8,10 @@ from common.db.fields import MoneyField
 
 
 class Verification(models.Model):
-    """A request that a customer show the data behind a factor."""
+    """A request that a customer show the data behind a factor, and its reply.
+
+    The factor is its PIU (percent interstate use) or its PVU (percent VoIP use).
+    """
 
     class Subject(models.TextChoices):
         PIU = "piu", "PIU"
@@ -30,7 +35,10 @@ class Verification(models.Model):
 
 
 class Rerating(models.Model):
-    """Billed periods priced again at the highest rate, because the customer altered its signalling."""
+    """Billed periods priced again at the highest rate, because the customer altered its signaling.
+
+    It covers the periods from `since` through `through`, and changes no bill until it is approved.
+    """
 
     class Status(models.TextChoices):
         PROPOSED = "proposed"

@@ -1,3 +1,5 @@
+"""A claim, and what belongs to it: the lines disputed, its timeline, its attachments and its analyses."""
+
 from datetime import date
 
 from django.conf import settings
@@ -16,6 +18,12 @@ ANSWER_WITHIN = 30 * DAY
 
 
 class Claim(models.Model):
+    """A customer's dispute of one bill.
+
+    `stage` says how far our work on it has come, and `status` says how its money stands. A timely claim has a `hold`
+    in the ledger, which shields the amount from late charges and notices until the claim is resolved.
+    """
+
     class Category(models.TextChoices):
         RATE = "rate"
         PIU = "piu", "PIU"
@@ -68,54 +76,79 @@ class Claim(models.Model):
 
     @property
     def terms(self) -> Disputes:
+        """The tariff's rules for disputes, as they stood on the bill's date."""
         return self.account.tariff.terms_on(self.invoice.bill_date).disputes
 
     @property
     def last_day(self) -> date | None:
+        """The last day on which a claim on this bill is timely, or None if the tariff sets no limit."""
         return self._after_sending(self.terms.notice_days)
 
     @property
     def last_day_for_review(self) -> date | None:
+        """The last day to ask for an in-depth review of the decision, or None if the tariff offers no review."""
         return self._after_sending(self.terms.review_days)
 
     @property
     def answer_by(self) -> date:
+        """The day by which we mean to answer the claim, or the request for its review."""
         return (self.review_requested or self.received) + ANSWER_WITHIN
 
     @property
     def is_live(self) -> bool:
+        """Whether it is still being worked on. A decided claim is live again while it is under review."""
         return self.stage not in (self.Stage.DECIDED, self.Stage.WITHDRAWN)
 
     @property
     def status(self) -> str:
-        """As the money stands. A withdrawn claim is granted nothing, and one under review keeps its decision."""
+        """How the money stands: "open", "untimely", "denied", "partly_granted" or "granted".
+
+        A withdrawn claim is granted nothing, so it counts as denied. One under review keeps its decision.
+        """
         if self.resolved is None:
             return "open" if self.hold_id else "untimely"
-        return "denied" if not self.granted else "granted" if self.granted == self.amount else "partly_granted"
+        if not self.granted:
+            return "denied"
+        return "granted" if self.granted == self.amount else "partly_granted"
 
     @property
     def standing(self) -> str:
-        """For people."""
+        """Its stage or its outcome in words for people, such as "Received, untimely" or "Partly granted"."""
         if self.stage == self.Stage.DECIDED:
-            return "Compromise" if self.is_compromise else self.status.replace("_", " ").capitalize()
-        marks = ["in review" if self.review_requested else "", "untimely" if self.status == "untimely" else ""]
-        return ", ".join(filter(None, [self.get_stage_display(), *marks]))
+            if self.is_compromise:
+                return "Compromise"
+            return self.status.replace("_", " ").capitalize()
+        words = [self.get_stage_display()]
+        if self.review_requested:
+            words.append("in review")
+        if self.status == "untimely":
+            words.append("untimely")
+        return ", ".join(words)
 
     @property
     def lacks(self) -> list[str]:
-        """What the tariff asks of a notice, and this one does not have (Zayo 2.6.3(A))."""
-        needs = {
-            "written notice that gives the account number and the date of the bill": self.is_formal,
-            "the specific items disputed": self.invoice.is_opening or self.items.all(),
-            "documents enough to investigate the claim": self.attachments.all(),
-        }
-        return [need for need, met in needs.items() if not met] if self.terms.notice_must_itemise else []
+        """What the tariff asks of the customer's notice, and this one does not have (Zayo 2.6.3(A))."""
+        if not self.terms.notice_must_itemise:
+            return []
+        missing = []
+        if not self.is_formal:
+            missing.append("written notice that gives the account number and the date of the bill")
+        if not self.invoice.is_opening and not self.items.all():  # An opening balance has no lines to name.
+            missing.append("the specific items disputed")
+        if not self.attachments.all():
+            missing.append("documents enough to investigate the claim")
+        return missing
 
     def _after_sending(self, days: int | None) -> date | None:
-        return None if days is None else self.invoice.dates.sent + DAY * days
+        """Return the day that is so many days after the bill was sent, or None for no number."""
+        if days is None:
+            return None
+        return self.invoice.dates.sent + DAY * days
 
 
 class ClaimItem(models.Model):
+    """A line of the bill that a claim names, and how much of it is disputed."""
+
     claim = models.ForeignKey(Claim, models.PROTECT, related_name="items")
     line = models.ForeignKey(InvoiceLine, models.PROTECT, related_name="claim_items")
     amount = MoneyField(null=True, help_text="None where the customer gave only a total.")
@@ -130,6 +163,8 @@ class ClaimItem(models.Model):
 
 
 class ClaimEvent(models.Model):
+    """An entry in a claim's timeline. `day` is the day that it counts from, and `made_at` is when it was entered."""
+
     guard = APPEND_ONLY
 
     claim = models.ForeignKey(Claim, models.PROTECT, related_name="events")
@@ -148,6 +183,8 @@ class ClaimEvent(models.Model):
 
 
 class Attachment(models.Model):
+    """A file that supports a claim. `document` is the name under which its content is kept."""
+
     guard = APPEND_ONLY
 
     claim = models.ForeignKey(Claim, models.PROTECT, related_name="attachments")
@@ -164,7 +201,10 @@ class Attachment(models.Model):
 
 
 class Analysis(models.Model):
-    """A table that tests the claim, and what the claim would be worth if it were right."""
+    """A table that tests the claim, and what the claim would be worth if it were right.
+
+    The rows are text, ready to show, and the last of them is the total.
+    """
 
     guard = APPEND_ONLY
 
