@@ -1,4 +1,7 @@
-"""Work on calls that the admin hands to a worker."""
+"""Work on calls that a page, the API or the schedule hands to a worker.
+
+Each job returns the text of its log. Modules that load Polars are imported only inside the jobs that need them.
+"""
 
 from datetime import datetime
 
@@ -17,6 +20,7 @@ SWEEP = "Sweep the drop folder"
 
 
 def import_upload(job: Job, *, name: str, upload: str, layout: str = "") -> str:
+    """Import an uploaded call file, or each file in an uploaded zip."""
     from billing.usage.calls.imports import import_files
 
     imported = import_files(
@@ -25,45 +29,53 @@ def import_upload(job: Job, *, name: str, upload: str, layout: str = "") -> str:
         by=job.started_by,
         progress=lambda done: job.report(int(done * 100)),
     )
-    job.link = url_of(imported[0][0]) if len(imported) == 1 else list_url(UsageFile)
+    files = [file for file, _ in imported]
+    job.link = url_of(files[0]) if len(files) == 1 else list_url(UsageFile)
     return "\n".join(file.summary(is_new=is_new) for file, is_new in imported)
 
 
 @when_given_up(lambda job: drop_folder.refuse_file_in_hand(job.log))
 def sweep_drop_folder(job: Job) -> str:
+    """Import the files that are ready in the drop folder. The job fails if any is refused, so that someone looks."""
     swept = drop_folder.sweep(timezone.now())
     job.link = list_url(UsageFile)
-    said = "\n".join(swept.imported + swept.refused) or "No file is ready."
+    log = "\n".join(swept.imported + swept.refused) or "No file is ready."
     if swept.refused:
-        raise Refusal(said)
-    return said
+        raise Refusal(log)
+    return log
 
 
 def start_sweep(now: datetime) -> None:
-    """For the schedule. A quiet folder leaves no job behind."""
+    """Queue a sweep if a file is ready and no sweep is unfinished. A quiet folder thus leaves no job behind."""
     if drop_folder.settled_files(now) and not jobs_of(sweep_drop_folder).unfinished().exists():
         enqueue(sweep_drop_folder, title=SWEEP)
 
 
 def read_file_again(job: Job, *, file: int) -> str:
+    """Read a stored file again, under its source profile as that stands now."""
     from billing.usage.calls.rereads import read_again
 
     old = UsageFile.objects.get(pk=file)
-    readings = UsageFile.objects.filter(name=old.name, sha256=old.sha256, is_withdrawn=False, pk__gt=file)
-    # A try that was cut short may have got as far as replacing it.
-    again = (old.is_withdrawn and readings.first()) or read_again(old, by=job.started_by)
-    job.link = url_of(again)
-    return again.summary()
+    new = None
+    if old.is_withdrawn:  # A try that was cut short may have got as far as replacing it.
+        new = UsageFile.objects.filter(name=old.name, sha256=old.sha256, is_withdrawn=False, pk__gt=file).first()
+    if new is None:
+        new = read_again(old, by=job.started_by)
+    job.link = url_of(new)
+    return new.summary()
 
 
 def write_off_calls(job: Job, *, held_for: str, files: list[int], note: str) -> str:
+    """Write off the calls in these files that are held for one reason."""
     from billing.usage.calls.write_offs import write_off
 
     job.link = list_url(HeldCalls)
-    return f"Calls written off: {write_off(held_for, files=files, note=note, by=job.started_by):,}."
+    call_count = write_off(held_for, files=files, note=note, by=job.started_by)
+    return f"Calls written off: {call_count:,}."
 
 
 def withdraw_file(job: Job, *, file: int, reason: str) -> str:
+    """Take back every call in a file."""
     from billing.usage.calls.withdrawals import withdraw
 
     usage_file = UsageFile.objects.get(pk=file)
@@ -73,5 +85,7 @@ def withdraw_file(job: Job, *, file: int, reason: str) -> str:
 
 
 def retry(job: Job) -> str:
+    """Place calls again under the present set-up."""
     job.link = list_url(HeldCalls)
-    return "\n".join(file.summary() for file in retry_calls(by=job.started_by)) or "No call has moved."
+    files = retry_calls(by=job.started_by)
+    return "\n".join(file.summary() for file in files) or "No call has moved."

@@ -7,12 +7,18 @@ from typing import NamedTuple
 from common.files.headers import column_name
 from common.words import Word
 
+# The values of a call. It is originating if it starts on our network, and terminating if it ends there.
 REQUIRED = ("start", "seconds", "direction", "calling", "called", "trunk_group")
+# The CIC (carrier identification code) says whose call it is on a shared trunk group. The charge number and the JIP
+# (jurisdiction information parameter) are further clues to where it began. A query routes a toll-free call.
 OPTIONAL = ("call_id", "cic", "charge_number", "jip", "query")
+# Values that a switch's own file may have, and the standard layout does not.
 SWITCH_ONLY = ("answered_seconds", "incoming_trunk", "outgoing_trunk")
 
 
 class Shape(Word):
+    """How a line is cut into values."""
+
     COMMAS = "commas"
     SEMICOLONS = "semicolons"
     TABS = "tabs"
@@ -25,6 +31,8 @@ SEPARATORS = {Shape.COMMAS: ",", Shape.SEMICOLONS: ";", Shape.TABS: "\t", Shape.
 
 
 class Unit(Word):
+    """How a duration is written."""
+
     SECONDS = "seconds"
     TENTHS = "tenths", "Tenths of a second"
     HUNDREDTHS = "hundredths", "Hundredths of a second"
@@ -35,31 +43,52 @@ class Unit(Word):
 
 
 class Action(Word):
+    """What a rule does with the rows that it applies to."""
+
     MAP = "map", "Give it"
     SKIP = "skip", "Skip it"
     HOLD = "hold", "Hold it"
 
 
+class NotACall(Word):
+    """The kinds of row that are skipped with no need of a rule.
+
+    The values are stored as keys of `UsageFile.skipped_rows`, so they never change. To reword one, give it a label.
+    """
+
+    TITLE = "a title"
+    REPEATED_HEADER = "a repeated header"
+    TOTAL = "a total"
+
+
 class Place(NamedTuple):
     """Where a value is: `3`, `Caller ID`, `7-12`, several joined as `6 + 7`, or part of one as `31 ~ :(.*)`."""
 
-    pieces: tuple[str, ...]
-    pattern: str
+    pieces: tuple[str, ...]  # Each is a column's number, a heading, or a span of positions.
+    pattern: str  # A regular expression whose bracketed part is kept, or blank to keep it all.
 
     @classmethod
     def of(cls, text: str) -> "Place":
-        pieces, _, pattern = text.partition("~")
-        return cls(tuple(piece.strip() for piece in pieces.split("+")), pattern.strip())
+        """Return the place that a clerk's notation stands for."""
+        joined_pieces, _, pattern = text.partition("~")
+        pieces = tuple(piece.strip() for piece in joined_pieces.split("+"))
+        return cls(pieces, pattern.strip())
 
 
 def span_of(piece: str) -> range | None:
-    """The positions that `7` or `7-12` stands for, counted from 1."""
-    found = re.fullmatch(r"([1-9][0-9]{0,4})(?: *- *([1-9][0-9]{0,4}))?", piece)
-    return range(int(found[1]), int(found[2] or found[1]) + 1) if found else None
+    """Return the positions that `7` or `7-12` stands for, counted from 1. A heading gives None."""
+    match = re.fullmatch(r"([1-9][0-9]{0,4})(?: *- *([1-9][0-9]{0,4}))?", piece)
+    if not match:
+        return None
+    first = int(match[1])
+    last = int(match[2] or match[1])
+    return range(first, last + 1)
 
 
 @dataclass(frozen=True)
 class Rule:
+    """What to do with the rows whose column has one of some values or, with `unless`, has none of them."""
+
     column: str
     values: str  # Such as `SIP/att-* | DAHDI/1-*`.
     action: str = Action.MAP
@@ -69,11 +98,14 @@ class Rule:
     cic: str = ""
 
     def __str__(self) -> str:
-        return f"column {self.column} is {'not ' if self.unless else ''}{self.values}"
+        verb = "is not" if self.unless else "is"
+        return f"column {self.column} {verb} {self.values}"
 
 
 @dataclass(frozen=True)
 class Layout:
+    """All that is needed to read one kind of call file. The fields are those of `SourceProfile`."""
+
     code: str
     columns: dict[str, str]  # Each value's place.
     shape: str = Shape.ANY_SEPARATOR
@@ -86,19 +118,26 @@ class Layout:
 
     @property
     def pieces(self) -> list[str]:
-        """Every column or span that is read."""
+        """Every column or span that is read, once each."""
         places = [*self.columns.values(), *(rule.column for rule in self.rules)]
-        return list(dict.fromkeys(piece for place in places for piece in Place.of(place).pieces))
+        return list(dict.fromkeys(_pieces_of(places)))
 
     @property
     def needed_pieces(self) -> list[str]:
-        """Those that a row cannot lack. Switches add a call id only when told to."""
-        spare = OPTIONAL if self is STANDARD else ("call_id",)
-        return [piece for name, at in self.columns.items() if name not in spare for piece in Place.of(at).pieces]
+        """The pieces that a row cannot lack. A call id is never one, since switches add it only when told to."""
+        may_be_missing = OPTIONAL if self is STANDARD else ("call_id",)
+        needed_places = [place for name, place in self.columns.items() if name not in may_be_missing]
+        return _pieces_of(needed_places)
 
     @property
     def headings(self) -> list[str]:
+        """The pieces that are found by their name in the header, not by number."""
         return [column_name(piece) for piece in self.pieces if span_of(piece) is None]
 
 
+def _pieces_of(places: list[str]) -> list[str]:
+    return [piece for place in places for piece in Place.of(place).pieces]
+
+
+# Meetpoint's own layout: a table whose header names each value.
 STANDARD = Layout("standard", {name: name for name in REQUIRED + OPTIONAL}, has_header=True)

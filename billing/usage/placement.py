@@ -1,4 +1,8 @@
-"""Whose calls a trunk group carries on a given day."""
+"""Whose calls a trunk group carries on a given day.
+
+A trunk group is the set of circuits between one of our offices and a customer. A shared one carries several customers'
+calls, and then each call's CIC (carrier identification code) says whose it is. To place a call is to find its account.
+"""
 
 import hashlib
 from collections import defaultdict
@@ -9,100 +13,169 @@ from typing import NamedTuple
 from django.db.models import F, Max
 
 from billing.accounts.models import Account, Backdating, ContractRate, PeriodRoute, TrunkGroup
+from billing.usage.models import HeldCalls
 from common.calendars import DAY, days_through
 from tariffs.models import Rate, TermsRevision
 from tariffs.vocabulary import Carries, Traffic
 
 ANY_CIC = ""
+_EVERY_ACCOUNT = 0  # Stands for the account of a rate that is filed in the tariff, and so applies to all.
+_CAUSES_ABOUT_A_CIC = (HeldCalls.Cause.UNKNOWN_CIC, HeldCalls.Cause.SAME_CIC)
+# How each cause is told to people. No code reads these sentences back.
+_REASONS = {
+    HeldCalls.Cause.NO_TRUNK_GROUP: "there is no trunk group {trunk_group}",
+    HeldCalls.Cause.UNKNOWN_CIC: "no account has this CIC on shared trunk group {trunk_group}",
+    HeldCalls.Cause.SAME_CIC: "accounts {accounts} have the same CIC",
+    HeldCalls.Cause.ACCOUNT_NOT_OPEN: "account {accounts} is not open on the day of the call",
+    HeldCalls.Cause.ACCOUNTS_NOT_OPEN: "account {accounts} is not open on the day of the call",
+    HeldCalls.Cause.TARIFFS_DIFFER: "account {accounts} and its office have different tariffs",
+}
 
 
 class Placement(NamedTuple):
-    """Either an account, or the reason that there is none."""
+    """Either an account and how it is billed, or the reason that there is none.
+
+    Its repr goes into each file's `placement_digest`, so a new field would make every file look out of date.
+    """
 
     account: int | None
     reason: str | None
     time_zone: str
-    state: str = ""
-    is_local: bool = False
-    bills_local: bool = False
-    bills_ringing: bool = False
+    state: str = ""  # The state whose tariff the account is under.
+    is_local: bool = False  # The trunk group carries local calls.
+    bills_local: bool = False  # A rate for local calls is in force.
+    bills_ringing: bool = False  # A terminating call's time before answer is billed.
+
+
+class Diagnosis(NamedTuple):
+    """Why calls are held, in the form that code acts on. `HeldCalls` stores both parts."""
+
+    cause: str
+    subject: str = ""
 
 
 class Network:
-    """The set-up in force between two days: as it was billed for billed periods, and as it stands for the rest."""
+    """The set-up in force between two days: as it was billed for billed periods, and as it stands for the rest.
+
+    It loads all that it needs when it is made, so threads that must not use the database can ask it.
+    """
 
     def __init__(self, first_day: date, last_day: date) -> None:
         self.trunk_groups = {group.code: group for group in TrunkGroup.objects.select_related("office")}
+        self.diagnoses: dict[str, Diagnosis] = {}  # What lies behind each reason that has been given so far.
         self._accounts = {account.pk: account for account in Account.objects.select_related("tariff")}
         self._ringing_terms = _ringing_terms()
-        self._by_cic: dict[int, dict[str, list[Account]]] = defaultdict(lambda: defaultdict(list))
+        self._accounts_by_tariff_and_cic: dict[int, dict[str, list[Account]]] = defaultdict(lambda: defaultdict(list))
         for account in self._accounts.values():
             if account.cic:
-                self._by_cic[account.tariff_id][account.cic].append(account)
+                self._accounts_by_tariff_and_cic[account.tariff_id][account.cic].append(account)
         self._local_rates = _local_rates()
-        self._frozen = defaultdict(list)
-        routes = PeriodRoute.objects.filter(period__start__lte=last_day + DAY, period__end__gte=first_day - DAY)
-        for frozen in routes.select_related("period").order_by("pk"):
-            route = frozen.route
-            self._frozen[route.trunk_group].append((frozen.period, route))
-        self._known: dict[tuple[str, date], dict[str, Placement]] = {}
+        # Issuing a bill freezes each trunk group's route for that period. These are listed by trunk group.
+        self._billed_routes = defaultdict(list)
+        period_routes = PeriodRoute.objects.filter(period__start__lte=last_day + DAY, period__end__gte=first_day - DAY)
+        for period_route in period_routes.select_related("period").order_by("pk"):
+            route = period_route.route
+            self._billed_routes[route.trunk_group].append((period_route.period, route))
+        self._cached_placements: dict[tuple[str, date], dict[str, Placement]] = {}
 
     def former_time_zones(self) -> Iterator[tuple[str, date, str]]:
-        """Each trunk group and day that was billed in a zone which its office has since left."""
-        for code, history in self._frozen.items():
+        """Yield the trunk group, day and zone of each day that was billed in a zone which its office has since left."""
+        for code, history in self._billed_routes.items():
             for period, route in history:
                 if route.time_zone != self.trunk_groups[code].office.time_zone:
-                    yield from ((code, day, route.time_zone) for day in days_through(period.start, period.end))
+                    for day in days_through(period.start, period.end):
+                        yield code, day, route.time_zone
+
+    def place(self, code: str, day: date, cic: str, *, zone_if_unknown: str) -> Placement:
+        """Return the placement of the calls that name this trunk group and CIC on this day."""
+        if code not in self.trunk_groups:
+            return self._held(HeldCalls.Cause.NO_TRUNK_GROUP, zone=zone_if_unknown, subject=code, trunk_group=code)
+        by_cic = self.placements(code, day)
+        placement = by_cic.get(cic) or by_cic[ANY_CIC]
+        if not (cic and placement.reason):
+            return placement
+        diagnosis = self.diagnoses[placement.reason]
+        if diagnosis.cause not in _CAUSES_ABOUT_A_CIC:
+            return placement
+        reason_with_cic = f"{placement.reason} ({cic})"
+        self.diagnoses[reason_with_cic] = diagnosis
+        return placement._replace(reason=reason_with_cic)
 
     def placements(self, code: str, day: date) -> dict[str, Placement]:
-        """By CIC. The entry for ANY_CIC takes the calls that no other entry does."""
-        if (code, day) not in self._known:
-            found: dict[str, Placement] = {}
+        """Return a trunk group's placements on a day, by CIC. ANY_CIC takes the calls that no other entry does."""
+        if (code, day) not in self._cached_placements:
+            by_cic: dict[str, Placement] = {}
             for cic, placement in self._candidates(self.trunk_groups[code], day):
-                found.setdefault(cic, placement)
+                by_cic.setdefault(cic, placement)
                 if cic == ANY_CIC:
                     break
-            self._known[code, day] = found
-        return self._known[code, day]
+            self._cached_placements[code, day] = by_cic
+        return self._cached_placements[code, day]
 
     def digest(self, codes: Iterable[str], days: list[date]) -> str:
-        known = sorted(self.trunk_groups.keys() & set(codes))
-        return _digest((code, day, sorted(self.placements(code, day).items())) for code in known for day in days)
+        """Return a fingerprint of how these trunk groups' calls are placed on these days."""
+        known_codes = sorted(self.trunk_groups.keys() & set(codes))
+        return _digest((code, day, sorted(self.placements(code, day).items())) for code in known_codes for day in days)
 
     def _candidates(self, group: TrunkGroup, day: date) -> Iterator[tuple[str, Placement]]:
-        for period, route in self._frozen[group.code]:
-            if period.start <= day <= period.end and (account := self._accounts[period.account_id]).is_open_on(day):
-                yield route.cic, self._to(account, day, route.time_zone, route.carries)
-        zone, tariff = group.office.time_zone, group.office.tariff_id
+        """Yield CICs with their placements, the strongest claim first: as billed, and then as the set-up stands."""
+        for period, route in self._billed_routes[group.code]:
+            if period.start <= day <= period.end:
+                account = self._accounts[period.account_id]
+                if account.is_open_on(day):
+                    yield route.cic, self._to_account(account, day, zone=route.time_zone, carries=route.carries)
         if group.account_id:
             yield ANY_CIC, self._to_one_of([self._accounts[group.account_id]], group, day)
             return
-        for cic, accounts in self._by_cic[tariff].items():
+        for cic, accounts in self._accounts_by_tariff_and_cic[group.office.tariff_id].items():
             yield cic, self._to_one_of(accounts, group, day)
-        yield ANY_CIC, Placement(None, f"no account has this CIC on shared trunk group {group}", zone)
+        yield ANY_CIC, self._held(HeldCalls.Cause.UNKNOWN_CIC, zone=group.office.time_zone, trunk_group=str(group))
 
     def _to_one_of(self, accounts: list[Account], group: TrunkGroup, day: date) -> Placement:
-        zone, open_accounts = group.office.time_zone, [account for account in accounts if account.is_open_on(day)]
+        """Place calls with the one of these accounts that is open on the day, or hold them."""
+        zone = group.office.time_zone
+        open_accounts = [account for account in accounts if account.is_open_on(day)]
         if not open_accounts:
-            return Placement(None, f"account {_names(accounts)} is not open on the day of the call", zone)
+            names = _names(accounts)
+            if len(accounts) > 1:
+                return self._held(HeldCalls.Cause.ACCOUNTS_NOT_OPEN, zone=zone, accounts=names)
+            return self._held(HeldCalls.Cause.ACCOUNT_NOT_OPEN, zone=zone, subject=accounts[0].ban, accounts=names)
         if len(open_accounts) > 1:
-            return Placement(None, f"accounts {_names(open_accounts)} have the same CIC", zone)
-        if open_accounts[0].tariff_id != group.office.tariff_id:
-            return Placement(None, f"account {_names(open_accounts)} and its office have different tariffs", zone)
-        return self._to(open_accounts[0], day, zone, group.carries)
+            return self._held(HeldCalls.Cause.SAME_CIC, zone=zone, accounts=_names(open_accounts))
+        [account] = open_accounts
+        if account.tariff_id != group.office.tariff_id:
+            return self._held(HeldCalls.Cause.TARIFFS_DIFFER, zone=zone, subject=account.ban, accounts=account.ban)
+        return self._to_account(account, day, zone=zone, carries=group.carries)
 
-    def _to(self, account: Account, day: date, time_zone: str, carries: str) -> Placement:
+    def _to_account(self, account: Account, day: date, *, zone: str, carries: str) -> Placement:
         is_local = carries == Carries.LOCAL
-        bills_local = is_local and any(
-            tariff == account.tariff_id and owner in (0, account.pk) and since <= day
+        bills_local = is_local and self._has_local_rate(account, day)
+        bills_ringing = next(bills for since, bills in self._ringing_terms[account.tariff_id] if since <= day)
+        return Placement(
+            account=account.pk,
+            reason=None,
+            time_zone=zone,
+            state=account.tariff.state,
+            is_local=is_local,
+            bills_local=bills_local,
+            bills_ringing=bills_ringing,
+        )
+
+    def _has_local_rate(self, account: Account, day: date) -> bool:
+        return any(
+            tariff == account.tariff_id and owner in (_EVERY_ACCOUNT, account.pk) and since <= day
             for tariff, owner, since in self._local_rates
         )
-        bills_ringing = next(bills for since, bills in self._ringing_terms[account.tariff_id] if since <= day)
-        return Placement(account.pk, None, time_zone, account.tariff.state, is_local, bills_local, bills_ringing)
+
+    def _held(self, cause: HeldCalls.Cause, *, zone: str, subject: str = "", **names: str) -> Placement:
+        """Return a placement with no account, and note what lies behind its reason. `names` fill in the sentence."""
+        reason = _REASONS[cause].format(**names)
+        self.diagnoses[reason] = Diagnosis(cause, subject)
+        return Placement(account=None, reason=reason, time_zone=zone)
 
 
 def setup_digest() -> str:
-    """Changes whenever anything that places calls does."""
+    """Return a fingerprint that changes whenever anything that places calls does."""
     return _digest(
         [
             *TrunkGroup.objects.values_list("code", "account", "carries", "office__time_zone", "office__tariff"),
@@ -115,18 +188,23 @@ def setup_digest() -> str:
 
 
 def _local_rates() -> list[tuple[int, int, date]]:
-    """Each one's tariff, its account (0 for all) and its first day."""
-    filed = [(rate.tariff_id, 0, rate.effective) for rate in Rate.objects.filter(traffic=Traffic.LOCAL)]
+    """Return the tariff, account and first day of each rate for local calls.
+
+    These are plain tuples because their repr goes into `setup_digest`.
+    """
+    filed = [(rate.tariff_id, _EVERY_ACCOUNT, rate.effective) for rate in Rate.objects.filter(traffic=Traffic.LOCAL)]
     agreed = ContractRate.objects.filter(traffic=Traffic.LOCAL).values_list("tariff", "account", "effective")
     return sorted((tariff, account, since or date.min) for tariff, account, since in [*filed, *agreed])
 
 
 def _ringing_terms() -> dict[int, list[tuple[date, bool]]]:
-    """Whether each tariff bills a terminating call's time before answer, from each day on. The latest is first."""
-    terms = defaultdict(list)
+    """Return whether each tariff bills a terminating call's time before answer, from each day on, the latest first."""
+    terms_by_tariff = defaultdict(list)
     for revision in TermsRevision.objects.order_by("tariff", F("effective").desc(nulls_last=True)):
-        terms[revision.tariff_id].append((revision.effective or date.min, revision.terms.usage.ringing is not None))
-    return terms
+        since = revision.effective or date.min
+        bills_ringing = revision.terms.usage.ringing is not None
+        terms_by_tariff[revision.tariff_id].append((since, bills_ringing))
+    return terms_by_tariff
 
 
 def _names(accounts: list[Account]) -> str:

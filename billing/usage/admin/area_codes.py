@@ -1,4 +1,4 @@
-from typing import Any
+"""The list of area codes, and the step that updates it from the report of NANPA, which assigns them."""
 
 from django.contrib import admin
 from django.core.files.uploadedfile import UploadedFile
@@ -8,6 +8,7 @@ from billing.usage.models import AreaCode
 from common.admin.forms import FileForm
 from common.admin.pages import ReadOnlyPage, step
 from common.files.limits import read_whole
+from common.permissions import StaffRequest
 
 
 @admin.register(AreaCode)
@@ -23,6 +24,7 @@ class AreaCodePage(ReadOnlyPage):
         form=FileForm,
         permission="usage.change_areacode",
     )
-    def load(self, request: Any, file: UploadedFile) -> str:
+    def load(self, request: StaffRequest, file: UploadedFile) -> str:
         name = file.name or ""
-        return f"Area codes added or moved: {load_report(name, read_whole(name, file), by=request.user)}."
+        changed = load_report(name, read_whole(name, file), by=request.user)
+        return f"Area codes added or moved: {changed}."

@@ -1,3 +1,5 @@
+"""The pages for estimates of usage that a switch failed to record."""
+
 from collections.abc import Iterator
 from typing import Any
 
@@ -14,9 +16,12 @@ from common.admin.links import link_to
 from common.admin.pages import ReadOnlyPage, step
 from common.blocks import Block, Facts
 from common.errors import Refusal
+from common.permissions import StaffRequest
 
 
 class GapForm(StepForm):
+    """Asks which days were lost. If the minutes are left blank, it comes back with a proposal filled in."""
+
     account = forms.ModelChoiceField(Account.objects.all())
     trunk_group = forms.ModelChoiceField(TrunkGroup.objects.all())
     first_day = forms.DateField(label="First day lost")
@@ -25,16 +30,23 @@ class GapForm(StepForm):
     reason = forms.CharField(widget=forms.Textarea, label="What happened")
 
     def clean(self) -> dict[str, Any]:
+        """Replace the account, trunk group and days among the answers with an unsaved `estimate` for them."""
         answers = self.cleaned_data
         if self.errors:
             return answers
         try:
-            estimate = estimates.propose(*map(answers.pop, ("account", "trunk_group", "first_day", "last_day")))
+            estimate = estimates.propose(
+                account=answers.pop("account"),
+                trunk_group=answers.pop("trunk_group"),
+                first_day=answers.pop("first_day"),
+                last_day=answers.pop("last_day"),
+            )
         except Refusal as refusal:
             raise forms.ValidationError({refusal.field or "__all__": str(refusal)}) from None
         if answers["minutes"] is None:
             proposed = estimates.minutes_a_day(estimate)
-            self.data = {**{name: self.data[name] for name in self.data}, "minutes": proposed}
+            submitted = {name: self.data[name] for name in self.data}  # The request's own data cannot be changed.
+            self.data = {**submitted, "minutes": proposed}
             raise forms.ValidationError(f"We propose {proposed} minutes a day, {estimate.basis}. Confirm or change it.")
         return answers | {"estimate": estimate}
 
@@ -54,8 +66,9 @@ class EstimatePage(ReadOnlyPage):
         permission="usage.add_estimate",
         primary=True,
     )
-    def enter(self, request: Any, estimate: Estimate, **answers: Any) -> str:
-        return f"Estimated: {estimates.enter(estimate, today=clock.today(), by=request.user, **answers)}."
+    def enter(self, request: StaffRequest, estimate: Estimate, **answers: Any) -> str:
+        entered = estimates.enter(estimate, today=clock.today(), by=request.user, **answers)
+        return f"Estimated: {entered}."
 
     @step(
         "Cancel",
@@ -63,7 +76,7 @@ class EstimatePage(ReadOnlyPage):
         permission="usage.add_estimate",
         when=lambda estimate: not estimate.is_cancelled,
     )
-    def cancel(self, request: Any, estimate: Estimate) -> str:
+    def cancel(self, request: StaffRequest, estimate: Estimate) -> str:
         estimates.cancel(estimate, by=request.user)
         return "The estimate is cancelled."
 

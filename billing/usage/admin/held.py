@@ -1,58 +1,84 @@
-"""Held calls, a row for each reason, whichever files they are in."""
+"""The pages for held calls: a row for each reason, whichever files the calls are in, with what to do about it."""
 
-import re
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, NamedTuple
 from urllib.parse import urlencode
 
 from django import forms
 from django.contrib import admin
-from django.db.models import Min, OuterRef, QuerySet, Subquery, Sum
+from django.db.models import Min, Model, OuterRef, QuerySet, Subquery, Sum
 from django.http import HttpRequest, HttpResponseBase
 from django.shortcuts import get_object_or_404
 from django.utils.html import format_html
 
 from billing.accounts.models import Account, TrunkGroup
 from billing.usage import jobs
-from billing.usage.models import PURGED_DAY, HeldCalls, SourceProfile, UsageFile
+from billing.usage.models import HeldCalls, SourceProfile, UsageFile
 from common.admin.forms import ReasonForm
 from common.admin.job_pages import follow
 from common.admin.links import link_to, list_url
 from common.admin.pages import ReadOnlyPage, count_column, figure_column, step
 from common.blocks import Block, Facts, Figure, Grid, Link, total_row
 from common.jobs.queue import enqueue
+from common.permissions import StaffRequest
 
-# How a reason starts, and where it is put right. The bracketed part fills in the page's parameter.
-FIXES: list[tuple[str, str, Any, str, str]] = [
-    (r"there is no trunk group (.+)", "Add the trunk group", TrunkGroup, "add", "code"),
-    (r"no account has this CIC()", "Give an account the CIC", Account, "changelist", "q"),
-    (r"account (\S+) (?:is not open|and its office)", "Correct the account", Account, "changelist", "q"),
-    (r"accounts? ()", "Correct the accounts", Account, "changelist", "q"),
-    (r"source (\S+) ", "Change the source's rules", SourceProfile, "changelist", "q"),
-]
+_MS_IN_A_TENTH_OF_A_MINUTE = 6000
 
 
-def fix_for(reason: str) -> Link:
-    if reason == PURGED_DAY:
-        return Link("Write these off, or bill them as a one-time charge", list_url(UsageFile))
-    for pattern, advice, model, view, parameter in FIXES:
-        if found := re.match(pattern, reason):
-            return Link(advice, f"{list_url(model, view)}?{urlencode({parameter: found[1]})}")
-    return Link("Upload the rows corrected, then write these off", list_url(UsageFile, "upload"))
+class _Remedy(NamedTuple):
+    """What to do about held calls, and the admin page on which to do it."""
+
+    advice: str
+    model: type[Model]
+    view: str = "changelist"
+    parameter: str = ""  # The query parameter that hands the page the subject, if it takes one.
+
+
+_CORRECT_THE_ROWS = _Remedy("Upload the rows corrected, then write these off", UsageFile, view="upload")
+_CORRECT_THE_ACCOUNT = _Remedy("Correct the account", Account, parameter="q")
+_CORRECT_THE_ACCOUNTS = _Remedy("Correct the accounts", Account, parameter="q")
+_REMEDIES: dict[str, _Remedy] = {
+    HeldCalls.Cause.UNREADABLE: _CORRECT_THE_ROWS,
+    HeldCalls.Cause.SOURCE_RULE: _Remedy("Change the source's rules", SourceProfile, parameter="q"),
+    HeldCalls.Cause.NO_TRUNK_GROUP: _Remedy("Add the trunk group", TrunkGroup, view="add", parameter="code"),
+    HeldCalls.Cause.UNKNOWN_CIC: _Remedy("Give an account the CIC", Account, parameter="q"),
+    HeldCalls.Cause.SAME_CIC: _CORRECT_THE_ACCOUNTS,
+    HeldCalls.Cause.ACCOUNT_NOT_OPEN: _CORRECT_THE_ACCOUNT,
+    HeldCalls.Cause.ACCOUNTS_NOT_OPEN: _CORRECT_THE_ACCOUNTS,
+    HeldCalls.Cause.TARIFFS_DIFFER: _CORRECT_THE_ACCOUNT,
+    HeldCalls.Cause.PURGED_DAY: _Remedy("Write these off, or bill them as a one-time charge", UsageFile),
+    HeldCalls.Cause.UNLISTED: _CORRECT_THE_ROWS,
+}
+
+
+def remedy_for(held: HeldCalls) -> Link:
+    """Return advice on these held calls, as a link to the page that puts their cause right."""
+    remedy = _REMEDIES[held.cause]
+    url = list_url(remedy.model, remedy.view)
+    if remedy.parameter:
+        url += "?" + urlencode({remedy.parameter: held.subject})
+    return Link(remedy.advice, url)
 
 
 def minutes(milliseconds: int) -> str:
-    tenths = (milliseconds + 3000) // 6000
-    return f"{tenths // 10:,}.{tenths % 10}"
+    """Return a length of time as minutes to one place, rounded half up, such as "1,234.5"."""
+    tenths = (milliseconds + _MS_IN_A_TENTH_OF_A_MINUTE // 2) // _MS_IN_A_TENTH_OF_A_MINUTE
+    whole_minutes, tenth = divmod(tenths, 10)
+    return f"{whole_minutes:,}.{tenth}"
 
 
-def _alike(held: HeldCalls) -> list[HeldCalls]:
+def _with_same_reason(held: HeldCalls) -> list[HeldCalls]:
+    """Return every file's held calls for this reason, the oldest file first."""
     return list(HeldCalls.objects.filter(reason=held.reason).select_related("file").order_by("file_id"))
 
 
 def _files_grid(groups: list[HeldCalls]) -> Grid:
-    rows = [[link_to(g.file), g.file.first_day, g.first_row, f"{g.calls:,}", minutes(g.milliseconds)] for g in groups]
-    calls, milliseconds = sum(g.calls for g in groups), sum(g.milliseconds for g in groups)
+    rows = [
+        [link_to(group.file), group.file.first_day, group.first_row, f"{group.calls:,}", minutes(group.milliseconds)]
+        for group in groups
+    ]
+    calls = sum(group.calls for group in groups)
+    milliseconds = sum(group.milliseconds for group in groups)
     return Grid(
         "Files",
         ["File", "First day", Figure("First row"), Figure("Calls"), Figure("Minutes")],
@@ -62,11 +88,13 @@ def _files_grid(groups: list[HeldCalls]) -> Grid:
 
 
 class WriteOffForm(ReasonForm):
-    # The files on show, so that calls which arrive in the meantime are not written off unseen.
+    """Shows the files whose calls would be written off, and asks why."""
+
+    # The newest file on show, so that calls which arrive in the meantime are not written off unseen.
     last_file = forms.IntegerField(widget=forms.HiddenInput)
 
     def prepare(self) -> None:
-        self.groups = _alike(self.row)
+        self.groups = _with_same_reason(self.row)
         self.fields["last_file"].initial = self.groups[-1].file_id
 
     def preview(self) -> list[Block]:
@@ -81,16 +109,17 @@ class HeldCallsPage(ReadOnlyPage):
     actions_detail = ["write_off"]
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[HeldCalls]:
-        """The first row of each reason stands for them all."""
+        """Return the first row of each reason, which stands for them all and carries their sums."""
         by_reason = HeldCalls.objects.order_by().values("reason")
-        alike = by_reason.filter(reason=OuterRef("reason"))
-        firsts = HeldCalls.objects.filter(pk__in=by_reason.annotate(first=Min("pk")).values("first"))
-        return firsts.annotate(
-            all_calls=Subquery(alike.annotate(sum=Sum("calls")).values("sum")),
-            all_ms=Subquery(alike.annotate(sum=Sum("milliseconds")).values("sum")),
-        ).order_by("-all_calls", "reason")
+        first_ids = by_reason.annotate(first=Min("pk")).values("first")
+        same_reason = by_reason.filter(reason=OuterRef("reason"))
+        all_calls = Subquery(same_reason.annotate(sum=Sum("calls")).values("sum"))
+        all_ms = Subquery(same_reason.annotate(sum=Sum("milliseconds")).values("sum"))
+        first_rows = HeldCalls.objects.filter(pk__in=first_ids)
+        return first_rows.annotate(all_calls=all_calls, all_ms=all_ms).order_by("-all_calls", "reason")
 
     def get_row(self, request: HttpRequest, object_id: str) -> HeldCalls:
+        """Return any row, not only one that the list shows, because a file's page links to its own."""
         return get_object_or_404(HeldCalls, pk=object_id if object_id.isdecimal() else None)
 
     def get_object(self, request: HttpRequest, object_id: str, *_: Any) -> HeldCalls:
@@ -98,8 +127,8 @@ class HeldCallsPage(ReadOnlyPage):
 
     @admin.display(description="What to do")
     def fix(self, held: HeldCalls) -> str:
-        fix = fix_for(held.reason)
-        return format_html('<a class="text-primary-600" href="{}">{}</a>', fix.url, fix.text)
+        remedy = remedy_for(held)
+        return format_html('<a class="text-primary-600" href="{}">{}</a>', remedy.url, remedy.text)
 
     @step(
         "Retry",
@@ -108,7 +137,7 @@ class HeldCallsPage(ReadOnlyPage):
         permission="usage.add_usagefile",
         primary=True,
     )
-    def retry(self, request: Any) -> HttpResponseBase:
+    def retry(self, request: StaffRequest) -> HttpResponseBase:
         return follow(enqueue(jobs.retry, title="Retry held calls", by=request.user))
 
     @step(
@@ -117,11 +146,14 @@ class HeldCallsPage(ReadOnlyPage):
         form=WriteOffForm,
         permission="usage.write_off_calls",
     )
-    def write_off(self, request: Any, held: HeldCalls, reason: str, last_file: int) -> HttpResponseBase:
-        files = [group.file_id for group in _alike(held) if group.file_id <= last_file]
-        arguments = {"held_for": held.reason, "files": files, "note": reason}
-        return follow(enqueue(jobs.write_off_calls, title="Write off held calls", by=request.user, **arguments))
+    def write_off(self, request: StaffRequest, held: HeldCalls, reason: str, last_file: int) -> HttpResponseBase:
+        files = [group.file_id for group in _with_same_reason(held) if group.file_id <= last_file]
+        title = "Write off held calls"
+        job = enqueue(
+            jobs.write_off_calls, title=title, by=request.user, held_for=held.reason, files=files, note=reason
+        )
+        return follow(job)
 
     def blocks(self, request: HttpRequest, held: HeldCalls) -> Iterator[Block]:
-        yield Facts("", {"Held because": held.reason, "What to do": fix_for(held.reason)})
-        yield _files_grid(_alike(held))
+        yield Facts("", {"Held because": held.reason, "What to do": remedy_for(held)})
+        yield _files_grid(_with_same_reason(held))

@@ -1,3 +1,5 @@
+"""The pages on which a clerk describes a switch's call files, and tries that description on a sample."""
+
 from collections.abc import Iterator
 from typing import Any
 
@@ -20,14 +22,19 @@ from common.admin.pages import step
 from common.admin.record_pages import ShowsBlocks, ShowsHistory
 from common.blocks import Block, Note
 from common.files.storage import keep_upload, upload_path
+from common.permissions import StaffRequest
 
 PLACES = (
     "Give each value's column number, its heading, or in a fixed-width file its positions, such as 7-12. "
     "To keep part of a value, add ~ and a regular expression with brackets: 31 ~ :(.*)"
 )
 COLUMN_FIELDS = [
-    *(("start", "date_format"), ("time_zone", "duration_unit"), ("seconds", "answered_seconds")),
-    *(("calling", "called"), ("charge_number", "jip"), ("call_id", "query")),
+    ("start", "date_format"),
+    ("time_zone", "duration_unit"),
+    ("seconds", "answered_seconds"),
+    ("calling", "called"),
+    ("charge_number", "jip"),
+    ("call_id", "query"),
 ]
 MAPPING_FIELDS = [("trunk_group", "direction"), ("incoming_trunk", "outgoing_trunk"), "cic"]
 MAPPING = "Rules come first, then the trunk group and direction columns, then the names of the two trunks."
@@ -63,11 +70,11 @@ class SourceProfilePage(ShowsHistory, ShowsBlocks):
         ("Trunk group and direction", {"description": MAPPING, "fields": MAPPING_FIELDS}),
     ]
 
-    def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> list[str]:
-        """Call files refer to their source by its code, so that stays."""
+    def get_readonly_fields(self, request: HttpRequest, obj: SourceProfile | None = None) -> list[str]:
+        """Fix the code once the profile exists, because call files refer to their source by it."""
         return ["code"] if obj else []
 
-    def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+    def has_delete_permission(self, request: HttpRequest, obj: SourceProfile | None = None) -> bool:
         return False
 
     @step(
@@ -77,12 +84,13 @@ class SourceProfilePage(ShowsHistory, ShowsBlocks):
         permission="usage.change_sourceprofile",
         primary=True,
     )
-    def try_a_file(self, request: Any, profile: SourceProfile, file: UploadedFile) -> HttpResponseBase:
+    def try_a_file(self, request: HttpRequest, profile: SourceProfile, file: UploadedFile) -> HttpResponseBase:
         from billing.usage.readers.previews import sample_of
 
         path = upload_path(keep_upload(file))
         try:
-            SourceProfile.objects.filter(pk=profile.pk).update(sample=sample_of(path, file.name or ""))
+            sample = sample_of(path, file.name or "")
+            SourceProfile.objects.filter(pk=profile.pk).update(sample=sample)
         finally:
             path.unlink()
         return redirect(url_of(profile))
@@ -93,8 +101,9 @@ class SourceProfilePage(ShowsHistory, ShowsBlocks):
         form=CopyForm,
         permission="usage.add_sourceprofile",
     )
-    def copy(self, request: Any, profile: SourceProfile, code: str, name: str) -> HttpResponseBase:
-        return redirect(url_of(copy_profile(profile, code=code, name=name, by=request.user)))
+    def copy(self, request: StaffRequest, profile: SourceProfile, code: str, name: str) -> HttpResponseBase:
+        new_profile = copy_profile(profile, code=code, name=name, by=request.user)
+        return redirect(url_of(new_profile))
 
     def blocks(self, request: HttpRequest, profile: SourceProfile) -> Iterator[Block]:
         if profile.sample:

@@ -15,7 +15,7 @@ from billing.usage.calls.daily_totals import post_totals
 from billing.usage.calls.disk_writes import flushing
 from billing.usage.calls.duplicates import NO_ROWS
 from billing.usage.calls.tally import Tally
-from billing.usage.models import PURGED_DAY, Batch, UsageFile
+from billing.usage.models import PURGED_DAY, Batch, HeldCalls, UsageFile
 from billing.usage.placement import Network, setup_digest
 from common.calendars import DAY
 from common.files.storage import sync_folder
@@ -32,28 +32,25 @@ def place_file(
     writing_off: pl.Series = NO_ROWS,
     progress: Callable[[float], None] = lambda _: None,
 ) -> None:
-    """Work out every call's outcome afresh, from the present set-up and the files imported before this one."""
+    """Work out every call's outcome afresh, and record the result as a new batch, with the file's totals and counts.
+
+    The outcomes follow from the present set-up and the files imported before this one. `writing_off` has the numbers
+    of rows to write off, besides those that are written off already.
+    """
     file.setup_digest = setup_digest()
-    network = Network(file.first_day or date.max - DAY, file.last_day or date.min + DAY)
+    # A file with no readable date gets a span that runs backward, and so takes in no billed period.
+    network = Network(first_day=file.first_day or date.max - DAY, last_day=file.last_day or date.min + DAY)
     written_off = pl.concat([written_off_rows(file), writing_off])
     unchecked = _beside_purged_files(file)
+    if unchecked.held is not None:
+        file.reason_causes[PURGED_DAY] = HeldCalls.Cause.PURGED_DAY
     batch = Batch.objects.create(file=file, cause=cause, note=note, made_by=by)
+    duplicate_rows = pl.concat([_duplicate_rows(file, network), unchecked.duplicates]).unique().sort()
 
-    def read(part: int, columns: Sequence[str]) -> pl.DataFrame:
-        stored = {"start", "is_utc", "trunk_group", *columns}.difference(store.OUTCOME_COLUMNS)
-        return attribution.with_local_start(store.read_calls(file, part, sorted(stored)), network).select(columns)
-
-    parts = [partial(read, part) for part in range(file.parts)]
-    earlier = [
-        [partial(store.read_part, other, part) for part in range(other.file.parts)]
-        for other in store.standing_batches(file.earlier_neighbours().filter(purged_on=None))
-    ]
-    repeated = pl.concat([duplicates.duplicate_rows(parts, earlier), unchecked.duplicates]).unique().sort()
-
-    def place(part: int) -> pl.DataFrame:
-        calls = read(part, attribution.COLUMNS)
-        here = repeated[repeated.search_sorted(calls["row"][0]) :].head(calls.height).implode()
-        calls = attribution.with_outcome(calls.with_columns(is_duplicate=pl.col("row").is_in(here)), network)
+    def place_part(part: int) -> pl.DataFrame:
+        calls = _read_with_local_start(file, network, part, attribution.COLUMNS)
+        calls = _with_is_duplicate(calls, duplicate_rows)
+        calls = attribution.with_outcome(calls, network)
         if unchecked.held is not None:
             calls = attribution.with_holds(calls, unchecked.held, PURGED_DAY)
         if len(written_off):
@@ -63,43 +60,87 @@ def place_file(
 
     tally = Tally()
     with flushing() as flusher:
-        for part, calls in enumerate(in_order(place, range(file.parts))):
+        for part, calls in enumerate(in_order(place_part, range(file.parts))):
             flusher.start(file, store.outcomes_path(batch, part))
             tally.add(calls)
             progress((part + 1) / file.parts)
     sync_folder(file.path)
+
     post_totals(batch, totals.net(tally.totals))
-    tally.record(file)
+    tally.record(file, diagnoses=network.diagnoses)
     file.written_off = len(written_off)
     file.placement_digest = network.digest(file.trunk_groups, sorted(tally.days))
     file.save()
 
 
-class Unchecked(NamedTuple):
-    """What stands in for the duplicate check against files whose calls are gone."""
+def _read_with_local_start(file: UsageFile, network: Network, part: int, columns: Sequence[str]) -> pl.DataFrame:
+    """Return these columns of one part as it was read, with local times worked out under the present set-up."""
+    needed = {"start", "is_utc", "trunk_group", *columns}
+    stored = sorted(needed.difference(store.OUTCOME_COLUMNS))
+    calls = store.read_calls(file, part, stored)
+    return attribution.with_local_start(calls, network).select(columns)
 
-    duplicates: pl.Series = NO_ROWS
-    held: pl.Expr | None = None
+
+def _duplicate_rows(file: UsageFile, network: Network) -> pl.Series:
+    """Return the numbers of the rows that repeat a call in this file, or in an earlier one whose calls are kept."""
+    own_parts = [partial(_read_with_local_start, file, network, part) for part in range(file.parts)]
+    earlier_files = []
+    for batch in store.standing_batches(file.earlier_neighbours().filter(purged_on=None)):
+        earlier_files.append([partial(store.read_part, batch, part) for part in range(batch.file.parts)])
+    return duplicates.duplicate_rows(own_parts, earlier_files)
+
+
+def _with_is_duplicate(calls: pl.DataFrame, sorted_duplicate_rows: pl.Series) -> pl.DataFrame:
+    """Add `is_duplicate` to one part, looking only at the stretch of duplicates that could fall within it."""
+    first = sorted_duplicate_rows.search_sorted(calls["row"][0])
+    candidates = sorted_duplicate_rows[first:].head(calls.height)
+    return calls.with_columns(is_duplicate=pl.col("row").is_in(candidates.implode()))
+
+
+class Unchecked(NamedTuple):
+    """What stands in for the duplicate check against purged files, whose calls were deleted as too old."""
+
+    duplicates: pl.Series = NO_ROWS  # The rows that are already known to be duplicates.
+    held: pl.Expr | None = None  # Which calls to hold, because they may be.
 
 
 def _beside_purged_files(file: UsageFile) -> Unchecked:
-    """A new file's calls are held if a purged file may have had them. After that, each call keeps its verdict."""
-    if not (purged := list(file.earlier_neighbours().exclude(purged_on=None))):
+    """Return what to assume about the calls that an earlier, purged file may have had too.
+
+    A new file's calls are held if they fall on a purged file's trunk groups and days. After that, each call keeps
+    its verdict.
+    """
+    purged_files = list(file.earlier_neighbours().exclude(purged_on=None))
+    if not purged_files:
         return Unchecked()
     if file.batches.exists():
-        held = rows_where(file, pl.col("reason") == PURGED_DAY)
-        return Unchecked(rows_where(file, pl.col("outcome") == "duplicate"), pl.col("row").is_in(held.implode()))
-    group, day = pl.col("trunk_group").cast(pl.String), pl.col("day").cast(pl.String)
-    covered = [group.is_in(old.trunk_groups) & day.is_in(old.days) for old in purged if old.days]
-    return Unchecked(held=pl.any_horizontal(covered) if covered else None)
+        return _earlier_verdicts(file)
+    trunk_group = pl.col("trunk_group").cast(pl.String)
+    day = pl.col("day").cast(pl.String)
+    overlaps = [trunk_group.is_in(old.trunk_groups) & day.is_in(old.days) for old in purged_files if old.days]
+    if not overlaps:
+        return Unchecked()
+    return Unchecked(held=pl.any_horizontal(overlaps))
+
+
+def _earlier_verdicts(file: UsageFile) -> Unchecked:
+    """Return the rows that the file's last batch found to be duplicates, or held for a purged day."""
+    reasons = [reason for reason, cause in file.reason_causes.items() if cause == HeldCalls.Cause.PURGED_DAY]
+    held_rows = rows_where(file, pl.col("reason").is_in(reasons))
+    duplicate_rows = rows_where(file, pl.col("outcome") == "duplicate")
+    return Unchecked(duplicates=duplicate_rows, held=pl.col("row").is_in(held_rows.implode()))
 
 
 def written_off_rows(file: UsageFile) -> pl.Series:
-    return rows_where(file, pl.col("reason") == attribution.WRITTEN_OFF) if file.written_off else NO_ROWS
+    """Return the numbers of the file's rows that are written off."""
+    if not file.written_off:
+        return NO_ROWS
+    return rows_where(file, attribution.IS_WRITTEN_OFF)
 
 
 def rows_where(file: UsageFile, condition: pl.Expr) -> pl.Series:
-    """The numbers of the rows whose `outcome` and `reason` meet the condition now."""
+    """Return the numbers of the rows whose `outcome` and `reason` meet the condition now."""
     [batch] = store.standing_batches(UsageFile.objects.filter(pk=file.pk))
     parts = store.read_parts(batch, ("row", "outcome", "reason"))
-    return pl.concat([NO_ROWS, *(calls.filter(condition)["row"] for calls in parts)])
+    rows_by_part = [calls.filter(condition)["row"] for calls in parts]
+    return pl.concat([NO_ROWS, *rows_by_part])

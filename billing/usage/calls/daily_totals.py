@@ -11,17 +11,23 @@ from common.db.bulk_inserts import insert_rows
 
 
 def posted_totals(rows: QuerySet[DailyTotal]) -> pl.DataFrame:
+    """Return the database's rows added up, in the shape of `totals.SCHEMA`."""
     values = rows.values_list("account", "trunk_group__code", "day", "direction", "traffic", *MEASURES)
     return totals.net([pl.DataFrame(list(values), totals.SCHEMA, orient="row")])
 
 
 def post_totals(batch: Batch, wanted: pl.DataFrame) -> None:
-    """Add the rows that bring the file's totals to what is wanted."""
+    """Add the rows that bring the file's totals to what is wanted.
+
+    A stored total never changes, so the batch gets the difference from what earlier batches posted.
+    """
     posted = posted_totals(DailyTotal.objects.filter(batch__file=batch.file))
-    ids = dict(TrunkGroup.objects.values_list("code", "pk"))
+    trunk_group_ids = dict(TrunkGroup.objects.values_list("code", "pk"))
     changes = totals.net([wanted, totals.negated(posted)]).sort(totals.KEY)
-    changes = changes.with_columns(
-        pl.col("trunk_group").replace_strict(ids, return_dtype=pl.Int64), pl.col("day").cast(pl.String), batch=batch.pk
+    rows = changes.with_columns(
+        pl.col("trunk_group").replace_strict(trunk_group_ids, return_dtype=pl.Int64),
+        pl.col("day").cast(pl.String),
+        batch=batch.pk,
     )
-    insert_rows(DailyTotal, changes.columns, changes.iter_rows())
+    insert_rows(DailyTotal, rows.columns, rows.iter_rows())
     record_volumes(batch)

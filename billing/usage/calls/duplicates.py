@@ -1,4 +1,8 @@
-"""Finding the calls that are already on file."""
+"""Finding the calls that are already on file.
+
+Comparing millions of calls in full would be slow. So a first pass gives each call a fingerprint, and only the suspects,
+whose fingerprint occurs more than once, are compared by their real values.
+"""
 
 import math
 import tempfile
@@ -11,81 +15,111 @@ from django.conf import settings
 from billing.usage.readers.words import spelled_out
 from common.jobs.lookahead import in_order
 
+# What tells apart the calls that have no id.
 DETAILS = ("direction", "calling", "called", "recorded_ms", "cic", "charge_number", "jip", "query")
 COLUMNS = ("row", "trunk_group", "call_id", "local_start", "is_repeated_hour", "line", *DETAILS)
+# Two calls are the same if they agree in all of these.
 # `line` is kept only for unreadable rows, so a corrected row is never the duplicate of its broken self.
 IDENTITY = ("trunk_group", "call_id", "local_start", "is_repeated_hour", "line", "details")
 PARTS_SORTED_TOGETHER = 40
 SUSPECTS_AT_ONCE = 500_000
 NO_ROWS = pl.Series("row", [], pl.UInt32)
+_THIS_FILE = 0  # The number of the file that is being placed. Earlier files are numbered from 1.
+_UNIT_SEPARATOR = "\x1f"
 
 # Reads the named columns of one part of a file.
 Part = Callable[[Sequence[str]], pl.DataFrame]
 
 
 def duplicate_rows(file: Sequence[Part], earlier_files: Sequence[Sequence[Part]]) -> pl.Series:
-    """The row numbers of the file's duplicates.
+    """Return the row numbers of the file's duplicates.
 
-    Fingerprints pick out the suspects cheaply, and only their real values decide. Without a call id, equal rows in
-    one file are separate calls, so a file adds as many as it has beyond the most that any earlier file had.
+    Without a call id, equal rows in one file are separate calls. So a file adds as many as it has beyond the most
+    that any earlier file had.
     """
-    suspected = _repeated_fingerprints([*file, *(part for earlier in earlier_files for part in earlier)])
-    if suspected.is_empty():
+    numbered_parts: list[tuple[int, Part]] = []
+    for file_number, parts in enumerate([file, *earlier_files], _THIS_FILE):
+        numbered_parts += [(file_number, part) for part in parts]
+    repeated = _repeated_fingerprints([part for _, part in numbered_parts])
+    if repeated.is_empty():
         return NO_ROWS
-    numbered = [(part, number) for number, parts in enumerate([file, *earlier_files]) for part in parts]
-    suspects = (rows for rows in in_order(lambda each: _suspects(*each, suspected), numbered) if rows.height)
-    return pl.concat(map(_confirmed, _piles(suspects, math.ceil(len(suspected) / SUSPECTS_AT_ONCE))))
 
+    def find_suspects(numbered_part: tuple[int, Part]) -> pl.DataFrame:
+        file_number, part = numbered_part
+        return _suspects(part, file_number=file_number, sorted_fingerprints=repeated)
 
-def _confirmed(suspects: pl.DataFrame) -> pl.Series:
-    """File 0 is the one being placed."""
-    copies = suspects.filter(pl.col("file") > 0).group_by("file", *IDENTITY).len("on_file")
-    rows = suspects.filter(file=0).with_columns(copies_above=pl.int_range(pl.len()).over(IDENTITY))
-    rows = rows.join(copies.group_by(IDENTITY).agg(pl.col("on_file").max()), IDENTITY, "left", nulls_equal=True)
-    copies_above, has_id = pl.col("copies_above"), pl.col("call_id") != ""
-    return rows.filter((copies_above < pl.col("on_file").fill_null(0)) | (has_id & (copies_above > 0)))["row"]
+    suspects = (rows for rows in in_order(find_suspects, numbered_parts) if rows.height)
+    pile_count = math.ceil(len(repeated) / SUSPECTS_AT_ONCE)
+    return pl.concat(_confirmed(pile) for pile in _piles(suspects, pile_count))
 
 
 def _fingerprints(part: Part) -> pl.Series:
-    """Equal for equal calls, and seldom otherwise."""
+    """Return a number for each call that is equal for equal calls, and seldom otherwise."""
     calls = part(("call_id", "local_start"))
     fingerprints = calls.hash_rows()
-    if (lacks_id := calls["call_id"] == "").any():
-        details = part(("local_start", "calling", "called", "recorded_ms"))
-        fingerprints = details.hash_rows().zip_with(lacks_id, fingerprints)
+    lacks_id = calls["call_id"] == ""
+    if lacks_id.any():
+        from_details = part(("local_start", "calling", "called", "recorded_ms")).hash_rows()
+        fingerprints = from_details.zip_with(lacks_id, fingerprints)
     return fingerprints.alias("fingerprint")
 
 
 def _repeated_fingerprints(parts: Sequence[Part]) -> pl.Series:
+    """Return the fingerprints that occur more than once among all these parts, sorted."""
     repeated = [pl.Series("fingerprint", [], pl.UInt64)]
-    every = (fingerprints.to_frame() for fingerprints in in_order(_fingerprints, parts))
-    for pile in _piles(every, math.ceil(len(parts) / PARTS_SORTED_TOGETHER)):
+    frames = (fingerprints.to_frame() for fingerprints in in_order(_fingerprints, parts))
+    pile_count = math.ceil(len(parts) / PARTS_SORTED_TOGETHER)
+    for pile in _piles(frames, pile_count):
         ordered = pile.to_series().sort()
-        repeated.append(ordered.filter(ordered == ordered.shift()).unique())
+        equals_the_one_before = ordered == ordered.shift()
+        repeated.append(ordered.filter(equals_the_one_before).unique())
     return pl.concat(repeated).sort()
 
 
-def _piles(frames: Iterable[pl.DataFrame], count: int) -> Iterator[pl.DataFrame]:
-    """The rows in their order, with equal fingerprints in one pile. Several piles wait on disk, to bound the memory."""
-    if count == 1:
+def _suspects(part: Part, *, file_number: int, sorted_fingerprints: pl.Series) -> pl.DataFrame:
+    """Return the part's calls that have one of these fingerprints, each with its file, row and IDENTITY."""
+    fingerprints = _fingerprints(part)
+    # A binary search finds where each fingerprint would be in the list. It is a suspect if it is really there.
+    positions = sorted_fingerprints.search_sorted(fingerprints).clip(upper_bound=len(sorted_fingerprints) - 1)
+    is_suspect = sorted_fingerprints.gather(positions) == fingerprints
+    if not is_suspect.any():
+        return pl.DataFrame()
+    calls = part(COLUMNS).with_columns(fingerprints).filter(is_suspect)
+    joined_details = pl.concat_str(DETAILS, separator=_UNIT_SEPARATOR, ignore_nulls=True)
+    details = pl.when(pl.col("call_id") == "").then(joined_details)
+    calls = spelled_out(calls).with_columns(details=details, file=file_number)
+    return calls.select("file", "row", "fingerprint", *IDENTITY)
+
+
+def _confirmed(suspects: pl.DataFrame) -> pl.Series:
+    """Return the row numbers of this file's suspects that really are duplicates."""
+    in_earlier_files = suspects.filter(pl.col("file") > _THIS_FILE)
+    copies_by_file = in_earlier_files.group_by("file", *IDENTITY).len("on_file")
+    most_copies = copies_by_file.group_by(IDENTITY).agg(pl.col("on_file").max())
+
+    rows = suspects.filter(file=_THIS_FILE).with_columns(copies_above=pl.int_range(pl.len()).over(IDENTITY))
+    rows = rows.join(most_copies, on=IDENTITY, how="left", nulls_equal=True)
+    is_in_an_earlier_file = pl.col("copies_above") < pl.col("on_file").fill_null(0)
+    repeats_an_id_above = (pl.col("call_id") != "") & (pl.col("copies_above") > 0)
+    return rows.filter(is_in_an_earlier_file | repeats_an_id_above)["row"]
+
+
+def _piles(frames: Iterable[pl.DataFrame], pile_count: int) -> Iterator[pl.DataFrame]:
+    """Deal the rows into piles, keeping their order, with equal fingerprints in one pile, and yield each pile.
+
+    Several piles wait on disk, to bound the memory.
+    """
+    if pile_count == 1:
         yield pl.concat(frames)
         return
     with tempfile.TemporaryDirectory(prefix="sorting-", dir=settings.HOME) as folder:
-        paths: list[list[Path]] = [[] for _ in range(count)]
+        paths_by_pile: list[list[Path]] = [[] for _ in range(pile_count)]
         for index, frame in enumerate(frames):
-            dealt = frame.with_columns(pile=pl.col("fingerprint") % count)
+            dealt = frame.with_columns(pile=pl.col("fingerprint") % pile_count)
             for (pile,), rows in dealt.partition_by("pile", as_dict=True, include_key=False).items():
-                paths[pile].append(Path(folder, f"{pile}-{index}"))
-                rows.write_ipc(paths[pile][-1], compat_level=pl.CompatLevel.oldest())
-        for pile in filter(None, paths):
-            yield pl.concat(pl.read_ipc(path.read_bytes()) for path in pile)
-
-
-def _suspects(part: Part, file: int, sorted_fingerprints: pl.Series) -> pl.DataFrame:
-    fingerprints = _fingerprints(part)
-    nearest = sorted_fingerprints.search_sorted(fingerprints).clip(upper_bound=len(sorted_fingerprints) - 1)
-    if not (is_suspect := sorted_fingerprints.gather(nearest) == fingerprints).any():
-        return pl.DataFrame()
-    calls = part(COLUMNS).with_columns(fingerprints).filter(is_suspect)
-    details = pl.when(pl.col("call_id") == "").then(pl.concat_str(DETAILS, separator="\x1f", ignore_nulls=True))
-    return spelled_out(calls).with_columns(details=details, file=file).select("file", "row", "fingerprint", *IDENTITY)
+                path = Path(folder, f"{pile}-{index}")
+                paths_by_pile[pile].append(path)
+                rows.write_ipc(path, compat_level=pl.CompatLevel.oldest())
+        for paths in paths_by_pile:
+            if paths:
+                yield pl.concat(pl.read_ipc(path.read_bytes()) for path in paths)

@@ -9,8 +9,11 @@ from billing.usage.calls import store, totals
 from billing.usage.calls.daily_totals import posted_totals
 from billing.usage.models import OUTCOMES, Batch, DailyTotal, UsageFile
 
+_MOST_DIFFERENCES_SHOWN = 3  # For each batch.
+
 
 def store_faults() -> Iterator[str]:
+    """Yield a sentence for each stored file that is damaged, and each count or total that its calls do not bear out."""
     for file in UsageFile.objects.order_by("pk"):
         if file.purged_on:
             yield from _purged_faults(file)
@@ -27,16 +30,18 @@ def store_faults() -> Iterator[str]:
 
 
 def _purged_faults(file: UsageFile) -> Iterator[str]:
+    """Check a file whose calls are deleted. Only its count and its totals are left to compare."""
     calls = DailyTotal.objects.filter(batch__file=file).aggregate(calls=Sum("calls", default=0))["calls"]
     if calls != file.accepted:
         yield f"{file}: {file.accepted} calls count as accepted, but its daily totals have {calls}"
 
 
 def _batch_faults(file: UsageFile) -> Iterator[str]:
-    """After each batch, the file's daily totals must equal the calls that the batch accepted."""
+    """Check the file's daily totals against its calls after each batch, and its counts after the last one."""
     counts: Counter[str] = Counter()
     for batch in file.batches.all():
-        from_calls, counts = [], Counter()
+        from_calls = []
+        counts = Counter()
         if batch.cause == Batch.Cause.WITHDRAWAL:
             counts["not_billable"] = file.read
         else:
@@ -44,9 +49,10 @@ def _batch_faults(file: UsageFile) -> Iterator[str]:
                 from_calls.append(totals.daily_totals(calls))
                 counts.update(dict(calls["outcome"].value_counts().iter_rows()))
         posted = posted_totals(DailyTotal.objects.filter(batch__file=file, batch__lte=batch.pk))
-        wrong = totals.net([*from_calls, totals.negated(posted)]).sort("day", "trunk_group")
-        for row in wrong.head(3).iter_rows(named=True):
+        differences = totals.net([*from_calls, totals.negated(posted)]).sort("day", "trunk_group")
+        for row in differences.head(_MOST_DIFFERENCES_SHOWN).iter_rows(named=True):
             yield f"{file}: the daily totals of {row['trunk_group']} on {row['day']} differ from its calls"
     for outcome in OUTCOMES:
-        if counts[outcome] != getattr(file, outcome):
-            yield f"{file}: {getattr(file, outcome)} calls count as {outcome}, but the store has {counts[outcome]}"
+        recorded = getattr(file, outcome)
+        if counts[outcome] != recorded:
+            yield f"{file}: {recorded} calls count as {outcome}, but the store has {counts[outcome]}"

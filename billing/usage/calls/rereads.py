@@ -15,6 +15,7 @@ from common.db.locks import exclusively
 from common.errors import Refusal
 from common.permissions import Actor, require
 
+# Two readings of a call are the same if they agree in these columns.
 BILLED_BY = (
     *("row", "call_id", "start", "is_utc", "ms", "direction", "trunk_group", "cic", "query"),
     *("calling", "called", "charge_number", "jip"),
@@ -22,73 +23,100 @@ BILLED_BY = (
 
 
 def read_again(file: UsageFile, *, by: Actor) -> UsageFile:
-    """Replace a file with a new reading. Files that may share calls with it go too, so that those still match."""
+    """Replace a file with a new reading, and return that.
+
+    If the new reading changes any call, the files that may share calls with it are read again too, so that their
+    copies still match.
+    """
     require(by, "usage.withdraw_usagefile", "read a call file again")
-    with staged() as files:
+    with staged() as staged_files:
         readings: dict[UsageFile, UsageFile] = {}
         waiting = [file]
         while waiting:
-            if (old := waiting.pop()) not in readings:
-                readings[old] = new = _new_reading(old, files, by)
-                if (sharing := _sharing_calls(old)) and _alters_calls(old, new):
-                    waiting += (other for other in sharing if other.layout_as_read != new.layout_as_read)
-        _replace(readings, by)
+            old = waiting.pop()
+            if old in readings:
+                continue
+            new = _new_reading(old, staged_files, by=by)
+            readings[old] = new
+            sharing = _files_sharing_calls(old)
+            if sharing and _alters_calls(old=old, new=new):
+                waiting += [other for other in sharing if other.layout_as_read != new.layout_as_read]
+        _replace(readings, by=by)
     return readings[file]
 
 
 def free_unmapped_calls(file: UsageFile, *, by: Actor) -> UsageFile | None:
-    """Read a file again, if that frees rows that wait for a rule or a trunk group, and changes no other call."""
-    with staged() as files:
-        again = _new_reading(file, files, by)
-        if again.unmapped >= file.unmapped or _alters_calls(file, again):
+    """Read a file again, if that frees rows that wait for a rule or a trunk group, and changes no other call.
+
+    Return the new reading, or None if the file stays as it is.
+    """
+    with staged() as staged_files:
+        new = _new_reading(file, staged_files, by=by)
+        frees_rows = new.unmapped < file.unmapped
+        if not frees_rows or _alters_calls(old=file, new=new):
             return None
-        _replace({file: again}, by)
-        return again
+        _replace({file: new}, by=by)
+        return new
 
 
-def _new_reading(file: UsageFile, files: list[UsageFile], by: Actor) -> UsageFile:
-    for each in (file, *file.neighbours()):
-        each.check_is_kept()
-    files.append(again := UsageFile(name=file.name, layout=file.layout, imported_by=by, first_reading=file.turn))
+def _new_reading(file: UsageFile, staged_files: list[UsageFile], *, by: Actor) -> UsageFile:
+    """Stage a copy of the file's original, read it, and return it unsaved."""
+    for nearby_file in (file, *file.neighbours()):
+        nearby_file.check_is_kept()
+    new = UsageFile(name=file.name, layout=file.layout, imported_by=by, first_reading=file.turn)
+    staged_files.append(new)
     with store.open_original(file) as original:
-        keep_original(again, original)
-    if store.original_digest(again) != file.sha256:
+        keep_original(new, original)
+    if store.original_digest(new) != file.sha256:
         raise store.DamagedStore(f"{file}: the stored original has been altered")
     with flushing() as flusher:
-        read_in(again, flusher)
-    return again
+        read_in(new, flusher)
+    return new
 
 
-def _sharing_calls(file: UsageFile) -> list[UsageFile]:
+def _files_sharing_calls(file: UsageFile) -> list[UsageFile]:
+    """Return the files of the same source that this one may have duplicates of, or that may have duplicates of it."""
     earlier = file.earlier_neighbours().filter(layout=file.layout) if file.duplicate else []
-    return [*earlier, *file.later_neighbours().filter(layout=file.layout, duplicate__gt=0)]
+    later = file.later_neighbours().filter(layout=file.layout, duplicate__gt=0)
+    return [*earlier, *later]
 
 
-def _alters_calls(old: UsageFile, new: UsageFile) -> bool:
-    return not _readable_calls(old).is_in(_readable_calls(new).implode()).all()
+def _alters_calls(*, old: UsageFile, new: UsageFile) -> bool:
+    """Return whether any call that was readable in the old reading is missing or different in the new one."""
+    is_unchanged = _hashes_of_readable_calls(old).is_in(_hashes_of_readable_calls(new).implode())
+    return not is_unchanged.all()
 
 
-def _readable_calls(file: UsageFile) -> pl.Series:
-    parts = (store.read_calls(file, part, (*BILLED_BY, "problem")) for part in range(file.parts))
-    hashes = (spelled_out(calls.filter(pl.col("problem").is_null())).hash_rows() for calls in parts)
-    return pl.concat([pl.Series(dtype=pl.UInt64), *hashes])
+def _hashes_of_readable_calls(file: UsageFile) -> pl.Series:
+    hashes = [pl.Series(dtype=pl.UInt64)]
+    for part in range(file.parts):
+        calls = store.read_calls(file, part, (*BILLED_BY, "problem"))
+        readable = calls.filter(pl.col("problem").is_null())
+        hashes.append(spelled_out(readable).hash_rows())
+    return pl.concat(hashes)
 
 
-def _replace(readings: dict[UsageFile, UsageFile], by: Actor) -> None:
-    """Each new reading takes its file's turn and its write-offs."""
+def _replace(readings: dict[UsageFile, UsageFile], *, by: Actor) -> None:
+    """Withdraw each old file and import its new reading, which takes over its turn and its write-offs."""
     with exclusively(STORE_LOCK):
-        written_off = {}
+        written_off_by_folder = {}  # A new reading has no id yet, so its folder stands for it.
         for old, new in readings.items():
             old.refresh_from_db()
             if old.is_withdrawn:
                 raise Refusal(f"{old} is withdrawn.")
-            rows = batches.written_off_rows(old)
+            written_off_by_folder[new.folder] = batches.written_off_rows(old)
             take_out(old, reason=f"Read again with source {new.layout} as it stands now", by=by)
-            written_off[new.folder] = rows
         place_stale_files()
         for new in sorted(readings.values(), key=attrgetter("turn")):
             new.save()
-            batches.place_file(new, cause=Batch.Cause.IMPORT, by=by, writing_off=written_off[new.folder])
-        later = {other for file in (*readings, *readings.values()) for other in file.later_neighbours()}
-        for file in sorted(later.difference(readings.values()), key=attrgetter("turn")):
-            place_again(file, by=by)
+            batches.place_file(new, cause=Batch.Cause.IMPORT, by=by, writing_off=written_off_by_folder[new.folder])
+        for later in _later_files(readings):
+            place_again(later, by=by)
+
+
+def _later_files(readings: dict[UsageFile, UsageFile]) -> list[UsageFile]:
+    """Return the other files whose duplicates may depend on an old or a new reading, in order of turn."""
+    later: set[UsageFile] = set()
+    for file in (*readings.keys(), *readings.values()):
+        later.update(file.later_neighbours())
+    return sorted(later.difference(readings.values()), key=attrgetter("turn"))

@@ -6,36 +6,38 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import asdict
+from datetime import date
 from typing import IO
 
 from billing.usage.calls import store
 from billing.usage.calls.disk_writes import Flusher
-from billing.usage.models import UsageFile
+from billing.usage.models import HeldCalls, UsageFile
 from billing.usage.profiles import mapping_digest
 from billing.usage.readers import archives
 from billing.usage.readers.files import CallFile
 from common.files.storage import STAGED_MARK
 
-Progress = Callable[[float], None]
+Progress = Callable[[float], None]  # Is told how much of the work is done, from 0 to 1.
 
 
 @contextmanager
 def staged() -> Iterator[list[UsageFile]]:
-    """A list of files on their way in. Those that are not saved by the end leave nothing in the store."""
+    """Give a list to put files in on their way in. Those that are not saved by the end leave nothing in the store."""
     files: list[UsageFile] = []
     try:
         yield files
     finally:
         saved = UsageFile.objects.filter(folder__in=[file.folder for file in files])
-        kept = set(saved.values_list("folder", flat=True))
+        saved_folders = set(saved.values_list("folder", flat=True))
         for file in files:
-            if file.folder not in kept:
-                shutil.rmtree(file.path, ignore_errors=True)
-            else:
+            if file.folder in saved_folders:
                 (file.path / STAGED_MARK).unlink(missing_ok=True)
+            else:
+                shutil.rmtree(file.path, ignore_errors=True)
 
 
 def keep_original(file: UsageFile, content: IO[bytes]) -> None:
+    """Give the file a new folder in the store, marked as staged, and copy its bytes there."""
     file.folder = uuid.uuid4().hex
     file.path.mkdir(parents=True)
     (file.path / STAGED_MARK).touch()
@@ -44,19 +46,29 @@ def keep_original(file: UsageFile, content: IO[bytes]) -> None:
 
 
 def read_in(file: UsageFile, flusher: Flusher, progress: Progress = lambda _: None) -> None:
-    """The slow half, which needs no lock. It reads our copy, so that the original matches the calls."""
-    source = CallFile(store.original_path(file), file.name, file.layout, progress)
-    file.parts, days = 0, []
-    with ThreadPoolExecutor(1) as aside:
-        digest = aside.submit(store.original_digest, file)
+    """Write a staged file's calls to the store, and set what reading shows on its unsaved record.
+
+    This is the slow half of an import, and needs no lock. It reads our copy, so that the original matches the calls.
+    """
+    source = CallFile(store.original_path(file), name=file.name, layout=file.layout, progress=progress)
+    file.parts = 0
+    days: list[date] = []
+    with ThreadPoolExecutor(1) as background:
+        digest = background.submit(store.original_digest, file)
         flusher.start(file, store.original_path(file))
         for calls in source:
-            store.write(calls, path := store.calls_path(file, file.parts))
+            path = store.calls_path(file, file.parts)
+            store.write(calls, path)
             flusher.start(file, path)
             days += calls["start"].dt.date().unique().drop_nulls().to_list()
             file.parts += 1
     file.sha256 = digest.result()
-    file.first_day, file.last_day = min(days, default=None), max(days, default=None)
-    file.layout, file.layout_as_read = source.layout.code, asdict(source.layout)
-    file.ignored_columns, file.skipped_rows = source.ignored_columns, dict(source.skipped)
-    file.unmapped, file.mapping_digest = source.unmapped, mapping_digest(source.layout)
+    file.first_day = min(days, default=None)
+    file.last_day = max(days, default=None)
+    file.layout = source.layout.code
+    file.layout_as_read = asdict(source.layout)
+    file.ignored_columns = source.ignored_columns
+    file.skipped_rows = dict(source.skipped)
+    file.unmapped = source.unmapped
+    file.reason_causes = dict.fromkeys(sorted(source.unmapped_reasons), HeldCalls.Cause.SOURCE_RULE)
+    file.mapping_digest = mapping_digest(source.layout)

@@ -22,6 +22,8 @@ from common.files import disk
 OUTCOME_COLUMNS = ("local_start", "is_repeated_hour", "outcome", "reason", "account", "traffic", "detail", "is_query")
 # What placing may change, and the column as read that it comes from. A batch keeps one only where the two differ.
 ADJUSTED = {"local_start": "start", "ms": "recorded_ms"}
+# The columns that `calls-N.parquet` has under another name.
+_STORED_AS = {"local_start": "start", "recorded_ms": "ms"}
 
 
 def original_path(file: UsageFile) -> Path:
@@ -29,6 +31,7 @@ def original_path(file: UsageFile) -> Path:
 
 
 def open_original(file: UsageFile) -> BufferedReader:
+    """Open the file as it was imported. Refuse if it has been deleted or is missing."""
     file.check_is_kept()
     try:
         return original_path(file).open("rb")
@@ -39,7 +42,8 @@ def open_original(file: UsageFile) -> BufferedReader:
 
 
 def original_digest(file: UsageFile) -> str:
-    with open_original(file):
+    """Return the SHA-256 of the stored original."""
+    with open_original(file):  # Opening it gives the right refusal if it is gone.
         return disk.digest_of(original_path(file))
 
 
@@ -52,27 +56,32 @@ def outcomes_path(batch: Batch, part: int) -> Path:
 
 
 def write(frame: pl.DataFrame, path: Path) -> None:
+    """Write one part as Parquet."""
     with path.open("wb") as out:
         part_format.packed(frame).write_parquet(out, compression="uncompressed", statistics=False)
 
 
 def write_outcomes(calls: pl.DataFrame, path: Path) -> None:
+    """Write what a batch made of one part's calls, leaving out the adjusted columns that it did not change."""
     unchanged = {name for name, as_read in ADJUSTED.items() if calls[name].equals(calls[as_read])}
-    write(calls.select(name for name in (*OUTCOME_COLUMNS, "ms") if name not in unchanged), path)
+    kept = [name for name in (*OUTCOME_COLUMNS, "ms") if name not in unchanged]
+    write(calls.select(kept), path)
 
 
 def checksum(file: UsageFile, name: str) -> int:
+    """Return the CRC-32 of one of the Parquet files in a call file's folder."""
     with _reading(file, file.path / name) as (part, _):
         return zlib.crc32(part.read())
 
 
 def damaged(file: UsageFile, name: str) -> DamagedStore:
+    """Return the refusal to raise for a Parquet file that cannot be trusted."""
     return DamagedStore(f"{file}: calls/{file.folder}/{name} is missing or damaged")
 
 
 @contextmanager
 def _reading(file: UsageFile, path: Path) -> Iterator[tuple[BufferedReader, list[str]]]:
-    """The open part, and the columns that it has."""
+    """Give the open part and the names of its columns. Failing to read it, here or in the block, is DamagedStore."""
     file.check_is_kept()
     try:
         with path.open("rb") as part:
@@ -86,39 +95,55 @@ def _reading(file: UsageFile, path: Path) -> Iterator[tuple[BufferedReader, list
 
 
 def read(file: UsageFile, path: Path, columns: Sequence[str]) -> pl.DataFrame:
+    """Return these columns of one Parquet file, with the blank ones that were left out put back."""
     with _reading(file, path) as (part, stored):
-        wanted = [column for column in columns if column in stored] or stored[:1]
+        wanted = [column for column in columns if column in stored]
+        if not wanted:
+            wanted = stored[:1]  # Any column will do to learn the number of rows.
         return part_format.unpacked(pl.read_parquet(part, columns=wanted), columns)
 
 
 def read_calls(file: UsageFile, part: int, columns: Sequence[str]) -> pl.DataFrame:
-    """One part as it was read. An adjusted column, such as `local_start`, comes as it was before."""
-    sources = {column: {"local_start": "start", "recorded_ms": "ms"}.get(column, column) for column in columns}
-    return read(file, calls_path(file, part), sorted(set(sources.values()))).select(**sources)
+    """Return one part as it was read. An adjusted column, such as `local_start`, comes as it was before placing."""
+    stored_names = {column: _STORED_AS.get(column, column) for column in columns}
+    calls = read(file, calls_path(file, part), sorted(set(stored_names.values())))
+    return calls.select(**stored_names)
 
 
 def read_part(batch: Batch, part: int, columns: Sequence[str]) -> pl.DataFrame:
-    """One part of the file's calls, beside what the batch made of them."""
-    file, path = batch.file, outcomes_path(batch, part)
+    """Return one part of the file's calls, beside what the batch made of them."""
+    file = batch.file
+    path = outcomes_path(batch, part)
     with _reading(file, path) as (_, stored):
-        placed = [name for name in columns if name in (stored if name in ADJUSTED else OUTCOME_COLUMNS)]
-    as_read = [name for name in columns if name not in placed]
-    frames = [read(file, path, placed)] if placed else []
-    frames += [read_calls(file, part, as_read)] if as_read else []
+        from_batch = [name for name in columns if _comes_from_batch(name, stored)]
+    as_read = [name for name in columns if name not in from_batch]
+    frames = []
+    if from_batch:
+        frames.append(read(file, path, from_batch))
+    if as_read:
+        frames.append(read_calls(file, part, as_read))
     if frames[0].height != frames[-1].height:
         raise DamagedStore(f"{file}: the parts in calls/{file.folder} differ in length")
-    return pl.DataFrame([column for frame in frames for column in frame]).select(columns)
+    side_by_side = pl.DataFrame([column for frame in frames for column in frame])
+    return side_by_side.select(columns)
+
+
+def _comes_from_batch(column: str, stored_by_batch: list[str]) -> bool:
+    if column in ADJUSTED:
+        return column in stored_by_batch
+    return column in OUTCOME_COLUMNS
 
 
 def read_parts(batch: Batch, columns: Sequence[str]) -> Iterator[pl.DataFrame]:
+    """Return every part as `read_part` does, one at a time, with coded words as plain text."""
     return (spelled_out(read_part(batch, part, columns)) for part in range(batch.file.parts))
 
 
 def standing_batches(files: QuerySet[UsageFile], *, through: int | None = None) -> list[Batch]:
-    """Each file's last batch, up to a given one. A file withdrawn by then has none."""
+    """Return each file's last batch, up to the batch id `through`. A file that was withdrawn by then has none."""
     batches = Batch.objects.filter(file__in=files)
     if through is not None:
         batches = batches.filter(pk__lte=through)
-    last = batches.order_by().values("file").annotate(last=Max("pk")).values("last")
-    standing = Batch.objects.filter(pk__in=last).exclude(cause=Batch.Cause.WITHDRAWAL)
+    last_ids = batches.order_by().values("file").annotate(last=Max("pk")).values("last")
+    standing = Batch.objects.filter(pk__in=last_ids).exclude(cause=Batch.Cause.WITHDRAWAL)
     return list(standing.select_related("file").order_by("file_id"))

@@ -1,15 +1,17 @@
 """Counting a file's calls."""
 
 from collections import Counter
+from collections.abc import Mapping
 from datetime import date
 
 import polars as pl
 
 from billing.usage.calls import totals
 from billing.usage.models import OUTCOMES, HeldCalls, UsageFile
+from billing.usage.placement import Diagnosis
 
-LONG_CALL_MS = 12 * 3_600_000
-MOST_REASONS = 200
+LONG_CALL_MS = 12 * 3_600_000  # Twelve hours. A longer call is billed, but flagged for a look.
+MOST_REASONS = 200  # A file's rarer reasons beyond this many share one row of held calls.
 OTHER_REASONS = "other reasons"
 
 
@@ -25,29 +27,56 @@ class Tally:
         self.held: list[pl.DataFrame] = []
 
     def add(self, calls: pl.DataFrame) -> None:
+        """Count one part's placed calls."""
         self.outcomes.update(dict(calls["outcome"].value_counts().iter_rows()))
-        self.long_calls += int(((calls["ms"] > LONG_CALL_MS) & (calls["outcome"] == "accepted")).sum())
+        is_long = (calls["ms"] > LONG_CALL_MS) & (calls["outcome"] == "accepted")
+        self.long_calls += int(is_long.sum())
         readable = calls.select("trunk_group", "day", "problem").filter(pl.col("problem").is_null())
         self.trunk_groups.update(readable["trunk_group"].unique())
         self.days.update(readable["day"].unique())
         self.totals.append(totals.daily_totals(calls))
         held = calls.select("outcome", "reason", "ms", "row").filter(outcome="held")
-        self.held.append(
-            _by_reason(held.select(pl.col("reason").cast(pl.String), calls=1, milliseconds="ms", first_row="row"))
-        )
+        held = held.select(pl.col("reason").cast(pl.String), calls=1, milliseconds="ms", first_row="row")
+        self.held.append(_by_reason(held))
 
-    def record(self, file: UsageFile) -> None:
+    def record(self, file: UsageFile, *, diagnoses: Mapping[str, Diagnosis] | None = None) -> None:
+        """Set the counts on the file, for the caller to save, and replace its rows of held calls.
+
+        `diagnoses` says what lies behind each reason that placing gave.
+        """
         for outcome in OUTCOMES:
             setattr(file, outcome, self.outcomes[outcome])
-        file.read, file.long_calls = self.outcomes.total(), self.long_calls
-        file.trunk_groups, file.days = sorted(self.trunk_groups), [day.isoformat() for day in sorted(self.days)]
+        file.read = self.outcomes.total()
+        file.long_calls = self.long_calls
+        file.trunk_groups = sorted(self.trunk_groups)
+        file.days = [day.isoformat() for day in sorted(self.days)]
         file.held_calls.all().delete()
         if file.held:
-            reasons = _by_reason(pl.concat(self.held)).sort("calls", descending=True)
-            is_listed = pl.int_range(pl.len()) < MOST_REASONS
-            reasons = reasons.with_columns(reason=pl.when(is_listed).then("reason").otherwise(pl.lit(OTHER_REASONS)))
-            HeldCalls.objects.bulk_create(HeldCalls(file=file, **row) for row in _by_reason(reasons).to_dicts())
+            HeldCalls.objects.bulk_create(self._held_calls(file, diagnoses or {}))
+
+    def _held_calls(self, file: UsageFile, diagnoses: Mapping[str, Diagnosis]) -> list[HeldCalls]:
+        """Return an unsaved row for each of the commonest reasons, and one for all the rest."""
+        commonest_first = _by_reason(pl.concat(self.held)).sort("calls", descending=True)
+        rows = []
+        for group in commonest_first.head(MOST_REASONS).to_dicts():
+            cause, subject = _diagnosis_of(group["reason"], file, diagnoses)
+            rows.append(HeldCalls(file=file, cause=cause, subject=subject, **group))
+        rest = commonest_first.slice(MOST_REASONS).with_columns(reason=pl.lit(OTHER_REASONS))
+        for group in _by_reason(rest).to_dicts():
+            rows.append(HeldCalls(file=file, cause=HeldCalls.Cause.UNLISTED, **group))
+        return rows
+
+
+def _diagnosis_of(reason: str, file: UsageFile, diagnoses: Mapping[str, Diagnosis]) -> Diagnosis:
+    """Return what was noted about a reason when it was given. Those of unreadable rows are the only ones not noted."""
+    if reason in diagnoses:
+        return diagnoses[reason]
+    cause = file.reason_causes.get(reason, HeldCalls.Cause.UNREADABLE)
+    subject = file.layout if cause == HeldCalls.Cause.SOURCE_RULE else ""
+    return Diagnosis(cause, subject)
 
 
 def _by_reason(held: pl.DataFrame) -> pl.DataFrame:
-    return held.group_by("reason").agg(pl.col("calls", "milliseconds").cast(pl.Int64).sum(), pl.col("first_row").min())
+    """Return one row for each reason, with its calls and milliseconds added up, and the first row that has it."""
+    sums = pl.col("calls", "milliseconds").cast(pl.Int64).sum()
+    return held.group_by("reason").agg(sums, pl.col("first_row").min())

@@ -24,7 +24,10 @@ def withdraw(file: UsageFile, *, reason: str, by: Actor) -> None:
 
 
 def take_out(file: UsageFile, *, reason: str, by: Actor) -> None:
-    """The caller holds the store's lock, and places the later files again."""
+    """Mark a file as withdrawn, with a batch that brings its totals to nothing.
+
+    The caller holds the store's lock, and places the later files again.
+    """
     file.check_is_kept()
     batch = Batch.objects.create(file=file, cause=Batch.Cause.WITHDRAWAL, note=reason, made_by=by)
     post_totals(batch, totals.net([]))
@@ -32,12 +35,15 @@ def take_out(file: UsageFile, *, reason: str, by: Actor) -> None:
     # Its rows stay counted: none of them is billable now.
     for outcome in OUTCOMES:
         setattr(file, outcome, 0)
-    file.is_withdrawn, file.not_billable, file.long_calls = True, file.read, 0
+    file.not_billable = file.read
+    file.long_calls = 0
+    file.is_withdrawn = True
     file.save()
 
 
 def place_again(later: UsageFile, *, by: Actor) -> None:
-    """For a file whose duplicates depend on one that has changed."""
-    if purged := later.earlier_neighbours().exclude(purged_on=None).first():
+    """Place a file whose duplicates depend on one that has changed. Refuse if they can no longer be checked."""
+    purged = later.earlier_neighbours().exclude(purged_on=None).first()
+    if purged:
         raise Refusal(f"The duplicates in {later} cannot be checked again: the calls of {purged} are deleted.")
     batches.place_file(later, cause=Batch.Cause.RETRY, by=by)

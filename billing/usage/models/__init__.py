@@ -1,3 +1,8 @@
+"""What the database keeps about calls, which is never the calls themselves.
+
+Start with `calls.py`, for files, their batches and their daily totals. `sources.py` holds each switch's file layout.
+"""
+
 from billing.usage.models.calls import (
     MEASURES,
     OUTCOMES,

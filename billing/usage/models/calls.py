@@ -1,3 +1,5 @@
+"""Call files and what is kept about their calls: batches, daily totals, held calls, estimates and area codes."""
+
 from pathlib import Path
 
 from django.conf import settings
@@ -11,24 +13,30 @@ from common.calendars import DAY
 from common.db.guards import APPEND_ONLY
 from common.errors import Refusal
 
+# What can become of a call. Each is also the name of a count on UsageFile.
 OUTCOMES = ("accepted", "duplicate", "held", "not_billable")
+# The figures of a daily total.
 MEASURES = (
     *("calls", "interstate_ms", "intrastate_ms", "undetermined_ms"),
     *("queries", "vertical_queries", "pots_queries", "handling_queries"),
 )
+# `UsageFile.turn`, for use in a query.
 TURN = Coalesce("first_reading", "pk", output_field=models.BigIntegerField())
 PURGED_DAY = "that day's calls were deleted as too old, so this may be a duplicate"
+_TIME_ZONE_MARGIN = 2 * DAY  # Two files on different clocks can give the same call different dates.
 
 
 class CallsPurged(Refusal):
-    pass
+    """The calls that were asked for have been deleted, as too old to keep."""
 
 
 class DamagedStore(Refusal):
-    pass
+    """A file in the call store is missing, altered or unreadable."""
 
 
 class AreaCode(models.Model):
+    """Where the numbers that start with these three digits are. That shows whether a call crosses a state line."""
+
     FOREIGN = "foreign"
     TOLL_FREE = "toll_free"
 
@@ -68,6 +76,9 @@ class UsageFile(models.Model):
     unmapped = models.BigIntegerField(default=0, help_text="Rows that wait for a rule in the source profile.")
     skipped_rows = models.JSONField(default=dict, help_text="Rows that are not calls, counted by why.")
     ignored_columns = models.JSONField(default=list)
+    reason_causes = models.JSONField(
+        default=dict, help_text="The cause behind each reason that outlasts a retry, as its Parquet words it."
+    )
     is_withdrawn = models.BooleanField("withdrawn", default=False)
     purged_on = models.DateField(null=True, help_text="When its calls were deleted as too old. Its totals stay.")
     # What decides whether a change of set-up can have moved any of its calls.
@@ -97,26 +108,37 @@ class UsageFile(models.Model):
 
     @property
     def skipped(self) -> int:
+        """The number of rows that are not calls. They are not counted as read."""
         return sum(self.skipped_rows.values())
 
     @property
     def counts(self) -> str:
+        """The file's counts in words, such as "3 read: 2 accepted, 1 duplicate, 0 held, 0 not billable"."""
         outcomes = ", ".join(f"{getattr(self, outcome):,} {outcome.replace('_', ' ')}" for outcome in OUTCOMES)
-        return f"{self.read:,} read: {outcomes}" + (f"; {self.skipped:,} skipped" if self.skipped else "")
+        text = f"{self.read:,} read: {outcomes}"
+        if self.skipped:
+            text += f"; {self.skipped:,} skipped"
+        return text
 
     @property
     def path(self) -> Path:
+        """The file's folder in the call store."""
         return Path(settings.HOME, "calls", self.folder)
 
     @property
     def turn(self) -> int:
-        """Of two files with the same call, the one with the earlier turn has it."""
+        """The file's place in the order of imports, which it keeps when it is read again.
+
+        Of two files with the same call, the one with the earlier turn has it, and the other has a duplicate.
+        """
         return self.first_reading or self.pk
 
     def neighbours(self) -> models.QuerySet["UsageFile"]:
-        """The files that could hold the same calls, in turn. The margin allows for time zones."""
+        """Return the other files that could hold the same calls, in order of turn. Withdrawn ones are left out."""
         if self.first_day and self.last_day:
-            near = models.Q(first_day__lte=self.last_day + 2 * DAY, last_day__gte=self.first_day - 2 * DAY)
+            earliest = self.first_day - _TIME_ZONE_MARGIN
+            latest = self.last_day + _TIME_ZONE_MARGIN
+            near = models.Q(first_day__lte=latest, last_day__gte=earliest)
         else:
             near = models.Q(first_day=None)
         return UsageFile.objects.filter(near, is_withdrawn=False).exclude(pk=self.pk).order_by(TURN)
@@ -128,11 +150,15 @@ class UsageFile(models.Model):
         return self.neighbours().filter(GreaterThan(TURN, self.turn))
 
     def check_is_kept(self) -> None:
+        """Raise CallsPurged if the file's calls have been deleted."""
         if self.purged_on:
             raise CallsPurged(f"The calls of {self} were deleted on {self.purged_on}, as too old to keep.")
 
     def summary(self, *, is_new: bool = True) -> str:
-        return f"{self}: {self.counts if is_new else 'imported before, so nothing changed'}"
+        """Return the line that tells a clerk how an import of this file came out."""
+        if not is_new:
+            return f"{self}: imported before, so nothing changed"
+        return f"{self}: {self.counts}"
 
 
 class Batch(models.Model):
@@ -161,7 +187,12 @@ class Batch(models.Model):
 
 
 class DailyTotal(models.Model):
-    """What a batch adds to a day's accepted calls. A batch that takes calls away has negative figures."""
+    """What a batch adds to a day's accepted calls. A batch that takes calls away has negative figures.
+
+    Time is split by what the calls' own numbers show: interstate, intrastate, or neither (undetermined). A query is
+    the database look-up that routes a toll-free call. A vertical query is one that also used an extra feature: POTS
+    translation (to an ordinary telephone number), call handling, or both.
+    """
 
     guard = APPEND_ONLY
 
@@ -210,10 +241,27 @@ class DayVolume(models.Model):
 
 
 class HeldCalls(models.Model):
-    """A file's held rows that share one reason."""
+    """A file's held rows that share one reason. A held call is kept, but not billed until its cause is mended.
+
+    The reason is a sentence for people. Code goes by the cause and its subject.
+    """
+
+    class Cause(models.TextChoices):
+        UNREADABLE = "unreadable"  # Something is wrong with the row itself.
+        SOURCE_RULE = "source_rule"  # The source profile holds the row, or has no rule that maps it.
+        NO_TRUNK_GROUP = "no_trunk_group"
+        UNKNOWN_CIC = "unknown_cic"  # No account has the call's carrier identification code.
+        SAME_CIC = "same_cic"  # Several open accounts have it.
+        ACCOUNT_NOT_OPEN = "account_not_open"
+        ACCOUNTS_NOT_OPEN = "accounts_not_open"  # Several accounts have the CIC, and none was open that day.
+        TARIFFS_DIFFER = "tariffs_differ"  # The account is under one tariff, and the office under another.
+        PURGED_DAY = "purged_day"  # It may be the duplicate of a call that has been deleted.
+        UNLISTED = "unlisted"  # The rest, in a file that has too many reasons to list.
 
     file = models.ForeignKey(UsageFile, models.PROTECT, related_name="held_calls")
     reason = models.TextField()
+    cause = models.CharField(max_length=20, choices=Cause, default=Cause.UNREADABLE)
+    subject = models.TextField(blank=True, help_text="The code of the trunk group, account or source to put right.")
     calls = models.BigIntegerField()
     milliseconds = models.BigIntegerField()
     first_row = models.BigIntegerField()

@@ -1,4 +1,7 @@
-from dataclasses import fields
+"""Source profiles and their rules: a clerk's description of one switch's call files.
+
+The readers work from the plain values in `layouts.py`, which these models turn themselves into.
+"""
 
 from django.core.exceptions import ValidationError
 from django.core.validators import RegexValidator
@@ -12,16 +15,21 @@ from billing.usage.layouts import STANDARD, Action, Layout, Place, Rule, Shape, 
 from common.db.fields import choices
 from common.files.limits import MOST_COLUMNS
 
+# The fields of a profile that say where in a row a value is.
 VALUES = (*layouts.REQUIRED, *layouts.OPTIONAL, *layouts.SWITCH_ONLY)
 RESERVED_CODES = (STANDARD.code, "done", "refused")  # The last two are folders in the drop folder.
 
 
-def _place(title: str | None = None, help_text: str = "", *, blank: bool = True) -> "models.CharField[str, str]":
+def _place(title: str | None = None, *, help_text: str = "", blank: bool = True) -> "models.CharField[str, str]":
+    """Return a field that says where in a row a value is, in the notation of `layouts.Place`."""
     return models.CharField(title, max_length=200, blank=blank, help_text=help_text)
 
 
 class SourceProfile(models.Model):
-    """How to read the call files of one switch or clearing house."""
+    """How to read the call files of one switch or clearing house.
+
+    Seizure is the moment that a call takes a trunk, before it rings. `layouts.py` explains the other values.
+    """
 
     code_field = "code"
 
@@ -40,8 +48,10 @@ class SourceProfile(models.Model):
     time_zone = models.CharField(
         max_length=40, blank=True, validators=[check_time_zone], help_text="Such as UTC. Blank for each office's own."
     )
-    seconds = _place("duration", "From seizure. Originating calls are billed for this.", blank=False)
-    answered_seconds = _place("duration from answer", "Terminating calls are billed for this. Blank if the same.")
+    seconds = _place("duration", help_text="From seizure. Originating calls are billed for this.", blank=False)
+    answered_seconds = _place(
+        "duration from answer", help_text="Terminating calls are billed for this. Blank if the same."
+    )
     duration_unit = models.CharField(max_length=12, choices=choices(Unit), default=Unit.SECONDS.value)
     calling = _place("calling number", blank=False)
     called = _place("called number", blank=False)
@@ -65,9 +75,19 @@ class SourceProfile(models.Model):
 
     @property
     def layout(self) -> Layout:
+        """The profile and its rules as plain values."""
         columns = {name: getattr(self, name) for name in VALUES if getattr(self, name)}
-        settings = {f.name: getattr(self, f.name) for f in fields(Layout) if f.name not in ("columns", "rules")}
-        return Layout(columns=columns, rules=[rule.rule for rule in self.rules.all()], **settings)
+        return Layout(
+            code=self.code,
+            columns=columns,
+            shape=self.shape,
+            has_header=self.has_header,
+            date_format=self.date_format,
+            time_zone=self.time_zone,
+            duration_unit=self.duration_unit,
+            recognised_by=self.recognised_by,
+            rules=[source_rule.rule for source_rule in self.rules.all()],
+        )
 
     def clean(self) -> None:
         faults = {name: self.fault_in(getattr(self, name)) for name in VALUES}
@@ -81,21 +101,26 @@ class SourceProfile(models.Model):
             raise ValidationError({name: fault for name, fault in faults.items() if fault})
 
     def fault_in(self, place: str) -> str:
+        """Return what is wrong with a place, for a file of this profile's shape, or "" if nothing is."""
         if not place:
             return ""
         pieces, pattern = Place.of(place)
         for piece in pieces:
-            span = span_of(piece)
-            if self.shape == Shape.FIXED_WIDTH:
-                if not span:
-                    return f"{piece!r} is not a span of positions like 7-12"
-            elif not piece or (span is None and not self.has_header):
-                return f"{piece!r} is not a column's number, and the file has no header to name it"
-            elif span is not None and (len(span) != 1 or span[0] > MOST_COLUMNS):
-                return f"{piece!r} is not one column, from 1 to {MOST_COLUMNS:,}"
+            if fault := self._fault_in_piece(piece):
+                return fault
         if pattern and "(" not in pattern:
             return "put brackets round the part of the pattern to keep"
         return _fault_in_pattern(pattern)
+
+    def _fault_in_piece(self, piece: str) -> str:
+        span = span_of(piece)
+        if self.shape == Shape.FIXED_WIDTH:
+            return "" if span else f"{piece!r} is not a span of positions like 7-12"
+        if not piece or (span is None and not self.has_header):
+            return f"{piece!r} is not a column's number, and the file has no header to name it"
+        if span is not None and (len(span) != 1 or span[0] > MOST_COLUMNS):
+            return f"{piece!r} is not one column, from 1 to {MOST_COLUMNS:,}"
+        return ""
 
 
 class SourceRule(models.Model):
@@ -120,13 +145,23 @@ class SourceRule(models.Model):
 
     @property
     def rule(self) -> Rule:
-        code = self.trunk_group.code if self.trunk_group else ""
-        return Rule(self.column, self.values, self.action, self.unless, code, self.direction, self.cic)
+        """The rule as plain values."""
+        return Rule(
+            column=self.column,
+            values=self.values,
+            action=self.action,
+            unless=self.unless,
+            trunk_group=self.trunk_group.code if self.trunk_group else "",
+            direction=self.direction,
+            cic=self.cic,
+        )
 
     def clean(self) -> None:
         if fault := self.profile.fault_in(self.column):
             raise ValidationError({"column": fault})
-        if (self.action == Action.MAP) != bool(self.trunk_group or self.direction or self.cic):
+        should_give_a_value = self.action == Action.MAP
+        gives_a_value = bool(self.trunk_group or self.direction or self.cic)
+        if gives_a_value != should_give_a_value:
             raise ValidationError({"action": "a rule either gives a trunk group, direction or CIC, or skips or holds"})
 
 
@@ -145,6 +180,8 @@ def _fault_in_pattern(pattern: str) -> str:
 def _fault_in_date_format(date_format: str) -> str:
     if not date_format:
         return ""
-    from billing.usage.start_times import keeps_the_minute
+    from billing.usage.start_times import keeps_the_minute  # It loads Polars.
 
-    return "" if keeps_the_minute(date_format) else "it must give the year, month, day, hour and minute"
+    if keeps_the_minute(date_format):
+        return ""
+    return "it must give the year, month, day, hour and minute"

@@ -16,15 +16,20 @@ from common.files import limits, workbooks
 from common.files.encodings import OR_WINDOWS_1252, encoding_of
 
 GZIP_MARK = b"\x1f\x8b"
+# What the unpacking libraries raise for an archive that is damaged, cut short or encrypted.
 DAMAGE = (OSError, EOFError, ValueError, RuntimeError, zipfile.BadZipFile, zlib.error, lzma.LZMAError)
-BUFFER = 1 << 20
+BUFFER = 1 << 20  # One mebibyte.
+_WORKBOOK_MEMBER = "[Content_Types].xml"  # An Excel workbook is itself a zip, with this file in it.
 
 
 class _Metered(io.RawIOBase):
     """Unpacked bytes, which stop at the limit whatever size the archive claims."""
 
     def __init__(self, name: str, unpacked: Any, packed_size: int) -> None:
-        self._name, self._unpacked, self._packed_size, self._count = name, unpacked, packed_size, 0
+        self._name = name
+        self._unpacked = unpacked  # A gzip file or a zip's member. No standard type gives both their `readinto`.
+        self._packed_size = packed_size
+        self._bytes_read = 0
 
     def readable(self) -> bool:
         return True
@@ -32,12 +37,13 @@ class _Metered(io.RawIOBase):
     def readinto(self, buffer: Any) -> int:
         with _refusing_damage(self._name):
             count = self._unpacked.readinto(buffer)
-        self._count += count
-        _check_unpacked_size(self._name, self._count, self._packed_size)
+        self._bytes_read += count
+        _check_unpacked_size(self._name, size=self._bytes_read, packed_size=self._packed_size)
         return count
 
 
-def _check_unpacked_size(name: str, size: int, packed_size: int) -> None:
+def _check_unpacked_size(name: str, *, size: int, packed_size: int) -> None:
+    """Refuse an archive that unpacks to more than a real file of its size would, or than any call file may."""
     plausible = max(limits.ALWAYS_UNPACKED, packed_size * limits.TIGHTEST_PACKING)
     limits.check_size(name, size, min(plausible, limits.LARGEST_CALL_FILE), what="unpacked, a file of this size")
 
@@ -51,54 +57,77 @@ def _refusing_damage(name: str) -> Iterator[None]:
 
 
 def members_of(name: str, raw: io.BufferedReader) -> list[zipfile.ZipInfo]:
-    """The files in a zip archive, without the ones that a Mac adds. Any other kind of file has none."""
+    """Return the files in a zip archive, without the ones that a Mac adds. Any other kind of file has none."""
     if not raw.peek(4).startswith(workbooks.ZIP_MARK):
         return []
     with _refusing_damage(name):
         archive = zipfile.ZipFile(raw)
     raw.seek(0)
-    if "[Content_Types].xml" in archive.namelist():
+    if _WORKBOOK_MEMBER in archive.namelist():
         return []
-    members = [m for m in archive.infolist() if not (m.filename.endswith("/") or _is_hidden(m.filename))]
+    members = [member for member in archive.infolist() if _is_visible_file(member.filename)]
     if not 0 < len(members) <= limits.MOST_FILES_IN_A_ZIP:
         raise FileRefusal(name, f"a zip may hold 1 to {limits.MOST_FILES_IN_A_ZIP:,} files, not {len(members):,}")
-    _check_unpacked_size(name, sum(m.file_size for m in members), sum(m.compress_size for m in members))
+    size = sum(member.file_size for member in members)
+    packed_size = sum(member.compress_size for member in members)
+    _check_unpacked_size(name, size=size, packed_size=packed_size)
     return members
 
 
-def _is_hidden(member: str) -> bool:
-    return PurePosixPath(member).name.startswith(".")
+def _is_visible_file(member_name: str) -> bool:
+    is_folder = member_name.endswith("/")
+    is_hidden = PurePosixPath(member_name).name.startswith(".")
+    return not (is_folder or is_hidden)
 
 
 def open_member(name: str, raw: IO[bytes], member: zipfile.ZipInfo) -> io.BufferedReader:
+    """Open one file in a zip. Reading it refuses if it is damaged, or unpacks to too much."""
     with _refusing_damage(name):
-        return io.BufferedReader(_Metered(name, zipfile.ZipFile(raw).open(member), member.compress_size), BUFFER)
+        archive = zipfile.ZipFile(raw)
+        unpacked = archive.open(member)
+        return io.BufferedReader(_Metered(name, unpacked, member.compress_size), BUFFER)
 
 
 @contextmanager
 def open_text(path: Path, name: str, headings: Collection[str]) -> Iterator[tuple[TextIO, IO[bytes]]]:
-    """The text, and the file beneath it, whose position shows the progress."""
+    """Give the file's text, and the file beneath it, whose position shows the progress.
+
+    In a workbook, `headings` help to find the sheet that has the calls.
+    """
     with ExitStack() as stack:
-        content = raw = stack.enter_context(path.open("rb"))
-        if members := members_of(name, raw):
-            if len(members) > 1:
-                raise FileRefusal(name, f"this zip holds {len(members)} files; unpack it first")
-            content = open_member(name, raw, members[0])
-        elif raw.peek(2).startswith(GZIP_MARK):
-            content = io.BufferedReader(_Metered(name, gzip.GzipFile(fileobj=raw), path.stat().st_size), BUFFER)
-        start = content.peek(4)
-        if start.startswith((workbooks.ZIP_MARK, workbooks.OLD_EXCEL_MARK)):
-            yield _sheet_as_text(workbooks.read_sheet(name, limits.read_whole(name, content), headings)), raw
+        raw = stack.enter_context(path.open("rb"))
+        content = _unpacked(raw, path=path, name=name)
+        first_bytes = content.peek(4)
+        if first_bytes.startswith((workbooks.ZIP_MARK, workbooks.OLD_EXCEL_MARK)):
+            sheet = workbooks.read_sheet(name, limits.read_whole(name, content), headings)
+            yield _sheet_as_text(sheet), raw
         else:
-            yield stack.enter_context(io.TextIOWrapper(content, encoding_of(start), OR_WINDOWS_1252)), raw
+            text = io.TextIOWrapper(content, encoding=encoding_of(first_bytes), errors=OR_WINDOWS_1252)
+            yield stack.enter_context(text), raw
+
+
+def _unpacked(raw: io.BufferedReader, *, path: Path, name: str) -> io.BufferedReader:
+    """Return what a gzip file or a zip of one file holds. Any other file is returned as it is."""
+    members = members_of(name, raw)
+    if len(members) > 1:
+        raise FileRefusal(name, f"this zip holds {len(members)} files; unpack it first")
+    if members:
+        return open_member(name, raw, members[0])
+    if raw.peek(len(GZIP_MARK)).startswith(GZIP_MARK):
+        return io.BufferedReader(_Metered(name, gzip.GzipFile(fileobj=raw), path.stat().st_size), BUFFER)
+    return raw
 
 
 def _sheet_as_text(sheet: workbooks.Sheet) -> TextIO:
-    """One line a row, so that row numbers are Excel's own."""
-    text, width = io.StringIO(), max(map(len, sheet.values()), default=0)
+    """Return a sheet as CSV, with exactly one line for each row, so that row numbers are Excel's own."""
+    text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
-    for row in range(1, max(sheet, default=0) + 1):
+    width = max(map(len, sheet.values()), default=0)
+    last_row = max(sheet, default=0)
+    for row in range(1, last_row + 1):
         cells = [" ".join(cell.split()) for cell in sheet.get(row, [])]
-        writer.writerow(cells and cells + [""] * (width - len(cells)))
+        if cells:
+            cells += [""] * (width - len(cells))
+        writer.writerow(cells)
     text.seek(0)
     return text

@@ -11,60 +11,79 @@ from common.files import headers, limits
 
 
 def piece_column(piece: str) -> str:
-    """The name of a cut piece's column. It is null in a row that is too short to have the piece."""
+    """Return the name of a cut piece's column. That column is null in a row that is too short to have the piece.
+
+    The piece is spelled in hex, so that no heading can be taken for one of Polars' patterns or for another column.
+    """
     return f"piece {piece.encode().hex()}"
 
 
 @dataclass
 class Cutter:
-    """A layout, fitted to one file."""
+    """A layout, fitted to one file: with the separator and the header that the file turned out to have."""
 
     layout: Layout
     separator: str = ""
     header: list[str] = field(default_factory=list)
     lines_above: int = 0  # The header, a title, a `sep=` line.
-    title_rows: int = 0
+    title_rows: int = 0  # The rows above the header that are not blank.
 
     @classmethod
     def fitted(cls, layout: Layout, name: str, first_lines: list[str]) -> "Cutter":
+        """Return the cutter for a file that starts with these lines. Refuse a header that lacks a needed column."""
         if layout.shape == Shape.FIXED_WIDTH:
             return cls(layout)
-        declares = bool(first_lines and headers.SEPARATOR_LINE.fullmatch(first_lines[0]))
-        usual = None if declares else SEPARATORS.get(Shape(layout.shape))
-        separator = usual or headers.separator_of(first_lines, layout.headings)
-        rows = {row: headers.cells_of(line, separator) for row, line in enumerate(first_lines, 1) if row > declares}
-        rows = {row: cells for row, cells in rows.items() if any(cells)}
-        for row, cells in rows.items():
-            limits.check_columns(name, row, len(cells))
+        # Excel may start a file with a line such as `sep=;`, which overrules the layout.
+        has_separator_line = bool(first_lines and headers.SEPARATOR_LINE.fullmatch(first_lines[0]))
+        separator = SEPARATORS.get(Shape(layout.shape))
+        if has_separator_line or not separator:
+            separator = headers.separator_of(first_lines, layout.headings)
+        separator_lines = 1 if has_separator_line else 0
+        rows = _filled_rows(name, first_lines, separator=separator, lines_to_pass=separator_lines)
         if not layout.has_header:
-            return cls(layout, separator, lines_above=int(declares))
-        row = headers.header_row(name, rows, layout.headings)
-        cutter = cls(layout, separator, headers.columns_of(rows[row]), row, list(rows).index(row))
-        headers.check_header(name, row, cutter.header, layout.headings)
-        if lacking := [piece for piece in layout.needed_pieces if cutter.index_of(piece) is None]:
+            return cls(layout, separator, lines_above=separator_lines)
+
+        header_row = headers.header_row(name, rows, layout.headings)
+        header = headers.columns_of(rows[header_row])
+        headers.check_header(name, header_row, header, layout.headings)
+        cutter = cls(layout, separator, header, lines_above=header_row, title_rows=list(rows).index(header_row))
+        lacking = [piece for piece in layout.needed_pieces if cutter.index_of(piece) is None]
+        if lacking:
             cause = f"the header lacks this column. The {layout.code} layout has {', '.join(layout.needed_pieces)}"
-            raise FileRefusal(name, cause, row=row, column=", ".join(lacking))
+            raise FileRefusal(name, cause, row=header_row, column=", ".join(lacking))
         return cutter
 
     def index_of(self, piece: str) -> int | None:
-        span, heading = span_of(piece), headers.column_name(piece)
-        index = span[0] - 1 if span else self.header.index(heading) if heading in self.header else None
-        return None if self.header and index is not None and index >= len(self.header) else index
+        """Return which of a line's cells a piece is, counted from 0, or None if the header has no such column."""
+        span = span_of(piece)
+        if not span:
+            heading = headers.column_name(piece)
+            return self.header.index(heading) if heading in self.header else None
+        index = span[0] - 1
+        if self.header and index >= len(self.header):
+            return None
+        return index
 
     @property
     def ignored_columns(self) -> list[str]:
-        used = set(map(self.index_of, self.layout.pieces))
-        return [column for index, column in enumerate(self.header) if column and index not in used]
+        """The headings that the layout does not read."""
+        used_indexes = {self.index_of(piece) for piece in self.layout.pieces}
+        return [column for index, column in enumerate(self.header) if column and index not in used_indexes]
 
     def cut(self, block: Block) -> pl.DataFrame:
-        """Each line as its `row`, each piece, and a `problem` if the shape is wrong."""
+        """Return each line as its `row`, a column for each piece, and a `problem` if its shape is wrong."""
         if self.layout.shape == Shape.FIXED_WIDTH:
             return self._by_position(block.lines)
-        table = self._as_table(block)
-        return self._by_separator(block.lines, has_quotes=block.has_quotes) if table is None else table
+        table = self._regular_table(block)
+        if table is not None:
+            return self._from_table(table, first_row=block.first_row)
+        return self._by_separator(block.lines, has_quotes=block.has_quotes)
 
-    def _as_table(self, block: Block) -> pl.DataFrame | None:
-        """The quick way, for a block with no quotes in which every line has just the header's columns."""
+    def _regular_table(self, block: Block) -> pl.DataFrame | None:
+        """Return the block's cells if it has no quotes and every line has just the header's columns, or else None.
+
+        This is the quick way, since Polars' own CSV reader does the cutting.
+        """
         width = len(self.header)
         if block.has_quotes or width < 2:
             return None
@@ -72,7 +91,7 @@ class Cutter:
             table = pl.read_csv(
                 block.content,
                 has_header=False,
-                skip_lines=1,
+                skip_lines=1,  # The empty line that every block starts with.
                 separator=self.separator,
                 quote_char=None,
                 infer_schema=False,
@@ -82,84 +101,119 @@ class Cutter:
         if table.shape != (block.height, width):
             return None
         table = table.rechunk()
-        in_cells = sum(table.select(pl.all().str.len_bytes().sum()).row(0))
-        between = len(block.content) - block.content.endswith(b"\n") - in_cells
-        if between != table.height * width or b"\r" in block.content:  # A short line has been filled out.
+        # Polars fills out a short line without a word. If none was short, exactly one byte comes before each cell:
+        # a separator, or the end of the line above.
+        bytes_in_cells = sum(table.select(pl.all().str.len_bytes().sum()).row(0))
+        final_line_end = 1 if block.content.endswith(b"\n") else 0
+        bytes_before_cells = len(block.content) - final_line_end - bytes_in_cells
+        if bytes_before_cells != table.height * width or b"\r" in block.content:
             return None
-        indexes = {piece_column(piece): self.index_of(piece) for piece in self.layout.pieces}
-        pieces = {
-            name: pl.lit(None, pl.String) if index is None else table.to_series(index)
-            for name, index in indexes.items()
-        }
-        rows = table.with_row_index("row", offset=block.first_row)
-        return rows.select("row", **pieces, problem=pl.lit(None, pl.String))
+        return table
+
+    def _from_table(self, table: pl.DataFrame, *, first_row: int) -> pl.DataFrame:
+        """Pick the pieces out of a regular table, in which no row has a problem."""
+        no_text = pl.lit(None, pl.String)
+        pieces: dict[str, pl.Expr | pl.Series] = {}
+        for piece in self.layout.pieces:
+            index = self.index_of(piece)
+            pieces[piece_column(piece)] = no_text if index is None else table.to_series(index)
+        rows = table.with_row_index("row", offset=first_row)
+        return rows.select("row", **pieces, problem=no_text)
 
     def _by_position(self, lines: pl.DataFrame) -> pl.DataFrame:
-        line, length = pl.col("line"), pl.col("length")
+        """Cut the lines of a fixed-width file, leaving out blank ones."""
+        line = pl.col("line")
+        length = pl.col("length")
         spans = {piece: span_of(piece) or range(1, 2) for piece in self.layout.pieces}
-        last = max(spans[piece][-1] for piece in self.layout.needed_pieces)
+        pieces = []
+        for piece, span in spans.items():
+            text = line.str.slice(span[0] - 1, len(span))
+            pieces.append(pl.when(length >= span[0]).then(text).alias(piece_column(piece)))
+        needed_length = max(spans[piece][-1] for piece in self.layout.needed_pieces)
+        problem = pl.when(length < needed_length).then(pl.lit(f"the line has fewer than {needed_length} characters"))
         rows = lines.filter(line.str.strip_chars_start() != "").with_columns(length=line.str.len_chars())
-        return rows.select(
-            "row",
-            *(
-                pl.when(length >= span[0]).then(line.str.slice(span[0] - 1, len(span))).alias(piece_column(piece))
-                for piece, span in spans.items()
-            ),
-            problem=pl.when(length < last).then(pl.lit(f"the line has fewer than {last} characters")),
-        )
+        return rows.select("row", *pieces, problem=problem)
 
     def _by_separator(self, lines: pl.DataFrame, *, has_quotes: bool) -> pl.DataFrame:
+        """Cut lines that may have quotes, or too few or too many cells, leaving out those with nothing in them."""
         indexes = {piece: self.index_of(piece) for piece in self.layout.pieces}
-        width = len(self.header) or max(index or 0 for index in indexes.values()) + 1
-        cells = (_QuotedCells if has_quotes else _PlainCells)(self.separator, width)
+        last_index_read = max((index or 0 for index in indexes.values()), default=0)
+        width = len(self.header) or last_index_read + 1
+        cells = _QuotedCells(self.separator, width) if has_quotes else _PlainCells(self.separator, width)
+        pieces = []
+        for piece, index in indexes.items():
+            text = pl.lit(None, pl.String) if index is None else cells.at(index)
+            pieces.append(text.alias(piece_column(piece)))
         rows = lines.filter(pl.col("line").str.strip_chars(cells.padding) != "")
+        return rows.with_columns(cells=cells.split()).select("row", *pieces, problem=self._wrong_width(cells, indexes))
 
-        def cell(index: int | None) -> pl.Expr:
-            return pl.lit(None, pl.String) if index is None else cells.at(index)
+    def _wrong_width(self, cells: "_PlainCells", indexes: dict[str, int | None]) -> pl.Expr:
+        """Return the problem of a row that does not match the header or, with no header, stops short of a piece."""
+        if not self.header:
+            last_needed = max(indexes[piece] or 0 for piece in self.layout.needed_pieces)
+            is_short = cells.at(last_needed).is_null()
+            return pl.when(is_short).then(pl.lit(f"the row has fewer than {last_needed + 1} values"))
+        is_short = cells.at(cells.width - 1).is_null()
+        is_long = cells.rest().str.strip_chars(cells.padding) != ""
+        return (
+            pl.when(is_short)
+            .then(pl.lit("the row has fewer values than the header"))
+            .when(is_long)
+            .then(pl.lit("the row has more values than the header"))
+        )
 
-        problem: pl.Expr
-        if self.header:
-            problem = (
-                pl.when(cell(width - 1).is_null())
-                .then(pl.lit("the row has fewer values than the header"))
-                .when(cells.rest().str.strip_chars(cells.padding) != "")
-                .then(pl.lit("the row has more values than the header"))
-            )
-        else:
-            last = max(indexes[piece] or 0 for piece in self.layout.needed_pieces)
-            problem = pl.when(cell(last).is_null()).then(pl.lit(f"the row has fewer than {last + 1} values"))
-        pieces = (cell(index).alias(piece_column(piece)) for piece, index in indexes.items())
-        return rows.with_columns(cells=cells.split()).select("row", *pieces, problem=problem)
+
+def _filled_rows(name: str, lines: list[str], *, separator: str, lines_to_pass: int) -> dict[int, list[str]]:
+    """Return the cells of each line that has any, by row number. Refuse a line with too many."""
+    rows = {}
+    for row, line in enumerate(lines[lines_to_pass:], lines_to_pass + 1):
+        cells = headers.cells_of(line, separator)
+        if any(cells):
+            limits.check_columns(name, row, len(cells))
+            rows[row] = cells
+    return rows
 
 
 class _PlainCells:
-    """The first cells of each line, in a block with no quotes."""
+    """Expressions for the first `width` cells of each line, in a block with no quotes."""
 
     def __init__(self, separator: str, width: int) -> None:
-        self.separator, self.width, self.padding = separator, width, f' \t"{separator}'
+        self.separator = separator
+        self.width = width
+        self.padding = f' \t"{separator}'  # Text that has only these characters holds no value.
 
     def split(self) -> pl.Expr:
+        """Return the column `cells`, which the other methods read."""
         return pl.col("line").str.splitn(self.separator, self.width + 1)
 
     def at(self, index: int) -> pl.Expr:
+        """Return one cell's text, or null where the line is too short to have it."""
         return pl.col("cells").struct.field(f"field_{index}")
 
     def rest(self) -> pl.Expr:
+        """Return whatever follows the first `width` cells."""
         return self.at(self.width)
 
 
 class _QuotedCells(_PlainCells):
-    """Patterns here have no groups, which would make them several times slower."""
+    """The same, for a block in which a cell may be quoted, as "a, b" or as Excel's ="0288".
+
+    Patterns here have no groups, which would make them several times slower.
+    """
 
     def split(self) -> pl.Expr:
-        mark = rf"\x{{{ord(self.separator):x}}}"
-        return (pl.col("line") + self.separator).str.extract_all(rf' *=?"(?:[^"]|"")*" *{mark}|[^{mark}]*{mark}')
+        separator = rf"\x{{{ord(self.separator):x}}}"  # By its code, since | means something in a pattern.
+        quoted_cell = rf' *=?"(?:[^"]|"")*" *{separator}'
+        plain_cell = rf"[^{separator}]*{separator}"
+        return (pl.col("line") + self.separator).str.extract_all(f"{quoted_cell}|{plain_cell}")
 
     def at(self, index: int) -> pl.Expr:
-        text = pl.col("cells").list.get(index, null_on_oob=True).str.strip_suffix(self.separator).str.strip_chars(" ")
-        inside = text.str.strip_prefix("=").str.strip_prefix('"').str.strip_suffix('"')
+        cell = pl.col("cells").list.get(index, null_on_oob=True)
+        text = cell.str.strip_suffix(self.separator).str.strip_chars(" ")
         is_quoted = text.str.contains(r'^=?".*"$')
-        return pl.when(is_quoted).then(inside.str.replace_all('""', '"', literal=True)).otherwise(text)
+        inside_quotes = text.str.strip_prefix("=").str.strip_prefix('"').str.strip_suffix('"')
+        unquoted = inside_quotes.str.replace_all('""', '"', literal=True)
+        return pl.when(is_quoted).then(unquoted).otherwise(text)
 
     def rest(self) -> pl.Expr:
         return pl.col("cells").list.slice(self.width).list.join("")

@@ -8,53 +8,86 @@ MS_IN = {Unit.SECONDS: 1000, Unit.TENTHS: 100, Unit.HUNDREDTHS: 10, Unit.MILLISE
 CLOCK = r"^(?:(?<hours>[0-9]{1,3}):)?(?<minutes>[0-5]?[0-9]):(?<seconds>[0-5][0-9])(?:\.(?<part>[0-9]{1,3}))?$"
 WITH_THOUSANDS = r"^[1-9][0-9]{0,2}(,[0-9]{3})+(\.[0-9]*)?$"
 LONGEST_MS = 10**10
-PLACES = 4
+PLACES = 4  # The decimal places that are read in a unit other than seconds.
+_MMMMSST = "^[0-9]{4}[0-5][0-9]{2}$"
+# Numbers that have nothing but zeros beyond the decimal places that are read.
+_EXACT_TO_THREE_PLACES = r"^([0-9]{1,7}(\.[0-9]{0,3}0*)?|\.[0-9]{1,3}0*)$"
+_EXACT_TO_FOUR_PLACES = r"^(0*[0-9]{1,9}(\.[0-9]{0,4}0*)?|\.[0-9]{1,4}0*)$"
+_WITH_DECIMAL_COMMA = r"^[0-9.]+,([0-9]{1,2}|[0-9]{4,})$"  # A comma before exactly three digits proves nothing.
+_WITH_DOUBTFUL_MARK = r"^([0-9.]+,[0-9]+|[1-9][0-9]{0,2}\.[0-9]{3})$"
 
 
 def milliseconds(text: pl.Series, unit: str) -> pl.Series:
-    """Null unless it is a whole number of milliseconds, from 0 up."""
-    frame, value = text.to_frame("text"), pl.col("text")
+    """Return durations in milliseconds, with null for any that is not a whole number of them, from 0 up."""
+    frame = text.to_frame("text")
     if unit == Unit.CLOCK:
-        return frame.select(_on_a_clock(value)).to_series()
+        return frame.select(_on_a_clock(pl.col("text"))).to_series()
     if unit == Unit.MMMMSST:
-        digits = frame.select(pl.when(value.str.contains("^[0-9]{4}[0-5][0-9]{2}$")).then(value).cast(pl.Int64))
-        return digits.select(value // 1000 * 60_000 + value % 1000 * 100).to_series()
-    read = frame.select(_counted(value, Unit(unit))).to_series()
-    if not read.has_nulls():
-        return read
-    plain = pl.when(value.str.contains(WITH_THOUSANDS)).then(value.str.replace_all(",", "", literal=True))
-    tidied = frame.select(value.str.strip_chars()).select(plain.otherwise(value))
-    return tidied.select(_counted(value, Unit(unit))).to_series()
+        return _from_mmmmsst(frame)
+    counted = _counted(pl.col("text"), Unit(unit))
+    durations = frame.select(counted).to_series()
+    if not durations.has_nulls():  # Most blocks need no tidying.
+        return durations
+    return _tidied(frame).select(counted).to_series()
 
 
 def holding_doubtful_marks(cells: pl.DataFrame, *, is_comma_suspect: bool) -> pl.DataFrame:
-    """Where decimals may be written with a comma, 1,500 and 1.500 could each be either number."""
+    """Give a problem to each row whose duration could be read in two ways.
+
+    Where decimals may be written with a comma, 1,500 and 1.500 could each be either number. That is so if some
+    duration plainly has a decimal comma, or if some has a comma and `is_comma_suspect`.
+    """
     if not cells["seconds"].str.contains(",", literal=True).any():
         return cells
     cells = cells.with_columns(pl.col("seconds").str.strip_chars())
-    has_decimal_commas = cells["seconds"].str.contains(r"^[0-9.]+,([0-9]{1,2}|[0-9]{4,})$").any()
+    has_decimal_commas = cells["seconds"].str.contains(_WITH_DECIMAL_COMMA).any()
     if not (has_decimal_commas or is_comma_suspect):
         return cells
-    is_doubtful = pl.col("seconds").str.contains(r"^([0-9.]+,[0-9]+|[1-9][0-9]{0,2}\.[0-9]{3})$")
-    cause = pl.lit("column seconds: the file's commas could mark decimals or thousands; write 1234.5")
-    return cells.with_columns(problem=pl.coalesce("problem", pl.when(is_doubtful).then(cause)))
+    is_doubtful = pl.col("seconds").str.contains(_WITH_DOUBTFUL_MARK)
+    problem = pl.lit("column seconds: the file's commas could mark decimals or thousands; write 1234.5")
+    return cells.with_columns(problem=pl.coalesce("problem", pl.when(is_doubtful).then(problem)))
+
+
+def _tidied(frame: pl.DataFrame) -> pl.DataFrame:
+    """Return the column `text` without spaces around it, or commas between its thousands."""
+    text = pl.col("text")
+    without_commas = text.str.replace_all(",", "", literal=True)
+    trimmed = frame.select(text.str.strip_chars())
+    return trimmed.select(pl.when(text.str.contains(WITH_THOUSANDS)).then(without_commas).otherwise(text))
 
 
 def _counted(text: pl.Expr, unit: Unit) -> pl.Expr:
+    """Return the milliseconds in a decimal number of units, worked out in integers so that nothing is rounded."""
     if unit == Unit.SECONDS:  # The usual case needs no division.
-        is_exact = text.str.contains(r"^([0-9]{1,7}(\.[0-9]{0,3}0*)?|\.[0-9]{1,3}0*)$")
-        return pl.when(is_exact).then(_digits(text, 3))
-    is_exact = text.str.contains(r"^(0*[0-9]{1,9}(\.[0-9]{0,4}0*)?|\.[0-9]{1,4}0*)$")
-    scaled = pl.when(is_exact).then(_digits(text, PLACES)) * MS_IN[unit]
-    return pl.when(scaled % 10**PLACES == 0, scaled < LONGEST_MS * 10**PLACES).then(scaled // 10**PLACES)
+        is_exact = text.str.contains(_EXACT_TO_THREE_PLACES)
+        return pl.when(is_exact).then(_with_point_moved(text, places=3))
+    scale = 10**PLACES
+    is_exact = text.str.contains(_EXACT_TO_FOUR_PLACES)
+    scaled_ms = pl.when(is_exact).then(_with_point_moved(text, places=PLACES)) * MS_IN[unit]
+    is_whole = scaled_ms % scale == 0
+    is_believable = scaled_ms < LONGEST_MS * scale
+    return pl.when(is_whole, is_believable).then(scaled_ms // scale)
 
 
-def _digits(text: pl.Expr, places: int) -> pl.Expr:
+def _with_point_moved(text: pl.Expr, *, places: int) -> pl.Expr:
+    """Return a decimal number as an integer, with its point moved to the right: 1.5 gives 1500 at three places."""
     return text.cast(pl.Decimal(18, places), strict=False).to_physical().cast(pl.Int64)
 
 
+def _from_mmmmsst(frame: pl.DataFrame) -> pl.Series:
+    """Read four digits of minutes, two of seconds and one of tenths, so that 0001305 is 90.5 seconds."""
+    value = pl.col("text")
+    integers = frame.select(pl.when(value.str.contains(_MMMMSST)).then(value).cast(pl.Int64))
+    minutes = value // 1000
+    tenths = value % 1000
+    return integers.select(minutes * MS_IN[Unit.MINUTES] + tenths * MS_IN[Unit.TENTHS]).to_series()
+
+
 def _on_a_clock(text: pl.Expr) -> pl.Expr:
-    group = text.str.extract_groups(CLOCK).struct.field
-    hours, minutes, seconds = (group(name).cast(pl.Int64, strict=False) for name in ("hours", "minutes", "seconds"))
-    thousandths = group("part").str.pad_end(3, "0").cast(pl.Int64).fill_null(0)
-    return ((hours.fill_null(0) * 60 + minutes) * 60 + seconds) * 1000 + thousandths
+    """Read H:MM:SS or MM:SS, with up to three decimal places."""
+    groups = text.str.extract_groups(CLOCK).struct
+    hours = groups.field("hours").cast(pl.Int64, strict=False).fill_null(0)
+    minutes = groups.field("minutes").cast(pl.Int64, strict=False)
+    seconds = groups.field("seconds").cast(pl.Int64, strict=False)
+    thousandths = groups.field("part").str.pad_end(3, "0").cast(pl.Int64).fill_null(0)
+    return ((hours * 60 + minutes) * 60 + seconds) * 1000 + thousandths

@@ -16,14 +16,19 @@ BLOCK_CHARACTERS = 35_000_000
 # A block of very short lines is cut sooner, since each line takes memory of its own.
 BLOCK_LINES = 500_000
 # So is a block of many cells. Those in quotes take about three times as much.
-BLOCK_CELLS, FEWEST_LINES = 4_500_000, 20_000
-READ_CHARACTERS = 250_000
+BLOCK_CELLS = 4_500_000
+_WEIGHT_OF_A_QUOTED_CELL = 3
+FEWEST_LINES = 20_000
+READ_CHARACTERS = 250_000  # How much of a block is read at a time.
 
 
 def first_lines(text: TextIO, name: str) -> list[str]:
-    """Enough to find the header and the layout by."""
+    """Read and return enough lines to find the header and the layout by. Refuse a file that is not text."""
     lines: list[str] = []
-    while len(lines) < ROWS_SEARCHED and (line := text.readline(limits.LONGEST_LINE)):
+    while len(lines) < ROWS_SEARCHED:
+        line = text.readline(limits.LONGEST_LINE)
+        if not line:
+            break
         if len(line) >= limits.LONGEST_LINE:
             raise limits.line_too_long(name, len(lines) + 1)
         if not lines:
@@ -33,32 +38,36 @@ def first_lines(text: TextIO, name: str) -> list[str]:
 
 
 class Block:
-    """Whole lines as UTF-8 `content`: the text, and as much more as fits. Few need splitting into `lines`."""
+    """A run of whole lines: the given text, and as much of `more` as fits.
+
+    `content` has them as UTF-8, and `height` counts them. Few blocks ever need splitting into `lines`.
+    """
 
     def __init__(self, text: str, first_row: int, *, more: TextIO | None = None, most_lines: int = BLOCK_LINES) -> None:
+        buffer = io.BytesIO()
         # An empty line goes first, or Polars could take the text's first bytes for a BOM or a sign of compression.
-        written, line_ends = io.BytesIO(), text.count("\n")
-        written.write(f"\n{text}".encode())
-        while more and written.tell() <= BLOCK_CHARACTERS and line_ends < most_lines:
-            if not (piece := more.read(READ_CHARACTERS)):
-                break
-            written.write(piece.encode())
-            line_ends += piece.count("\n")
-        rest_of_line = more.readline(limits.LONGEST_LINE) if more else ""
-        written.write(rest_of_line.encode())
-        line_ends += rest_of_line.count("\n")
+        buffer.write(f"\n{text}".encode())
+        line_ends = text.count("\n")
+        if more:
+            line_ends += _fill(buffer, more, lines_wanted=most_lines - line_ends)
         # PostgreSQL stores no NUL, and any cell may end up in a held reason.
-        content = written.getvalue().replace(b"\0", "\N{REPLACEMENT CHARACTER}".encode())
+        content = buffer.getvalue().replace(b"\0", "\N{REPLACEMENT CHARACTER}".encode())
         self.content = content.removesuffix(END_OF_FILE_MARK.encode())
-        self.first_row, self.height = first_row, line_ends + (not self.content.endswith(b"\n"))
+        self.first_row = first_row
+        self.height = line_ends if self.content.endswith(b"\n") else line_ends + 1
         self.has_quotes = b'"' in self.content
 
     @cached_property
     def lines(self) -> pl.DataFrame:
+        """Each `line`, with its `row` number in the file."""
         return pl.read_lines(self.content, name="line").slice(1).with_row_index("row", offset=self.first_row)
 
     def first_long_row(self) -> int | None:
-        """A line that is too long covers one of these stretches from end to end."""
+        """Return the number of the first line that is too long, if there is one.
+
+        Such a line would cover a whole stretch of half the limit. So if every stretch has a line end, there is none,
+        and the block need not be split.
+        """
         stretch = limits.LONGEST_LINE // 2
         starts = range(0, len(self.content) - stretch + 1, stretch)
         if all(self.content.find(b"\n", start, start + stretch) >= 0 for start in starts):
@@ -67,15 +76,44 @@ class Block:
         return too_long["row"][0] if too_long.height else None
 
 
+def _fill(buffer: io.BytesIO, text: TextIO, *, lines_wanted: int) -> int:
+    """Copy text into the buffer until a block is full, and on to the end of that line. Return the line ends copied."""
+    line_ends = 0
+    while buffer.tell() <= BLOCK_CHARACTERS and line_ends < lines_wanted:
+        chunk = text.read(READ_CHARACTERS)
+        if not chunk:
+            break
+        buffer.write(chunk.encode())
+        line_ends += chunk.count("\n")
+    rest_of_line = text.readline(limits.LONGEST_LINE)
+    buffer.write(rest_of_line.encode())
+    return line_ends + rest_of_line.count("\n")
+
+
 def blocks(text: TextIO, name: str, *, already_read: list[str], first_row: int) -> Iterator[Block]:
-    most_lines = min(BLOCK_LINES, max(FEWEST_LINES, BLOCK_CELLS // max(map(_weight_in_cells, already_read), default=1)))
-    while (block := Block("".join(already_read), first_row, more=text, most_lines=most_lines)).height:
-        already_read = []
-        if row := block.first_long_row():
-            raise limits.line_too_long(name, row)
+    """Yield the lines that were already read, and the rest of the text, in blocks. Refuse a line that is too long."""
+    most_lines = _lines_in_a_block(already_read)
+    opening = "".join(already_read)
+    while True:
+        block = Block(opening, first_row, more=text, most_lines=most_lines)
+        if not block.height:
+            return
+        if long_row := block.first_long_row():
+            raise limits.line_too_long(name, long_row)
+        opening = ""
         first_row += block.height
         yield block
 
 
+def _lines_in_a_block(sample_lines: list[str]) -> int:
+    """Return how many lines a block should have, if they are like the heaviest of these."""
+    heaviest = max(map(_weight_in_cells, sample_lines), default=1)
+    lines_that_fit = max(FEWEST_LINES, BLOCK_CELLS // heaviest)
+    return min(BLOCK_LINES, lines_that_fit)
+
+
 def _weight_in_cells(line: str) -> int:
-    return (max(map(line.count, SEPARATORS.values())) + 1) * (3 if '"' in line else 1)
+    cell_count = max(line.count(separator) for separator in SEPARATORS.values()) + 1
+    if '"' in line:
+        return cell_count * _WEIGHT_OF_A_QUOTED_CELL
+    return cell_count

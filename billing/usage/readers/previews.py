@@ -11,13 +11,16 @@ from billing.usage.readers.files import BlockReader
 
 
 def sample_of(path: Path, name: str) -> str:
-    with open_text(path, name, ()) as (text, _):
-        return "".join(lines.first_lines(text, name)).replace("\0", "\N{REPLACEMENT CHARACTER}")
+    """Return a file's first lines, with any NUL replaced, because PostgreSQL cannot store one."""
+    with open_text(path, name, headings=()) as (text, _):
+        sample = "".join(lines.first_lines(text, name))
+    return sample.replace("\0", "\N{REPLACEMENT CHARACTER}")
 
 
 def read_sample(sample: str, layout: Layout) -> pl.DataFrame:
-    """Each row as an import would read it, including those that it would skip."""
+    """Return each row as an import would read it, including those that it would skip."""
     sample_lines = sample.split("\n")
     reader = BlockReader(layout, "The sample", sample_lines)
-    above = reader.cutter.lines_above
-    return reader.read(lines.Block("\n".join(sample_lines[above:]), first_row=above + 1))
+    lines_above = reader.cutter.lines_above
+    block = lines.Block("\n".join(sample_lines[lines_above:]), first_row=lines_above + 1)
+    return reader.read(block)

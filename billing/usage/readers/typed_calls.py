@@ -17,78 +17,107 @@ ROUNDING_MS = 1000  # Switches round the two durations separately.
 
 
 def parse(cells: pl.DataFrame, places: dict[str, str], layout: Layout = STANDARD) -> pl.DataFrame:
-    """`is_unreadable` marks the rows that count against the file's having this layout at all."""
-    dialled = {column: Numbers.of(cells[column]) for column in NUMBERS}
-    calls = cells.with_columns(
-        *start_times.starts(cells["start"], layout.date_format, layout.time_zone),
-        *(dialled[column].text for column in NUMBERS),
-        *(pl.col(column).str.strip_chars() for column in ("call_id", "jip") if (cells[column] != "").any()),
+    """Return the standard cells as typed calls, each with the places of its two ends, or with a `problem`.
+
+    `places` gives each area code's place. `is_unreadable` marks the problems that count against the file's having
+    this layout at all. Waiting for a rule and having a rounded number do not.
+    """
+    phone_numbers = {column: Numbers.of(cells[column]) for column in NUMBERS}
+    calls = _typed(cells, phone_numbers, layout)
+    if "answered_seconds" in cells:
+        calls = _with_ringing_apart(calls, layout)
+    if "unmapped" not in cells:
+        calls = calls.with_columns(unmapped=pl.lit(None, pl.String))
+    calls = calls.with_columns(problem=_first_problem(calls, _readability_checks(layout)))
+    rounded = _first_problem(calls, _rounding_checks(calls, phone_numbers))
+    calls = calls.with_columns(
+        is_unreadable=pl.col("problem").is_not_null(),
+        problem=pl.coalesce("problem", "unmapped", rounded),
+        calling_place=_calling_place(phone_numbers, calls["jip"], places),
+        called_place=phone_numbers["called"].places(places),
+    )
+    return calls.drop("seconds", "answered_seconds", strict=False)
+
+
+def _typed(cells: pl.DataFrame, phone_numbers: dict[str, Numbers], layout: Layout) -> pl.DataFrame:
+    """Return the cells with each value in its own type, and null where it cannot be read."""
+    start_and_is_utc = start_times.starts(cells["start"], date_format=layout.date_format, time_zone=layout.time_zone)
+    tidied_numbers = [phone_numbers[column].text for column in NUMBERS]
+    trimmed = [pl.col(column).str.strip_chars() for column in ("call_id", "jip") if (cells[column] != "").any()]
+    return cells.with_columns(
+        *start_and_is_utc,
+        *tidied_numbers,
+        *trimmed,
         trunk_group=by_word(cells["trunk_group"], pl.col("word").cast(pl.Categorical)),
         ms=durations.milliseconds(cells["seconds"], layout.duration_unit),
         direction=_one_of(cells["direction"], DIRECTIONS, DIRECTION),
         query=_one_of(cells["query"], QUERIES, QUERY),
         cic=by_word(cells["cic"], numbers.cic(pl.col("word")).cast(pl.Categorical)),
     )
-    if "answered_seconds" in cells:
-        calls = _from_answer(calls, layout)
-    if "unmapped" not in cells:
-        calls = calls.with_columns(unmapped=pl.lit(None, pl.String))
-    calls = calls.with_columns(problem=_first_cause(calls, _unreadable(layout)))
-    doubtful = [column for column in NUMBERS if not dialled[column].are_plain]
-    doubtful += ["call_id"] if calls.select(pl.col("call_id").is_between(*FIRST_DIGIT).any()).item() else []
-    calls = calls.with_columns(
-        is_unreadable=pl.col("problem").is_not_null(),
-        problem=pl.coalesce("problem", "unmapped", _first_cause(calls, _rounded(doubtful))),
-        calling_place=_calling_place(dialled, calls["jip"], places),
-        called_place=dialled["called"].places(places),
-    )
-    return calls.drop("seconds", "answered_seconds", strict=False)
-
-
-def _calling_place(dialled: dict[str, Numbers], jips: pl.Series, places: dict[str, str]) -> pl.Series:
-    """The first clue that gives one. Most calls need only the calling number."""
-    geographic = {code: place for code, place in places.items() if place != AreaCode.TOLL_FREE}
-    found = dialled["calling"].places(geographic)
-    if found.has_nulls() and (dialled["charge_number"].text != "").any():
-        found = found.fill_null(dialled["charge_number"].places(geographic))
-    if found.has_nulls() and (jips != "").any():
-        found = found.fill_null(numbers.place_of_jip(jips, geographic))
-    return found
-
-
-def _from_answer(calls: pl.DataFrame, layout: Layout) -> pl.DataFrame:
-    """An originating call counts from seizure. A terminating one's ringing is kept apart, for its tariff to decide."""
-    answered = pl.lit(durations.milliseconds(calls["answered_seconds"], layout.duration_unit))
-    is_impossible = answered > pl.col("ms") + ROUNDING_MS
-    cause = pl.lit("the time from answer is longer than the whole call; are the columns in another order?")
-    ringing = pl.when(pl.col("direction") == "terminating").then(pl.col("ms") - answered).otherwise(0)
-    return calls.with_columns(
-        ms=pl.col("ms") - ringing,
-        ringing_ms=ringing,
-        problem=pl.coalesce("problem", pl.when(is_impossible).then(cause)),
-    )
 
 
 def _one_of(cells: pl.Series, words: dict[str, str], kind: pl.Enum) -> pl.Series:
-    return by_word(cells, pl.col("word").str.to_lowercase().replace_strict(words, default=None, return_dtype=kind))
+    """Return what each cell means by the table `words`, in upper or lower case, or null if it is not there."""
+    meaning = pl.col("word").str.to_lowercase().replace_strict(words, default=None, return_dtype=kind)
+    return by_word(cells, meaning)
 
 
-def _first_cause(calls: pl.DataFrame, checks: dict[str, pl.Expr]) -> pl.Expr:
-    """Most blocks fail no check, and then no text need be built."""
-    failed = {cause: fails for cause, fails in checks.items() if calls.select(fails.any()).item()}
-    return pl.coalesce("problem", *(pl.when(fails).then(pl.lit(cause)) for cause, fails in failed.items()))
+def _calling_place(phone_numbers: dict[str, Numbers], jips: pl.Series, places: dict[str, str]) -> pl.Series:
+    """Return where each call began, by the first clue that says: calling number, charge number, and then JIP.
+
+    Most calls need only the calling number, so the others are looked at only if need be.
+    """
+    geographic = {code: place for code, place in places.items() if place != AreaCode.TOLL_FREE}
+    charge_numbers = phone_numbers["charge_number"]
+    origins = phone_numbers["calling"].places(geographic)
+    if origins.has_nulls() and (charge_numbers.text != "").any():
+        origins = origins.fill_null(charge_numbers.places(geographic))
+    if origins.has_nulls() and (jips != "").any():
+        origins = origins.fill_null(numbers.place_of_jip(jips, geographic))
+    return origins
 
 
-def _unreadable(layout: Layout) -> dict[str, pl.Expr]:
+def _with_ringing_apart(calls: pl.DataFrame, layout: Layout) -> pl.DataFrame:
+    """Move a terminating call's time before answer from `ms` to `ringing_ms`, for its tariff to decide about.
+
+    An originating call counts from seizure, the moment that it takes a trunk, so its ringing stays in `ms`.
+    """
+    answered_ms = pl.lit(durations.milliseconds(calls["answered_seconds"], layout.duration_unit))
+    is_impossible = answered_ms > pl.col("ms") + ROUNDING_MS
+    problem = pl.lit("the time from answer is longer than the whole call; are the columns in another order?")
+    ringing_ms = pl.when(pl.col("direction") == "terminating").then(pl.col("ms") - answered_ms).otherwise(0)
+    return calls.with_columns(
+        ms=pl.col("ms") - ringing_ms,
+        ringing_ms=ringing_ms,
+        problem=pl.coalesce("problem", pl.when(is_impossible).then(problem)),
+    )
+
+
+def _first_problem(calls: pl.DataFrame, checks: dict[str, pl.Expr]) -> pl.Expr:
+    """Return the problem that a row has already, or else that of the first check that it fails.
+
+    `checks` gives each problem's text, and which rows have it. Most blocks fail no check, and then no text is built.
+    """
+    problems = []
+    for problem, fails in checks.items():
+        if calls.select(fails.any()).item():
+            problems.append(pl.when(fails).then(pl.lit(problem)))
+    return pl.coalesce("problem", *problems)
+
+
+def _readability_checks(layout: Layout) -> dict[str, pl.Expr]:
+    """Return the checks for values that cannot be read."""
+
     def column(name: str) -> str:
         place = layout.columns.get(name, name)
         return f"column {name}" if place == name else f"column {place} ({name})"
 
-    like, unit = layout.date_format or "2026-01-31 23:59:59", Unit(layout.duration_unit)
+    example_start = layout.date_format or "2026-01-31 23:59:59"
+    unit = Unit(layout.duration_unit)
     length = "a number of seconds from 0 up, to a thousandth" if unit == Unit.SECONDS else f"a length in {unit.label}"
     is_mapped = pl.col("unmapped").is_null()
     return {
-        f"{column('start')}: not a date and time like {like}": pl.col("start").is_null(),
+        f"{column('start')}: not a date and time like {example_start}": pl.col("start").is_null(),
         f"{column('seconds')}: not {length}": pl.col("ms").is_null(),
         f"{column('direction')}: neither O nor T": pl.col("direction").is_null() & is_mapped,
         f"{column('trunk_group')}: blank": (pl.col("trunk_group") == "") & is_mapped,
@@ -96,8 +125,13 @@ def _unreadable(layout: Layout) -> dict[str, pl.Expr]:
     }
 
 
-def _rounded(columns: list[str]) -> dict[str, pl.Expr]:
+def _rounding_checks(calls: pl.DataFrame, phone_numbers: dict[str, Numbers]) -> dict[str, pl.Expr]:
+    """Return the checks for numbers like 4.06556E+09, for only the columns that could have one."""
+    doubtful_columns = [column for column in NUMBERS if not phone_numbers[column].are_plain]
+    some_id_starts_with_a_digit = calls.select(pl.col("call_id").is_between(*FIRST_DIGIT).any()).item()
+    if some_id_starts_with_a_digit:
+        doubtful_columns.append("call_id")
     return {
         f"column {column}: a spreadsheet has rounded the number": pl.col(column).str.contains(numbers.MANGLED)
-        for column in columns
+        for column in doubtful_columns
     }
