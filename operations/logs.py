@@ -15,6 +15,7 @@ from urllib.parse import unquote
 from django.http import HttpRequest, HttpResponse
 
 logger = logging.getLogger(__name__)
+request_logger = logging.getLogger("meetpoint.config.logs")  # The manual gives this name, and log filters rely on it.
 
 LEVELS = ("debug", "info", "warning", "error")
 
@@ -134,7 +135,7 @@ def request_log(get_response: Callable[[HttpRequest], HttpResponse]) -> Callable
         response = get_response(request)
         milliseconds = round((time.monotonic() - started) * 1000)
         fields = {"method": request.method, "path": request.path, "status": response.status_code, "ms": milliseconds}
-        logger.info("Request", extra={"fields": fields})
+        request_logger.info("Request", extra={"fields": fields})
         return response
 
     return answer

@@ -21,7 +21,7 @@ from common.money import plain, round_half_up, share
 from tariffs.terms.usage import Floor, PiuRule, TollRule, Wireless
 from tariffs.vocabulary import Carries, Direction, FactorKind, Traffic
 
-# The origin of a share that nobody reported or measured. Issued lines store these words, and a review looks for them.
+# The origin of a share that nobody reported or measured.
 DEFAULT = "Tariff default"
 _MS_A_SECOND = 1000
 
@@ -33,6 +33,7 @@ class Finding:
     share: Fraction
     origin: str
     section: str
+    is_default: bool = False  # Nobody reported or measured it, so a clerk should know.
 
 
 @dataclass(frozen=True)
@@ -150,7 +151,7 @@ class Jurisdictions:
                 piu = self._factor_on_file(source, trunk_group=trunk_group, section=rule.citation)
             if piu:
                 return piu
-        return Finding(share=share(rule.default), origin=DEFAULT, section=rule.citation)
+        return Finding(share=share(rule.default), origin=DEFAULT, section=rule.citation, is_default=True)
 
     def _measured_piu(self, rule: PiuRule, *, source: str, trunk_group: str) -> Finding | None:
         """Return the interstate share of the determined originating toll time, rounded to a whole percent.
@@ -186,7 +187,9 @@ class Jurisdictions:
     def _intramta(self, rule: Wireless, trunk_group: str) -> Finding:
         """Return the intraMTA share that is on file, or else the rule's default."""
         on_file = self._factor_on_file(FactorKind.INTRAMTA, trunk_group=trunk_group, section=rule.citation)
-        return on_file or Finding(share=share(rule.default_intramta), origin=DEFAULT, section=rule.citation)
+        return on_file or Finding(
+            share=share(rule.default_intramta), origin=DEFAULT, section=rule.citation, is_default=True
+        )
 
     def _voip(self, usage: Usage) -> Finding | None:
         """Return the VoIP share, from the customer's PVU-A and the carrier's PVU-B. A missing one counts as 0.

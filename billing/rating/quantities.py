@@ -89,6 +89,12 @@ def _portion_working(portion: Portion, unit: Unit) -> dict[str, object]:
     return {"trunk_group": portion.trunk_group, "what": portion.what, "weight": plain(weight), "factors": factors}
 
 
-def _finding_working(step: str, finding: Finding) -> dict[str, str]:
+def _finding_working(step: str, finding: Finding) -> dict[str, object]:
     percent = round_half_up(finding.share * 100, _PERCENT_PLACES)
-    return {"step": step, "percent": plain(percent), "origin": finding.origin, "section": finding.section}
+    return {
+        "step": step,
+        "percent": plain(percent),
+        "origin": finding.origin,
+        "section": finding.section,
+        "is_default": finding.is_default,
+    }

@@ -7,7 +7,6 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
-from billing.rating.jurisdiction import DEFAULT
 from billing.rating.usage_lines import multiplier
 from billing.runs.bill_contents import Bill
 from billing.usage.models import UsageFile
@@ -83,7 +82,7 @@ def _held_calls(bill: Bill) -> Iterator[Flag]:
 def _default_factors(bill: Bill) -> Iterator[Flag]:
     for line in bill.lines:
         for factor in (factor for portion in line.working.get("portions", ()) for factor in portion["factors"]):
-            if factor["origin"] == DEFAULT:
+            if factor.get("is_default"):
                 what = f"{line.direction} {line.traffic} calls"
                 yield (
                     f"default {what}",
