@@ -1,3 +1,3 @@
 import pytest
 
-pytest.register_assert_rewrite(*(f"tests.faults.{name}" for name in ("forking", "stories", "trials")))
+pytest.register_assert_rewrite(*(f"tests.faults.{name}" for name in ("forks", "stories", "trials")))

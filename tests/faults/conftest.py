@@ -1,7 +1,7 @@
 import pytest
 
 from tests.faults import stories
-from tests.faults.forking import Forked
+from tests.faults.forks import Forked
 from tests.faults.servers import Redis
 from tests.faults.trials import Trial
 from tests.installation import REDIS

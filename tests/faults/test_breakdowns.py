@@ -6,7 +6,7 @@ from urllib.request import Request, urlopen
 import pytest
 
 from operations.management.base import CUT_SHORT
-from tests.faults.forking import Forked, points
+from tests.faults.forks import Forked, points
 from tests.faults.servers import Postgres, SmallDisk
 from tests.faults.stories import Billing, Importing, WorkerBilling, WorkerImporting
 from tests.faults.trials import Trial

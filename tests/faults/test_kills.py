@@ -5,7 +5,7 @@ import signal
 
 import pytest
 
-from tests.faults.forking import points
+from tests.faults.forks import points
 from tests.faults.stories import Billing, Importing, WorkerBilling, WorkerImporting
 
 pytestmark = pytest.mark.slow

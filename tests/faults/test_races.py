@@ -4,7 +4,7 @@ import pytest
 
 from tests.company import as_csv
 from tests.faults.books import read_books
-from tests.faults.forking import points
+from tests.faults.forks import points
 from tests.faults.stories import Billing, write_files
 from tests.faults.trials import bills_mailed
 

@@ -14,8 +14,8 @@ from operations.backups import tables as table_files
 from operations.backups.backup import back_up
 from operations.retention import purge_old_calls
 from tests.company import CALL_COLUMNS, as_csv, call, refused, rows_of
+from tests.contents import run_all, stored_files, tables
 from tests.installation import Installation
-from tests.keeping import run_all, stored_files, tables
 
 # Halfway through the tables, another connection imports calls and issues a bill.
 BUSY_BACKUP = """

@@ -6,8 +6,8 @@ from urllib.request import urlopen
 
 import pytest
 
+from tests.contents import tables
 from tests.installation import free_port, wait_for
-from tests.keeping import tables
 
 DEBUG = ("runserver", "--settings", "config.debug_settings")
 

@@ -14,8 +14,8 @@ import pytest
 import yaml
 
 from tests.company import refused
+from tests.contents import tables
 from tests.installation import REDIS, ROOT, free_port, wait_for
-from tests.keeping import tables
 
 SERVICES = yaml.safe_load((ROOT / "compose.yaml").read_text())["services"]
 SITE = "https://billing.example.com"

@@ -11,7 +11,7 @@ from tests.roles.api_doors import api_doors
 from tests.roles.books import open_books
 from tests.roles.button_doors import button_doors, site_doors
 from tests.roles.doors import ROLES, roles_by_work, routes
-from tests.roles.knocking import METHODS, knock, sign_in_everyone
+from tests.roles.knocks import METHODS, knock, sign_in_everyone
 from tests.roles.record_doors import record_doors
 
 DOORS = record_doors() | button_doors() | site_doors() | api_doors()

@@ -10,7 +10,7 @@ from django.urls import reverse
 
 from tests.installation import ROOT
 from tests.roles.doors import ROLES, routes
-from tests.roles.knocking import METHODS, knock, sign_in_everyone
+from tests.roles.knocks import METHODS, knock, sign_in_everyone
 from tests.roles.test_doors import DOORS
 
 IS_ON = "allauth" in settings.INSTALLED_APPS

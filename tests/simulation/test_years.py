@@ -8,7 +8,7 @@ from decimal import Decimal
 import pytest
 
 from tests.faults.books import Here, read_books
-from tests.faults.forking import Forked
+from tests.faults.forks import Forked
 from tests.faults.trials import bills_mailed
 from tests.simulation.customers import Customer, ShortPayer
 from tests.simulation.office import Office

@@ -13,8 +13,8 @@ import pytest
 from operations.backups import manifest
 from operations.backups.named_files import NamedFiles
 from tests.company import CALL_COLUMNS, as_csv, call, rows_of
+from tests.contents import run_all, stored_files, tables
 from tests.installation import SERVER, Installation
-from tests.keeping import run_all, stored_files, tables
 
 pytestmark = pytest.mark.slow
 
