@@ -11,6 +11,7 @@ from decimal import Decimal
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from common.calendars import YEARS
 from common.errors import Refusal
 
 if TYPE_CHECKING:
@@ -123,6 +124,8 @@ def rate_period(account: str, first_day: date, last_day: date) -> list["Line"]:
     The days are rated as one period, under the set-up as it stands now.
     """
     _check_days(first_day=first_day, last_day=last_day)
+    if last_day.year not in YEARS:
+        raise Refusal(f"The year of last_day must be from {YEARS[0]} to {YEARS[-1]}.")
     _start()
     from billing.runs.previews import preview_usage
 
@@ -132,7 +135,7 @@ def rate_period(account: str, first_day: date, last_day: date) -> list["Line"]:
 def export(name: str, *, first_day: date = date.min, last_day: date | None = None) -> list[dict[str, str]]:
     """Return the rows that the `export` command writes, each by its columns' names.
 
-    The days apply to the ledger's reports. The last is today, unless it is given.
+    `first_day` applies to the journal. `last_day` applies to it, ageing and balances, and is today unless it is given.
     """
     _start()
     from backoffice.exports import EXPORTS, Days

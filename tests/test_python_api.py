@@ -95,6 +95,7 @@ def test_every_export_is_what_the_command_writes(owing):
         (lambda: meetpoint.bill(account="B9"), "There is no account 'B9'"),
         (lambda: meetpoint.rate_period("B9", *JANUARY), "There is no account 'B9'"),
         (lambda: meetpoint.rate_period("A1", *reversed(JANUARY)), "last_day 2026-01-01 is before first_day"),
+        (lambda: meetpoint.rate_period("A1", date.min, date.max), "year of last_day must be from 1970"),
         (lambda: meetpoint.export("bills"), "Known exports: accounts"),
         (lambda: meetpoint.load("missing/accounts.csv"), "accounts.csv: cannot be read"),
         (lambda: meetpoint.import_usage("missing.csv"), "missing.csv: cannot be read"),
