@@ -5,6 +5,7 @@ import io
 from collections import defaultdict
 from contextlib import contextmanager
 from decimal import Decimal
+from importlib import resources
 from itertools import count
 from textwrap import dedent
 
@@ -94,6 +95,12 @@ class Driver:
         usual = {"tariff": "zayo-mt", "element": "access", "unit": "minute", "effective": "2013-03-12"}
         conditions = {"direction": "originating", "routing": "direct", "territory": "qwest"}
         self.load(rates=usual | conditions | {"rate": rate} | columns)
+
+    def revise_terms(self, terms, tariff="zayo-mt", effective="2026-01-01"):
+        """Load a shipped tariff with a revision, such as `terms.due_date = { days = 45, section = "2.6" }`."""
+        shipped = resources.files("tariffs").joinpath(f"filings/{tariff}.toml").read_text(encoding="utf-8")
+        revision = f"[[revisions]]\neffective = {effective}\n{dedent(terms)}"
+        self.run("load", self.write(f"{tariff}.toml", f"{shipped}\n{revision}\n"))
 
     def charge(self, amount, day="2026-01-15", **columns):
         usual = {"reference": f"C{next(self._file_numbers)}", "account": "A1", "element": "special_construction"}

@@ -226,3 +226,13 @@ def test_the_upgrade_gives_each_older_direction_its_origin(owing, clerk):
         PaymentDirection.objects.update(origin=add_column.field.default)
         fill_column.code(apps, None)
     assert origins_and_reasons() == EVERY_ORIGIN
+
+
+def test_a_revised_late_charge_leaves_the_earlier_bills_theirs(owing):
+    owing.revise_terms(
+        'terms.late_charge = { percent = 1, marks = "monthly_from_due_date", section = "2" }', effective="2026-03-01"
+    )
+    owing.charge(200, "2026-02-15")
+    owing.bill("2026-04-01")
+    # 1.5% of February's $1,000 on March 3, and 1% of March's $200 on March 31.
+    assert owing.columns("lines", "amount", kind="late") == ["15.00", "2.00"]
