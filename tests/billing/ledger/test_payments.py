@@ -233,6 +233,7 @@ def test_a_revised_late_charge_leaves_the_earlier_bills_theirs(owing):
         'terms.late_charge = { percent = 1, marks = "monthly_from_due_date", section = "2" }', effective="2026-03-01"
     )
     owing.charge(200, "2026-02-15")
+    owing.bill("2026-03-01")
     owing.bill("2026-04-01")
     # 1.5% of February's $1,000 on March 3, and 1% of March's $200 on March 31.
     assert owing.columns("lines", "amount", kind="late") == ["15.00", "2.00"]
