@@ -33,7 +33,7 @@ from billing.ledger.ageing import AGEING_TITLES, ageing
 from billing.ledger.models import Entry, Invoice, InvoiceLine
 from billing.rating.lines import Kind
 from billing.runs import documents
-from billing.runs.models import HeldBill, Undercharge
+from billing.runs.models import HeldBill, RuleDifference, Undercharge
 from billing.usage.models import OUTCOMES, HeldCalls, UsageFile
 from common.db.edits import kind_of_record, what_changed
 from common.files.tables import csv_bytes
@@ -133,6 +133,12 @@ def _held_bills(days: Days) -> Export:
     return _table(HeldBill.objects.select_related("account"), columns=["account", "bill_date", "reason"])
 
 
+def _rule_differences(days: Days) -> Export:
+    """Return what an upgrade's rules found in periods that were already billed."""
+    differences = RuleDifference.objects.select_related("account")
+    return _table(differences, columns=["account", "description", "amount", "status", "decided"])
+
+
 def _undercharges(days: Days) -> Export:
     """Return the charges that were left off bills because they were too old to bill."""
     return _table(
@@ -203,6 +209,7 @@ EXPORTS: dict[str, Callable[[Days], Export]] = {
     "lines": _lines,
     "held_bills": _held_bills,
     "undercharges": _undercharges,
+    "upgrade_differences": _rule_differences,
     "ageing": _ageing,
     "balances": _balances,
     "journal": _journal,

@@ -92,6 +92,7 @@ NAVIGATION = [
         _model_list("Payment batches", icon="stacks", model="ledger.paymentbatch"),
         _model_list("Bank files", icon="description", model="bank.bankfile"),
         _model_list("Too old to bill", icon="history_toggle_off", model="runs.undercharge"),
+        _model_list("Upgrade differences", icon="difference", model="runs.ruledifference"),
         _model_list("Re-rating orders", icon="replay", model="accounts.backdating"),
         folded=True,
     ),

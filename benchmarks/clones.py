@@ -25,6 +25,7 @@ IDS_IN_TEXT = {
         "payment:": "ledger_payment",
         "deposit:": "deposits_deposit",
         "hold:": "ledger_hold",
+        "grant|": "ledger_hold",
     },
 }
 

@@ -9,8 +9,9 @@ from datetime import date
 from decimal import Decimal
 
 from billing.ledger import bookkeeping
-from billing.ledger.grants import scope_of
+from billing.ledger.charge_changes import is_a_charge, part_of
 from billing.ledger.models import Hold, Invoice, InvoiceLine
+from billing.rating.lines import Kind
 from common.db.locks import locked
 from common.errors import Refusal, refuse_if_ahead
 from common.files.storage import keep_document
@@ -139,6 +140,9 @@ def _check_items(claim: Claim, items: Items) -> None:
         disputed = amount or line.amount
         if line.invoice_id != invoice.pk or not 0 < disputed <= line.amount:
             raise Refusal(f"line {line.number} of {invoice} charged {dollars(line.amount)}", field="lines")
+        if not is_a_charge(line.as_line()):
+            cause = f"line {line.number} of {invoice} changes a credit. Name the charge, on the bill that carried it"
+            raise Refusal(cause, field="lines")
     items_total = total(line.amount if amount is None else amount for line, amount in items.items())
     all_have_amounts = None not in items.values()
     if claim.amount > items_total or (all_have_amounts and claim.amount != items_total):
@@ -154,7 +158,20 @@ def _place_hold(claim: Claim) -> None:
     """Write the claim's hold into the ledger, or bring the one that it has up to date with its amount and lines."""
     hold = claim.hold or Hold(invoice=claim.invoice, reference=claim.reference, opened=claim.received)
     hold.amount = claim.amount
-    hold.scopes = sorted({scope_of(item.line.as_line()) for item in claim.items.select_related("line")})
+    hold.scopes = sorted({part_of(item.line.as_line()) for item in claim.items.select_related("line")})
+    hold.kind = _kind_of_charge(claim)
     bookkeeping.record(hold)
     claim.hold = hold
     claim.save()
+
+
+def _kind_of_charge(claim: Claim) -> str:
+    """Return the kind of charge that the claim's category names, or nothing if it is about the whole bill.
+
+    A claim for more than the bill's usage cannot be about usage alone, as when the wrong rate is a circuit's.
+    """
+    if claim.category == Claim.Category.OTHER:
+        return ""
+    if claim.category == Claim.Category.LATE_CHARGE:
+        return Kind.LATE if claim.invoice.late > 0 else ""
+    return Kind.USAGE if claim.amount <= claim.invoice.usage else ""

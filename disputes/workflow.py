@@ -12,7 +12,6 @@ from decimal import Decimal
 from django.contrib.auth.models import User
 
 from billing.ledger import bookkeeping
-from billing.ledger.adjustments import left_to_credit
 from billing.ledger.models import Hold
 from common.db.locks import locked
 from common.errors import Refusal, refuse_if_ahead
@@ -156,13 +155,13 @@ def can_be_reviewed(claim: Claim) -> bool:
 
 
 def _check_grant(claim: Claim, amount: Decimal, *, field: str) -> None:
-    """Refuse a grant that is above the claim, below its earlier grant, or more than the bill has left to credit."""
+    """Refuse a grant that is above the claim, or below its earlier grant.
+
+    Other credits are no reason to refuse one. The decision records it, and the bill credits only what is left.
+    """
     already_granted = claim.granted or ZERO
     if not already_granted <= amount <= claim.amount:
         raise Refusal(f"must be from {dollars(already_granted)} to {dollars(claim.amount)}", field=field)
-    left = left_to_credit(claim.invoice)
-    if amount - already_granted > left:
-        raise Refusal(f"only {dollars(left)} of {claim.invoice} has not been credited already", field=field)
 
 
 def _close(claim: Claim, *, stage: Claim.Stage, granted: Decimal, day: date) -> None:
@@ -181,6 +180,8 @@ def _close(claim: Claim, *, stage: Claim.Stage, granted: Decimal, day: date) -> 
             invoice=hold.invoice,
             reference=f"{hold.reference} (review)",
             scopes=hold.scopes,
+            kind=hold.kind,
+            first_claimed=hold.opened,
             amount=added,
             granted=added,
             opened=day,

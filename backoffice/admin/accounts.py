@@ -45,7 +45,7 @@ class RefundForm(StepForm):
     def prepare(self) -> None:
         """Offer to refund all of the account's money that is not applied to a bill."""
         allocation = standing_of(self.row).allocation(clock.today())
-        self.initial["amount"] = allocation.unapplied
+        self.initial["amount"] = allocation.refundable
 
 
 class ClosingForm(StepForm):

@@ -17,7 +17,7 @@ from billing.ledger.models import Adjustment, Invoice
 from billing.notices.actions import ready_to_restore
 from billing.notices.models import Notice
 from billing.orders.models import Order
-from billing.runs.models import BillRun, HeldBill
+from billing.runs.models import BillRun, HeldBill, RuleDifference
 from billing.runs.next_bill import count_due
 from billing.runs.print_counts import count_to_print
 from billing.usage.models import DailyTotal, HeldCalls, UsageFile
@@ -89,6 +89,7 @@ def _bills(today: date) -> Iterator[Work]:
         "Drafts that give money back", for_a_manager, url=f"{list_url(Invoice)}?needs=manager", permission=MANAGERS
     )
     yield _listed("Held bills", HeldBill)
+    yield _listed("Differences from an upgrade", RuleDifference, permission=MANAGERS, status="waiting")
     yield Work("Bills to print and mail", count_to_print(), url=list_url(Invoice, "print_and_mail"))
 
 

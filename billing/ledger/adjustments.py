@@ -5,7 +5,7 @@ from decimal import Decimal
 
 from billing.accounts.models import Account
 from billing.ledger.books import Book
-from billing.ledger.models import Adjustment, Invoice, InvoiceLine
+from billing.ledger.models import Adjustment, Invoice
 from billing.ledger.receivables import standing_of
 from billing.ledger.seals import save_sealed
 from billing.rating.lines import Kind, Line, line_key
@@ -61,24 +61,32 @@ def decide(adjustment: Adjustment, *, approve: bool, verdict: str = "", today: d
 
 
 def left_to_credit(invoice: Invoice) -> Decimal:
-    """Its charges, less what adjustments and grants have given back."""
-    adjusted = total(each.amount for each in invoice.adjustments.filter(status=Adjustment.Status.APPROVED))
+    """Return a bill's charges, less the credits and grants approved on it. A write-off gives way to a later credit."""
+    credits = invoice.adjustments.filter(status=Adjustment.Status.APPROVED, kind=Adjustment.Kind.CREDIT)
+    adjusted = total(credit.amount for credit in credits)
     granted = total(hold.granted for hold in invoice.holds.all())
     return max(invoice.new_charges - invoice.credits - adjusted - granted, ZERO)
 
 
 def _check_size(adjustment: Adjustment) -> None:
-    account, invoice = adjustment.account, adjustment.invoice
-    approved = account.adjustments.filter(status=Adjustment.Status.APPROVED).exclude(kind=Adjustment.Kind.DEBIT)
-    if invoice and adjustment.amount > (left := left_to_credit(invoice)):
-        raise Refusal(f"Only {dollars(left)} of {invoice} is left to credit.", field="amount")
+    """Refuse a credit for more than its bill charged, or a write-off of more than is unpaid."""
+    invoice = adjustment.invoice
     if adjustment.kind == Adjustment.Kind.WRITE_OFF:
-        billed = InvoiceLine.objects.filter(invoice__in=account.invoices.issued()).values_list("key", flat=True)
-        carried = set(billed.filter(key__startswith="adjustment|"))
-        waiting = total(each.amount for each in approved if adjustment_line(each).key not in carried)
-        owed = standing_of(account).allocation().balance - waiting
-        if adjustment.amount > owed:
-            raise Refusal(f"Only {dollars(max(owed, ZERO))} is owed and not yet written off.", field="amount")
+        unpaid = _left_to_write_off(adjustment.account, invoice)
+        if adjustment.amount > unpaid:
+            where = f" on {invoice}" if invoice else ""
+            raise Refusal(f"Only {dollars(unpaid)} is owed{where} and not yet written off.", field="amount")
+    elif invoice and adjustment.amount > left_to_credit(invoice):
+        raise Refusal(f"Only {dollars(left_to_credit(invoice))} of {invoice} is left to credit.", field="amount")
+
+
+def _left_to_write_off(account: Account, invoice: Invoice | None) -> Decimal:
+    """Return what is unpaid on the bill, or on the account, after the write-offs that are approved."""
+    standing = standing_of(account)
+    still_open = standing.allocation(write_offs=standing.write_offs).open
+    if invoice:
+        return total(still_open.get(invoice.bill_date, {}).values())
+    return total(amount for parts in still_open.values() for amount in parts.values())
 
 
 def adjustment_line(adjustment: Adjustment) -> Line:

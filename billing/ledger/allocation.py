@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
 
+from common.calendars import DAY
 from common.money import ZERO, total
 from common.words import Word
 
@@ -56,6 +57,19 @@ class Money:
     named_bills: Mapping[date, Decimal] = field(default_factory=dict)
 
 
+@dataclass(frozen=True, kw_only=True)
+class WriteOff:
+    """An amount that the carrier no longer expects, of one bill or of all those dated by its day."""
+
+    key: str
+    day: date
+    amount: Decimal
+    bill_date: date | None = None
+
+    def covers(self, bill_date: date) -> bool:
+        return bill_date == self.bill_date if self.bill_date else bill_date <= self.day
+
+
 @dataclass(frozen=True)
 class Applied:
     money: Money
@@ -72,9 +86,13 @@ class _Left:
 
 
 class Allocation:
-    """Money goes to the bills it names, then to principal, oldest first, then to late charges, then to disputes."""
+    """Money goes to the bills it names, then to principal, oldest first, then to late charges, then to disputes.
 
-    def __init__(self, debts: Iterable[Debt], money: Iterable[Money]) -> None:
+    Write-offs come after all of it, and cover only what is still unpaid. So money or a credit that comes later reduces
+    a write-off before it leaves anything owed to the customer.
+    """
+
+    def __init__(self, debts: Iterable[Debt], money: Iterable[Money], write_offs: Iterable[WriteOff] = ()) -> None:
         self.debts = {debt.bill_date: debt for debt in sorted(debts, key=lambda debt: debt.bill_date)}
         self.open: dict[date, dict[Part, Decimal]] = {}
         self.applied: list[Applied] = []
@@ -90,10 +108,21 @@ class Allocation:
             for each in arriving[day]:
                 self._receive(each)
             self._apply_waiting(day)
+        # Those that name a bill go first, since the others can fall on whatever is left.
+        self.write_offs = sorted(write_offs, key=lambda each: (not each.bill_date, each.day, each.key))
+        self.written_off: dict[tuple[str, date], Decimal] = defaultdict(Decimal)  # By write-off and bill.
+        self.recovered = ZERO  # Written off, and since paid or credited. The next bill takes it back.
+        if self.write_offs:
+            self._write_off(afterwards=max(self.debts.keys() | arriving.keys()) + DAY)
 
     @property
     def unapplied(self) -> Decimal:
         return total(left.amount for left in self._waiting)
+
+    @property
+    def refundable(self) -> Decimal:
+        """The credit balance, without money that only makes up for a write-off."""
+        return max(self.unapplied - self.recovered, ZERO)
 
     @property
     def balance(self) -> Decimal:
@@ -103,9 +132,41 @@ class Allocation:
         return self._by_bill[bill_date]
 
     def unpaid_principal(self, bill_date: date, *, at_end_of: date) -> Decimal:
-        """Not counting what is in dispute."""
+        """Return a bill's principal that was not paid, in dispute or written off at the end of a day."""
+        write_offs = [write_off for write_off in self.write_offs if write_off.day <= at_end_of]
+        if not write_offs:
+            return self._not_paid(bill_date, at_end_of)
+        unpaid = {bill: self._not_paid(bill, at_end_of) for bill in self.debts if bill <= bill_date}
+        for write_off in write_offs:
+            left = write_off.amount
+            for bill in filter(write_off.covers, unpaid):
+                covered = min(left, unpaid[bill])
+                unpaid[bill] -= covered
+                left -= covered
+        return unpaid[bill_date]
+
+    def _not_paid(self, bill_date: date, at_end_of: date) -> Decimal:
         paid = (each for each in self._by_bill[bill_date] if each.part == Part.PRINCIPAL and each.day <= at_end_of)
         return self.debts[bill_date].parts[Part.PRINCIPAL] - total(each.amount for each in paid)
+
+    def _write_off(self, *, afterwards: date) -> None:
+        """Cover what is unpaid.
+
+        What is left of a write-off is still in the balance, so it counts as money. It does so only after every real
+        fact, since it must put off no late charge.
+        """
+        for write_off in self.write_offs:
+            left = write_off.amount
+            for part in TO_ANY_BILL:
+                for bill_date in filter(write_off.covers, self.open):
+                    covered = min(left, self.open[bill_date][part])
+                    self.open[bill_date][part] -= covered
+                    self.written_off[write_off.key, bill_date] += covered
+                    left -= covered
+            self.recovered += left
+        if self.recovered:
+            self._receive(Money(afterwards, self.recovered))
+        self._apply_waiting(afterwards)
 
     def _credits(self) -> Iterable[Money]:
         for debt in self.debts.values():

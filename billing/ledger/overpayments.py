@@ -1,71 +1,113 @@
 """Interest on what was paid beyond a bill's corrected principal (Zayo 2.6.7)."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
 
 from billing.ledger.allocation import Allocation, Part
 from billing.ledger.books import Book
-from billing.ledger.receivables import BillOnFile, Standing
-from billing.rating.lines import Kind, Line, line_key
+from billing.ledger.charge_history import Effect
+from billing.ledger.receivables import BillOnFile, Overpaid, Standing
+from billing.rating.lines import Kind, Line
 from common.calendars import DAY
 from common.money import ZERO, dollars, plain, round_half_up, share, total
 from tariffs.terms import Terms
-from tariffs.terms.receivables import OverpaymentInterest
+
+TermsOn = Callable[[date], Terms]
+DAYS_A_MONTH = 30
+DAYS_A_YEAR = 365
 
 
-def interest_due(
-    standing: Standing,
-    this_bill: BillOnFile,
-    *,
-    cut_off: date,
-    terms_on: Callable[[date], Terms],
-    deposit_percent: Callable[[], Decimal],
+def overpayments(standing: Standing, this_bill: BillOnFile, *, cut_off: date, terms_on: TermsOn) -> list[Overpaid]:
+    """Return all the money that has earned interest, on every bill so far, with the payments as they now stand."""
+    overpaid: list[Overpaid] = []
+    for credited_on, lowered in _lowerings([*standing.bills, this_bill]).items():
+        rule = terms_on(credited_on).overpayment_interest
+        if rule is None or not any(lowered.values()):
+            continue
+        before = standing.allocation(credited_on - DAY, returned_by=cut_off, overpaid=overpaid, write_offs=())
+        for bill_date, amount in lowered.items():
+            paid_in_vain = _paid_in_vain(before, bill_date, lowered_by=amount, credited_on=credited_on)
+            overpaid += [each for each in paid_in_vain if (each.until - each.since).days > rule.free_days]
+    return overpaid
+
+
+def interest_lines(
+    overpaid: Iterable[Overpaid], standing: Standing, *, terms_on: TermsOn, deposit_percent: Callable[[], Decimal]
 ) -> Iterator[Line]:
-    """For every bill that corrected an earlier one, on the payments as they stand now."""
-    for bill in (*standing.bills, this_bill):
-        corrections: dict[date, Decimal] = defaultdict(Decimal)
-        for key, amount, corrects in bill.moving:
-            if corrects and not key.startswith("adjustment|"):
-                corrections[corrects] += amount
-        if corrections and (rule := terms_on(bill.bill_date).overpayment_interest):
-            before = standing.allocation(bill.bill_date - DAY, returned_by=cut_off)
-            yield from _lines(
-                before, corrections, credited_on=bill.bill_date, rule=rule, deposit_percent=deposit_percent()
+    """Yield a line for each overpaid bill and each bill that credited it."""
+    by_key = defaultdict(list)
+    for each in overpaid:
+        by_key[each.interest_key].append(each)
+    numbers = {bill.bill_date: bill.number for bill in standing.bills}
+    for key, amounts in by_key.items():
+        rule = terms_on(amounts[0].until).overpayment_interest
+        assert rule
+        daily = max(share(rule.percent_per_30_days) / DAYS_A_MONTH, share(deposit_percent()) / DAYS_A_YEAR)
+        earning = [(each.amount, (each.until - each.since).days) for each in amounts]
+        interest = round_half_up(daily * sum(Fraction(amount) * days for amount, days in earning))
+        working = " and ".join(f"{dollars(amount)} for {days} days" for amount, days in earning)
+        percent = plain(round_half_up(daily * DAYS_A_MONTH * 100, 4))
+        if interest:
+            yield Line(
+                kind=Kind.CREDITS,
+                key=key,
+                element="overpayment_interest",
+                description=f"Interest on the overpayment of {numbers[amounts[0].bill_date]}: {working}, "
+                f"at {percent}% for 30 days",
+                amount=-interest,
+                section=rule.citation,
+                book=Book.INTEREST,
             )
 
 
-def _lines(
-    before: Allocation,
-    corrections: dict[date, Decimal],
-    *,
-    credited_on: date,
-    rule: OverpaymentInterest,
-    deposit_percent: Decimal,
-) -> Iterator[Line]:
-    """`before` is the allocation without the corrections, which are amounts by the date of the bill they correct."""
-    daily = max(share(rule.percent_per_30_days) / 30, share(deposit_percent) / 365)
-    for bill_date, correction in corrections.items():
-        debt = before.debts[bill_date]
-        paid = [each for each in before.applied_to(bill_date) if each.part != Part.LATE]
-        overpaid = min(total(each.amount for each in paid) - max(debt.principal + correction, ZERO), -correction)
-        interest, working = Fraction(0), []
-        for each in sorted(paid, key=lambda each: each.money.day, reverse=True):
-            amount, days = min(each.amount, overpaid), (credited_on - each.money.day).days
-            overpaid -= amount
-            if amount > 0 and each.money.payment_id and days > rule.free_days:
-                interest += Fraction(amount) * daily * days
-                working.append(f"{dollars(amount)} for {days} days")
-        if round_half_up(interest):
-            yield Line(
-                kind=Kind.CREDITS,
-                key=line_key("interest", bill_date, credited_on),
-                element="overpayment_interest",
-                description=f"Interest on the overpayment of {debt.number}: {' and '.join(working)}, "
-                f"at {plain(round_half_up(daily * 3000, 4))}% for 30 days",
-                amount=-round_half_up(interest),
-                section=rule.citation,
-                book=Book.INTEREST,
+def _lowerings(bills: Sequence[BillOnFile]) -> dict[date, dict[date, Decimal]]:
+    """Return, for each crediting bill, how much it lowered the principal of each earlier one.
+
+    A correction that was later undone counts as never made, since nothing was overpaid after all.
+    """
+    lowerings: dict[date, dict[date, Decimal]] = {}
+    for bill in bills:
+        changes = _changes_to_principal(bill)
+        for bill_date, change in changes.items():
+            for earlier in reversed(lowerings.values()):
+                if change > 0 and bill_date in earlier:
+                    undone = min(change, earlier[bill_date])
+                    earlier[bill_date] -= undone
+                    change -= undone
+        lowerings[bill.bill_date] = {bill_date: -change for bill_date, change in changes.items() if change < 0}
+    return lowerings
+
+
+def _changes_to_principal(bill: BillOnFile) -> dict[date, Decimal]:
+    """Return what a bill's credits do to each earlier one. What an adjustment gives is goodwill, and earns nothing."""
+    changes: dict[date, Decimal] = defaultdict(Decimal)
+    goodwill: dict[date, Decimal] = defaultdict(Decimal)
+    for moving in bill.moving:
+        if moving.corrects and moving.corrects != bill.bill_date and not moving.is_late:
+            changes[moving.corrects] += moving.amount
+    for link in bill.links:
+        is_adjustment = link.source.startswith("adjustment|") and link.effect in (Effect.CONCEDED, Effect.EARLIER_RULE)
+        if is_adjustment and link.kind != Kind.LATE:
+            goodwill[link.bill] += link.amount
+    return {bill_date: change - min(goodwill[bill_date], ZERO) for bill_date, change in changes.items()}
+
+
+def _paid_in_vain(before: Allocation, bill_date: date, *, lowered_by: Decimal, credited_on: date) -> Iterator[Overpaid]:
+    """Yield what was paid on a bill beyond its lowered principal, the latest payments first."""
+    paid = [applied for applied in before.applied_to(bill_date) if applied.part != Part.LATE]
+    principal = max(before.debts[bill_date].principal - lowered_by, ZERO)
+    left = min(total(applied.amount for applied in paid) - principal, lowered_by)
+    for applied in sorted(paid, key=lambda applied: applied.money.day, reverse=True):
+        amount = min(applied.amount, left)
+        left -= amount
+        if amount > 0 and applied.money.payment_id:
+            yield Overpaid(
+                payment_id=applied.money.payment_id,
+                since=applied.money.day,
+                until=credited_on,
+                bill_date=bill_date,
+                amount=amount,
             )

@@ -194,7 +194,7 @@ def refund(
                 cause = f"{earlier} is already on file, for {dollars(-earlier.amount)} by {earlier.method}."
                 raise Refusal(cause, field="reference")
             return earlier
-        credit = standing_of(account).allocation(today).unapplied
+        credit = standing_of(account).allocation(today).refundable
         if not 0 < amount <= credit:
             raise Refusal(f"The account's credit balance is {dollars(credit)}.", field="amount")
         details = {"reference": reference, "method": method, "note": note, "entered_by": by}

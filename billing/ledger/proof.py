@@ -13,7 +13,7 @@ from billing.ledger import open_amounts
 from billing.ledger.adjustments import adjustment_line
 from billing.ledger.ageing import aged
 from billing.ledger.books import Book
-from billing.ledger.models import Entry, Invoice, InvoiceCounter, InvoiceLine
+from billing.ledger.models import Adjustment, Entry, Invoice, InvoiceCounter, InvoiceLine
 from billing.ledger.postings import UNAPPLIED, invoice_entries, opening_entry, payment_entry, unapplied_entries
 from billing.ledger.receivables import standing_of
 from billing.ledger.reports import balances
@@ -88,10 +88,10 @@ def money_faults(account: Account) -> Iterator[str]:
 
 
 def adjustment_faults(account: Account) -> Iterator[str]:
-    """Each adjustment that has reached a bill, against its line."""
+    """Prove each adjustment that has reached a bill against its line. `credit_proof` has those that name a bill."""
     lines = InvoiceLine.objects.filter(invoice__in=account.invoices.issued(), key__startswith="adjustment|")
     billed = dict(lines.order_by().values_list("key").annotate(Sum("amount")))
-    for adjustment in account.adjustments.select_related("invoice"):
+    for adjustment in account.adjustments.filter(invoice=None).exclude(kind=Adjustment.Kind.WRITE_OFF):
         due = adjustment_line(adjustment)
         if billed.get(due.key, due.amount) != due.amount:
             yield f"{account}: adjustment “{adjustment}” was billed with the amount {abs(billed[due.key])}"

@@ -9,6 +9,7 @@ from billing.accounts.models import Account
 from billing.ledger.models import Invoice
 from billing.runs import approval
 from billing.runs.bill_contents import compose
+from billing.runs.earlier_books import link_earlier_books
 from billing.runs.invoices import discard_draft, issue, save_draft
 from billing.runs.models import HeldBill, QuietDate
 from billing.runs.next_bill import last_issued, next_cycle
@@ -68,6 +69,7 @@ def issue_reviewed(draft: Invoice, *, digest: str, today: date, by: Actor) -> In
     require(by, "ledger.issue_invoice", "issue bills")
     if not approval.may_issue(draft, by):
         raise approval.NeedsManager(approval.why_it_waits(draft))
+    link_earlier_books()  # In case an upgrade was cut short.
     retry_calls(by=by)
     return _issue_if_unchanged(draft, digest=digest, today=today, by=by)
 
@@ -75,6 +77,7 @@ def issue_reviewed(draft: Invoice, *, digest: str, today: date, by: Actor) -> In
 def issue_clean(job: Job, *, drafts: dict[str, str], today: str) -> str:
     """Issue the drafts that were shown as clean, by id with their digests, unless one has changed since."""
     require(job.started_by, "ledger.issue_invoice", "issue bills")
+    link_earlier_books()
     retry_calls(by=job.started_by)
     issued, left = 0, []
     for draft in Invoice.objects.filter(pk__in=drafts).order_by("bill_date", "account__ban"):
@@ -96,7 +99,7 @@ def _issue_if_unchanged(draft: Invoice, *, digest: str, today: date, by: Actor) 
         cycle = next_cycle(account, previous)
         if not cycle.is_over(today):
             raise Refusal(f"The next bill of {account} cannot be made until {cycle.end} is over.")
-        bill = compose(account, cycle, previous)
+        bill = compose(account, cycle, previous, today=today)
         invoice = save_draft(bill, today=today)
         if bill.digest == digest and approval.may_issue(invoice, by):
             issue(bill, invoice, by=by)
@@ -114,7 +117,7 @@ def _next_bill(
         HeldBill.objects.filter(account=account).delete()
         previous = last_issued(account)
         while (cycle := next_cycle(account, previous)).is_over(today):
-            bill = compose(account, cycle, previous)
+            bill = compose(account, cycle, previous, today=today)
             if bill.is_needless:
                 QuietDate.objects.update_or_create(account=account, defaults={"bill_date": cycle.bill_date})
                 continue

@@ -2,16 +2,19 @@
 
 import hashlib
 from dataclasses import dataclass, field
+from datetime import date
 from decimal import Decimal
 from typing import Any
 
 from billing.accounts.cycles import Cycle
 from billing.accounts.models import Account, BilledPeriod
+from billing.ledger.charge_history import Link
 from billing.ledger.models import Invoice, Payment
 from billing.ledger.receivables import BillOnFile, Standing, standing_of
 from billing.rating.lines import Kind, Line, line_key
 from billing.runs.bill_lines import Assembly, Barred
 from billing.runs.facts import RatingFacts, latest_batch
+from billing.runs.rule_differences import Unapproved
 from billing.runs.usage_charges import Rated, rate_usage
 from common.errors import Refusal
 from common.money import total
@@ -29,6 +32,7 @@ class Bill:
     payments: list[Payment]
     barred: list[Barred]
     standing: Standing = field(default_factory=Standing)
+    links: list[Link] = field(default_factory=list)
 
     @property
     def openings(self) -> list[BillOnFile]:
@@ -81,8 +85,11 @@ class Bill:
         } | ({"brought_forward": old} if old else {})
 
 
-def compose(account: Account, cycle: Cycle, previous: Invoice | None) -> Bill:
-    facts, through, standing = RatingFacts(account), latest_batch(), standing_of(account)
+def compose(account: Account, cycle: Cycle, previous: Invoice | None, *, today: date | None = None) -> Bill:
+    """Return the bill for a cycle. `today` is the day of issue, to which the back-billing limit is measured."""
+    facts = RatingFacts(account)
+    through = latest_batch()
+    standing = standing_of(account)
     if old := next((bill for bill in standing.bills if bill.is_opening and bill.bill_date >= cycle.bill_date), None):
         raise Refusal(
             f"Opening balance {old.number} is dated {old.bill_date}, which is not before this first bill. "
@@ -95,8 +102,18 @@ def compose(account: Account, cycle: Cycle, previous: Invoice | None) -> Bill:
         bill_date=cycle.bill_date,
         interstate_tariff=account.interstate_tariff,
     )
-    rated = rate_usage(facts, period, previous, through=through)
-    assembly = Assembly(facts, cycle, standing, [line for each in rated for line in each.lines])
+    unapproved = Unapproved(account)
+    rated = rate_usage(facts, period, previous, through=through, today=today)
+    rated = [each for each in rated if not unapproved.has_usage(each)]
+    assembly = Assembly(
+        facts,
+        cycle,
+        standing,
+        [line for each in rated for line in each.lines],
+        late_shares=[share for each in rated for share in each.late_shares],
+        today=today,
+        waiting=unapproved.among,
+    )
     payments = list(account.payments.filter(billed=None, date__lte=cycle.end).order_by("date", "pk"))
     barred = assembly.barred + [
         Barred(line_key("usage", each.period.start), each.period.start, f"Usage of {each.period}", each.barred)
@@ -105,4 +122,16 @@ def compose(account: Account, cycle: Cycle, previous: Invoice | None) -> Bill:
     ]
     listed = set(account.undercharges.values_list("key", "amount")) if barred else set()
     news = [each for each in barred if (each.key, each.amount) not in listed]
-    return Bill(account, cycle, previous, facts, through, rated, assembly.with_tariff(), payments, news, standing)
+    return Bill(
+        account=account,
+        cycle=cycle,
+        previous=previous,
+        facts=facts,
+        usage_through=through,
+        rated=rated,
+        lines=assembly.with_tariff(),
+        payments=payments,
+        barred=news,
+        standing=standing,
+        links=assembly.links,
+    )

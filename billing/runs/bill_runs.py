@@ -10,6 +10,7 @@ from billing.accounts.models import Account
 from billing.ledger.models import Invoice
 from billing.runs.account_run import bill_account, hold
 from billing.runs.approval import why_it_waits
+from billing.runs.earlier_books import link_earlier_books
 from billing.runs.models import BillRun, HeldBill, RunItem
 from billing.runs.next_bill import due_accounts
 from billing.usage.retries import retry_calls
@@ -23,6 +24,7 @@ from common.permissions import Actor, require
 @transaction.atomic
 def plan_run(accounts: QuerySet[Account], *, today: date, mode: BillRun.Mode, by: Actor = None) -> BillRun:
     require(by, "ledger.issue_invoice", "run bills")
+    link_earlier_books()  # In case an upgrade was cut short.
     # An account with a draft or a hold is visited even if an edit has put its bill off, so that they are cleared.
     unfinished = accounts.filter(
         Exists(Invoice.objects.drafts().filter(account=OuterRef("pk")))
@@ -105,6 +107,7 @@ def work_item(job: Job, *, item: int) -> str:
 
 def start_scheduled_run(today: date) -> BillRun | None:
     """Bill what is due by today. Each account is tried once a day, and a draft under review is left alone."""
+    link_earlier_books()  # In case an upgrade was cut short.
     with exclusively("schedule"):
         tried = RunItem.objects.filter(run__mode=BillRun.Mode.SCHEDULED, run__day=today).values("account")
         under_review = Invoice.objects.drafts().filter(account__auto_issue=False).values("account")

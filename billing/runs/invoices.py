@@ -10,7 +10,7 @@ from billing.accounts.cycles import cycle_after
 from billing.accounts.models import Account
 from billing.ledger import bookkeeping, extensions
 from billing.ledger.line_storage import store_lines
-from billing.ledger.models import BilledPayment, Invoice, InvoiceCounter, InvoiceLine
+from billing.ledger.models import BilledPayment, CreditLink, Invoice, InvoiceCounter, InvoiceLine, LateCalls
 from billing.ledger.postings import invoice_entries, post
 from billing.runs import approval
 from billing.runs.bill_contents import Bill
@@ -82,7 +82,9 @@ def issue(bill: Bill, invoice: Invoice, *, by: Actor, is_scheduled: bool = False
     invoice.status, invoice.issued_at, invoice.issued_by = Invoice.Status.ISSUED, timezone.now(), by
     invoice.pdf = keep_document(invoice_pdf(invoice, lines), ".pdf")
     invoice.csv = keep_document(invoice_csv(invoice, lines), ".csv")
-    bookkeeping.record(invoice, standing=bill.standing.with_bill(invoice, bill.lines))
+    bookkeeping.record(invoice, standing=bill.standing.with_bill(invoice, bill.lines, bill.links))
+    CreditLink.objects.bulk_create(CreditLink.of(link, invoice) for link in bill.links)
+    LateCalls.objects.bulk_create(LateCalls.of(share, invoice) for rated in bill.rated for share in rated.late_shares)
     BilledPayment.objects.bulk_create(BilledPayment(payment=payment, invoice=invoice) for payment in bill.payments)
     for barred in bill.barred:
         bill.account.undercharges.update_or_create(key=barred.key, defaults=asdict(barred) | {"invoice": invoice})

@@ -133,6 +133,47 @@ class Undercharge(models.Model):
         return self.description
 
 
+class EarlierBooks(models.Model):
+    """An account that had bills before credits had links. `setup` gives them theirs."""
+
+    account = models.OneToOneField(Account, models.PROTECT, related_name="earlier_books")
+    last_bill_date = models.DateField()
+    is_linked = models.BooleanField(default=False)
+
+    class Meta:
+        default_permissions = ()
+
+    def __str__(self) -> str:
+        return f"{self.account} through {self.last_bill_date}"
+
+
+class RuleDifference(models.Model):
+    """An amount by which this version's rules differ from what an earlier version billed. It waits for a manager."""
+
+    class Status(models.TextChoices):
+        WAITING = "waiting"
+        APPROVED = "approved"
+        DECLINED = "declined"
+
+    account = models.ForeignKey(Account, models.PROTECT, related_name="rule_differences")
+    key = models.TextField()
+    description = models.TextField()
+    amount = MoneyField()
+    status = models.CharField(max_length=10, choices=Status, default=Status.WAITING)
+    decided = models.DateField(null=True)
+    decided_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+")
+
+    class Meta:
+        ordering = ["account_id", "id"]
+        default_permissions = ("view",)
+        verbose_name = "difference from an upgrade"
+        verbose_name_plural = "differences from an upgrade"
+        constraints = [models.UniqueConstraint("account", "key", name="one_rule_difference_a_key")]
+
+    def __str__(self) -> str:
+        return self.description
+
+
 class Delivery(models.Model):
     """When and how an issued bill first went to its customer."""
 

@@ -9,18 +9,14 @@ from django.utils.timezone import localtime
 
 from billing.accounts.cycles import Cycle, cycle_after, is_whole_month
 from billing.accounts.models import Account, Outage, Service
-from billing.ledger.adjustments import adjustment_line
-from billing.ledger.books import Book
 from billing.ledger.models import Adjustment, Payment
 from billing.ledger.one_time_rates import OneTimeRates
 from billing.rating import outages
 from billing.rating.lines import Kind, Line, line_key
 from billing.rating.monthly_charges import Period, Rental, recurring_lines
 from billing.rating.usage_lines import MissingRates
-from common.money import dollars, plain, round_half_up, share, total
+from common.money import round_half_up
 from tariffs.rates import Price
-
-TAXED = (Kind.USAGE, Kind.RECURRING, Kind.ONE_TIME)
 
 
 def assess_outages(service: Service, day: date) -> list[outages.Earned]:
@@ -95,30 +91,6 @@ def one_time_lines(account: Account, cycles: Sequence[Cycle], payments: Sequence
             yield priced(line_key("returned", payment.pk), payment.date, price, Decimal(1), what)
 
 
-def adjustment_lines(account: Account, cut_off: date) -> Iterator[Line]:
+def approved_adjustments(account: Account, cut_off: date) -> list[Adjustment]:
     approved = account.adjustments.filter(status=Adjustment.Status.APPROVED, decided__lte=cut_off)
-    return map(adjustment_line, approved.select_related("invoice").order_by("pk"))
-
-
-def tax_lines(account: Account, cycle: Cycle, lines: Sequence[Line]) -> Iterator[Line]:
-    """On this bill's own charges, so a credit for an earlier period brings its tax back too."""
-    base = total(line.amount for line in lines if line.kind in TAXED)
-    if account.tax_exempt or not base:
-        return
-    term = account.tariff.terms_on(cycle.bill_date).taxes
-    for tax in {
-        tax.name: tax for tax in account.tariff.taxes.filter(effective__lte=cycle.end).order_by("effective")
-    }.values():
-        if tax.percent:
-            yield Line(
-                kind=Kind.TAXES,
-                key=line_key("tax", tax.name, cycle.bill_date),
-                element="tax",
-                unit="dollar",
-                description=f"{tax.name}: {plain(tax.percent)}% of {dollars(base)}",
-                quantity=base,
-                rate=plain(tax.percent / 100),
-                amount=round_half_up(Fraction(base) * share(tax.percent)),
-                section=term.citation if term else "",
-                book=Book.TAXES,
-            )
+    return list(approved.select_related("invoice").order_by("pk"))

@@ -206,8 +206,10 @@ def test_a_grant_cannot_repeat_an_adjustment(owing, claim, clerk, manager):
     adjustments.decide(
         adjustments.propose(claim.account, invoice=claim.invoice, **details), approve=True, today=APRIL, by=manager
     )
-    with refused("only $100.00 of ZAYO-000001"):
-        owing.dispute(400, resolved="2026-03-01", granted=400)
+    owing.dispute(400, resolved="2026-03-01", granted=400)
+    owing.bill("2026-05-01")
+    # The grant was decided first, and leaves $600 of the $1,000 for the adjustment.
+    assert owing.sums("amount", "element", kind="credits") == {"dispute_credit": "-400", "credit": "-600"}
 
 
 def test_overpayment_interest_follows_a_payment_that_is_entered_late_and_then_comes_back(owing):

@@ -38,6 +38,7 @@ def fill_books(company, manager):
     _fill_receivables(company, manager)
     _fill_casework(company, manager)
     company.run("bill", "--account", "A1")
+    company.account().rule_differences.create(key="tax|Old|2026-01-01", description="Old: tax on a grant", amount=-1)
     queue.enqueue(retry, title="Retry")
     queue.run_queued()
 

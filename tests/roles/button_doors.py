@@ -67,6 +67,7 @@ STEPS = {
         "retry": ("Bills", "failed_message", {}),
         "cancel": ("Bills", "failed_message", {}),
     },
+    "runs.ruledifference": {"approve": ("Credits", FIRST, {}), "decline": ("Credits", FIRST, {})},
     "deposits.deposit": {
         "enter": (
             "Payments",

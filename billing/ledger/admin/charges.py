@@ -70,7 +70,7 @@ class AdjustmentPage(ReadOnlyPage):
     @step(
         "Approve",
         explain="It goes on the first bill whose cut-off is today or later, and cannot be taken back. "
-        + adjustments.SECOND_PERSON,
+        "A credit that names a bill gives only what goes beyond that bill's corrections. " + adjustments.SECOND_PERSON,
         permission=adjustments.APPROVE,
         when=is_waiting,
         primary=True,

@@ -8,6 +8,7 @@ from billing.ledger.models.charges import Adjustment, Charge
 from billing.ledger.models.concessions import DateChange, Hold, LateWaiver
 from billing.ledger.models.entries import Entry
 from billing.ledger.models.invoices import Invoice, InvoiceCounter, InvoiceLine, InvoiceQuerySet
+from billing.ledger.models.links import CreditLink, LateCalls
 from billing.ledger.models.open_amounts import OpenAmount
 from billing.ledger.models.openings import OpeningBalance
 from billing.ledger.models.payments import BilledPayment, Payment, PaymentBatch, PaymentDirection
@@ -17,6 +18,7 @@ __all__ = [
     "Adjustment",
     "BilledPayment",
     "Charge",
+    "CreditLink",
     "DateChange",
     "Entry",
     "Hold",
@@ -24,6 +26,7 @@ __all__ = [
     "InvoiceCounter",
     "InvoiceLine",
     "InvoiceQuerySet",
+    "LateCalls",
     "LateWaiver",
     "OpenAmount",
     "OpeningBalance",

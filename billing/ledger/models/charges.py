@@ -24,6 +24,7 @@ class Charge(models.Model):
 
     code_field = "reference"
     PRICED_BY = ("account_id", "date", "element", "quantity", "rate", "is_cancelled")
+    CORRECTABLE = ("quantity", "rate", "is_cancelled")  # Once it is billed. The next bill trues it up.
 
     reference = models.CharField(max_length=60, unique=True)
     account = models.ForeignKey(Account, models.PROTECT, related_name="charges")
@@ -60,9 +61,10 @@ class Charge(models.Model):
         changed = [name for name in self.PRICED_BY if stored and getattr(stored, name) != getattr(self, name)]
         if stored and not changed:
             return
-        if stored and (billed := stored.billed_on()):
-            cause = f"it was billed on {billed}, so it is corrected by an adjustment"
-            raise ValidationError({changed[0].removesuffix("_id"): cause})
+        fixed = [name for name in changed if name not in self.CORRECTABLE]
+        if stored and fixed and (billed := stored.billed_on()):
+            cause = f"it was billed on {billed}, so cancel it and enter the right one"
+            raise ValidationError({fixed[0].removesuffix("_id"): cause})
         try:
             self.account.check_not_long_before_opening(self.date, "date")
         except Refusal as refusal:

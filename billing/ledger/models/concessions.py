@@ -7,7 +7,7 @@ from django.conf import settings
 from django.db import models
 
 from billing.ledger.models.invoices import Invoice
-from billing.rating.lines import line_key
+from billing.rating.lines import Kind, line_key
 from common.db.fields import MoneyField
 from common.db.guards import APPEND_ONLY, Guard
 from common.money import ZERO
@@ -63,6 +63,8 @@ class Hold(models.Model):
     amount = MoneyField()
     opened = models.DateField()
     scopes = models.JSONField(default=list, help_text="Those of the disputed lines. Empty for the whole bill.")
+    kind = models.CharField(max_length=10, blank=True, help_text="With no scopes, the kind of charge that it is about.")
+    first_claimed = models.DateField(null=True, help_text="If it adds to an earlier grant, when that was claimed.")
     resolved = models.DateField(null=True)
     granted = MoneyField(default=ZERO)
 
@@ -84,7 +86,9 @@ class Hold(models.Model):
 
     @property
     def is_on_late_charges(self) -> bool:
-        return bool(self.scopes) and all(scope.startswith("late|") for scope in self.scopes)
+        if not self.scopes:
+            return self.kind == Kind.LATE
+        return all(scope.startswith("late|") for scope in self.scopes)
 
     def is_decided_by(self, day: date) -> bool:
         return self.resolved is not None and self.resolved <= day

@@ -6,6 +6,7 @@ from django.http import FileResponse, HttpRequest, HttpResponseBase
 
 from billing.ledger import adjustments, concessions
 from billing.ledger.models import InvoiceLine
+from billing.runs.charge_stories import story_blocks
 from billing.runs.evidence import calls_behind, evidence_pack, first_calls, has_calls
 from billing.runs.layout import explanation
 from common.admin.forms import ReasonForm
@@ -35,7 +36,7 @@ class InvoiceLinePage(ReadOnlyPage):
         explain="Forgives this late charge. If it has been issued, the next bill takes it back; remake a draft.",
         form=ReasonForm,
         permission=adjustments.APPROVE,
-        when=lambda line: line.kind == "late" and line.amount > 0,
+        when=lambda line: line.as_line().subject == "late" and line.amount > 0,
     )
     def waive(self, request: Any, line: InvoiceLine, reason: str) -> str:
         concessions.waive(line, reason=reason, by=request.user)
@@ -44,5 +45,6 @@ class InvoiceLinePage(ReadOnlyPage):
     def blocks(self, request: HttpRequest, line: InvoiceLine) -> Iterator[Block]:
         yield Facts("", {"Invoice": link_to(line.invoice), "Account": link_to(line.invoice.account)})
         yield from explanation.blocks(line)
+        yield from story_blocks(line)
         if has_calls(line) and request.user.has_perm("usage.view_usagefile"):
             yield first_calls(line)

@@ -32,15 +32,16 @@ def test_an_adjustment_reaches_a_bill_once_and_only_with_a_managers_approval(owi
     assert owing.columns("invoices", "credits one_time")[1:] == ["0.00 0.00", "0.00 0.00", "-30.00 0.00", "0.00 0.00"]
 
 
-def test_writing_off_a_bill_clears_it_with_its_late_charges_and_pays_no_interest(owing, clerk, manager):
+def test_a_write_off_stops_late_charges_from_its_approval_and_pays_no_interest(owing, clerk, manager):
     owing.pay(400, "2026-02-05")
     owing.bill("2026-04-01")
     with pytest.raises(Refusal, match=r"Only \$609\.00 is owed"):
         propose(owing, "write_off", 610, manager)
     write_off = propose(owing, "write_off", 600, clerk, invoice=owing.invoice("2026-02-01"))
     adjustments.decide(write_off, approve=True, today=APRIL, by=manager)
-    owing.bill("2026-05-01")
-    assert owing.columns("invoices", "credits late balance_due")[-1] == "-600.00 -9.00 0.00"
+    owing.bill("2026-06-01")
+    # The $9 for March 3 and April 3 stand. May 3 bears none.
+    assert owing.columns("invoices", "credits late balance_due")[-2:] == ["-600.00 9.00 18.00", "0.00 0.00 18.00"]
     assert owing.columns("balances", "balance", book="bad_debt") == ["600.00"]
     owing.run("verify")
 

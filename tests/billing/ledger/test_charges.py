@@ -69,14 +69,19 @@ def test_a_charge_needs_exactly_one_price(zayo):
         zayo.charge(6, element="pic_change")
 
 
-def test_a_charge_can_be_edited_or_cancelled_only_until_it_is_billed(zayo):
+def test_a_billed_charge_can_be_repriced_or_cancelled_but_not_moved(zayo):
     zayo.charge(10, reference="C")
     zayo.charge(20, reference="C")
     zayo.charge(99, cancelled="yes")
     zayo.bill("2026-02-01")
-    with refused("column rate", "billed on ZAYO-000001"):
-        zayo.charge(30, reference="C")
-    assert zayo.columns("invoices", "one_time") == ["20.00"]
+    with refused("column date", "billed on ZAYO-000001"):
+        zayo.charge(20, "2026-01-20", reference="C")
+    zayo.charge(30, reference="C")
+    zayo.bill("2026-03-01")
+    zayo.charge(30, reference="C", cancelled="yes")
+    zayo.bill("2026-04-01")
+    assert zayo.columns("invoices", "one_time late") == ["20.00 0.00", "10.00 0.00", "-30.00 0.00"]
+    zayo.run("verify")
 
 
 def test_a_charge_past_the_back_billing_limit_is_listed_once(company):
@@ -84,6 +89,7 @@ def test_a_charge_past_the_back_billing_limit_is_listed_once(company):
     company.bill("2027-02-01")
     company.charge(10, "2026-01-31")
     company.charge(20, "2026-02-01")
+    company.bill("2027-03-01")
     company.bill("2027-04-01")
     assert (company.sums("amount", "bill_date"), company.columns("undercharges", "amount")) == (
         {"2027-03-01": "20"},
@@ -91,7 +97,7 @@ def test_a_charge_past_the_back_billing_limit_is_listed_once(company):
     )
 
 
-def test_each_tax_is_a_line_at_its_rate_on_the_cut_off_and_follows_credits(company):
+def test_each_tax_is_a_line_at_its_rate_on_the_cut_off_and_comes_back_as_it_was_charged(company):
     company.open_account(tariff="crc-nh")
     company.load(
         taxes="name,tariff,percent,effective\nA,crc-nh,10,2020-01-01\nB,crc-nh,1,2020-01-01\nB,crc-nh,0,2026-02-01"
@@ -104,7 +110,8 @@ def test_each_tax_is_a_line_at_its_rate_on_the_cut_off_and_follows_credits(compa
     assert company.columns("lines", "description amount", kind="taxes") == [
         "A: 10% of $29.40 2.94",
         "B: 1% of $29.40 0.29",
-        "A: 10% of -$29.40 -2.94",
+        "A: 10% of -$29.40, as charged on CRC-000001 -2.94",
+        "B: 1% of -$29.40, as charged on CRC-000001 -0.29",
     ]
 
 

@@ -106,12 +106,18 @@ def test_a_report_entered_late_reaches_only_bills_dated_after_its_receipt(compan
 
 
 @pytest.mark.parametrize(
-    ("last_bill", "usage", "barred"), [("2027-01-01", "0.41", []), ("2027-02-01", "0.00", ["0.41"])]
+    ("last_bill", "issued", "usage", "barred"),
+    [
+        ("2027-01-01", "2027-02-01", "0.41", []),
+        ("2027-01-01", "2027-02-02", "0.00", ["0.41"]),  # The same bill, issued a day too late.
+        ("2027-02-01", "2027-03-01", "0.00", ["0.41"]),
+    ],
 )
-def test_fusion_bills_back_twelve_months_and_lists_the_rest(company, last_bill, usage, barred):
+def test_fusion_bills_back_twelve_months_and_lists_the_rest(company, last_bill, issued, usage, barred):
     company.open_account(tariff="fusion-md")
     company.bill(last_bill)
     company.import_calls(call(called=IN_STATE))
+    company.bill(issued)
     company.bill("2027-04-01")
     first_after = next(row for row in company.export("invoices") if row["bill_date"] > last_bill)
     assert (first_after["usage"], company.columns("undercharges", "amount")) == (usage, barred)
@@ -121,10 +127,14 @@ def test_fusion_bills_back_twelve_months_and_lists_the_rest(company, last_bill, 
 def test_an_overcharge_is_credited_however_old(company):
     company.open_account(tariff="fusion-md")
     company.import_calls(call(), name="old.csv")
+    company.bill("2026-02-01")
     company.bill("2027-03-01")
     company.run("withdraw_usage", "old.csv", "--reason", "Test calls")
+    company.import_calls(call(seconds=60_000))  # Calls that are too old to bill are not set against the credit.
     company.bill("2027-04-01")
     assert company.columns("invoices", "usage balance_due")[-1] == "-0.41 0.00"
+    assert company.columns("undercharges", "amount") == ["4.12"]  # 1,100 minutes come to $4.53, less the $0.41.
+    company.run("verify")
 
 
 def test_a_closed_account_is_billed_again_only_when_something_changes(company):

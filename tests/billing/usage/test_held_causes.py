@@ -14,7 +14,7 @@ from billing.usage.calls.write_offs import write_off
 from billing.usage.layouts import Rule
 from billing.usage.models import Batch, HeldCalls, UsageFile
 from common.admin.links import list_url, url_of
-from meetpoint import stand_ins
+from meetpoint.stand_ins.held_calls import fix_for
 from tariffs.models import Tariff
 from tests.billing.usage.switches import asterisk, emi
 from tests.company import CALL_COLUMNS, as_csv, call
@@ -139,7 +139,7 @@ def test_the_migration_finds_the_causes_that_an_import_stores(every_kind):
 
 def test_the_released_function_gives_the_same_remedies_from_the_reasons(every_kind):
     for held in HeldCalls.objects.all():
-        assert stand_ins.fix_for(held.reason) == remedy_for(held)
+        assert fix_for(held.reason) == remedy_for(held)
 
 
 def test_a_files_page_names_each_kind_of_skipped_row(zayo, client, clerk):

@@ -1,7 +1,4 @@
-"""Stand-ins for retired public names, so that programs written against an earlier release keep working.
-
-`released_paths.py` leads each old name here. The product itself uses none of them.
-"""
+"""Stand-ins for the remedies that were once found by a held call's reason, and are now found by its cause."""
 
 import re
 from urllib.parse import urlencode
