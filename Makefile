@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/installed
 
-.PHONY: install demo dev test coverage lint hooks bench pins
+.PHONY: install demo dev test stories coverage lint hooks bench pins
 
 install: $(INSTALLED)
 
@@ -27,6 +27,12 @@ TESTS ?= not slow
 PYTEST = $(BIN)/python -m pytest --quiet --numprocesses auto --dist worksteal -m "$(TESTS)" $(IN)
 test: install
 	$(PYTEST)
+
+# Plays random months of corrections on every core, and holds them to the laws. A seed always gives the same story.
+STORIES ?= 2000
+FIRST_SEED ?= 1
+stories: install
+	$(BIN)/python -m tests.laws $(STORIES) $(FIRST_SEED)
 
 # Lists the lines that those tests never ran, and shows them in htmlcov/index.html.
 coverage: install
