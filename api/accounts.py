@@ -1,4 +1,4 @@
-"""Accounts and their factors.
+"""Accounts, with their trunk groups, services and factors.
 
 A factor is a percent that divides an account's minutes: PIU is the percent that is interstate, and PVU the percent that
 is VoIP.
@@ -12,19 +12,23 @@ from rest_framework import serializers
 
 from api.base import Resource, deed, write
 from api.bills import LineSerializer
-from api.fields import Money, Number, RecordSerializer, by_code, day, questions
+from api.fields import Money, Number, RecordSerializer, by_code, day, questions, text
 from billing.accounts.billed_periods import current_trunk_groups
 from billing.accounts.closure import close_account
-from billing.accounts.models import Account, Customer, Factor, TrunkGroup
+from billing.accounts.dated_changes import remove_change, save_record, value_in_words
+from billing.accounts.models import Account, Customer, Factor, Office, Service, TrunkGroup
+from billing.accounts.models.changes import Dated
+from billing.accounts.timelines import ALWAYS
 from billing.rating.basis import Basis
 from billing.runs.previews import preview_usage
+from common import clock
 from common.db.edits import save_as
 from common.money import total
 from common.permissions import Actor
 from disputes.what_if import PIU_SCOPES, Supposition
 from tariffs.models import Tariff
 
-_Record = TypeVar("_Record", Account, Factor)
+_Dated = TypeVar("_Dated", bound=Dated)
 
 # Figures to rate with in place of the stored ones, for a preview or for the analysis of a dispute.
 Claimed = questions(
@@ -39,7 +43,7 @@ PreviewOf = questions("PreviewOf", first_day=day(), last_day=day(), supposing=Cl
 Preview = questions("Preview", total=Money(), lines=LineSerializer(many=True))
 
 
-def _save_with(row: _Record, values: dict[str, Any], *, by: Actor) -> _Record:
+def _save_with(row: Factor, values: dict[str, Any], *, by: Actor) -> Factor:
     """Set the values on the record, save it in the actor's name, and return it."""
     for name, value in values.items():
         setattr(row, name, value)
@@ -47,7 +51,47 @@ def _save_with(row: _Record, values: dict[str, Any], *, by: Actor) -> _Record:
     return row
 
 
-class AccountSerializer(RecordSerializer):
+ChangeDay = questions("ChangeDay", effective=day())
+
+
+# The base of the serializers of records that have a timeline. It has no docstring, because each would publish it.
+class DatedSerializer(RecordSerializer):
+    effective = day(
+        required=False,
+        allow_null=True,
+        write_only=True,
+        help_text="The day from which the change applies. Without one, it corrects the latest entry.",
+    )
+    timeline = serializers.SerializerMethodField()
+
+    def get_timeline(self, record: Dated) -> list[dict[str, str | None]]:
+        """The record's entries, oldest first, each with the fields that it states."""
+        entries = []
+        for entry in record.timeline.entries:
+            values = {"effective": None if entry.effective == ALWAYS else entry.effective, **entry.values}
+            entries.append({name: None if value is None else value_in_words(value) for name, value in values.items()})
+        return entries
+
+    def validate(self, values: dict[str, Any]) -> dict[str, Any]:
+        """Check the record with its new values. A dated change is left to `save_record`, which knows its entry."""
+        if not (self.instance and values.get("effective")):
+            super().validate({name: value for name, value in values.items() if name not in ("effective", "reason")})
+        return values
+
+
+def _save_dated(row: _Dated, values: dict[str, Any], *, by: Actor) -> _Dated:
+    effective = values.pop("effective", None)
+    reason = values.pop("reason", "")
+    return save_record(row, values, effective=effective, reason=reason, today=clock.today(), by=by)
+
+
+def _check_keeps_its_code(record: Service | TrunkGroup | None, code: str) -> str:
+    if record and code != record.code:
+        raise serializers.ValidationError("Calls, bills and files name it by this code, so it cannot change.")
+    return code
+
+
+class AccountSerializer(DatedSerializer):
     customer = serializers.CharField(max_length=200, help_text="A new name makes a new customer.")
     tariff = by_code(Tariff)
     interstate_tariff = by_code(Tariff)
@@ -70,6 +114,8 @@ class AccountSerializer(RecordSerializer):
             "estimated_monthly",
             "tax_exempt",
             "auto_issue",
+            "effective",
+            "timeline",
         )
 
     def validate_ban(self, ban: str) -> str:
@@ -91,17 +137,22 @@ class AccountSerializer(RecordSerializer):
 
 
 class Accounts(Resource):
-    queryset = Account.objects.select_related("customer", "tariff", "interstate_tariff")
+    queryset = Account.objects.select_related("customer", "tariff", "interstate_tariff").prefetch_related("changes")
     serializer_class = AccountSerializer
     filterset_fields = ["ban", "cic", "customer__name", "tariff__code"]
 
     @write("accounts.add_account", AccountSerializer, status=201)
     def create(self, by: Actor, **values: Any) -> Account:
-        return _save_with(Account(), values, by=by)
+        return _save_dated(Account(), values, by=by)
 
     @write("accounts.change_account", AccountSerializer)
     def partial_update(self, row: Account, by: Actor, **values: Any) -> Account:
-        return _save_with(row, values, by=by)
+        return _save_dated(row, values, by=by)
+
+    @deed("accounts.change_account", ChangeDay)
+    def remove_change(self, account: Account, by: Actor, effective: date) -> None:
+        """Takes back the change of bill day that applies from this day."""
+        remove_change(account, effective=effective, today=clock.today(), by=by)
 
     @deed("accounts.change_account", questions("Closing", last_day=day()))
     def close(self, account: Account, by: Actor, last_day: date) -> None:
@@ -122,6 +173,72 @@ class Accounts(Resource):
 
         lines = preview_usage(account, altered=as_supposed, **days)
         return {"total": total(line.amount for line in lines), "lines": lines}
+
+
+class TrunkGroupSerializer(DatedSerializer):
+    office = by_code(Office)
+    account = by_code(Account, required=False, allow_null=True)
+    far_office = by_code(Office, required=False, allow_null=True)
+    reason = text(required=False, write_only=True, help_text="A manager's, for a meet point's change on short notice.")
+
+    class Meta:
+        model = TrunkGroup
+        fields = ("id", "code", *TrunkGroup.DATED, "effective", "reason", "timeline")
+
+    def validate_code(self, code: str) -> str:
+        return _check_keeps_its_code(self.instance, code)
+
+
+class TrunkGroups(Resource):
+    queryset = TrunkGroup.objects.select_related("office", "account", "far_office").prefetch_related("changes")
+    serializer_class = TrunkGroupSerializer
+    filterset_fields = ["code", "account__ban", "office__clli"]
+
+    @write("accounts.add_trunkgroup", TrunkGroupSerializer, status=201)
+    def create(self, by: Actor, **values: Any) -> TrunkGroup:
+        return _save_dated(TrunkGroup(), values, by=by)
+
+    @write("accounts.change_trunkgroup", TrunkGroupSerializer)
+    def partial_update(self, row: TrunkGroup, by: Actor, **values: Any) -> TrunkGroup:
+        return _save_dated(row, values, by=by)
+
+    @deed("accounts.change_trunkgroup", ChangeDay)
+    def remove_change(self, trunk_group: TrunkGroup, by: Actor, effective: date) -> None:
+        """Takes back the change that applies from this day."""
+        remove_change(trunk_group, effective=effective, today=clock.today(), by=by)
+
+
+class ServiceSerializer(DatedSerializer):
+    account = by_code(Account)
+
+    class Meta:
+        model = Service
+        fields = (
+            *("id", "code", "account", "description", "monthly", "start", "end", "term_months", "in_service_since"),
+            *("effective", "timeline"),
+        )
+
+    def validate_code(self, code: str) -> str:
+        return _check_keeps_its_code(self.instance, code)
+
+
+class Services(Resource):
+    queryset = Service.objects.select_related("account").prefetch_related("changes")
+    serializer_class = ServiceSerializer
+    filterset_fields = ["code", "account__ban"]
+
+    @write("accounts.add_service", ServiceSerializer, status=201)
+    def create(self, by: Actor, **values: Any) -> Service:
+        return _save_dated(Service(), values, by=by)
+
+    @write("accounts.change_service", ServiceSerializer)
+    def partial_update(self, row: Service, by: Actor, **values: Any) -> Service:
+        return _save_dated(row, values, by=by)
+
+    @deed("accounts.change_service", ChangeDay)
+    def remove_change(self, service: Service, by: Actor, effective: date) -> None:
+        """Takes back the change of price that applies from this day."""
+        remove_change(service, effective=effective, today=clock.today(), by=by)
 
 
 class FactorSerializer(RecordSerializer):

@@ -10,6 +10,8 @@ from api import accounts, bills, deposits, disputes, errors, jobs, notices, paym
 
 RESOURCES = {
     "accounts": accounts.Accounts,
+    "trunk-groups": accounts.TrunkGroups,
+    "services": accounts.Services,
     "factors": accounts.Factors,
     "tariffs": tariffs.Tariffs,
     "usage-files": usage_files.UsageFiles,

@@ -101,6 +101,7 @@ NAVIGATION = [
         _model_list("Customers", icon="business", model="accounts.customer"),
         _model_list("Offices", icon="cell_tower", model="accounts.office"),
         _model_list("Trunk groups", icon="cable", model="accounts.trunkgroup"),
+        _model_list("Meet point letters", icon="outgoing_mail", model="accounts.meetpointletter"),
         _model_list("Source profiles", icon="schema", model="usage.sourceprofile"),
         _model_list("Carriers", icon="apartment", model="tariffs.carrier"),
         _model_list("Tariffs", icon="gavel", model="tariffs.tariff"),

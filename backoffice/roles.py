@@ -48,6 +48,7 @@ MANAGER = [
     "write_off_calls",
     "change_areacode",
     "rerate",
+    "shorten_notice",
     "approve_adjustment",
     "refund",
     "add_openingbalance",

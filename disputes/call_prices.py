@@ -8,6 +8,7 @@ from fractions import Fraction
 
 import polars as pl
 
+from billing.rating.groups import line_days
 from billing.rating.lines import Line
 from common.money import round_half_up, total
 from disputes.call_pairs import RESULTS
@@ -57,7 +58,8 @@ def price_results(calls: pl.DataFrame, lines: Sequence[Line]) -> PricedResults:
     sums = our_calls.group_by("result", *LANE).agg(pl.len(), pl.col("ms", "their_ms").sum())
     for result, trunk_group, day, direction, traffic, count, our_ms, their_ms in sums.iter_rows():
         for share in shares[trunk_group, direction, traffic]:
-            if share.line.first_day <= day <= share.line.last_day:
+            is_on_its_route = any(first <= day <= last for first, last in line_days(share.line.working, trunk_group))
+            if is_on_its_route and share.line.first_day <= day <= share.line.last_day:
                 billed[result] += share.price(calls=count, ms=our_ms)
                 if result != "only_ours":
                     at_their_lengths[result] += share.price(calls=count, ms=their_ms)

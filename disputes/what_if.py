@@ -13,7 +13,7 @@ from decimal import Decimal
 from django.db import transaction
 from django.db.models import QuerySet
 
-from billing.accounts.routes import Route
+from billing.accounts.routes import Route, joined
 from billing.rating.basis import Basis, FactorInForce
 from billing.rating.lines import Line
 from billing.rating.usage_lines import rate_period
@@ -146,11 +146,12 @@ class Supposition:
         route = routes.get(self.trunk_group)
         if route is None:
             return dict(routes)
+        parts = list(route.parts)
         if self.miles is not None:
-            route = replace(route, miles=self.miles)
+            parts = [replace(part, miles=self.miles) for part in parts]
         if self.billing_percent is not None:
-            route = replace(route, billing_percent=self.billing_percent)
-        return routes | {self.trunk_group: route}
+            parts = [replace(part, billing_percent=self.billing_percent) for part in parts]
+        return routes | {self.trunk_group: joined(parts)}
 
 
 @dataclass

@@ -18,10 +18,10 @@ from billing.ledger import payments
 from billing.ledger.models import Payment
 from billing.ledger.receivables import standing_of
 from billing.ledger.statements import statement_pdf
+from billing.runs.admin.dated_pages import DatedPage, removal_step, timeline_grid
 from common import clock
 from common.admin.forms import AmountField, DayField, StepForm
 from common.admin.pages import download, step
-from common.admin.record_pages import RecordPage
 from common.blocks import Block
 from common.calendars import add_months
 from common.permissions import StaffRequest
@@ -55,7 +55,7 @@ class ClosingForm(StepForm):
 
 
 @admin.register(Account)
-class AccountPage(RecordPage):
+class AccountPage(DatedPage):
     """Lists and edits accounts. `backoffice.pages.account` draws the summary above the form."""
 
     resource_classes = [AccountFile]
@@ -64,7 +64,8 @@ class AccountPage(RecordPage):
     list_select_related = ["customer", "tariff"]
     search_fields = ["ban", "customer__name", "cic", "acna"]
     autocomplete_fields = ["customer"]
-    actions_detail = ["statement", "refund", "close", "rate_again"]
+    actions_detail = ["statement", "refund", "close", "rate_again", "remove_a_change"]
+    remove_a_change = removal_step("accounts.change_account")
 
     def has_delete_permission(self, request: HttpRequest, obj: Account | None = None) -> bool:
         """Return whether the user may delete the account. One that has been billed can only be closed."""
@@ -73,7 +74,9 @@ class AccountPage(RecordPage):
         return obj is None or not obj.invoices.issued().exists()
 
     def blocks(self, request: HttpRequest, account: Account) -> Iterator[Block]:
-        return account_summary.blocks(account, clock.today())
+        yield from account_summary.blocks(account, clock.today())
+        if account.effective:
+            yield timeline_grid(account, "Timeline of its bill day")
 
     @step("Statement", form=StatementForm, permission="ledger.view_entry")
     def statement(self, request: HttpRequest, account: Account, first_day: date, last_day: date) -> HttpResponseBase:

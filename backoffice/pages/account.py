@@ -42,7 +42,7 @@ def blocks(account: Account, today: date) -> Iterator[Block]:
     yield _latest_payments(account)
     casework = [_latest_claims(account), _latest_notices(account)]
     yield SideBySide([grid for grid in casework if grid.rows])
-    yield SideBySide([_trunk_groups(account), _factors(account, cycle)])
+    yield SideBySide([_trunk_groups(account, cycle), _factors(account, cycle)])
     yield _timeline(account)
 
 
@@ -106,10 +106,10 @@ def _latest_notices(account: Account) -> Grid:
     return Grid("Notices", ["Cause", "Status", "Sent"], rows)
 
 
-def _trunk_groups(account: Account) -> Grid:
+def _trunk_groups(account: Account, cycle: Cycle) -> Grid:
     """Return a table of the circuits that carry the account's calls: its own, and those shared with other customers."""
     rows = []
-    for group in current_trunk_groups(account):
+    for group in current_trunk_groups(account, since=cycle.start):
         use = "Dedicated" if group.account_id else "Shared"
         rows.append([link_to(group), group.office, group.get_routing_display(), use])
     return Grid("Trunk groups", ["Trunk group", "Office", "Routing", "Use"], rows, when_empty="None yet.")

@@ -10,7 +10,7 @@ from django.urls import reverse
 from django.utils import timezone
 
 from backoffice.agenda import CLERKS, MANAGERS
-from billing.accounts.models import Account, TrunkGroup
+from billing.accounts.models import Account, MeetPointLetter, TrunkGroup
 from billing.bank.models import BankItem
 from billing.ledger.ageing import credit_balances
 from billing.ledger.models import Adjustment, Invoice
@@ -51,6 +51,7 @@ def waiting_work(today: date) -> Iterator[Work]:
     yield from _disputes()
     yield from _notices(today)
     yield _listed("Orders to confirm", Order, status="applied")
+    yield _listed("Meet point letters to send", MeetPointLetter, status="draft")
     yield from _mail_and_jobs()
 
 

@@ -1,17 +1,27 @@
-"""The staff pages for customers, offices, trunk groups, factors, contract rates and re-rating orders."""
+"""The staff pages for customers, offices, trunk groups, factors, contract rates, re-rating orders and letters."""
 
 from datetime import date
 
 from django import forms
 from django.contrib import admin
 from django.db.models import QuerySet
-from django.http import HttpRequest
+from django.http import HttpRequest, HttpResponseBase
 
-from billing.accounts import billed_periods, records
-from billing.accounts.models import Account, Backdating, ContractRate, Customer, Factor, Office, TrunkGroup
-from common.admin.forms import ReasonForm, StepForm
+from billing.accounts import billed_periods, meet_points, records
+from billing.accounts.models import (
+    Account,
+    Backdating,
+    ContractRate,
+    Customer,
+    Factor,
+    MeetPointLetter,
+    Office,
+    TrunkGroup,
+)
+from common import clock
+from common.admin.forms import DayForm, ReasonForm, StepForm
 from common.admin.links import link_to
-from common.admin.pages import ReadOnlyPage, percent_column, step
+from common.admin.pages import ReadOnlyPage, button, download, percent_column, step
 from common.admin.record_pages import RecordPage
 from common.blocks import Block, Facts, Note
 from common.permissions import StaffRequest
@@ -65,8 +75,9 @@ class OfficePage(NetworkPage):
     search_fields = ["clli", "name"]
 
 
-@admin.register(TrunkGroup)
 class TrunkGroupPage(NetworkPage):
+    """The list of trunk groups. `billing.runs.admin.trunk_groups` adds the timeline, and registers it."""
+
     resource_classes = [records.TrunkGroupFile]
     list_display = [
         "code",
@@ -128,3 +139,37 @@ class BackdatingPage(ReadOnlyPage):
     list_display = ["subject", "since", "reason", "ordered_by", "ordered_at"]
     list_display_links = None
     list_select_related = ["ordered_by"]
+
+
+@admin.register(MeetPointLetter)
+class MeetPointLetterPage(ReadOnlyPage):
+    list_display = ["account", "trunk_group", "effective", "send_by", "status", "sent"]
+    list_filter = ["status"]
+    list_select_related = ["account", "trunk_group"]
+    search_fields = ["account__ban", "trunk_group__code"]
+    actions_detail = ["pdf", "mark_sent"]
+
+    def blocks(self, request: HttpRequest, letter: MeetPointLetter) -> list[Block]:
+        facts = {
+            "Account": link_to(letter.account),
+            "Trunk group": link_to(letter.trunk_group),
+            "Change from": letter.effective,
+            "Send by": letter.send_by,
+            "Sent": letter.sent or "Not yet",
+            "Drafted by": letter.drafted_by,
+            "Reason for short notice": letter.reason,
+        }
+        blocks: list[Block] = [Facts("", facts), Note(letter.text, title="The letter")]
+        if letter.drafted <= letter.send_by < (letter.sent or clock.today()):
+            late = "It missed the day for full notice. Move the change to a later day, or tell a manager."
+            blocks.insert(0, Note(late, "warning"))
+        return blocks
+
+    @button("PDF", permission="accounts.view_meetpointletter")
+    def pdf(self, request: HttpRequest, letter: MeetPointLetter) -> HttpResponseBase:
+        return download(f"meet-point-{letter.effective}.pdf", meet_points.letter_pdf(letter))
+
+    @step("Mark as sent", form=DayForm, permission=meet_points.SEND, primary=True)
+    def mark_sent(self, request: StaffRequest, letter: MeetPointLetter, day: date) -> str:
+        meet_points.mark_sent(letter, day=day, today=clock.today(), by=request.user)
+        return f"The letter went on {day}."

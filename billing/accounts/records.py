@@ -2,6 +2,7 @@
 
 import re
 
+from billing.accounts.dated_files import DatedFile
 from billing.accounts.models import Account, ContractRate, Customer, Factor, Office, Outage, Service, TrunkGroup
 from common.files.records import RecordFile, Values
 from tariffs.models import RATE_KEY
@@ -30,7 +31,7 @@ class OfficeFile(RecordFile):
         model = Office
 
 
-class AccountFile(RecordFile):
+class AccountFile(DatedFile):
     name = "accounts"
     columns = (
         "account",
@@ -47,6 +48,7 @@ class AccountFile(RecordFile):
         "closed",
         "tax_exempt",
         "auto_issue",
+        "effective",
     )
     key = ("account",)
     attributes = {"account": "ban"}
@@ -72,7 +74,7 @@ class AccountFile(RecordFile):
         return match["digits"].zfill(4) if match else text
 
 
-class TrunkGroupFile(RecordFile):
+class TrunkGroupFile(DatedFile):
     name = "trunk_groups"
     columns = (
         "trunk_group",
@@ -85,6 +87,8 @@ class TrunkGroupFile(RecordFile):
         "terminations",
         "party",
         "carries",
+        "effective",
+        "reason",
     )
     key = ("trunk_group",)
     attributes = {"trunk_group": "code"}
@@ -128,9 +132,19 @@ class ContractRateFile(BaseRateFile):
         return bool(row.get("account"))
 
 
-class ServiceFile(RecordFile):
+class ServiceFile(DatedFile):
     name = "services"
-    columns = ("service", "account", "monthly", "start", "end", "description", "term_months")
+    columns = (
+        "service",
+        "account",
+        "monthly",
+        "start",
+        "end",
+        "description",
+        "term_months",
+        "in_service_since",
+        "effective",
+    )
     key = ("service",)
     attributes = {"service": "code"}
 

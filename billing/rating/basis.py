@@ -108,7 +108,7 @@ class Basis:
     tariff: str  # The code of the account's own state tariff.
     interstate_tariff: str
     terms: UsageTerms
-    routes: dict[str, Route]  # By the code of the trunk group.
+    routes: dict[str, Route]  # By the code of the trunk group. Ask one for its part `on` a day.
     factors: tuple[FactorInForce, ...]
     prices: tuple[Price, ...]  # The usage rates of both tariffs, and of the account's contract.
     estimates: tuple[Usage, ...] = ()  # Totals that stand in for days whose call records were lost.

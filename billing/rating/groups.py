@@ -2,14 +2,17 @@
 
 from bisect import bisect_right
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
+from typing import Any
 
+from billing.accounts.routes import Route
 from billing.rating.basis import Basis, Usage
 from common.calendars import DAY
 from tariffs.rates import Circumstances
+from tariffs.vocabulary import Carries, Direction
 
 
 @dataclass(frozen=True, order=True)
@@ -58,36 +61,72 @@ class Group:
 def gather(basis: Basis, period: Iterable[Usage]) -> dict[Group, list[Usage]]:
     """Return the period's groups in order, each with one total for each of its trunk groups.
 
-    The period is cut into spans wherever a rate takes effect, so that no rate changes within a group.
+    The period is cut into spans wherever a rate takes effect, so that no rate changes within a group. A trunk group
+    that changes in the period gives each day's calls to the group of that day's route.
     """
     first_days = _first_days_of_spans(basis)
     last_days = [first_day - DAY for first_day in first_days[1:]]
     last_days.append(basis.end)
 
-    alike: dict[tuple[str, int, str, str], list[Usage]] = defaultdict(list)
+    alike: dict[tuple[str, int, date, str, str], list[Usage]] = defaultdict(list)
     for usage in period:
         span = bisect_right(first_days, usage.day) - 1
-        alike[usage.trunk_group, span, usage.direction, usage.traffic].append(usage)
+        part = basis.routes[usage.trunk_group].on(usage.day)
+        alike[usage.trunk_group, span, part.first_day, usage.direction, usage.traffic].append(usage)
 
-    groups = defaultdict(list)
-    for (trunk_group, span, direction, traffic), daily_totals in sorted(alike.items()):
-        route = basis.routes[trunk_group]
-        group = Group(
-            office=route.office,
-            first_day=first_days[span],
-            last_day=last_days[span],
-            direction=str(direction),
-            traffic=str(traffic),
-            routing=route.routing,
-            service=route.service,
-            party=route.party,
-            miles=route.miles,
-            billing_percent=route.billing_percent,
-            terminations=route.terminations,
-            territory=route.territory,
+    totals: dict[Group, dict[tuple[str, bool], Usage]] = defaultdict(dict)
+    for (trunk_group, span, since, direction, traffic), daily_totals in sorted(alike.items()):
+        route = basis.routes[trunk_group].on(since)
+        group = _group(
+            route, first_day=first_days[span], last_day=last_days[span], direction=direction, traffic=traffic
         )
-        groups[group].append(Usage.added_up(daily_totals, group.first_day))
-    return dict(sorted(groups.items()))
+        total = Usage.added_up(daily_totals, max(group.first_day, since))
+        # Wireless calls that terminate are divided by a rule of their own, so they keep a total of their own.
+        key = (trunk_group, route.carries == Carries.WIRELESS and direction == Direction.TERMINATING)
+        totals[group][key] = totals[group][key] + total if key in totals[group] else total
+    return {group: list(totals[group].values()) for group in sorted(totals)}
+
+
+def _group(route: Route, *, first_day: date, last_day: date, direction: str, traffic: str) -> Group:
+    return Group(
+        office=route.office,
+        first_day=first_day,
+        last_day=last_day,
+        direction=str(direction),
+        traffic=str(traffic),
+        routing=route.routing,
+        service=route.service,
+        party=route.party,
+        miles=route.miles,
+        billing_percent=route.billing_percent,
+        terminations=route.terminations,
+        territory=route.territory,
+    )
+
+
+def route_days(basis: Basis, group: Group, usages: Iterable[Usage]) -> dict[str, list[list[str]]]:
+    """Return the first and last days on which each trunk group that changed in the period belonged to the group.
+
+    A line keeps this in its working, so that its calls can be told from those of the route's other parts.
+    """
+    days = {"first_day": group.first_day, "last_day": group.last_day}
+    days_by_trunk_group = {}
+    for route in (basis.routes[usage.trunk_group] for usage in usages):
+        if route.later:
+            days_by_trunk_group[route.trunk_group] = [
+                [part.first_day.isoformat(), part.last_day.isoformat()]
+                for part in route.within(**days)
+                if _group(part, direction=group.direction, traffic=group.traffic, **days) == group
+            ]
+    return days_by_trunk_group
+
+
+def line_days(working: Mapping[str, Any], trunk_group: str) -> list[tuple[date, date]]:
+    """Return the spans of days to which a line's working narrows a trunk group. Usually that is one, of all time."""
+    spans = working.get("route_days", {}).get(trunk_group)
+    if spans is None:
+        return [(date.min, date.max)]
+    return [(date.fromisoformat(first_day), date.fromisoformat(last_day)) for first_day, last_day in spans]
 
 
 def _first_days_of_spans(basis: Basis) -> list[date]:

@@ -13,6 +13,7 @@ This module finds those shares, and `shares.py` applies them.
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from datetime import date
 from decimal import Decimal
 from fractions import Fraction
 
@@ -75,7 +76,7 @@ class Jurisdictions:
                 self._terminating_ms += usage.ms
                 self._undetermined_terminating_ms += usage.undetermined_ms
             else:
-                for scope in self._measuring_scopes(usage.trunk_group).items():
+                for scope in self._measuring_scopes(usage.trunk_group, usage.day).items():
                     self._interstate_ms[scope] += usage.interstate_ms
                     self._determined_ms[scope] += usage.determined_ms
 
@@ -84,19 +85,19 @@ class Jurisdictions:
         voip = self._voip(usage)
         return [replace(portion, voip=voip) for portion in self._portions(usage) if portion.weight]
 
-    def of_queries(self, trunk_group: str, count: int) -> Portion:
+    def of_queries(self, trunk_group: str, count: int, *, day: date = date.min) -> Portion:
         """Return a count of toll-free queries as one portion. It takes the toll-free PIU, and has no VoIP share."""
-        piu = self._piu(self.terms.toll_free, trunk_group)
+        piu = self._piu(self.terms.toll_free, trunk_group, day)
         return Portion(trunk_group=trunk_group, what="All queries", weight=Fraction(count), interstate=piu)
 
     def _portions(self, usage: Usage) -> Iterator[Portion]:
         """Yield the usage's portions under the rule for its kind of call: toll-free, wireless or ordinary toll."""
         wireless = self._wireless_rule(usage)
         if usage.traffic == Traffic.TOLL_FREE:
-            piu = self._piu(self.terms.toll_free, usage.trunk_group)
+            piu = self._piu(self.terms.toll_free, usage.trunk_group, usage.day)
             yield _portion(usage, "All calls", ms=usage.ms, interstate=piu)
         elif wireless:
-            piu = self._piu(wireless, usage.trunk_group)
+            piu = self._piu(wireless, usage.trunk_group, usage.day)
             intramta = self._intramta(wireless, usage.trunk_group)
             yield _portion(usage, "Wireless calls", ms=usage.ms, interstate=piu, intramta=intramta)
         elif usage.direction == Direction.TERMINATING:
@@ -110,7 +111,7 @@ class Jurisdictions:
         Undetermined time above the floor is interstate, and the PIU divides the rest of it. The rule says how to divide
         the determined time.
         """
-        piu = self._piu(rule, usage.trunk_group)
+        piu = self._piu(rule, usage.trunk_group, usage.day)
         undetermined_ms = Fraction(usage.undetermined_ms)
 
         if floor and undetermined_ms:
@@ -127,7 +128,9 @@ class Jurisdictions:
             yield _portion(usage, "Intrastate calls", ms=usage.intrastate_ms, interstate=none_interstate)
             yield _portion(usage, "Undetermined calls", ms=undetermined_ms, interstate=piu)
         elif rule.determined == "measured_trunk_group":
-            measured = self._measured_piu(rule, source="measured_trunk_group", trunk_group=usage.trunk_group)
+            measured = self._measured_piu(
+                rule, source="measured_trunk_group", trunk_group=usage.trunk_group, day=usage.day
+            )
             yield _portion(usage, "Determined calls", ms=usage.determined_ms, interstate=measured or piu)
             yield _portion(usage, "Undetermined calls", ms=undetermined_ms, interstate=piu)
         else:  # "same_as_undetermined"
@@ -142,23 +145,23 @@ class Jurisdictions:
         allowed_ms = share(floor.percent) * self._terminating_ms
         return max(1 - allowed_ms / self._undetermined_terminating_ms, Fraction(0))
 
-    def _piu(self, rule: PiuRule, trunk_group: str) -> Finding:
+    def _piu(self, rule: PiuRule, trunk_group: str, day: date) -> Finding:
         """Return the PIU from the first of the rule's sources that has one, or else the rule's default."""
         for source in rule.sources:
             if source.startswith("measured"):
-                piu = self._measured_piu(rule, source=source, trunk_group=trunk_group)
+                piu = self._measured_piu(rule, source=source, trunk_group=trunk_group, day=day)
             else:
                 piu = self._factor_on_file(source, trunk_group=trunk_group, section=rule.citation)
             if piu:
                 return piu
         return Finding(share=share(rule.default), origin=DEFAULT, section=rule.citation, is_default=True)
 
-    def _measured_piu(self, rule: PiuRule, *, source: str, trunk_group: str) -> Finding | None:
+    def _measured_piu(self, rule: PiuRule, *, source: str, trunk_group: str, day: date) -> Finding | None:
         """Return the interstate share of the determined originating toll time, rounded to a whole percent.
 
         `source` says whether to measure the trunk group or its whole office. With no such time there is no measure.
         """
-        measured_on = self._measuring_scopes(trunk_group)[source]
+        measured_on = self._measuring_scopes(trunk_group, day)[source]
         interstate_ms = self._interstate_ms[source, measured_on]
         determined_ms = self._determined_ms[source, measured_on]
         if not determined_ms:
@@ -167,9 +170,9 @@ class Jurisdictions:
         origin = f"Measured on {measured_on}: {seconds(interstate_ms)} of {seconds(determined_ms)} originating seconds"
         return Finding(share=share(percent), origin=origin, section=rule.citation)
 
-    def _measuring_scopes(self, trunk_group: str) -> dict[str, str]:
+    def _measuring_scopes(self, trunk_group: str, day: date) -> dict[str, str]:
         """Return, for each source of a measured PIU, the code of the trunk group or office that it is measured on."""
-        return {"measured_trunk_group": trunk_group, "measured_office": self.basis.routes[trunk_group].office}
+        return {"measured_trunk_group": trunk_group, "measured_office": self.basis.routes[trunk_group].on(day).office}
 
     def _factor_on_file(self, kind: str, *, trunk_group: str, section: str) -> Finding | None:
         factor = self.basis.factor(kind, trunk_group)
@@ -179,7 +182,7 @@ class Jurisdictions:
 
     def _wireless_rule(self, usage: Usage) -> Wireless | None:
         """Return the tariff's wireless rule, if it has one and these calls terminate on a wireless trunk group."""
-        route = self.basis.routes[usage.trunk_group]
+        route = self.basis.routes[usage.trunk_group].on(usage.day)
         if route.carries == Carries.WIRELESS and usage.direction == Direction.TERMINATING:
             return self.terms.wireless
         return None

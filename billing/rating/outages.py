@@ -209,6 +209,7 @@ def _months_earned_in(period: Period, earned: Earned) -> Fraction:
 def _credit_line(rental: Rental, earned: Earned, *, months: Fraction, section: str) -> Line:
     """Return the line that credits an outage with `months` of the charge, which is what the cap has left it."""
     outage = earned.outage
+    monthly = rental.monthly_on(outage.start.date())
     description = f"{rental.code} out {outage.start:%Y-%m-%d %H:%M} to {outage.end:%Y-%m-%d %H:%M}: {earned.verdict}"
     if months < sum(earned.months.values()):
         description += ", up to a month's charge a period"
@@ -219,8 +220,8 @@ def _credit_line(rental: Rental, earned: Earned, *, months: Fraction, section: s
         unit="month",
         description=description,
         quantity=-round_half_up(months, QUANTITY_PLACES),
-        rate=f"{rental.monthly:.2f}",
-        amount=-round_half_up(months * Fraction(rental.monthly)),
+        rate=f"{monthly:.2f}",
+        amount=-round_half_up(months * Fraction(monthly)),
         section=section,
         book="allowances",
     )

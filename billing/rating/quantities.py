@@ -40,7 +40,7 @@ def quantities(usages: Sequence[Usage], jurisdictions: Jurisdictions) -> Iterato
     calls = sum(usage.calls for usage in usages)
     minutes = ceil(Fraction(ms, MS_A_MINUTE))
     totals: dict[str, object] = {
-        "trunk_groups": [usage.trunk_group for usage in usages],
+        "trunk_groups": list(dict.fromkeys(usage.trunk_group for usage in usages)),
         "calls": calls,
         "seconds": plain(seconds(ms)),
     }
@@ -56,9 +56,9 @@ def quantities(usages: Sequence[Usage], jurisdictions: Jurisdictions) -> Iterato
     yield from _divided(Unit.MINUTE, whole=minutes, portions=time_portions, totals=totals)
 
     for unit in QUERY_UNITS:
-        counts = {usage.trunk_group: usage.query_counts[unit] for usage in usages}
-        portions = [jurisdictions.of_queries(trunk_group, count) for trunk_group, count in counts.items() if count]
-        yield from _divided(unit, whole=sum(counts.values()), portions=portions, totals=totals)
+        counts = [(usage, usage.query_counts[unit]) for usage in usages]
+        portions = [jurisdictions.of_queries(each.trunk_group, count, day=each.day) for each, count in counts if count]
+        yield from _divided(unit, whole=sum(count for _, count in counts), portions=portions, totals=totals)
 
 
 def _local(unit: Unit, *, whole: int, totals: dict[str, object]) -> Quantity:

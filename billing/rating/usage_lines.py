@@ -9,7 +9,7 @@ from functools import cache
 from typing import NamedTuple
 
 from billing.rating.basis import Basis, Usage
-from billing.rating.groups import Group, gather
+from billing.rating.groups import Group, gather, route_days
 from billing.rating.jurisdiction import Jurisdictions
 from billing.rating.lines import Kind, Line, line_key
 from billing.rating.quantities import Quantity, quantities
@@ -53,7 +53,10 @@ def _rate(basis: Basis, period: Sequence[Usage]) -> list[Line]:
     lines: list[Line] = []
     missing = []
     for group, usages in gather(basis, period).items():
+        days = route_days(basis, group, usages)
         for quantity in quantities(usages, jurisdictions):
+            if days:
+                quantity = replace(quantity, working=quantity.working | {"route_days": days})
             tariff, prices = price_list.for_quantity(group, quantity)
             if not _has_a_rate_if_needed(quantity, prices):
                 unpriced = f"{plain(quantity.amount)} {quantity.jurisdiction} {NAMES[quantity.unit]}"

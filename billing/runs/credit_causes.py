@@ -9,7 +9,7 @@ from typing import Any
 from django.db.models import Q
 from django.utils.timezone import localdate
 
-from billing.accounts.models import Account, Backdating, BilledPeriod, ContractRate, Factor, Outage, Service
+from billing.accounts.models import Account, Backdating, BilledPeriod, ContractRate, Factor, Outage, Service, TrunkGroup
 from billing.ledger import extensions
 from billing.ledger.models import Adjustment, Charge, DateChange, LateWaiver, Payment, PaymentDirection
 from billing.rating.basis import Basis
@@ -50,6 +50,7 @@ class Causes:
     def _of_line(self, line: Line) -> Iterator[Edit]:
         finders: dict[str, Callable[[Line], Iterable[Edit]]] = {
             "service": self._of_service,
+            "price": self._of_service,
             "minimum": self._of_service,
             "outage": self._of_outage,
             "charge": self._of_charge,
@@ -79,6 +80,7 @@ class Causes:
             edits += (edit_of(version, f"Account {self.account}") for version in closings)
         if period.needs_rating:
             edits += self._rerating_orders(period)
+            edits += self._trunk_group_edits(before, now)
         for find_above in extensions.usage_credit_causes:
             edits += find_above(self.account, before, now)
         yield from edits
@@ -111,6 +113,13 @@ class Causes:
         for order in reaching.select_related("ordered_by").order_by("pk"):
             yield Edit.by(order.ordered_by, localdate(order.ordered_at), f"Re-rating of {order}: {order.reason}")
 
+    def _trunk_group_edits(self, before: Basis, now: Basis) -> Iterator[Edit]:
+        """Yield the dated changes to the trunk groups whose routes differ."""
+        codes = {code for code, _ in before.routes.items() ^ now.routes.items()}
+        for version in self._trunk_group_versions:
+            if version.code in codes:
+                yield edit_of(version, f"Trunk group {version.code}")
+
     def _call_changes(self, period: BilledPeriod, *, with_new_calls: bool) -> Iterator[Edit]:
         assert self.bill.previous
         totals = self.account.daily_totals.filter(
@@ -134,7 +143,8 @@ class Causes:
             if _is_about(line, version.code) and _lowers_rent(version, line):
                 yield edit_of(version, f"Service {version.code}")
         for version in self._account_versions:
-            if "bill_day" in changed_fields(version) or _ends_by(version, "closed", line.last_day or date.max):
+            moves_bill_day = version.history_change_reason or "bill_day" in changed_fields(version)
+            if moves_bill_day or _ends_by(version, "closed", line.last_day or date.max):
                 yield edit_of(version, f"Account {self.account}")
         yield from self._terms_edits
 
@@ -146,7 +156,7 @@ class Causes:
             if is_this_one or (is_new and line.is_true_up and _is_about(line, version.service.code)):
                 yield edit_of(version, f"Outage of {version.instance}")
         for version in self._service_versions:
-            if _is_about(line, version.code) and version.history_type == "~" and "monthly" in changed_fields(version):
+            if _is_about(line, version.code) and version.history_type == "~" and _changes_price(version):
                 yield edit_of(version, f"Service {version.code}")
         yield from self._terms_edits
 
@@ -227,6 +237,10 @@ class Causes:
         return self._versions(Service, account=self.account)
 
     @cached_property
+    def _trunk_group_versions(self) -> list[Version]:
+        return self._versions(TrunkGroup, history_change_reason__isnull=False)
+
+    @cached_property
     def _outage_versions(self) -> list[Version]:
         versions = Outage.history.filter(service__account=self.account).select_related("service", "history_user")
         return list(versions.order_by("history_date"))
@@ -260,10 +274,17 @@ def _is_about(line: Line, service: str) -> bool:
 def _lowers_rent(version: Version, line: Line) -> bool:
     """Whether the edit to a service reaches the days of the line. Its description, for one, does not."""
     changed = changed_fields(version)
+    if _changes_price(version):
+        return True
     if line.first_day is None or line.last_day is None:  # A minimum charge follows from all the service's days.
-        return bool(changed & {"monthly", "start", "end"})
+        return bool(changed & {"start", "end", "in_service_since", "term_months"})
     starts_later = "start" in changed and version.start >= line.first_day
-    return "monthly" in changed or starts_later or _ends_by(version, "end", line.last_day)
+    return starts_later or _ends_by(version, "end", line.last_day)
+
+
+def _changes_price(version: Version) -> bool:
+    """Whether the version corrected a service's price, or made or removed a dated change, which describes itself."""
+    return bool(version.history_change_reason) or "monthly" in changed_fields(version)
 
 
 def _ends_by(version: Version, field: str, day: date) -> bool:

@@ -1,15 +1,19 @@
 """What proves a line: its working, what was on file, and its calls."""
 
 import zipfile
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from datetime import date
+from itertools import chain
 from tempfile import TemporaryFile
 from typing import IO, Any
 
 from billing.accounts.letters import letter
 from billing.accounts.models import Account, Factor
+from billing.accounts.routes import Route
 from billing.ledger.models import Invoice, InvoiceLine
 from billing.rating.basis import Basis
+from billing.rating.groups import line_days
 from billing.runs.documents import invoice_csv
 from billing.runs.layout import detail, explanation, factors
 from billing.usage.models import CallsPurged
@@ -55,15 +59,23 @@ def _calls(line: InvoiceLine) -> Iterator[Any]:
 
     if not (has_calls(line) and line.first_day and line.last_day):
         raise Refusal("This line has no calls behind it.")
-    return accepted_calls(
-        account=line.invoice.account_id,
-        trunk_groups=line.working["trunk_groups"],
-        first_day=line.first_day,
-        last_day=line.last_day,
-        through=line.invoice.usage_through,
-        direction=line.direction,
-        traffic=line.traffic,
-    )
+    trunk_groups_by_days = defaultdict(list)
+    for trunk_group in line.working["trunk_groups"]:
+        for days in line_days(line.working, trunk_group):
+            trunk_groups_by_days[days].append(trunk_group)
+    lists = [
+        accepted_calls(
+            account=line.invoice.account_id,
+            trunk_groups=trunk_groups,
+            first_day=max(first_day, line.first_day),
+            last_day=min(last_day, line.last_day),
+            through=line.invoice.usage_through,
+            direction=line.direction,
+            traffic=line.traffic,
+        )
+        for (first_day, last_day), trunk_groups in trunk_groups_by_days.items()
+    ]
+    return chain.from_iterable(lists)
 
 
 def factor_history(account: Account) -> Grid:
@@ -110,12 +122,19 @@ def rates_and_routes(bases: Sequence[Basis], lines: Sequence[InvoiceLine]) -> It
             for p in prices
         ),
     )
-    routes = dict.fromkeys(route for basis in bases for route in basis.routes.values())
+    routes = dict.fromkeys(part for basis in bases for route in basis.routes.values() for part in route.parts)
     yield Grid(
         "Routes used",
         ["Trunk group", "Office", "Territory", "Routing", Figure("Miles"), Figure("Billing percent")],
-        ([r.trunk_group, r.office, r.territory, r.routing, r.miles, plain(r.billing_percent)] for r in routes),
+        ([_with_its_days(r), r.office, r.territory, r.routing, r.miles, plain(r.billing_percent)] for r in routes),
     )
+
+
+def _with_its_days(part: Route) -> str:
+    """Return the trunk group's code, and the days of this part of its route if it changed in the period."""
+    since = f" from {part.first_day}" if part.first_day > date.min else ""
+    until = f" through {part.last_day}" if part.last_day < date.max else ""
+    return part.trunk_group + since + until
 
 
 def evidence_pack(invoice: Invoice, lines: Sequence[InvoiceLine], *, more: Sequence[Block] = ()) -> IO[bytes]:

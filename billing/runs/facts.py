@@ -8,9 +8,9 @@ from functools import cached_property
 
 from django.db.models import Max, Q
 
-from billing.accounts.billed_periods import current_trunk_groups
+from billing.accounts.billed_periods import current_trunk_groups, frozen_parts
 from billing.accounts.models import Account, BilledPeriod, Factor
-from billing.accounts.routes import Route
+from billing.accounts.routes import Route, joined, parts_in_period, uncovered
 from billing.rating.basis import COUNTS, Basis, FactorInForce, Usage
 from billing.usage.models import Batch
 from common.calendars import days_through
@@ -64,7 +64,10 @@ class RatingFacts:
 
     @cached_property
     def current_routes(self) -> dict[str, Route]:
-        return {group.code: group.route(self.account) for group in current_trunk_groups(self.account)}
+        """The account's routes over all time, as the trunk groups' timelines have them."""
+        groups = current_trunk_groups(self.account).prefetch_related("changes")
+        parts_by_code = {group.code: group.dated_routes(self.account) for group in groups}
+        return {code: joined(parts) for code, parts in parts_by_code.items() if parts}
 
     def factors_for(self, *, start: date, bill_date: date) -> tuple[FactorInForce, ...]:
         """The last received of each kind and trunk group, among those in force."""
@@ -80,8 +83,13 @@ class RatingFacts:
         return tuple(price for price in self.prices if price.tariff in tariffs and price.effective <= period.end)
 
     def routes_for(self, period: BilledPeriod) -> dict[str, Route]:
-        frozen = [row.route for row in period.routes.all()] if period.pk else []
-        return self.current_routes | {route.trunk_group: route for route in frozen}
+        """Return the period's routes: as they were billed, and by their timelines on any other days."""
+        parts_by_code = frozen_parts(period) if period.pk else {}
+        for code, route in self.current_routes.items():
+            frozen = parts_by_code.get(code, [])
+            in_period = parts_in_period(route, start=period.start, end=period.end)
+            parts_by_code[code] = frozen + uncovered(in_period, by=frozen)
+        return {code: joined(parts) for code, parts in parts_by_code.items() if parts}
 
     def estimates_for(self, period: BilledPeriod, usage: Sequence[Usage]) -> Iterator[Usage]:
         """For the days that still have no real calls."""
@@ -100,9 +108,13 @@ class RatingFacts:
 
     def basis(self, period: BilledPeriod, usage: Sequence[Usage]) -> Basis:
         routes = self.routes_for(period)
-        estimates = tuple(each for each in self.estimates_for(period, usage) if each.trunk_group in routes)
+
+        def has_a_route(each: Usage) -> bool:
+            return each.trunk_group in routes and routes[each.trunk_group].covers(each.day)
+
+        estimates = tuple(filter(has_a_route, self.estimates_for(period, usage)))
         used = sorted({each.trunk_group for each in (*usage, *estimates)})
-        if strays := [code for code in used if code not in routes]:
+        if strays := [each.trunk_group for each in usage if not has_a_route(each)]:
             raise Refusal(f"Trunk group {strays[0]} changed during the bill run. Run it again.")
         return Basis(
             start=period.start,

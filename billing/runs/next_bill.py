@@ -7,7 +7,7 @@ from typing import Any
 from django.db.models import F, OuterRef, QuerySet, Subquery
 
 from billing.accounts.cycles import Cycle, cycle_from
-from billing.accounts.models import Account
+from billing.accounts.models import Account, BillDayChange
 from billing.ledger.models import Invoice
 from billing.runs.models import QuietDate
 from common.calendars import DAY
@@ -44,7 +44,7 @@ def _with_last_bill(accounts: QuerySet[Account]) -> QuerySet[Any]:
 
 def next_cycles(accounts: QuerySet[Account]) -> dict[Account, Cycle]:
     """Each account's next bill, in a fixed number of queries."""
-    dated = _with_last_bill(accounts).prefetch_related("tariff__revisions")
+    dated = _with_last_bill(accounts).prefetch_related("tariff__revisions", "changes")
     return {a: cycle_following(a, cut_off=a.cut_off, bill_date=a.bill_date, quiet=a.quiet) for a in dated}
 
 
@@ -56,13 +56,15 @@ def due_accounts(accounts: QuerySet[Account], today: date) -> list[Account]:
 
 def count_due(accounts: QuerySet[Account], today: date) -> int:
     """As many as `due_accounts` gives, without loading them. Those that are alike are asked about once."""
+    with_new_bill_days = accounts.filter(pk__in=BillDayChange.objects.values("record"))
     rows = (
-        _with_last_bill(accounts)
+        _with_last_bill(accounts.filter(changes=None))
         .order_by()
         .values_list("tariff", "bill_day", "closed", "cut_off", "bill_date", "quiet", "opened")
     )
     alike = Counter((*facts, None if facts[3] else opened) for *facts, opened in rows)
-    tariffs, count = Tariff.objects.prefetch_related("revisions").in_bulk(), 0
+    tariffs = Tariff.objects.prefetch_related("revisions").in_bulk()
+    count = len(due_accounts(with_new_bill_days, today))
     for (tariff, bill_day, closed, cut_off, bill_date, quiet, opened), how_many in alike.items():
         account = Account(tariff=tariffs[tariff], bill_day=bill_day, opened=opened, closed=closed)
         if cycle_following(account, cut_off=cut_off, bill_date=bill_date, quiet=quiet).is_over(today):

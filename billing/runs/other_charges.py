@@ -7,13 +7,13 @@ from fractions import Fraction
 
 from django.utils.timezone import localtime
 
-from billing.accounts.cycles import Cycle, cycle_after, is_whole_month
+from billing.accounts.cycles import Cycle, bill_day_of, cycle_after, is_whole_month
 from billing.accounts.models import Account, Outage, Service
 from billing.ledger.models import Adjustment, Payment
 from billing.ledger.one_time_rates import OneTimeRates
 from billing.rating import outages
 from billing.rating.lines import Kind, Line, line_key
-from billing.rating.monthly_charges import Period, Rental, recurring_lines
+from billing.rating.monthly_charges import Period, PriceChange, Rental, recurring_lines
 from billing.rating.usage_lines import MissingRates
 from common.money import round_half_up
 from tariffs.rates import Price
@@ -42,17 +42,49 @@ def cancellation_right(service: Service, day: date) -> str:
 
 def service_lines(account: Account, cycles: Sequence[Cycle]) -> Iterator[Line]:
     """Monthly charges and outage credits. `cycles` are all the account's so far, ending with this bill's."""
-    services = list(account.services.filter(start__lte=cycles[-1].bill_date).prefetch_related("outages"))
+    started = account.services.filter(start__lte=cycles[-1].bill_date)
+    services = list(started.prefetch_related("outages", "changes"))
     if not services:
         return
     terms = account.tariff.terms_on(cycles[-1].bill_date)
     periods = [
-        Period(c.start, c.end, is_whole_month(c, account.bill_day)) for c in (*cycles, cycle_after(account, cycles[-1]))
+        Period(cycle.start, cycle.end, is_whole_month(cycle, bill_day_of(account, cycle)))
+        for cycle in (*cycles, cycle_after(account, cycles[-1]))
     ]
+    liable = _charged_for_their_terms(account, services)
     for service in services:
-        rental = Rental(service.code, service.description, service.monthly, service.start, service.last_day)
+        rental = _rental(service, is_liable=service.pk in liable)
         yield from recurring_lines(rental, periods, terms.recurring)
         yield from outages.outage_lines(rental, assess_outages(service, cycles[-1].end), periods, terms)
+
+
+def _rental(service: Service, *, is_liable: bool) -> Rental:
+    first, *later = service.timeline.spans
+    return Rental(
+        code=service.code,
+        description=service.description,
+        monthly=first.values["monthly"],
+        start=service.start,
+        end=service.last_day,
+        price_changes=tuple(PriceChange(span.first_day, span.values["monthly"]) for span in later),
+        in_service_since=service.in_service_since,
+        liable_through=service.term_end if is_liable else None,
+    )
+
+
+def _charged_for_their_terms(account: Account, services: Sequence[Service]) -> set[int]:
+    """Return the ids of the services that ended early, and have a charge standing for the rest of their term.
+
+    A cancellation links to its charge. A discontinuance ends its charge's reference with the service's id.
+    """
+    ended_early = {service.pk for service in services if service.term_end and service.last_day < service.term_end}
+    if not ended_early:
+        return set()
+    standing = account.charges.filter(is_cancelled=False).exclude(rate=0)
+    cancelled = account.services.filter(cancellations__charge__in=standing).values_list("pk", flat=True)
+    references = standing.filter(element="rest_of_term", reference__startswith="TERM-").values_list("reference")
+    endings = {reference.rpartition("-")[2] for (reference,) in references}
+    return set(cancelled) | {pk for pk in ended_early if str(pk) in endings}
 
 
 def one_time_lines(account: Account, cycles: Sequence[Cycle], payments: Sequence[Payment]) -> Iterator[Line]:

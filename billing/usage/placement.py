@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from django.db.models import F, Max
 
-from billing.accounts.models import Account, Backdating, ContractRate, PeriodRoute, TrunkGroup
+from billing.accounts.models import Account, Backdating, ContractRate, PeriodRoute, TrunkGroup, TrunkGroupChange
 from billing.usage.models import HeldCalls
 from common.calendars import DAY, days_through
 from tariffs.models import Rate, TermsRevision
@@ -55,13 +55,16 @@ class Diagnosis(NamedTuple):
 
 
 class Network:
-    """The set-up in force between two days: as it was billed for billed periods, and as it stands for the rest.
+    """The set-up in force between two days: as it was billed for billed periods, and by its timelines for the rest.
 
     It loads all that it needs when it is made, so threads that must not use the database can ask it.
     """
 
     def __init__(self, first_day: date, last_day: date) -> None:
-        self.trunk_groups = {group.code: group for group in TrunkGroup.objects.select_related("office")}
+        groups = TrunkGroup.objects.select_related("office", "far_office", "account").prefetch_related("changes")
+        self._days = (first_day - DAY, last_day + DAY)
+        self.trunk_groups = {group.code: group for group in groups}
+        self._spans = {group.code: group.timeline.spans for group in groups}
         self.diagnoses: dict[str, Diagnosis] = {}  # What lies behind each reason that has been given so far.
         self._accounts = {account.pk: account for account in Account.objects.select_related("tariff")}
         self._ringing_terms = _ringing_terms()
@@ -79,12 +82,18 @@ class Network:
         self._cached_placements: dict[tuple[str, date], dict[str, Placement]] = {}
 
     def former_time_zones(self) -> Iterator[tuple[str, date, str]]:
-        """Yield the trunk group, day and zone of each day that was billed in a zone which its office has since left."""
-        for code, history in self._billed_routes.items():
-            for period, route in history:
-                if route.time_zone != self.trunk_groups[code].office.time_zone:
-                    for day in days_through(period.start, period.end):
-                        yield code, day, route.time_zone
+        """Yield the trunk group, day and zone of each day that it spent, or was billed, in another zone than now."""
+        first_day, last_day = self._days
+        for code, group in self.trunk_groups.items():
+            zones = {}
+            for span in self._spans[code][:-1]:
+                for day in days_through(max(span.first_day, first_day), min(span.last_day, last_day)):
+                    zones[day] = span.values["office"].time_zone
+            for period, route in reversed(self._billed_routes.get(code, [])):
+                if zones or route.time_zone != group.office.time_zone:
+                    for day in days_through(max(period.start, route.first_day), min(period.end, route.last_day)):
+                        zones[day] = route.time_zone
+            yield from ((code, day, zone) for day, zone in zones.items() if zone != group.office.time_zone)
 
     def place(self, code: str, day: date, cic: str, *, zone_if_unknown: str) -> Placement:
         """Return the placement of the calls that name this trunk group and CIC on this day."""
@@ -118,12 +127,20 @@ class Network:
         return _digest((code, day, sorted(self.placements(code, day).items())) for code in known_codes for day in days)
 
     def _candidates(self, group: TrunkGroup, day: date) -> Iterator[tuple[str, Placement]]:
-        """Yield CICs with their placements, the strongest claim first: as billed, and then as the set-up stands."""
+        """Yield CICs with their placements, the strongest claim first: as billed, and then by the timeline."""
         for period, route in self._billed_routes[group.code]:
-            if period.start <= day <= period.end:
+            if period.start <= day <= period.end and route.covers(day):
                 account = self._accounts[period.account_id]
                 if account.is_open_on(day):
                     yield route.cic, self._to_account(account, day, zone=route.time_zone, carries=route.carries)
+        span = next((span for span in self._spans[group.code] if span.first_day <= day <= span.last_day), None)
+        if span is None:
+            cause = HeldCalls.Cause.NO_TRUNK_GROUP
+            name = f"{group} until {self._spans[group.code][0].first_day}"
+            yield ANY_CIC, self._held(cause, zone=group.office.time_zone, subject=group.code, trunk_group=name)
+            return
+        if span.last_day < date.max:
+            group = group.as_of(span.values)
         if group.account_id:
             yield ANY_CIC, self._to_one_of([self._accounts[group.account_id]], group, day)
             return
@@ -182,6 +199,8 @@ def setup_digest() -> str:
             *Account.objects.values_list("pk", "tariff", "cic", "opened", "closed"),
             *_local_rates(),
             *_ringing_terms().items(),
+            *TrunkGroupChange.objects.values_list("record", "effective", "office__time_zone", "office__tariff"),
+            TrunkGroup.history.aggregate(Max("history_id")),  # Every dated change adds a version.
             Backdating.objects.aggregate(Max("pk")),
         ]
     )

@@ -150,12 +150,17 @@ class ShowsBlocks(Page):
         """Override this to return what to show above an existing record's form."""
         return ()
 
+    def blocks_about_form(self, form: Any) -> Iterable[Block]:
+        """Override this to show, before the other blocks, what a form that was sent back has found."""
+        return ()
+
     def render_change_form(self, request: HttpRequest, context: dict[str, Any], *args: Any, **kwargs: Any) -> Any:
         edited_row = kwargs.get("obj")
         if edited_row:
             # Read it again, because a form that failed has left its unsaved values on the edited one.
             stored_row = self.get_row(request, str(edited_row.pk))
-            context["blocks"] = [block for block in self.blocks(request, stored_row) if block]
+            blocks = [*self.blocks_about_form(context["adminform"].form), *self.blocks(request, stored_row)]
+            context["blocks"] = [block for block in blocks if block]
         return super().render_change_form(request, context, *args, **kwargs)
 
 

@@ -69,7 +69,12 @@ def changed_fields(version: Version) -> set[str]:
 
 
 def what_changed(version: Version) -> str:
-    """Return a line for each field that the version changed, or else a word such as Created."""
+    """Return a line for each field that the version changed, or else a word such as Created.
+
+    A dated change describes itself, since it may have altered an earlier entry and none of the record's own columns.
+    """
+    if version.history_change_reason:
+        return str(version.history_change_reason)
     before = _version_before(version)
     if before is None:
         return str(version.get_history_type_display())

@@ -177,10 +177,13 @@ class RecordFile(resources.ModelResource):
 
     def _check_agrees_with_earlier_rows(self, number: int) -> None:
         """Raise ValidationError if an earlier row had this row's key and other values. An exact repeat is allowed."""
-        key = tuple(self.values[column] for column in self.key)
-        first = self._first_rows_by_key.setdefault(key, _FirstRow(number, self.values))
+        first = self._first_rows_by_key.setdefault(self.key_of_row(), _FirstRow(number, self.values))
         if first.values != self.values:
             raise ValidationError({self.key[0]: f"row {first.number} has the same key and different values"})
+
+    def key_of_row(self) -> tuple[object, ...]:
+        """Return what no two differing rows of one file may share."""
+        return tuple(self.values[column] for column in self.key)
 
     def complete(self, values: Values) -> None:
         """Override this to work out values that depend on several columns. Change `values` in place."""

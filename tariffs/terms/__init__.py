@@ -45,6 +45,7 @@ class Terms(Strict):
     usage: UsageTerms
     factors: FactorTerms
     lost_usage: Term | None = None  # It allows an estimate for days whose call records were lost.
+    meet_point_notice: receivables.MeetPointNotice | None = None
     recurring: receivables.Recurring
     apportioning: receivables.Apportioning
     taxes: Term | None = None  # It only gives tax lines their section. The taxes themselves are `Tax` rows.

@@ -17,6 +17,12 @@ class Recurring(Term):
     minimum_months: Count = 1  # A service that ends has to pay for at least this many months in all.
 
 
+class MeetPointNotice(Term):
+    """The warning that customers get before the sharing of a route with another carrier changes."""
+
+    days: Count
+
+
 class Apportioning(Term):
     """How monthly and one-time charges are shown as interstate and intrastate shares."""
 

@@ -39,6 +39,8 @@ def fill_books(company, manager):
     _fill_casework(company, manager)
     company.run("bill", "--account", "A1")
     company.account().rule_differences.create(key="tax|Old|2026-01-01", description="Old: tax on a grant", amount=-1)
+    company.open_account("A20", "onvoy-mt", opened="2026-03-01")
+    company.load(trunk_groups="trunk_group,billing_percent,effective\nT20,50,2026-06-01")
     queue.enqueue(retry, title="Retry")
     queue.run_queued()
 

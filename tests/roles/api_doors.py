@@ -14,6 +14,8 @@ ACCOUNT = {"ban": "NEW", "customer": "New", "tariff": "zayo-mt", "interstate_tar
 ADDITIONS = {
     "account": ("Accounts", ACCOUNT | {"bill_day": 1, "opened": "2026-04-01"}),
     "factor": ("Accounts", {"kind": "piu", "percent": "40", "received": "2026-04-01", "account": "A1"}),
+    "trunkgroup": ("Accounts", {"code": "NEW", "office": "OFFICE-A1", "routing": "direct"}),
+    "service": ("Accounts", {"code": "NEW", "account": "A1", "monthly": "5", "start": "2026-04-01"}),
     "usagefile": ("Calls", lambda b: {"file": upload("new.csv", as_csv([call()], CALL_COLUMNS))}),
     "billrun": ("Bills", {"issue": True}),
     "payment": ("Payments", {"account": "A1", "reference": "NEW", "date": "2026-04-09", "amount": "5"}),
@@ -23,10 +25,15 @@ ADDITIONS = {
     **dict.fromkeys(("tariff", "invoice", "job", "openingbalance"), (NOBODY, {})),
 }
 EDITS = {"account": ("Accounts", {"bill_day": 2}), "factor": ("Accounts", {"percent": "40"})}
+EDITS |= {"trunkgroup": ("Accounts", {"routing": "tandem"}), "service": ("Accounts", {"monthly": "1"})}
+CHANGE = {"effective": "2026-06-01"}
 # By route: whose work it is, the record's name in the books, and a body.
 ACTIONS = {
     "account-close": ("Accounts", "account", {"last_day": "2026-02-01"}),
     "account-rating-preview": (NOBODY, "account", {"first_day": "2026-01-01", "last_day": "2026-01-31"}),
+    "account-remove-change": ("Accounts", "changed_account", CHANGE),
+    "trunkgroup-remove-change": ("Accounts", "changed_trunk_group", CHANGE),
+    "service-remove-change": ("Accounts", "changed_service", CHANGE),
     "usagefile-withdraw": ("Corrections", "call_file", REASON),
     "invoice-issue": ("Bills", "draft", lambda b: {"content_digest": b.draft.content_digest}),
     "invoice-issue, with a credit": (

@@ -37,7 +37,7 @@ NOW = {"today": TODAY, "by": None}
 def open_books(company):
     """Return the records by name. The operator made them all, so any manager is a second person."""
     books = SimpleNamespace(company=company)
-    for fill in (_accounts, _bills, _money, _claims, _notices, _orders, _audits, _people):
+    for fill in (_accounts, _bills, _money, _claims, _notices, _orders, _audits, _changes, _people):
         fill(company, books)
     return books
 
@@ -141,6 +141,18 @@ def _audits(company, books):
     audits.request_verification(company.account("A7"), "piu", **NOW)
     books.open_audit, books.closed_audit = (audits.open_audit(company.account(ban), **NOW) for ban in ("A7", "A8"))
     audits.close_audit(books.closed_audit, percent=Decimal(20), **NOW)
+
+
+def _changes(company, books):
+    company.open_account("A20", "onvoy-mt", opened="2026-04-05")
+    company.load(
+        accounts="account,bill_day,effective\nA20,15,2026-06-01",
+        trunk_groups="trunk_group,billing_percent,effective\nT20,50,2026-06-01",
+        services="service,account,monthly,start,effective\nS20,A20,300,2026-04-05,\nS20,A20,360,2026-04-05,2026-06-01",
+    )
+    books.changed_account = company.account("A20")
+    books.changed_trunk_group = TrunkGroup.objects.get(code="T20")
+    books.changed_service = Service.objects.get(code="S20")
 
 
 def _people(company, books):

@@ -14,6 +14,7 @@ from tests.roles.doors import ANYONE, NOBODY, STAFF, Door, upload
 DAY = {"day": "2026-04-10"}
 REASON = {"reason": "Because"}
 SINCE = {"since": "2026-01-01"} | REASON
+CHANGE = {"effective": "2026-06-01"}
 NEW_TARIFF = files("tariffs").joinpath("filings/example-interstate.toml").read_text().replace("example-", "")
 AREA_CODES = "npa_id,use,location,country,in_service,service\n406,G,ID,US,Y,\n"
 CLAIM = {"amount": 9, "withheld": 0, "category": "rate", "reason": "Wrong"}
@@ -39,9 +40,15 @@ STEPS = {
         "refund": ("Credits", "onvoy_account", {"reference": "R", "amount": 1, "method": "ach", "note": "Paid twice"}),
         "close": ("Accounts", "account", {"last_day": "2026-02-01"}),
         "rate_again": ("Corrections", "account", SINCE),
+        "remove_a_change": ("Accounts", "changed_account", CHANGE),
     },
     "accounts.office": {"backdate": ("Corrections", "office", SINCE)},
-    "accounts.trunkgroup": {"backdate": ("Corrections", "trunk_group", SINCE)},
+    "accounts.trunkgroup": {
+        "backdate": ("Corrections", "trunk_group", SINCE),
+        "remove_a_change": ("Accounts", "changed_trunk_group", CHANGE),
+    },
+    "accounts.service": {"remove_a_change": ("Accounts", "changed_service", CHANGE)},
+    "accounts.meetpointletter": {"mark_sent": ("Accounts", FIRST, DAY)},
     "accounts.pvuaudit": {
         "open": ("Decisions", None, _for("A9", {})),
         "close": ("Decisions", "open_audit", {"percent": 10}),
@@ -203,6 +210,7 @@ STEPS = {
 }
 # Buttons that only show or download something, each with its record.
 VIEWS = {
+    "accounts.meetpointletter": {"pdf": FIRST},
     "accounts.account": {"statement": "account"},
     "bank.bankfile": {"original": FIRST},
     "common.message": {"eml": FIRST},

@@ -128,7 +128,7 @@ READ_ONLY = [
     *("ledger.entry", "ledger.invoice", "ledger.invoiceline", "ledger.openingbalance", "ledger.payment"),
     *("ledger.paymentbatch", "notices.collectionhold", "notices.notice", "orders.cancellation", "orders.order"),
     *("runs.billrun", "runs.heldbill", "runs.undercharge", "usage.areacode", "usage.estimate", "usage.heldcalls"),
-    *("usage.usagefile", "api.apitoken", "runs.ruledifference"),
+    *("usage.usagefile", "api.apitoken", "runs.ruledifference", "accounts.meetpointletter"),
 ]
 # And those of them that can be imported: whose work that is, and a file.
 EVENT_FILES = {

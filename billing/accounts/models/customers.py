@@ -8,6 +8,7 @@ from django.core.validators import MaxValueValidator, MinValueValidator, RegexVa
 from django.db import models
 from simple_history.models import HistoricalRecords
 
+from billing.accounts.models.changes import Change, Dated, change_reason_field
 from common.calendars import add_months
 from common.db.fields import MoneyField
 from common.errors import Refusal
@@ -32,7 +33,7 @@ class Customer(models.Model):
         return self.name
 
 
-class Account(models.Model):
+class Account(Dated):
     """What one series of bills is for: one customer's business under one state tariff.
 
     Its BAN is its billing account number. Its CIC, or carrier identification code, marks its calls in call records, and
@@ -40,6 +41,7 @@ class Account(models.Model):
     """
 
     code_field = "ban"
+    DATED = ("bill_day",)
 
     ban = models.CharField("BAN", max_length=40, unique=True, help_text="The billing account number.")
     customer = models.ForeignKey(Customer, models.PROTECT, related_name="accounts")
@@ -70,7 +72,7 @@ class Account(models.Model):
         "issue automatically", default=False, help_text="The schedule issues its bills instead of drafting them."
     )
     is_discontinued = models.BooleanField(default=False, editable=False)  # We closed it, after a notice.
-    history = HistoricalRecords()
+    history = HistoricalRecords(history_change_reason_field=change_reason_field())
 
     class Meta:
         ordering = ["ban"]
@@ -112,6 +114,13 @@ class Account(models.Model):
         for field in ("tariff", "opened"):
             if getattr(self, field) != getattr(stored, field) and self.billed_periods.exists():
                 raise ValidationError({field: "cannot change once the account has been billed; open a new account"})
+
+
+class BillDayChange(Change):
+    """The bill day that an account had until a day."""
+
+    record = models.ForeignKey(Account, models.PROTECT, related_name="changes")
+    bill_day = models.PositiveSmallIntegerField()
 
 
 class ContractRate(BaseRate):

@@ -1,5 +1,6 @@
 """The network that carries calls: offices, and the trunk groups that join them to customers."""
 
+from dataclasses import replace
 from decimal import Decimal
 from functools import cache
 from zoneinfo import available_timezones
@@ -9,8 +10,10 @@ from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from simple_history.models import HistoricalRecords
 
+from billing.accounts.models.changes import Change, Dated, change_reason_field
 from billing.accounts.models.customers import Account
 from billing.accounts.routes import Route, airline_miles
+from billing.accounts.timelines import Values
 from common.db.fields import FixedPointField, choices
 from tariffs.models import Tariff
 from tariffs.vocabulary import Carries, Party, Routing, Switching
@@ -62,7 +65,8 @@ class Office(models.Model):
         return self.v, self.h
 
     def trunk_groups_at_either_end(self) -> models.QuerySet["TrunkGroup"]:
-        return TrunkGroup.objects.filter(models.Q(office=self) | models.Q(far_office=self))
+        """Return the trunk groups that have this office at either end, or ever had."""
+        return TrunkGroup.that_ever(models.Q(office=self) | models.Q(far_office=self))
 
     def clean(self) -> None:
         self.territory = self.territory.lower()
@@ -75,16 +79,22 @@ class Office(models.Model):
             raise ValidationError({"v": "a trunk group's miles are measured from this office, so it needs V and H"})
 
     def _ends_a_measured_route(self) -> bool:
-        return self.trunk_groups_at_either_end().filter(far_office__isnull=False).exists()
+        return TrunkGroup.that_ever(
+            models.Q(office=self, far_office__isnull=False) | models.Q(far_office=self)
+        ).exists()
 
 
-class TrunkGroup(models.Model):
+class TrunkGroup(Dated):
     """The circuits between an office and a customer. Every call record names one.
 
     It is one account's own, or else it is shared by several. `Route` explains the fields that decide a call's price.
     """
 
     code_field = "code"
+    DATED = (
+        *("office", "account", "routing", "service", "party", "carries"),
+        *("far_office", "billing_percent", "terminations"),
+    )
 
     code = models.CharField("trunk group", max_length=60, unique=True, help_text="As call records name it.")
     office = models.ForeignKey(Office, models.PROTECT, related_name="trunk_groups")
@@ -109,7 +119,7 @@ class TrunkGroup(models.Model):
         help_text="This carrier's share of a route that it meets another carrier on.",
     )
     terminations = models.PositiveSmallIntegerField(default=1, validators=[MaxValueValidator(99)])
-    history = HistoricalRecords()
+    history = HistoricalRecords(history_change_reason_field=change_reason_field())
 
     class Meta:
         ordering = ["code"]
@@ -124,8 +134,38 @@ class TrunkGroup(models.Model):
         far = self.far_office.point if self.far_office else None
         return airline_miles(near, far) if near and far else 0
 
+    @staticmethod
+    def that_ever(condition: models.Q) -> models.QuerySet["TrunkGroup"]:
+        """Return the trunk groups that meet a condition on their dated fields in any entry."""
+        formerly = TrunkGroupChange.objects.filter(condition).values("record")
+        return TrunkGroup.objects.filter(condition | models.Q(pk__in=formerly))
+
+    def as_of(self, values: Values) -> "TrunkGroup":
+        """Return a copy, not for saving, that has the values of one span of its timeline."""
+        return TrunkGroup(pk=self.pk, code=self.code, **values)
+
+    def serves(self, account: Account) -> bool:
+        """Return whether it is the account's own, or else shared under the tariff of an account that has a CIC."""
+        if self.account_id:
+            return self.account_id == account.pk
+        return bool(account.cic) and self.office.tariff_id == account.tariff_id
+
+    def accounts_served(self) -> models.QuerySet[Account]:
+        if self.account_id:
+            return Account.objects.filter(pk=self.account_id)
+        return Account.objects.filter(tariff=self.office.tariff_id).exclude(cic="")
+
+    def dated_routes(self, account: Account) -> list[Route]:
+        """Return a route for each span of its timeline in which it serves the account."""
+        routes = []
+        for span in self.timeline.spans:
+            as_it_stood = self.as_of(span.values)
+            if as_it_stood.serves(account):
+                routes.append(replace(as_it_stood.route(account), first_day=span.first_day, last_day=span.last_day))
+        return routes
+
     def route(self, account: Account) -> Route:
-        """Return the trunk group as it stands now, as a plain value for rating this account's calls."""
+        """Return the trunk group as its latest entry has it, as a plain value for rating this account's calls."""
         return Route(
             trunk_group=self.code,
             office=self.office.clli,
@@ -152,3 +192,25 @@ class TrunkGroup(models.Model):
         for office in (self.office, self.far_office):
             if not office.point:
                 raise ValidationError({"far_office": f"miles cannot be measured, because {office} has no V and H"})
+
+
+class _WithOfficesAndAccount(models.Manager["TrunkGroupChange"]):
+    def get_queryset(self) -> models.QuerySet["TrunkGroupChange"]:
+        return super().get_queryset().select_related("office", "far_office", "account")
+
+
+class TrunkGroupChange(Change):
+    """A trunk group as it stood until a day."""
+
+    record = models.ForeignKey(TrunkGroup, models.PROTECT, related_name="changes")
+    office = models.ForeignKey(Office, models.PROTECT, related_name="+")
+    account = models.ForeignKey(Account, models.PROTECT, null=True, related_name="+")
+    routing = models.CharField(max_length=6)
+    service = models.CharField(max_length=12)
+    party = models.CharField(max_length=12)
+    carries = models.CharField(max_length=8)
+    far_office = models.ForeignKey(Office, models.PROTECT, null=True, related_name="+")
+    billing_percent = FixedPointField()
+    terminations = models.PositiveSmallIntegerField()
+
+    objects = _WithOfficesAndAccount()

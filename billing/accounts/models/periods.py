@@ -35,15 +35,24 @@ class BilledPeriod(models.Model):
 
 
 class PeriodRoute(models.Model):
-    """A trunk group as it stood when the period was billed. Where two accounts' rows overlap, the older wins."""
+    """A trunk group as it stood on some or all of a billed period's days.
+
+    Where two accounts' rows overlap, the older wins.
+    """
 
     period = models.ForeignKey(BilledPeriod, models.PROTECT, related_name="routes")
     trunk_group = models.ForeignKey(TrunkGroup, models.PROTECT, related_name="+")
+    first_day = models.DateField(null=True, help_text="Blank: the first of the period. `details` has the last day.")
     details = models.JSONField()
 
     class Meta:
         default_permissions = ()
-        constraints = [models.UniqueConstraint("period", "trunk_group", name="one_route_a_period")]
+        constraints = [
+            models.UniqueConstraint("period", "trunk_group", "first_day", name="one_route_from_a_day"),
+            models.UniqueConstraint(
+                "period", "trunk_group", condition=models.Q(first_day=None), name="one_first_route_a_period"
+            ),
+        ]
 
     def __str__(self) -> str:
         return f"{self.trunk_group}, {self.period}"

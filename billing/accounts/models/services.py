@@ -1,6 +1,7 @@
 """Services that are rented by the month, and their outages."""
 
 from datetime import date
+from decimal import Decimal
 
 from django.core.exceptions import ValidationError
 from django.core.validators import MaxValueValidator, MinValueValidator
@@ -8,28 +9,30 @@ from django.db import models
 from django.utils.timezone import localdate, localtime
 from simple_history.models import HistoricalRecords
 
+from billing.accounts.models.changes import Change, Dated, change_reason_field
 from billing.accounts.models.customers import Account
 from common.calendars import DAY, add_months
 from common.db.fields import MoneyField, choices
 from tariffs.vocabulary import OutageCause
 
 
-class Service(models.Model):
+class Service(Dated):
     """A circuit or facility with a monthly charge."""
 
     code_field = "code"
+    DATED = ("monthly",)
 
     code = models.CharField("service", max_length=60, unique=True)
     account = models.ForeignKey(Account, models.PROTECT, related_name="services")
     description = models.CharField(max_length=200, blank=True)
-    monthly = MoneyField(
-        validators=[MinValueValidator(0)],
-        help_text="Editing it corrects every month billed. For a new price, end this service and add another.",
-    )
+    monthly = MoneyField(validators=[MinValueValidator(0)])
     start = models.DateField()
     end = models.DateField(null=True, blank=True, help_text="The last day served.")
     term_months = models.PositiveSmallIntegerField(null=True, blank=True, validators=[MaxValueValidator(600)])
-    history = HistoricalRecords()
+    in_service_since = models.DateField(
+        null=True, blank=True, help_text="If it was served before its start here. Its term and minimum count from then."
+    )
+    history = HistoricalRecords(history_change_reason_field=change_reason_field())
 
     class Meta:
         ordering = ["code"]
@@ -47,11 +50,17 @@ class Service(models.Model):
         """The last day of the term that the customer committed to, if there is one."""
         if not self.term_months:
             return None
-        return add_months(self.start, self.term_months) - DAY
+        return add_months(self.in_service_since or self.start, self.term_months) - DAY
+
+    def monthly_on(self, day: date) -> Decimal:
+        """Return the monthly charge in force on a day. `monthly` is the latest, which may lie ahead."""
+        return self.timeline.span_on(day).values["monthly"]
 
     def clean(self) -> None:
         if self.start and self.end and self.end < self.start:
             raise ValidationError({"end": f"the service cannot end before it starts on {self.start}"})
+        if self.start and self.in_service_since and self.in_service_since > self.start:
+            raise ValidationError({"in_service_since": f"cannot be after the service's start on {self.start}"})
         if self.pk:
             self._check_change()
 
@@ -63,6 +72,13 @@ class Service(models.Model):
                 raise ValidationError({"end": f"it has an outage after that day: {later_outage}"})
         if Service.objects.filter(pk=self.pk).exclude(account=self.account_id).exists():
             raise ValidationError({"account": "a service stays with its account; end it and add another"})
+
+
+class ServiceChange(Change):
+    """The price that a service had until a day."""
+
+    record = models.ForeignKey(Service, models.PROTECT, related_name="changes")
+    monthly = MoneyField()
 
 
 class Outage(models.Model):

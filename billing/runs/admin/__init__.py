@@ -4,6 +4,6 @@ Importing a module registers its pages. Start with `runs.py`, where a run begins
 is issued. `review.py` holds what a clerk looks over before that.
 """
 
-from billing.runs.admin import invoices, lines, rule_differences, runs, services
+from billing.runs.admin import invoices, lines, rule_differences, runs, services, trunk_groups
 
-__all__ = ["invoices", "lines", "rule_differences", "runs", "services"]
+__all__ = ["invoices", "lines", "rule_differences", "runs", "services", "trunk_groups"]

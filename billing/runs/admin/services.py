@@ -8,6 +8,7 @@ from django.http import HttpRequest
 
 from billing.accounts.models import Outage, Service
 from billing.accounts.records import OutageFile, ServiceFile
+from billing.runs.admin.dated_pages import DatedPage, removal_step, timeline_grid
 from billing.runs.other_charges import assess_outages, cancellation_right
 from common import clock
 from common.admin.links import link_to
@@ -17,11 +18,13 @@ from common.blocks import Block, Facts, Grid, Note
 
 
 @admin.register(Service)
-class ServicePage(RecordPage):
+class ServicePage(DatedPage):
     resource_classes = [ServiceFile]
     list_display = ["code", "account", "description", figure_column("monthly"), "start", "end", "flag"]
     search_fields = ["code", "account__ban", "description"]
     autocomplete_fields = ["account"]
+    actions_detail = ["remove_a_change"]
+    remove_a_change = removal_step("accounts.change_service")
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Service]:
         services = super().get_queryset(request).select_related("account__tariff")
@@ -34,6 +37,7 @@ class ServicePage(RecordPage):
     def blocks(self, request: HttpRequest, service: Service) -> Iterator[Block]:
         if right := cancellation_right(service, clock.today()):
             yield Note(f"The customer may cancel this circuit without liability, after {right}.", "warning")
+        yield timeline_grid(service, "Timeline of its price")
         outages = {outage.start.timestamp(): outage for outage in service.outages.all()}
         yield Grid(
             "Outages",

@@ -47,6 +47,8 @@ def office(zayo, client, clerk):
 
     def post(url, **fields):
         reply = client.post(url, fields)
+        if reply.status_code == 200 and "to the next bill" in reply.text:  # It shows the effect, and is sent again.
+            reply = client.post(url, fields | {"reviewed": reply.context["adminform"].form["reviewed"].value()})
         assert reply.status_code == 302, reply.context.get("errors") or reply.context["form"].errors
         queue.run_queued()
 
@@ -56,7 +58,7 @@ def office(zayo, client, clerk):
 
 def reprice(office, monthly):
     fields = {"account": office.account().pk, "start": "2026-01-01"}
-    office.post(url_of(Service.objects.get()), monthly=monthly, **fields)
+    office.post(url_of(Service.objects.get()), monthly=monthly, is_correction="on", **fields)
 
 
 def draft_of(office, day=MARCH):
