@@ -114,6 +114,7 @@ class AccountSerializer(DatedSerializer):
             "estimated_monthly",
             "tax_exempt",
             "auto_issue",
+            "pvu_applies",
             "effective",
             "timeline",
         )
@@ -245,15 +246,19 @@ class FactorSerializer(RecordSerializer):
     account = by_code(Account, required=False, allow_null=True)
     trunk_group = by_code(TrunkGroup, required=False, allow_null=True)
     tariff = by_code(Tariff, required=False, allow_null=True)
+    service = by_code(Service, required=False, allow_null=True)
     takes_effect = serializers.CharField(read_only=True)
 
     class Meta:
         model = Factor
-        fields = ("id", "kind", "percent", "received", "source", "account", "trunk_group", "tariff", "takes_effect")
+        fields = (
+            *("id", "kind", "percent", "received", "source", "account", "trunk_group", "tariff", "takes_effect"),
+            "service",
+        )
 
 
 class Factors(Resource):
-    queryset = Factor.objects.select_related("account", "trunk_group").prefetch_related(
+    queryset = Factor.objects.select_related("account", "trunk_group", "service").prefetch_related(
         "account__factors", "account__tariff__revisions", "tariff"
     )
     serializer_class = FactorSerializer

@@ -105,6 +105,7 @@ NAVIGATION = [
         _model_list("Source profiles", icon="schema", model="usage.sourceprofile"),
         _model_list("Carriers", icon="apartment", model="tariffs.carrier"),
         _model_list("Tariffs", icon="gavel", model="tariffs.tariff"),
+        _model_list("Offered terms", icon="difference", model="tariffs.termsoffer"),
         _model_list("Rates", icon="attach_money", model="tariffs.rate"),
         _model_list("Contract rates", icon="handshake", model="accounts.contractrate"),
         _model_list("Taxes", icon="receipt", model="tariffs.tax"),

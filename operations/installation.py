@@ -15,6 +15,7 @@ from billing.usage.profiles import install_shipped_profiles
 from common.db.migration_state import pending_migrations
 from common.errors import Refusal
 from operations.schema import build_tables
+from tariffs.offers import offer_shipped_terms
 from tariffs.tariff_files import install_shipped_tariffs
 
 
@@ -33,13 +34,17 @@ def install() -> Path | None:
 
 
 def upgrade() -> None:
-    """Run the migrations, and install the roles, area codes, source profiles and tariffs that this version ships."""
+    """Run the migrations, and install the roles, area codes, source profiles and tariffs that this version ships.
+
+    Changes to the terms of a tariff that is already installed are only offered.
+    """
     call_command("migrate", verbosity=0, interactive=False, skip_checks=True)
     with transaction.atomic():
         install_roles()
         install_shipped_area_codes()
         install_shipped_profiles()
         install_shipped_tariffs()
+        offer_shipped_terms()
 
 
 def _copy_sqlite_database() -> Path:

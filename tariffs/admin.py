@@ -1,4 +1,4 @@
-"""The staff pages for carriers, tariffs, rates and taxes."""
+"""The staff pages for carriers, tariffs, offered terms, rates and taxes."""
 
 from collections.abc import Iterator
 from datetime import date
@@ -11,16 +11,17 @@ from django.shortcuts import redirect
 from common import clock
 from common.admin.forms import DayField, FileForm, StepForm
 from common.admin.links import link_to, url_of
-from common.admin.pages import figure_column, percent_column, step
+from common.admin.pages import ReadOnlyPage, figure_column, percent_column, step
 from common.admin.record_pages import RecordPage, ShowsBlocks, ShowsHistory
-from common.blocks import Block, Figure, Grid, Note
+from common.blocks import Block, Facts, Figure, Grid, Note
 from common.files.limits import read_whole
 from common.permissions import StaffRequest
-from tariffs.models import Carrier, Rate, Tariff, Tax
+from tariffs import offers
+from tariffs.models import Carrier, Rate, Tariff, Tax, TermsOffer
 from tariffs.oddities import in_force, oddities
 from tariffs.records import CarrierFile, RateFile, TaxFile
 from tariffs.tariff_files import load_tariff
-from tariffs.term_descriptions import term_rows
+from tariffs.term_descriptions import change_rows, term_rows
 
 
 @admin.register(Carrier)
@@ -62,6 +63,8 @@ class TariffPage(ShowsHistory, ShowsBlocks):
     def blocks(self, request: HttpRequest, tariff: Tariff) -> Iterator[Block]:
         if tariff.is_made_up:
             yield Note("These rates are made up, for demos and tests. Load your own interstate tariff.", "warning")
+        for offer in tariff.offers.filter(status=TermsOffer.Status.WAITING):
+            yield Note(link_to(offer, "New terms for this tariff are waiting for a manager."), "warning")
         day = _day_asked_for(request)
         rates = in_force(tariff.rates.all(), day)
         yield _oddities_grid(rates, day)
@@ -93,6 +96,77 @@ def _rates_grid(rates: list[Rate], day: date) -> Grid:
         for rate in rates
     ]
     return Grid(f"Rates on {day}", columns, rows, when_empty="None was in force.")
+
+
+class AcceptForm(StepForm):
+    effective = DayField(label="For bills dated from")
+
+    def prepare(self) -> None:
+        self.initial["effective"] = self.row.effective or offers.suggested_day(self.row.tariff, clock.today())
+
+    def preview(self) -> Iterator[Block]:
+        yield _changes_grid(self.row)
+
+
+def _is_open_to_change(offer: TermsOffer) -> bool:
+    return not offer.effective or offer.effective > offers.last_bill_date(offer.tariff)
+
+
+def _can_be_declined(offer: TermsOffer) -> bool:
+    return offer.status != TermsOffer.Status.DECLINED and _is_open_to_change(offer)
+
+
+@admin.register(TermsOffer)
+class TermsOfferPage(ReadOnlyPage):
+    """Shows what a new version changes in a shipped tariff, for a manager to accept or decline."""
+
+    list_display = ["__str__", "status", "effective", "decided", "decided_by"]
+    list_filter = ["status"]
+    list_select_related = ["tariff", "decided_by"]
+    actions_detail = ["accept", "decline"]
+
+    def blocks(self, request: HttpRequest, offer: TermsOffer) -> Iterator[Block]:
+        facts = {
+            "Tariff": link_to(offer.tariff),
+            "Status": offer.get_status_display(),
+            "For bills dated from": offer.effective,
+            "Decided": offer.decided,
+            "Decided by": offer.decided_by,
+        }
+        yield Facts("", facts)
+        yield _changes_grid(offer)
+
+    @step(
+        "Accept",
+        explain="Adds a revision of the tariff's terms. Bills dated before its day stay as they are.",
+        form=AcceptForm,
+        permission=offers.DECIDE,
+        when=_is_open_to_change,
+        primary=True,
+    )
+    def accept(self, request: StaffRequest, offer: TermsOffer, effective: date) -> str:
+        offers.accept(offer, effective=effective, today=clock.today(), by=request.user)
+        return f"{offer.tariff} has the new terms for bills dated from {effective}."
+
+    @step(
+        "Decline",
+        explain="The tariff goes on without these changes. You can still accept them later.",
+        permission=offers.DECIDE,
+        when=_can_be_declined,
+    )
+    def decline(self, request: StaffRequest, offer: TermsOffer) -> str:
+        offers.decline(offer, today=clock.today(), by=request.user)
+        return f"{offer.tariff} goes on without the new terms."
+
+
+def _changes_grid(offer: TermsOffer) -> Grid:
+    """Return an offer's changes as they were accepted, or else as they would fall on the terms now in force."""
+    rows = offer.changes
+    if offer.status != TermsOffer.Status.ACCEPTED:
+        terms = offer.tariff.terms_on(offers.suggested_day(offer.tariff, clock.today()))
+        rows = list(change_rows(offer.carried_onto(terms).changes))
+    note = "Whatever else you have changed in this tariff stays as it is."
+    return Grid("Changes", ["Term", "Change", "Section", "In your tariff"], rows, note=note)
 
 
 class BaseRatePage(RecordPage):

@@ -1,10 +1,11 @@
-"""The stored form of carriers, tariffs, revisions of their terms, rates and taxes."""
+"""The stored form of carriers, tariffs, revisions of their terms, offers of new ones, rates and taxes."""
 
 from collections.abc import Iterable
 from dataclasses import fields
 from datetime import date
 from functools import cached_property, lru_cache
 
+from django.conf import settings
 from django.core.exceptions import ValidationError
 from django.core.validators import MaxValueValidator, MinValueValidator, RegexValidator
 from django.db import models
@@ -14,6 +15,7 @@ from common.db.fields import FixedPointField, MoneyField, choices
 from common.money import ZERO
 from tariffs.rates import MIRROR, Conditions, Price, check_figure
 from tariffs.terms import Terms
+from tariffs.terms.changes import Carried, carry_over
 from tariffs.vocabulary import Direction, Party, Routing, Switching, Traffic, Unit
 
 # The columns that say which calls a rate applies to.
@@ -109,11 +111,13 @@ def _parse_terms(text: str) -> Terms:
 
 
 class TermsRevision(models.Model):
-    """A tariff's whole terms from one date. The first revision has no date."""
+    """A tariff's whole terms from one date. The first revision has no date. `tariffs.revisions` writes them."""
 
     tariff = models.ForeignKey(Tariff, models.PROTECT, related_name="revisions")
     effective = models.DateField(null=True, blank=True)
     text = models.TextField(help_text="The terms as JSON.")
+    is_loaded = models.BooleanField(default=True, help_text="A file gave this day, and not only an accepted offer.")
+    loaded_text = models.TextField(blank=True, help_text="The terms as the file gave them, if an offer changed them.")
     history = HistoricalRecords()
 
     class Meta:
@@ -130,6 +134,65 @@ class TermsRevision(models.Model):
     @property
     def terms(self) -> Terms:
         return _parse_terms(self.text)
+
+    @property
+    def loaded_terms(self) -> Terms:
+        return _parse_terms(self.loaded_text or self.text)
+
+
+class ShippedTerms(models.Model):
+    """A tariff's terms as they were shipped when `setup` last ran. The next version's are compared with them."""
+
+    tariff = models.OneToOneField(Tariff, models.PROTECT, related_name="+")
+    text = models.TextField(help_text="The terms as JSON.")
+
+    class Meta:
+        default_permissions = ()
+
+    def __str__(self) -> str:
+        return f"{self.tariff} as shipped"
+
+    @property
+    def terms(self) -> Terms:
+        return _parse_terms(self.text)
+
+
+class TermsOffer(models.Model):
+    """What a new version changed in a shipped tariff's terms. It alters nothing until a manager accepts it."""
+
+    class Status(models.TextChoices):
+        WAITING = "waiting"
+        ACCEPTED = "accepted"
+        DECLINED = "declined"
+
+    tariff = models.ForeignKey(Tariff, models.PROTECT, related_name="offers")
+    text_before = models.TextField(help_text="The terms that were shipped before, as JSON.")
+    text = models.TextField(help_text="The terms that are offered, as JSON.")
+    status = models.CharField(max_length=8, choices=Status, default=Status.WAITING)
+    effective = models.DateField("accepted from", null=True, blank=True)
+    changes = models.JSONField(default=list, help_text="The changes in words, as they stood when it was accepted.")
+    decided = models.DateField(null=True, blank=True)
+    decided_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True, blank=True, related_name="+")
+
+    class Meta:
+        ordering = ["-id"]
+        verbose_name = "offer of terms"
+        verbose_name_plural = "offered terms"
+        default_permissions = ("view",)
+        constraints = [
+            models.UniqueConstraint("tariff", condition=models.Q(status="waiting"), name="one_waiting_offer_a_tariff")
+        ]
+
+    def __str__(self) -> str:
+        return f"New terms for {self.tariff}"
+
+    @property
+    def terms_before(self) -> Terms:
+        return _parse_terms(self.text_before)
+
+    def carried_onto(self, terms: Terms) -> Carried:
+        """Return what these terms would become with the offer's changes."""
+        return carry_over(before=self.terms_before, after=_parse_terms(self.text), onto=terms)
 
 
 class BaseRate(models.Model):

@@ -8,6 +8,7 @@ from collections.abc import Mapping
 from datetime import date
 from decimal import Decimal
 from importlib.resources import files
+from importlib.resources.abc import Traversable
 from typing import Any, Self, TypeVar
 
 import pydantic
@@ -18,7 +19,8 @@ from pydantic_core import ErrorDetails
 
 from common.errors import FileRefusal, Refusal
 from common.permissions import Actor, require
-from tariffs.models import RATE_KEY, Carrier, Rate, Tariff, TermsRevision
+from tariffs.models import RATE_KEY, Carrier, Rate, Tariff
+from tariffs.revisions import restate
 from tariffs.terms import Terms
 from tariffs.terms.base import Strict
 from tariffs.vocabulary import STATES
@@ -93,14 +95,29 @@ class Filing(Strict):
 def install_shipped_tariffs() -> None:
     """Load each tariff in `filings/` that is not installed yet.
 
-    One that is already installed may hold an operator's corrections, so it is left alone.
+    One that is already installed may hold an operator's corrections, so it is left alone. `offers.py` brings it
+    the changes to its terms.
     """
     installed = set(Tariff.objects.values_list("code", flat=True))
-    folder = files("tariffs").joinpath("filings")
-    for path in sorted(folder.iterdir(), key=str):
+    for path in _shipped_files():
         code = path.name.removesuffix(".toml")
         if code not in installed:
             load_tariff(path.name, path.read_bytes())
+
+
+def shipped_terms() -> dict[str, Terms]:
+    """Return each shipped state tariff's terms, as its last revision leaves them, by the tariff's code."""
+    latest = {}
+    for path in _shipped_files():
+        filing = _read_filing(path.name, path.read_bytes())
+        by_day = _terms_by_day(filing, file_name=path.name)
+        if by_day:
+            latest[filing.code] = by_day[max(by_day)]
+    return latest
+
+
+def _shipped_files() -> list[Traversable]:
+    return sorted(files("tariffs").joinpath("filings").iterdir(), key=str)
 
 
 @transaction.atomic
@@ -113,7 +130,8 @@ def load_tariff(name: str, content: bytes, *, by: Actor = None) -> str:
     require(by, "tariffs.add_tariff", "load tariffs")
     filing = _read_filing(name, content)
     tariff = _store_tariff(filing, file_name=name)
-    _store_terms(filing, tariff, file_name=name)
+    if filing.terms:
+        restate(tariff, _terms_by_day(filing, file_name=name))
     rate_ids = _store_rates(filing, tariff, file_name=name)
 
     report = [f"{name}: tariff {tariff} loaded"]
@@ -153,21 +171,21 @@ def _store_carrier(filed: FiledCarrier, *, tariff_code: str, file_name: str) -> 
     return _store(Carrier, key={"code": filed.code}, values=values, file_name=file_name, where="carrier")
 
 
-def _store_terms(filing: Filing, tariff: Tariff, *, file_name: str) -> None:
-    """Store the whole terms as they stand at the start, and again after each revision."""
+def _terms_by_day(filing: Filing, *, file_name: str) -> dict[date, Terms]:
+    """Return the whole terms as they stand at the start, which is `date.min`, and again after each revision."""
     changes_by_day: dict[date | None, Tree | None] = {None: filing.terms}
     for revision in sorted(filing.revisions, key=lambda revision: revision.effective):
         changes_by_day[revision.effective] = revision.terms
 
+    by_day = {}
     terms_so_far: Tree = {}
     for effective, changes in changes_by_day.items():
         if not changes:
             continue
         terms_so_far = _merged(base=terms_so_far, changes=changes)
         where = f"revision of {effective}: terms" if effective else "terms"
-        terms = _validated(Terms, terms_so_far, file_name=file_name, where=where)
-        key = {"tariff": tariff, "effective": effective}
-        _store(TermsRevision, key=key, values={"text": terms.model_dump_json()}, file_name=file_name, where=where)
+        by_day[effective or date.min] = _validated(Terms, terms_so_far, file_name=file_name, where=where)
+    return by_day
 
 
 def _merged(*, base: Tree, changes: Tree) -> Tree:

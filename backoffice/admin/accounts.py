@@ -73,6 +73,12 @@ class AccountPage(DatedPage):
             return False
         return obj is None or not obj.invoices.issued().exists()
 
+    def get_exclude(self, request: HttpRequest, obj: Account | None = None) -> list[str]:
+        """Leave out `pvu_applies` until the account is known to be under a tariff that lets it be turned off."""
+        if obj and (obj.tariff.terms_on(date.max).usage.voip_reciprocity or not obj.pvu_applies):
+            return []
+        return ["pvu_applies"]
+
     def blocks(self, request: HttpRequest, account: Account) -> Iterator[Block]:
         yield from account_summary.blocks(account, clock.today())
         if account.effective:

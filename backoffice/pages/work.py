@@ -27,6 +27,7 @@ from common.models import Job, Message
 from deposits.models import Deposit
 from deposits.reviews import due_back
 from disputes.models import Claim, Rerating
+from tariffs.models import TermsOffer
 
 SILENT_DAYS = 7  # A trunk group with no calls for longer than this is probably missing a file.
 LOOK_BACK_DAYS = 60  # One with no calls for longer than this is taken to be out of use.
@@ -52,6 +53,7 @@ def waiting_work(today: date) -> Iterator[Work]:
     yield from _notices(today)
     yield _listed("Orders to confirm", Order, status="applied")
     yield _listed("Meet point letters to send", MeetPointLetter, status="draft")
+    yield _listed("New tariff terms to accept or decline", TermsOffer, permission=MANAGERS, status="waiting")
     yield from _mail_and_jobs()
 
 

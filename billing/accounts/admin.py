@@ -105,7 +105,7 @@ class FactorPage(RecordPage):
     list_display = ["kind", "owner", "trunk_group", percent_column("percent"), "source", "received", "takes_effect"]
     list_filter = ["kind", "source"]
     search_fields = ["account__ban", "account__customer__name", "trunk_group__code"]
-    autocomplete_fields = ["account", "trunk_group"]
+    autocomplete_fields = ["account", "trunk_group", "service"]
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Factor]:
         factors = super().get_queryset(request).select_related("account__tariff", "tariff", "trunk_group")

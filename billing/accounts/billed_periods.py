@@ -245,11 +245,11 @@ def _check_purged_calls_stay(trunk_group: TrunkGroup, placements_before: set[_Pl
 def rate_again(account: Account, *, since: date, reason: str, by: Actor) -> int:
     """Have the next bill true up the periods that end on or after `since`, and return how many they are.
 
-    They take the account's present interstate tariff and terms.
+    They take the account's present interstate tariff, terms and `pvu_applies`.
     """
     require(by, "accounts.rerate", "have periods rated again")
     periods = account.billed_periods.filter(end__gte=since)
-    periods.update(interstate_tariff=account.interstate_tariff)
+    periods.update(interstate_tariff=account.interstate_tariff, pvu_applies=account.pvu_applies)
     period_ids = set(periods.values_list("pk", flat=True))
     return _order_rating(period_ids, subject=f"account {account}", since=since, reason=reason, by=by)
 

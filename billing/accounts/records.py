@@ -2,6 +2,8 @@
 
 import re
 
+from import_export import fields
+
 from billing.accounts.dated_files import DatedFile
 from billing.accounts.models import Account, ContractRate, Customer, Factor, Office, Outage, Service, TrunkGroup
 from common.files.records import RecordFile, Values
@@ -48,6 +50,7 @@ class AccountFile(DatedFile):
         "closed",
         "tax_exempt",
         "auto_issue",
+        "pvu_applies",
         "effective",
     )
     key = ("account",)
@@ -100,12 +103,16 @@ class TrunkGroupFile(DatedFile):
 
 class FactorFile(RecordFile):
     name = "factors"
-    columns = ("kind", "percent", "received", "account", "trunk_group", "tariff", "source")
-    key = ("kind", "received", "account", "trunk_group", "tariff")
+    columns = ("kind", "percent", "received", "account", "trunk_group", "tariff", "source", "service")
+    key = ("kind", "received", "account", "trunk_group", "tariff", "service")
     worked_out = ("takes_effect",)
 
     class Meta:
         model = Factor
+
+    def get_export_fields(self, selected_fields: object = None) -> list[fields.Field]:
+        """Put `service` last, so that the released columns keep their places."""
+        return sorted(super().get_export_fields(), key=lambda field: field.column_name == "service")
 
     def complete(self, values: Values) -> None:
         """Take a missing account from the trunk group, and drop a tariff that only repeats the account's.
@@ -154,7 +161,7 @@ class ServiceFile(DatedFile):
 
 class OutageFile(RecordFile):
     name = "outages"
-    columns = ("service", "start", "end", "reported", "kind", "cause")
+    columns = ("service", "start", "end", "reported", "kind", "cause", "discovered")
     key = ("service", "start")
 
     class Meta:

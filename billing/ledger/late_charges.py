@@ -32,7 +32,7 @@ def late_lines(
         rule = terms_on(debt.bill_date).late_charge
         if rule is None or debt.due_date > cut_off:
             continue
-        for mark in _marks(debt, rule, allocation):
+        for mark in _spaced(_marks(debt, rule, allocation), days=rule.least_days_apart):
             base = allocation.unpaid_principal(debt.bill_date, at_end_of=mark)
             if mark > cut_off or not base:
                 break
@@ -63,5 +63,17 @@ def _first_day_to_charge(allocation: Allocation, opened: date, terms_on: Callabl
 def _marks(debt: Debt, rule: LateCharge, allocation: Allocation) -> Iterator[date]:
     if rule.marks == "later_bill_dates":
         bill_dates = (other.bill_date for other in allocation.debts.values() if not other.is_opening)
-        return (day for day in bill_dates if day > debt.bill_date and day >= debt.due_date)
+        return (day for day in sorted(bill_dates) if day > debt.bill_date and day >= debt.due_date)
     return (add_months(debt.due_date, months) for months in count())
+
+
+def _spaced(marks: Iterator[date], *, days: int) -> Iterator[date]:
+    """Yield the marks that are at least this many days after the last one yielded.
+
+    The percent is for a month, and a change of bill day can put two bills only days apart.
+    """
+    earliest = date.min
+    for mark in marks:
+        if mark >= earliest:
+            yield mark
+            earliest = mark + DAY * days

@@ -32,6 +32,7 @@ class Usage:
     vertical_queries: int = 0  # Those that used either of the two features below, or both.
     pots_queries: int = 0  # Those that translated the toll-free number into an ordinary one.
     handling_queries: int = 0  # Those that used call handling.
+    service_code_ms: int = 0  # The part of `undetermined_ms` that went to 500, 700 and 900 numbers.
 
     @property
     def determined_ms(self) -> int:
@@ -67,6 +68,7 @@ class Usage:
             vertical_queries=self.vertical_queries + other.vertical_queries,
             pots_queries=self.pots_queries + other.pots_queries,
             handling_queries=self.handling_queries + other.handling_queries,
+            service_code_ms=self.service_code_ms + other.service_code_ms,
         )
 
     @classmethod
@@ -113,6 +115,7 @@ class Basis:
     prices: tuple[Price, ...]  # The usage rates of both tariffs, and of the account's contract.
     estimates: tuple[Usage, ...] = ()  # Totals that stand in for days whose call records were lost.
     highest_rate_under: str = ""  # The section under which every minute takes the highest rate, if one applies.
+    pvu_applies: bool = True  # The customer gives VoIP rates in return, or is no local carrier.
 
     def factor(self, kind: str, trunk_group: str = "") -> FactorInForce | None:
         """Return the factor of this kind that applies to the trunk group, if there is one.

@@ -103,7 +103,18 @@ class Jurisdictions:
         elif usage.direction == Direction.TERMINATING:
             yield from self._toll_portions(usage, rule=self.terms.terminating, floor=self.terms.floor)
         else:
-            yield from self._toll_portions(usage, rule=self.terms.originating, floor=None)
+            yield from self._originating_portions(usage)
+
+    def _originating_portions(self, usage: Usage) -> Iterator[Portion]:
+        """Yield the portions of originating toll calls, with service codes apart if they have a rule (CRC 2.3.9(D))."""
+        rule = self.terms.service_codes
+        ordinary = usage
+        if rule:
+            ordinary = replace(usage, undetermined_ms=usage.undetermined_ms - usage.service_code_ms, service_code_ms=0)
+        yield from self._toll_portions(ordinary, rule=self.terms.originating, floor=None)
+        if rule:
+            piu = self._piu(rule, usage.trunk_group)
+            yield _portion(usage, "500, 700 and 900 calls", ms=usage.service_code_ms, interstate=piu)
 
     def _toll_portions(self, usage: Usage, *, rule: TollRule, floor: Floor | None) -> Iterator[Portion]:
         """Yield the portions of ordinary toll calls.
@@ -197,10 +208,13 @@ class Jurisdictions:
     def _voip(self, usage: Usage) -> Finding | None:
         """Return the VoIP share, from the customer's PVU-A and the carrier's PVU-B. A missing one counts as 0.
 
-        There is none if both are missing, or if the tariff gives no VoIP rates in this direction.
+        There is none if both are missing, if the tariff gives no VoIP rates in this direction, or if it wants them in
+        return and the customer gives none (Fusion 5.1.1).
         """
         rule = self.terms.voip
         if usage.direction not in rule.directions:
+            return None
+        if self.terms.voip_reciprocity and not self.basis.pvu_applies:
             return None
         pvu_a = self.basis.factor(FactorKind.PVU_A, usage.trunk_group)
         pvu_b = self.basis.factor(FactorKind.PVU_B) if rule.counts_carrier_factor else None

@@ -6,9 +6,10 @@ the service's charge.
 """
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import UTC, date, datetime, time, timedelta
+from decimal import Decimal
 from fractions import Fraction
 from math import ceil
 
@@ -35,6 +36,8 @@ class Interruption:
     reported: datetime
     cause: str = "carrier"  # An OutageCause.
     is_surrender: bool = False  # The customer gave the service up for a time, at the carrier's request.
+    discovered: datetime | None = None  # When the carrier learned of it, if not as it started.
+    terms: Terms | None = None  # Those in force for its own bill, if not the ones that it is assessed with.
 
 
 @dataclass
@@ -58,33 +61,50 @@ def hours_between(start: datetime, end: datetime) -> Fraction:
     return Fraction(elapsed // timedelta(seconds=1), _SECONDS_AN_HOUR)
 
 
-def assess(outages: Sequence[Interruption], terms: Terms) -> list[Earned]:
+def assess(outages: Sequence[Interruption], terms: Terms, *, periods: Sequence[Period] = ()) -> list[Earned]:
     """Return what each of one service's outages earns, in the order in which they began.
 
-    They are judged together, because under some tariffs several short outages add up to a credit.
+    They are judged together, because under some tariffs several short outages add up to a credit. With the account's
+    `periods`, no window is spent on a period that has already earned a whole month.
     """
     assessed = [Earned(outage) for outage in sorted(outages, key=lambda outage: outage.start)]
-    rule = terms.outage
+    spans = []
     for earned in assessed:
         outage = earned.outage
-        if outage.is_surrender and terms.surrender:
-            _credit_surrender(earned, terms.surrender)
+        own_terms = outage.terms or terms
+        rule = own_terms.outage
+        if outage.is_surrender and own_terms.surrender:
+            _credit_surrender(earned, own_terms.surrender)
         elif outage.is_surrender or rule is None:
             earned.verdict = "No credit: the tariff has none"
+        elif objection := _objection(outage, rule):
+            earned.verdict = f"No credit: {objection}"
+        elif rule.method == "hourly":
+            earned.counts = True
+            _credit_by_the_hour(earned, rule)
         else:
-            objection = _objection(outage, rule)
-            if objection:
-                earned.verdict = f"No credit: {objection}"
-            else:
-                earned.counts = True
-
-    if rule:
-        counted = [earned for earned in assessed if earned.counts]
-        if rule.method == "hourly":
-            _credit_by_the_hour(counted, rule)
-        else:
-            _credit_by_the_window(counted, rule)
+            earned.counts = True
+            start = counted_start(outage, rule).astimezone(UTC)
+            spans.append(_Span(earned, start=start, end=outage.end.astimezone(UTC), hours_needed=rule.hours))
+    _credit_by_the_window(spans, periods)
     return assessed
+
+
+def counted_start(outage: Interruption, rule: OutageCredit) -> datetime:
+    """Return the moment from which the tariff counts an outage, which is never outside it.
+
+    That is its report (CRC 2.7.2(A)), or the sooner of its report and its discovery (Zayo 2.7.1(B)), or else its start.
+    """
+    known = outage.start
+    if rule.counts_from_discovery:
+        known = min(outage.reported, outage.discovered or outage.start)
+    elif rule.counts_from_report:
+        known = outage.reported
+    return min(max(outage.start, known), outage.end)
+
+
+def _counted_hours(outage: Interruption, rule: OutageCredit) -> Fraction:
+    return hours_between(counted_start(outage, rule), outage.end)
 
 
 def _objection(outage: Interruption, rule: OutageCredit) -> str:
@@ -94,7 +114,7 @@ def _objection(outage: Interruption, rule: OutageCredit) -> str:
     days_to_report = (outage.reported.date() - outage.start.date()).days
     if rule.report_within_days is not None and days_to_report > rule.report_within_days:
         return f"not reported within {rule.report_within_days} days"
-    if hours_between(outage.start, outage.end) < rule.shortest_hours:
+    if _counted_hours(outage, rule) < rule.shortest_hours:
         return f"under {rule.shortest_hours} hours"
     return ""
 
@@ -108,64 +128,76 @@ def _credit_surrender(earned: Earned, rule: Surrender) -> None:
     earned.verdict = f"{parts}/{rule.parts_of_month} of a month"
 
 
-def _credit_by_the_hour(counted: Sequence[Earned], rule: OutageCredit) -> None:
-    """Credit each outage that lasted over the rule's hours with 1/720 of a month for every hour (CRC 2.7.2)."""
-    for earned in counted:
-        outage = earned.outage
-        start = max(outage.start, outage.reported) if rule.counts_from_report else outage.start
-        hours = hours_between(start, outage.end)
-        if hours > rule.hours:
-            _spread_over_days(earned, start=start, months=hours / _HOURS_A_MONTH)
-            earned.verdict = f"{plain(round_half_up(hours))} of {_HOURS_A_MONTH} hours"
-            earned.credited_hours = hours
-        else:
-            earned.verdict = f"No credit: not over {rule.hours} hours"
+def _credit_by_the_hour(earned: Earned, rule: OutageCredit) -> None:
+    """Credit an outage that lasted over the rule's hours with 1/720 of a month for every hour (CRC 2.7.2)."""
+    hours = _counted_hours(earned.outage, rule)
+    if hours > rule.hours:
+        _spread_over_days(earned, start=counted_start(earned.outage, rule), months=hours / _HOURS_A_MONTH)
+        earned.verdict = f"{plain(round_half_up(hours))} of {_HOURS_A_MONTH} hours"
+        earned.credited_hours = hours
+    else:
+        earned.verdict = f"No credit: not over {rule.hours} hours"
 
 
-@dataclass
-class _Window:
-    """Twenty-four hours, and how many of them the service has been out so far."""
+@dataclass(frozen=True)
+class _Span:
+    """The time that an outage counts toward windows. It is in UTC, so that a window is always 24 real hours."""
 
+    earned: Earned
     start: datetime
-    hours_out: Fraction = Fraction(0)
+    end: datetime
+    hours_needed: int  # For a window that this outage completes.
 
-    @property
-    def end(self) -> datetime:
-        return self.start + DAY
+    def hours_in(self, opening: datetime) -> Fraction:
+        """Return how many of its hours fall in the window that opens then."""
+        return max(hours_between(max(self.start, opening), min(self.end, opening + DAY)), Fraction(0))
 
 
-def _credit_by_the_window(counted: Sequence[Earned], rule: OutageCredit) -> None:
-    """Credit 1/30 of a month for each 24-hour window in which the service was out for the rule's hours (Zayo 2.7).
+def _credit_by_the_window(spans: Sequence[_Span], periods: Sequence[Period]) -> None:
+    """Credit 1/30 of a month for each 24-hour window in which the service was out for enough hours (Zayo 2.7).
 
-    A window opens at the first moment out that no earlier window covers, so several outages can share one. Its day of
-    credit goes to the outage that brought it up to the hours needed.
+    A window opens at the first moment out that no credited window covers, so several outages can share one. One that
+    earns nothing is dropped. So each credited window is the earliest possible, and more time out never earns less.
     """
-    window: _Window | None = None
-    for earned in counted:
-        outage = earned.outage
-        moment = outage.start.astimezone(UTC)
-        end = outage.end.astimezone(UTC)
-        days_earned = 0
-        while moment < end:
-            if window is None or moment >= window.end:
-                window = _Window(start=moment)
-            until = min(end, window.end)
-            hours = hours_between(moment, until)
-            was_credited = window.hours_out >= rule.hours
-            window.hours_out += hours
-            if was_credited:
-                earned.credited_hours += hours
-            elif window.hours_out >= rule.hours:
-                opening_day = window.start.astimezone(outage.start.tzinfo).date()
-                earned.months[opening_day] += Fraction(1, DAYS_A_MONTH)
-                earned.credited_hours += window.hours_out  # With the hours of any earlier outage in the window.
-                days_earned += 1
-            moment = until
+    days_earned: dict[Period | None, int] = defaultdict(int)
+    free_from = datetime.min.replace(tzinfo=UTC)
+    for index, span in enumerate(spans):
+        zone = span.earned.outage.start.tzinfo
+        while (opening := max(span.start, free_from)) < span.end:
+            day = opening.astimezone(zone).date()
+            period = next((period for period in periods if period.start <= day <= period.end), None)
+            if period and days_earned[period] == DAYS_A_MONTH:
+                free_from = datetime.combine(period.end + DAY, time(), zone).astimezone(UTC)
+            elif _credit_window(spans[index:], opening=opening, day=day):
+                days_earned[period] += 1
+                free_from = opening + DAY
+            else:
+                break
 
-        if days_earned:
-            earned.verdict = f"{days_earned} of {DAYS_A_MONTH} days"
+    for span in spans:
+        days = sum(span.earned.months.values()) * DAYS_A_MONTH
+        if days:
+            span.earned.verdict = f"{days} of {DAYS_A_MONTH} days"
         else:
-            earned.verdict = f"No credit: it brings no 24 hours up to {rule.hours} hours out"
+            span.earned.verdict = f"No credit: it brings no 24 hours up to {span.hours_needed} hours out"
+
+
+def _credit_window(spans: Sequence[_Span], *, opening: datetime, day: date) -> bool:
+    """Give a window's day of credit to the outage that brings it up to the hours needed. Return whether one does."""
+    hours_out = Fraction(0)
+    is_credited = False
+    for span in spans:
+        if span.start >= opening + DAY:
+            break
+        hours = span.hours_in(opening)
+        hours_out += hours
+        if is_credited:
+            span.earned.credited_hours += hours
+        elif hours_out >= span.hours_needed:
+            span.earned.months[day] += Fraction(1, DAYS_A_MONTH)
+            span.earned.credited_hours += hours_out  # With the hours of any earlier outage in the window.
+            is_credited = True
+    return is_credited
 
 
 def _spread_over_days(earned: Earned, *, start: datetime, months: Fraction) -> None:
@@ -188,31 +220,42 @@ def outage_key(service: str, start: datetime) -> str:
 def outage_lines(rental: Rental, assessed: Sequence[Earned], periods: Sequence[Period], terms: Terms) -> Iterator[Line]:
     """Yield a credit for each outage that earns one.
 
-    Together they earn at most one month's charge in each period, and the earlier outages are served first.
+    Together they earn at most one month's charge in each period, and the earlier outages are served first. Each
+    day out is credited at that day's price.
     """
     months_left = {period: Fraction(1) for period in periods}
     for earned in assessed:
-        months = Fraction(0)
-        for period in periods:
-            granted = min(_months_earned_in(period, earned), months_left[period])
-            months_left[period] -= granted
-            months += granted
-        rule = terms.surrender if earned.outage.is_surrender else terms.outage
-        if months and rule:
-            yield _credit_line(rental, earned, months=months, section=rule.citation)
+        granted = _within_the_caps(earned, months_left)
+        own_terms = earned.outage.terms or terms
+        rule = own_terms.surrender if earned.outage.is_surrender else own_terms.outage
+        if granted and rule:
+            months_by_price: dict[Decimal, Fraction] = defaultdict(Fraction)
+            for day, months in granted.items():
+                months_by_price[rental.monthly_on(day)] += months
+            yield _credit_line(rental, earned, months_by_price=months_by_price, section=rule.citation)
 
 
-def _months_earned_in(period: Period, earned: Earned) -> Fraction:
-    return Fraction(sum(months for day, months in earned.months.items() if period.start <= day <= period.end))
+def _within_the_caps(earned: Earned, months_left: dict[Period, Fraction]) -> dict[date, Fraction]:
+    """Return the months that an outage is granted for each day, and take them from what each period has left."""
+    granted = {}
+    for period in months_left:
+        for day, months in sorted(earned.months.items()):
+            if period.start <= day <= period.end and months_left[period]:
+                granted[day] = min(months, months_left[period])
+                months_left[period] -= granted[day]
+    return granted
 
 
-def _credit_line(rental: Rental, earned: Earned, *, months: Fraction, section: str) -> Line:
-    """Return the line that credits an outage with `months` of the charge, which is what the cap has left it."""
+def _credit_line(rental: Rental, earned: Earned, *, months_by_price: dict[Decimal, Fraction], section: str) -> Line:
+    """Return the line that credits an outage with what the cap has left it, at each monthly charge that it spans."""
     outage = earned.outage
-    monthly = rental.monthly_on(outage.start.date())
+    months = sum(months_by_price.values(), Fraction(0))
+    amount = sum((Fraction(price) * part for price, part in months_by_price.items()), Fraction(0))
     description = f"{rental.code} out {outage.start:%Y-%m-%d %H:%M} to {outage.end:%Y-%m-%d %H:%M}: {earned.verdict}"
     if months < sum(earned.months.values()):
         description += ", up to a month's charge a period"
+    if len(months_by_price) > 1:
+        description += ", at the average of its prices"
     return Line(
         kind=Kind.CREDITS,
         key=outage_key(rental.code, outage.start),
@@ -220,8 +263,8 @@ def _credit_line(rental: Rental, earned: Earned, *, months: Fraction, section: s
         unit="month",
         description=description,
         quantity=-round_half_up(months, QUANTITY_PLACES),
-        rate=f"{monthly:.2f}",
-        amount=-round_half_up(months * Fraction(monthly)),
+        rate=f"{round_half_up(amount / months):.2f}",
+        amount=-round_half_up(amount),
         section=section,
         book="allowances",
     )
@@ -238,7 +281,8 @@ def right_to_cancel(assessed: Sequence[Earned], terms: Terms) -> str:
     for earned in reversed(assessed):
         outage = earned.outage
         day = outage.start.date()
-        if earned.counts and hours_between(outage.start, outage.end) >= rule.single_hours:
+        credit = (outage.terms or terms).outage
+        if earned.counts and credit and _counted_hours(outage, credit) >= rule.single_hours:
             return f"an outage of {rule.single_hours} hours or more on {day} ({rule.citation})"
         if _hours_credited_in_year_to(outage.start, assessed) >= rule.yearly_hours:
             return f"{rule.yearly_hours} hours credited in the year to {day} ({rule.citation})"

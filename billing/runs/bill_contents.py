@@ -101,6 +101,7 @@ def compose(account: Account, cycle: Cycle, previous: Invoice | None, *, today: 
         end=cycle.end,
         bill_date=cycle.bill_date,
         interstate_tariff=account.interstate_tariff,
+        pvu_applies=account.pvu_applies,
     )
     unapproved = Unapproved(account)
     rated = rate_usage(facts, period, previous, through=through, today=today)

@@ -87,7 +87,8 @@ def factor_history(account: Account) -> Grid:
     for version in versions.order_by("kind", "received", "history_date"):
         factor = current.get(version.id)
         effect = "Deleted" if factor is None else factor.takes_effect if version == last[version.id] else "Corrected"
-        scope = f" for {factor.trunk_group}" if factor and factor.trunk_group else ""
+        part = factor and (factor.trunk_group or factor.service)
+        scope = f" for {part}" if part else ""
         name = version.get_kind_display() + scope
         if version.history_type != "-":
             rows.append(

@@ -48,7 +48,7 @@ class RatingFacts:
             for rates in (Rate.objects, account.contract_rates)
             for rate in rates.filter(tariffs).exclude(unit=Unit.EACH).select_related("tariff").order_by("pk")
         ]
-        own_or_carriers = Factor.objects.filter(Q(account=account) | Q(tariff=account.tariff_id))
+        own_or_carriers = Factor.objects.filter(Q(account=account) | Q(tariff=account.tariff_id), service=None)
         factors = list(own_or_carriers.select_related("trunk_group").order_by("received", "pk"))
         audits = list(account.pvu_audits.select_related("factor")) if factors else []
         self.factors: list[tuple[Start, FactorInForce]] = []
@@ -99,7 +99,7 @@ class RatingFacts:
             code = estimate.trunk_group.code
             for day in days_through(max(estimate.first_day, period.start), min(estimate.last_day, period.end)):
                 for row in estimate.a_day if (code, day) not in recorded and self.account.is_open_on(day) else ():
-                    counts = {name: row[name] for name in COUNTS}
+                    counts = {name: row.get(name, 0) for name in COUNTS}
                     yield Usage(code, day, Direction(row["direction"]), Traffic(row["traffic"]), **counts)
 
     def signalling_section(self, period: BilledPeriod) -> str:
@@ -127,6 +127,7 @@ class RatingFacts:
             prices=self.prices_for(period),
             estimates=estimates,
             highest_rate_under=self.signalling_section(period) if period.is_at_highest_rate else "",
+            pvu_applies=period.pvu_applies,
         )
 
 

@@ -5,35 +5,22 @@ from datetime import date
 from decimal import Decimal
 from fractions import Fraction
 
-from django.utils.timezone import localtime
-
 from billing.accounts.cycles import Cycle, bill_day_of, cycle_after, is_whole_month
-from billing.accounts.models import Account, Outage, Service
+from billing.accounts.models import Account, Service
 from billing.ledger.models import Adjustment, Payment
 from billing.ledger.one_time_rates import OneTimeRates
 from billing.rating import outages
 from billing.rating.lines import Kind, Line, line_key
 from billing.rating.monthly_charges import Period, PriceChange, Rental, recurring_lines
 from billing.rating.usage_lines import MissingRates
+from billing.runs.service_outages import assessed_outages
 from common.money import round_half_up
 from tariffs.rates import Price
 
 
 def assess_outages(service: Service, day: date) -> list[outages.Earned]:
     """Those that were over by the end of the day."""
-    interruptions = [
-        outages.Interruption(
-            start=localtime(each.start),
-            end=localtime(each.end),
-            reported=localtime(each.reported),
-            cause=each.cause,
-            is_surrender=each.kind == Outage.Kind.SURRENDER,
-        )
-        for each in service.outages.all()
-    ]
-    return outages.assess(
-        [each for each in interruptions if each.end.date() <= day], service.account.tariff.terms_on(day)
-    )
+    return assessed_outages(service, day)
 
 
 def cancellation_right(service: Service, day: date) -> str:
@@ -55,7 +42,7 @@ def service_lines(account: Account, cycles: Sequence[Cycle]) -> Iterator[Line]:
     for service in services:
         rental = _rental(service, is_liable=service.pk in liable)
         yield from recurring_lines(rental, periods, terms.recurring)
-        yield from outages.outage_lines(rental, assess_outages(service, cycles[-1].end), periods, terms)
+        yield from outages.outage_lines(rental, assessed_outages(service, cycles[-1].end, cycles), periods, terms)
 
 
 def _rental(service: Service, *, is_liable: bool) -> Rental:

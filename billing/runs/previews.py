@@ -17,6 +17,8 @@ def preview_usage(
     if last_day < first_day:
         raise Refusal("cannot be before the first day", field="last_day")
     dates = {"start": first_day, "end": last_day, "bill_date": cycle_from(account, last_day).bill_date}
-    period = BilledPeriod(account=account, interstate_tariff=account.interstate_tariff, **dates)
+    period = BilledPeriod(
+        account=account, interstate_tariff=account.interstate_tariff, pvu_applies=account.pvu_applies, **dates
+    )
     usage = usage_between(account, first_day, last_day, through=latest_batch())
     return rate_period(altered(RatingFacts(account).basis(period, usage)), usage)

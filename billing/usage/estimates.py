@@ -63,7 +63,7 @@ def _average_day(totals: QuerySet[DailyTotal], day_count: int) -> list[dict[str,
 
 def minutes_a_day(estimate: Estimate) -> Decimal:
     """Return the minutes that the estimate gives each lost day, to two places."""
-    durations = [name for name in MEASURES if name.endswith("_ms")]
+    durations = ("interstate_ms", "intrastate_ms", "undetermined_ms")
     milliseconds = sum(row[name] for row in estimate.a_day for name in durations)
     return round_half_up(Fraction(milliseconds, MS_A_MINUTE))
 

@@ -18,8 +18,8 @@ To add a term:
 3. Give that field a default, which is usually None. Installed tariffs and issued bills keep their terms as JSON, which
    these classes must go on reading. So a new setting of an old term needs a default too, and nothing can be renamed.
 4. Apply it where the rule belongs, reading it from `tariff.terms_on(day)`. Cite it with its `citation`.
-5. State it in each file under `tariffs/filings/` whose tariff has it, and list it in `docs/tariffs.md`. A tariff that
-   is already installed takes it up when its file is loaded again.
+5. State it in each file under `tariffs/filings/` whose tariff has it, and list it in `docs/tariffs.md`. `setup` offers
+   the change to each installation that already has the tariff.
 
 There is no migration to write, and the tariff's page shows the new term by itself.
 """

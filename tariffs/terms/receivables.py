@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from tariffs.terms.base import Count, Percent, Term
+from tariffs.terms.base import Count, Percent, Term, WholePercent
 from tariffs.vocabulary import OutageCause
 
 Positive = Annotated[int, Field(gt=0)]
@@ -26,8 +26,11 @@ class MeetPointNotice(Term):
 class Apportioning(Term):
     """How monthly and one-time charges are shown as interstate and intrastate shares."""
 
-    # The kinds of PIU (percent interstate use) to go by, in order. With none on file, a charge is all intrastate.
+    # The kinds of PIU (percent interstate use) to go by, in order.
     sources: tuple[Literal["piu_facility", "piu"], ...] = ("piu_facility", "piu")
+    default: WholePercent = 0  # The PIU if none of them is on file.
+    # Once the quarter in which a service began is over, the PIU measured on the last whole quarter's calls comes first.
+    measured_after_first_quarter: bool = False
 
 
 class OutageCredit(Term):
@@ -39,7 +42,8 @@ class OutageCredit(Term):
     hours: Count
     shortest_hours: Count = 0  # A shorter outage never counts, even toward a window.
     report_within_days: Count | None = None  # An outage that is reported longer after its start earns nothing.
-    counts_from_report: bool = False  # Under "hourly", the time before the outage was reported earns nothing.
+    counts_from_report: bool = False  # The time before the outage was reported earns nothing.
+    counts_from_discovery: bool = False  # The time before it was either reported or found by the carrier earns nothing.
     excluded_causes: tuple[OutageCause, ...]  # An outage with one of these causes earns nothing.
 
 
@@ -64,6 +68,7 @@ class LateCharge(Term):
     # "monthly_from_due_date" marks the due date, and the same day of each later month.
     # "later_bill_dates" marks each later bill's date that is on or after the due date.
     marks: Literal["monthly_from_due_date", "later_bill_dates"]
+    least_days_apart: Count = 0  # A mark that comes sooner than this after a bill's last one is passed over.
 
 
 class OverpaymentInterest(Term):

@@ -72,6 +72,8 @@ class UsageTerms(Strict):
     wireless: Wireless | None = None
     mileage: Term | None = None  # It only cites the way that a route's miles are worked out.
     ringing: Term | None = None  # With it, a terminating call counts from before it rings. Without it, from answer.
+    service_codes: PiuRule | None = None  # For calls to 500, 700 and 900 numbers. Without it, they are ordinary toll.
+    voip_reciprocity: Term | None = None  # With it, an account that has `pvu_applies` off gets no VoIP share.
 
 
 @dataclass(frozen=True)

@@ -16,6 +16,7 @@ from common.jobs import queue
 from disputes import altered_signaling, audits
 from tests.billing.bank.statements import statement
 from tests.company import TOLL_FREE, call, incoming, refused
+from tests.tariffs.versions import ship
 
 
 def fill_books(company, manager):
@@ -23,6 +24,7 @@ def fill_books(company, manager):
     company.open_account("A2", territory="nowhere")
     company.open_account("A3", "fusion-md", opened="2024-12-01")
     company.factor("pvu_a", 20)
+    ship(due_date={"days": 45})
     company.rate("0.02", account="A1")
     company.load(opening_balances="account,invoice,bill_date,due_date,amount\nA2,OLD-1,2025-12-01,2025-12-31,5")
     company.bill("2026-01-01")

@@ -29,6 +29,7 @@ from disputes.models import Claim
 from tests.billing.bank.statements import statement
 from tests.billing.usage.switches import asterisk
 from tests.company import IN_STATE, call, incoming, refused
+from tests.tariffs.versions import ship
 
 TODAY = date(2026, 4, 10)
 NOW = {"today": TODAY, "by": None}
@@ -52,6 +53,7 @@ def _accounts(company, books):
         opening_balances="account,invoice,bill_date,due_date,amount\nA4,OLD-1,2025-12-01,2025-12-31,5",
     )
     company.factor("piu", 10)
+    ship(due_date={"days": 45})
     company.charge(1000)
     books.account, books.onvoy_account = company.account(), company.account("A2")
     books.office, books.trunk_group = Office.objects.get(clli="OFFICE-A1"), TrunkGroup.objects.get(code="T1")

@@ -182,6 +182,10 @@ STEPS = {
     },
     "runs.billrun": {"start": ("Bills", None, {"issue": "on"})},
     "tariffs.tariff": {"load_file": ("Tariffs", None, lambda b: {"file": upload("new.toml", NEW_TARIFF)})},
+    "tariffs.termsoffer": {
+        "accept": ("Tariffs", FIRST, {"effective": "2026-06-01"}),
+        "decline": ("Tariffs", FIRST, {}),
+    },
     "usage.areacode": {"load": ("Tariffs", None, lambda b: {"file": upload("npa_report.csv", AREA_CODES)})},
     "usage.estimate": {
         "enter": (

@@ -67,7 +67,7 @@ def audit(company):
         (30, {"source": "order"}),
         (60, {"percent": "30"}),
         (10, {"received": "2026-04-01"}),
-        (10, {"received": "2026-10-01"}),  # An order's applies from the start.
+        (10, {"received": "2026-09-09"}),  # The last day of the lock.
         (10, {"trunk_group": "T1"}),  # A trunk group's own beats the account's.
         (0, {"kind": "pvu_a"}),
     ],
@@ -162,7 +162,7 @@ def test_figures_that_a_form_would_refuse_are_refused_without_it(owing):
     [
         {"received": "2026-03-05", "source": "report", "trunk_group": "T1"},
         {"received": "2026-04-05", "source": "report"},
-        {"received": "2026-12-05", "source": "order"},
+        {"received": "2026-04-05", "source": "order"},
     ],
 )
 def test_a_pvu_entered_during_the_audit_does_not_replace_its_finding(company, report):

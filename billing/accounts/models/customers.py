@@ -68,6 +68,12 @@ class Account(Dated):
     address = models.TextField(blank=True, max_length=500)
     estimated_monthly = MoneyField(null=True, blank=True, validators=[MinValueValidator(0)])
     tax_exempt = models.BooleanField(default=False)
+    pvu_applies = models.BooleanField(
+        "PVU applies",
+        default=True,
+        help_text="Off for a local carrier that gives us no VoIP rates in return. "
+        "A change applies to periods not yet billed.",
+    )
     auto_issue = models.BooleanField(
         "issue automatically", default=False, help_text="The schedule issues its bills instead of drafting them."
     )
@@ -103,6 +109,9 @@ class Account(Dated):
             raise ValidationError({"interstate_tariff": f"{self.interstate_tariff} is not an interstate tariff"})
         if self.opened and self.closed and self.closed < self.opened:
             raise ValidationError({"closed": f"the account cannot close before it opens on {self.opened}"})
+        if self.tariff_id and not (self.pvu_applies or self.tariff.terms_on(date.max).usage.voip_reciprocity):
+            cause = f"the terms of {self.tariff.code} give VoIP rates to every customer"
+            raise ValidationError({"pvu_applies": cause})
         if self.pk and self.tariff_id:
             self._check_change(Account.objects.get(pk=self.pk))
 

@@ -14,16 +14,17 @@ from simple_history.models import HistoricalRecords
 
 from billing.accounts.models.customers import Account
 from billing.accounts.models.network import TrunkGroup
+from billing.accounts.models.services import Service
 from common.db.fields import FixedPointField, choices
 from common.money import plain
 from tariffs.models import Tariff
 from tariffs.terms.usage import FactorTiming, Start
 from tariffs.vocabulary import FactorKind
 
-# The timing of an audited factor, and of the kinds that have no timing in a tariff's terms.
+# The timing of every factor that is not a report, and of the kinds that have no timing in a tariff's terms.
 NEXT_BILL = FactorTiming(applies_to="next_bill", reading="Counts from the next bill.")
 # The fields that make a factor what it is. A change to any of them is checked against audits.
-TERMS_OF_A_FACTOR = ("percent", "received", "kind", "source", "account_id", "trunk_group_id", "tariff_id")
+TERMS_OF_A_FACTOR = ("percent", "received", "kind", "source", "account_id", "trunk_group_id", "tariff_id", "service_id")
 
 
 def _id_or_zero(field: str) -> Coalesce:
@@ -34,14 +35,15 @@ def _id_or_zero(field: str) -> Coalesce:
 class Factor(models.Model):
     """A percent that divides minutes which call detail cannot.
 
-    It belongs to an account, and may be for just one of its trunk groups. The exception is PVU-B, the carrier's own
-    percent of VoIP, which belongs to a tariff.
+    It belongs to an account, and may be for just one of its trunk groups or, if it is a facility PIU, one of its
+    services. The exception is PVU-B, the carrier's own percent of VoIP, which belongs to a tariff.
     """
 
     class Source(models.TextChoices):
         REPORT = "report"
         ORDER = "order", "Service order"
         AUDIT = "audit"
+        AGREED = "agreed", "Agreed after a review"
 
     kind = models.CharField(max_length=16, choices=choices(FactorKind))
     percent = FixedPointField(validators=[MinValueValidator(0), MaxValueValidator(100)])
@@ -50,7 +52,7 @@ class Factor(models.Model):
         max_length=6,
         choices=Source,
         default="report",
-        help_text="An order's factor applies from the start, so periods already billed are trued up.",
+        help_text="A report takes effect when the tariff says. Any other factor applies to bills dated after receipt.",
     )
     account = models.ForeignKey(Account, models.PROTECT, null=True, blank=True, related_name="factors")
     trunk_group = models.ForeignKey(
@@ -58,6 +60,9 @@ class Factor(models.Model):
     )
     tariff = models.ForeignKey(
         Tariff, models.PROTECT, null=True, blank=True, related_name="factors", help_text="For PVU-B only."
+    )
+    service = models.ForeignKey(
+        Service, models.PROTECT, null=True, blank=True, related_name="factors", help_text="For a facility PIU only."
     )
     history = HistoricalRecords()
 
@@ -70,6 +75,7 @@ class Factor(models.Model):
                 _id_or_zero("account"),
                 _id_or_zero("trunk_group"),
                 _id_or_zero("tariff"),
+                _id_or_zero("service"),
                 name="one_factor_a_day",
                 violation_error_message="A factor of this kind is already on file for that day.",
             )
@@ -81,7 +87,7 @@ class Factor(models.Model):
     def timing(self, tariff: Tariff) -> FactorTiming:
         """Return the rule for when this factor takes effect, under the terms of the day it was received."""
         terms = tariff.terms_on(self.received).factors
-        if self.source == self.Source.AUDIT:
+        if self.source != self.Source.REPORT:
             return NEXT_BILL
         if FactorKind(self.kind).is_piu:
             return terms.piu
@@ -90,13 +96,12 @@ class Factor(models.Model):
         return NEXT_BILL
 
     def start(self, tariff: Tariff, others: list["Factor"]) -> Start:
-        """Return the first bills that the factor applies to. One from a service order applies from the start.
+        """Return the first bills that the factor applies to. None is dated on or before the day of receipt.
 
         `others` are the same account's factors. They matter because the first of a kind may take effect sooner.
         """
-        if self.source == self.Source.ORDER:
-            return Start()
-        is_first = not any(other.kind == self.kind and other.received < self.received for other in others)
+        alike = [other for other in others if (other.kind, other.service_id) == (self.kind, self.service_id)]
+        is_first = not any(other.received < self.received for other in alike)
         calendar = tariff.terms_on(self.received).calendar.business_days
         return self.timing(tariff).start(self.received, is_first=is_first, calendar=calendar)
 
@@ -119,7 +124,10 @@ class Factor(models.Model):
     def clean(self) -> None:
         if self.kind.startswith("piu") and self.percent is not None and self.percent % 1:
             raise ValidationError({"percent": "a PIU is a whole number, such as 40 for 40%"})
+        if self.source == self.Source.AGREED and self.kind != FactorKind.PVU_A:
+            raise ValidationError({"source": "only a PVU-A can be agreed after a review"})
         self._check_owner()
+        self._check_service()
         self._check_change()
 
     def _check_owner(self) -> None:
@@ -133,6 +141,15 @@ class Factor(models.Model):
             raise ValidationError({"account": "this kind of factor needs an account"})
         elif self.tariff:
             raise ValidationError({"tariff": "only PVU-B names a tariff"})
+
+    def _check_service(self) -> None:
+        """Refuse a service on anything but a facility PIU of that service's own account."""
+        if not self.service:
+            return
+        if self.kind != FactorKind.PIU_FACILITY or self.trunk_group:
+            raise ValidationError({"service": "only a facility PIU names a service, and then no trunk group"})
+        if self.service.account_id != self.account_id:
+            raise ValidationError({"service": f"{self.service} belongs to {self.service.account}"})
 
     def _check_change(self) -> None:
         """Refuse what is new or edited about the factor, if an audit or its trunk group's owner forbids it."""
@@ -202,10 +219,6 @@ class PvuAudit(models.Model):
             return
         if self.closed <= pvu.received < self.locked_until:
             raise ValidationError({"received": self._lock_text})
-        is_from_the_start = pvu.source == Factor.Source.ORDER
-        if is_from_the_start and pvu.received >= self.closed:
-            cause = f"{self._lock_text}, and an order's PVU would reach back; enter a report"
-            raise ValidationError({"source": cause})
 
     def overrules(self, factor: Factor) -> tuple[date, date] | None:
         """Return the bill dates on which the finding is used in place of the factor, or None if there are none.
@@ -225,7 +238,7 @@ class PvuAudit(models.Model):
 
         is_covered = self.factor.trunk_group_id in (None, factor.trunk_group_id)
         is_reported_since = self.factor.received <= factor.received
-        could_apply = factor.received < self.locked_until or factor.source == Factor.Source.ORDER
+        could_apply = factor.received < self.locked_until
         if not (is_covered and is_reported_since and could_apply):
             return None
         if factor.received < self.closed:

@@ -21,6 +21,7 @@ class BilledPeriod(models.Model):
     end = models.DateField()
     bill_date = models.DateField()
     interstate_tariff = models.ForeignKey(Tariff, models.PROTECT, related_name="+")
+    pvu_applies = models.BooleanField(default=True)
     is_at_highest_rate = models.BooleanField(default=False, help_text="For altered signalling.")
     needs_rating = models.BooleanField(default=False, help_text="A manager asked for it to be rated again.")
 

@@ -91,7 +91,8 @@ class Outage(models.Model):
     service = models.ForeignKey(Service, models.PROTECT, related_name="outages")
     start = models.DateTimeField()
     end = models.DateTimeField()
-    reported = models.DateTimeField(help_text="When the customer told us, or we found it.")
+    reported = models.DateTimeField(help_text="When the customer told us.")
+    discovered = models.DateTimeField(null=True, blank=True, help_text="When we learned of it. Blank: as it started.")
     kind = models.CharField(max_length=10, choices=Kind, default="outage")
     cause = models.CharField(max_length=20, choices=choices(OutageCause), default="carrier")
     history = HistoricalRecords()
@@ -112,6 +113,8 @@ class Outage(models.Model):
             raise ValidationError({"end": "must be after the start"})
         if localdate(self.reported) < first_day and self.kind == self.Kind.OUTAGE:
             raise ValidationError({"reported": "an outage cannot be reported before the day it starts"})
+        if self.discovered and localdate(self.discovered) < first_day:
+            raise ValidationError({"discovered": "an outage cannot be discovered before the day it starts"})
         if first_day < service.start or localdate(self.end) > service.last_day:
             raise ValidationError({"start": f"{service} was not in service for all of that time"})
         if self.kind == self.Kind.SURRENDER and not service.account.tariff.terms_on(first_day).surrender:

@@ -15,7 +15,7 @@ LANE = ("trunk_group", "day", "cic")
 # What `with_outcome` needs to know of a call.
 COLUMNS = (
     *("row", "trunk_group", "cic", "start", "local_start", "is_repeated_hour", "direction", "query", "problem"),
-    *("recorded_ms", "ringing_ms", "calling_place", "called_place"),
+    *("recorded_ms", "ringing_ms", "calling_place", "called_place", "is_to_service_code"),
 )
 # The fields of a Placement, in their order.
 PLACEMENT_SCHEMA = {

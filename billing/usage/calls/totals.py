@@ -19,6 +19,7 @@ COLUMNS = (
     "ms",
     "is_query",
     "query",
+    "is_to_service_code",
 )
 SCHEMA = {
     "account": pl.Int64,
@@ -47,6 +48,7 @@ def daily_totals(calls: pl.DataFrame) -> pl.DataFrame:
         vertical_queries=_is_query_of("pots", "handling", "pots+handling"),
         pots_queries=_is_query_of("pots", "pots+handling"),
         handling_queries=_is_query_of("handling", "pots+handling"),
+        service_code_ms=_ms_if("undetermined") * _is_toll_to_a_service_code(),
     )
     summed = measures.group_by(KEY).agg(pl.col(MEASURES).sum())
     return summed.select(pl.col(name).cast(kind) for name, kind in SCHEMA.items()).collect()
@@ -55,6 +57,10 @@ def daily_totals(calls: pl.DataFrame) -> pl.DataFrame:
 def _ms_if(detail: str) -> pl.Expr:
     """Return a call's milliseconds if its numbers show this jurisdiction, and otherwise 0."""
     return pl.col("ms") * (pl.col("detail") == detail)
+
+
+def _is_toll_to_a_service_code() -> pl.Expr:
+    return pl.col("is_to_service_code") & (pl.col("direction") == "originating") & (pl.col("traffic") == "toll")
 
 
 def _is_query_of(*kinds: str) -> pl.Expr:

@@ -18,7 +18,7 @@ OUTCOMES = ("accepted", "duplicate", "held", "not_billable")
 # The figures of a daily total.
 MEASURES = (
     *("calls", "interstate_ms", "intrastate_ms", "undetermined_ms"),
-    *("queries", "vertical_queries", "pots_queries", "handling_queries"),
+    *("queries", "vertical_queries", "pots_queries", "handling_queries", "service_code_ms"),
 )
 # `UsageFile.turn`, for use in a query.
 TURN = Coalesce("first_reading", "pk", output_field=models.BigIntegerField())
@@ -210,6 +210,7 @@ class DailyTotal(models.Model):
     vertical_queries = models.BigIntegerField()
     pots_queries = models.BigIntegerField()
     handling_queries = models.BigIntegerField()
+    service_code_ms = models.BigIntegerField(default=0)  # The undetermined time that went to 500, 700 and 900 numbers.
 
     class Meta:
         default_permissions = ()

@@ -13,6 +13,7 @@ PUNCTUATED = r"^(?:\+?1[-. ]?)?\(?[2-9][0-9]{2}\)?[-. ]?[0-9]{3}[-. ]?[0-9]{4}$"
 FOREIGN = r"^\+[2-9][0-9]{6,}$"
 # A spreadsheet has kept the first few digits and lost the rest.
 MANGLED = r"^[0-9](\.[0-9]+[eE]\+?|[eE]\+)[0-9]+$"
+SERVICE_CODES = (500, 700, 900)
 _LOWEST_NUMBER = 2_000_000_000  # No area code starts with 0 or 1.
 _NUMBERS_IN_AN_AREA_CODE = 10**7
 _POSSIBLE_AREA_CODES = 1000
@@ -52,6 +53,11 @@ class Numbers(NamedTuple):
         is_foreign = self.text.str.contains(FOREIGN)
         place = pl.when(is_foreign).then(pl.lit(AreaCode.FOREIGN, pl.Categorical)).otherwise(by_area_code)
         return pl.select(place).to_series()
+
+    def are_service_codes(self) -> pl.Series:
+        """Return whether each number is a 500, 700 or 900 one. Those name a service, and not a place."""
+        area_codes = self.ten_digits // _NUMBERS_IN_AN_AREA_CODE
+        return pl.select(pl.any_horizontal(area_codes == code for code in SERVICE_CODES).fill_null(False)).to_series()
 
 
 def _normalized(written: pl.Series) -> pl.Series:

@@ -35,6 +35,7 @@ def parse(cells: pl.DataFrame, places: dict[str, str], layout: Layout = STANDARD
         problem=pl.coalesce("problem", "unmapped", rounded),
         calling_place=_calling_place(phone_numbers, calls["jip"], places),
         called_place=phone_numbers["called"].places(places),
+        is_to_service_code=phone_numbers["called"].are_service_codes(),
     )
     return calls.drop("seconds", "answered_seconds", strict=False)
 

@@ -6,6 +6,7 @@ from django.conf import settings
 
 from operations.installation import install
 from operations.management import base
+from tariffs.models import TermsOffer
 
 
 class Command(base.Command):
@@ -16,4 +17,9 @@ class Command(base.Command):
         copy_path = install()
         if copy_path:
             self.stdout.write(f"The database as it was before this upgrade is kept in {copy_path}.")
+        waiting = TermsOffer.objects.filter(status=TermsOffer.Status.WAITING)
+        codes = ", ".join(sorted(waiting.values_list("tariff__code", flat=True)))
+        if codes:
+            self.stdout.write(f"This version has new terms for {codes}.")
+            self.stdout.write("They change nothing until a manager accepts them, under Offered terms in the admin.")
         self.stdout.write(f"Meetpoint is set up in {settings.HOME}. `createsuperuser` makes the first login.")
