@@ -1,12 +1,13 @@
 """Disputes: a customer's claim against a bill, from its arrival to its decision. The model is `Claim`."""
 
+from datetime import date
 from typing import Any
 
 from rest_framework import serializers
 
 from api.accounts import Claimed
 from api.base import Resource, deed, write
-from api.fields import Money, Reason, RecordSerializer, by_code, day, questions, text
+from api.fields import Money, OnDay, Reason, RecordSerializer, by_code, day, questions, text
 from api.payments import issued_invoice
 from billing.accounts.models import Account
 from common import clock
@@ -93,6 +94,11 @@ class Disputes(Resource):
     @deed(workflow.DECIDE, Reason)
     def admit(self, claim: Claim, by: Actor, reason: str) -> None:
         intake.admit(claim, reason=reason, today=clock.today(), by=by)
+
+    # Records the customer's request for an in-depth review, and opens the review if the claim is decided.
+    @deed(workflow.WORK, OnDay)
+    def review(self, claim: Claim, by: Actor, day: date) -> None:
+        workflow.request_review(claim, day=day, today=clock.today(), by=by)
 
     @deed(workflow.WORK, Reason)
     def withdraw(self, claim: Claim, by: Actor, reason: str) -> None:

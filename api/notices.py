@@ -1,12 +1,13 @@
 """Notices: the letters that warn a customer, as of an overdue bill, and the actions that they then allow."""
 
+from datetime import date
 from typing import Any
 
 from rest_framework import serializers
 
 from api.base import Resource, deed, write
-from api.fields import Reason, RecordSerializer, by_code, day, questions, text
-from billing.accounts.models import Account
+from api.fields import Money, OnDay, Reason, RecordSerializer, by_code, day, questions, text
+from billing.accounts.models import Account, Service
 from billing.notices import actions, delivery, drafts
 from billing.notices.models import Notice
 from common import clock
@@ -43,6 +44,15 @@ Acting = questions(
     kind=serializers.ChoiceField([kind.value for kind in actions.SEVERITY]),
     reason=text(),
     charges_rest_of_term=serializers.BooleanField(default=False),
+    services=serializers.ListField(
+        child=by_code(Service), default=list, help_text="Discontinue only these, and leave the account open."
+    ),
+)
+Restoring = questions(
+    "Restoring",
+    reason=text(),
+    reinstallation=Money(),
+    despite_arrears=serializers.BooleanField(default=False),
 )
 
 
@@ -66,6 +76,14 @@ class Notices(Resource):
     @deed(drafts.ACT, Acting)
     def act(self, notice: Notice, by: Actor, **answers: Any) -> None:
         actions.act(notice, today=clock.today(), by=by, **answers)
+
+    @deed(drafts.WORK, OnDay)
+    def delivered(self, notice: Notice, by: Actor, day: date) -> None:
+        delivery.record_delivery(notice, day=day, proof=None, today=clock.today(), by=by)
+
+    @deed(drafts.ACT, Restoring)
+    def restore(self, notice: Notice, by: Actor, **answers: Any) -> None:
+        actions.restore(notice.account, under=notice, today=clock.today(), by=by, **answers)
 
     @deed(drafts.ACT, Reason)
     def withdraw(self, notice: Notice, by: Actor, reason: str) -> None:

@@ -15,14 +15,15 @@ from billing.accounts.models import Account
 from billing.ledger.ageing import open_on, with_due_dates
 from billing.ledger.models import DateChange, Invoice
 from billing.notices.models import CollectionHold, Notice
-from billing.orders.models import Order
+from billing.orders import early_endings
+from billing.orders.models import Cancellation, Order, Transfer
 from billing.runs.next_bill import next_cycles
 from common.admin.links import list_url, url_of
 from common.calendars import DAY, add_months
 from common.money import dollars
 from deposits.reviews import held_deposits, review_date
 from disputes import factor_review, workflow
-from disputes.models import Claim, Verification
+from disputes.models import Claim, Inquiry, Verification
 from tariffs.models import TermsRevision
 
 # The permissions that stand for the two roles that work can be for. A manager has both.
@@ -56,7 +57,11 @@ class Item:
 def agenda(today: date, last_day: date) -> list[Item]:
     """Return all that is due from today through the last day, and any work that is overdue, earliest first."""
     items = []
-    for source in (_bills, _notices, _collection_holds, _claims, _factor_reports, _verifications, _orders, _deposits):
+    sources = (
+        *(_bills, _notices, _collection_holds, _claims, _inquiries, _factor_reports, _verifications),
+        *(_orders, _spoken_cancellations, _transfers, _early_endings, _deposits),
+    )
+    for source in sources:
         for item in source(today):
             has_passed = item.day < today and not item.is_work
             if item.day <= last_day and not has_passed:
@@ -129,10 +134,13 @@ def _most_days_to_dispute() -> int:
 
 def _notices(today: date) -> Iterator[Item]:
     """Yield each notice that waits to be sent, and the first day to act on each that has been."""
-    for notice in Notice.objects.filter(status__in=Notice.LIVE).select_related("account"):
+    live = Notice.objects.filter(status__in=Notice.LIVE).select_related("account")
+    for notice in live.prefetch_related("account__tariff__revisions"):
         cause = notice.get_cause_display().lower()
         url = url_of(notice)
-        if notice.earliest_action:
+        if notice.sent and notice.awaits_delivery:
+            yield Item(notice.sent, notice.account, what=f"Record the delivery of the {cause} notice", url=url)
+        elif notice.earliest_action:
             what = f"The {cause} notice can be acted on"
             yield Item(notice.earliest_action, notice.account, what=what, url=url, concerns=MANAGERS)
         else:
@@ -153,18 +161,31 @@ def _claims(today: date) -> Iterator[Item]:
         Claim.objects.exclude(stage=Claim.Stage.WITHDRAWN)
         .exclude(stage=Claim.Stage.DECIDED, resolved__lt=long_ago)
         .select_related("assignee", "account", "invoice")
-        .prefetch_related("account__tariff__revisions", "invoice__date_changes")
+        .prefetch_related("account__tariff__revisions", "invoice__date_changes", "items", "attachments")
     )
     for claim in claims:
+        if claim.status == "open" and claim.last_day and claim.last_day < today and claim.lacks:
+            what = f"Claim {claim.reference} is still incomplete after its last day"
+            yield Item(claim.last_day + DAY, claim.account, what=what, url=url_of(claim), concerns=MANAGERS)
         if claim.stage == Claim.Stage.RECOMMENDED:
             what = f"Decide claim {claim.reference}"
             yield Item(claim.answer_by, claim.account, what=what, url=url_of(claim), concerns=MANAGERS)
         elif claim.is_live:
             what = f"Answer claim {claim.reference}"
             yield Item(claim.answer_by, claim.account, what=what, url=url_of(claim), concerns=claim.assignee or CLERKS)
+        elif workflow.can_be_reviewed(claim) and claim.review_asked and claim.resolved:
+            what = f"Open the review of claim {claim.reference}"
+            yield Item(claim.resolved, claim.account, what=what, url=url_of(claim), concerns=claim.assignee or CLERKS)
         elif workflow.can_be_reviewed(claim) and claim.last_day_for_review:
             what = f"Last day to ask for a review of claim {claim.reference}"
             yield Item(claim.last_day_for_review, claim.account, what=what, url=url_of(claim), is_work=False)
+
+
+def _inquiries(today: date) -> Iterator[Item]:
+    """Yield the day by which each customer's request for information is to be answered."""
+    for inquiry in Inquiry.objects.filter(answered=None).select_related("account"):
+        what = f"{inquiry.get_kind_display()} is due to the customer"
+        yield Item(inquiry.answer_by, inquiry.account, what=what, url=url_of(inquiry))
 
 
 def _factor_reports(today: date) -> Iterator[Item]:
@@ -202,6 +223,31 @@ def _orders(today: date) -> Iterator[Item]:
         for day, what in deadlines:
             if day:
                 yield Item(day, order.account, what=what, url=url_of(order))
+
+
+def _spoken_cancellations(today: date) -> Iterator[Item]:
+    """Yield the day by which the customer must put each spoken cancellation of an order in writing."""
+    for order in Order.objects.exclude(writing_due=None).select_related("account"):
+        assert order.writing_due
+        what = f"Get the cancellation of order {order.reference} in writing"
+        yield Item(order.writing_due, order.account, what=what, url=url_of(order))
+
+
+def _transfers(today: date) -> Iterator[Item]:
+    """Yield the last day to answer each request for a transfer: the tariff's, or the transfer's own if sooner."""
+    requested = Transfer.objects.filter(status=Transfer.Status.REQUESTED).select_related("service__account")
+    for transfer in requested.prefetch_related("service__account__tariff__revisions"):
+        day = min(transfer.answer_by or date.max, transfer.day)
+        what = f"Answer the request to transfer {transfer.service}"
+        yield Item(day, transfer.service.account, what=what, url=url_of(transfer), concerns=MANAGERS)
+
+
+def _early_endings(today: date) -> Iterator[Item]:
+    """Yield the last day of each service whose liability waits for a manager."""
+    url = list_url(Cancellation, "endings")
+    for ending in early_endings.waiting(today):
+        what = f"Charge or waive the liability for {ending.service}"
+        yield Item(ending.last_day, ending.service.account, what=what, url=url, concerns=MANAGERS)
 
 
 def _deposits(today: date) -> Iterator[Item]:

@@ -58,6 +58,8 @@ NAVIGATION = [
     _section(
         "Disputes",
         _model_list("Claims", icon="balance", model="disputes.claim"),
+        _model_list("Inquiries", icon="help", model="disputes.inquiry"),
+        _model_list("Accepted adjustments", icon="handshake", model="disputes.acceptance"),
         _model_list("Factor verification", icon="fact_check", model="disputes.verification"),
         _model_list("PVU audits", icon="policy", model="accounts.pvuaudit"),
         _model_list("Altered signalling", icon="report", model="disputes.rerating"),
@@ -77,6 +79,7 @@ NAVIGATION = [
         _model_list("Services", icon="lan", model="accounts.service"),
         _model_list("Access orders", icon="assignment", model="orders.order"),
         _model_list("Cancellations", icon="event_busy", model="orders.cancellation"),
+        _model_list("Transfers", icon="swap_horiz", model="orders.transfer"),
         _model_list("Outages", icon="power_off", model="accounts.outage"),
         _model_list("One-time charges", icon="sell", model="ledger.charge"),
         _model_list("Estimates", icon="query_stats", model="usage.estimate"),

@@ -35,6 +35,9 @@ CLERK = [
     "add_notice",
     "add_order",
     "add_cancellation",
+    "add_transfer",
+    "add_inquiry",
+    "add_acceptance",
     "change_message",
     *_add_and_change("sourceprofile", "sourcerule"),
     "delete_sourcerule",
@@ -55,6 +58,7 @@ MANAGER = [
     "release_deposit",
     "decide_claim",
     "act_on_notice",
+    "decide_cancellation",
 ]
 ROLES = {"Auditor": [], "Clerk": CLERK, "Manager": MANAGER}
 

@@ -7,6 +7,7 @@ from decimal import Decimal
 
 from billing.accounts.models import Account
 from billing.ledger.books import Book
+from billing.ledger.charge_history import APPLIED_ON
 from billing.ledger.models import Invoice
 from billing.rating.lines import Kind, Line
 from common.money import ZERO, plain
@@ -24,6 +25,7 @@ class _Credit:
     amount: Decimal
     book: Book
     suffix: str = ""
+    applied_on: date | None = None  # The day from which it pays bills, if that is not the date of its own.
 
 
 def credit_lines(account: Account, cut_off: date) -> Iterator[Line]:
@@ -46,6 +48,7 @@ def credit_lines(account: Account, cut_off: date) -> Iterator[Line]:
                     amount=-credit.amount,
                     section=rule.citation if rule else "",
                     book=credit.book,
+                    working={APPLIED_ON: credit.applied_on.isoformat()} if credit.applied_on else {},
                 )
 
 
@@ -56,12 +59,17 @@ def _credits_due(deposit: Deposit, cut_off: date) -> list[_Credit]:
     ending = deposit.ending
     if ending is None or ending.kind != DepositEvent.Kind.RELEASED or ending.date > cut_off:
         return []
-    principal = _Credit(f"{deposit}, released {ending.date}", amount=ending.amount, book=deposit.book)
+    applied_on = ending.date if ending.is_at_closing else None
+    how = "applied at closing on" if applied_on else "released"
+    principal = _Credit(
+        f"{deposit}, {how} {ending.date}", amount=ending.amount, book=deposit.book, applied_on=applied_on
+    )
     interest = _Credit(
         f"Interest on {deposit} at {plain(deposit.annual_rate)}% a year from {deposit.received}",
         amount=deposit.interest_to(ending.date),
         book=Book.INTEREST,
         suffix=INTEREST_SUFFIX,
+        applied_on=applied_on,
     )
     return [principal, interest]
 
@@ -76,14 +84,18 @@ def best_rate(account: Account) -> Decimal:
 
 
 def record_releases(invoice: Invoice) -> None:
-    """Store each release that the invoice has reached, and that so far was only implied (see `Deposit.ending`).
+    """Store the releases that the invoice has reached, if its account was discontinued.
 
-    A release that followed from closing the account becomes a fact once it is billed, and outlasts a reopening.
+    That day cannot be corrected. Any other closing day can, so its releases stay implied (see `Deposit.ending`).
     """
-    if not invoice.credits:
-        return
-    for deposit in invoice.account.deposits.filter(kind=Deposit.Kind.DEPOSIT):
+    if invoice.credits and invoice.account.is_discontinued:
+        keep_releases(invoice.account, invoice.cut_off)
+
+
+def keep_releases(account: Account, through: date) -> None:
+    """Store each release up to that day that so far was only implied, so that it outlasts restoring the account."""
+    for deposit in account.deposits.filter(kind=Deposit.Kind.DEPOSIT):
         ending = deposit.ending
-        if ending and ending.pk is None and ending.date <= invoice.cut_off:
+        if ending and ending.pk is None and ending.date <= through:
             ending.deposit = deposit
             ending.save()

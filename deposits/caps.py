@@ -17,8 +17,11 @@ from deposits.models import Deposit
 from tariffs.terms import Terms
 from tariffs.terms.receivables import Advance as AdvanceRule
 from tariffs.terms.receivables import Deposit as DepositRule
+from tariffs.terms.receivables import MonthOf
 
 BILLS_AVERAGED = 3
+# What counts of each bill, by the tariff's `month_of`.
+_COUNTED = {"bills": ("new_charges",), "service": ("usage", "recurring"), "usage": ("usage",)}
 
 
 @dataclass(frozen=True)
@@ -35,13 +38,14 @@ def rule_for(kind: str, terms: Terms) -> DepositRule | AdvanceRule | None:
     return terms.deposit if kind == Deposit.Kind.DEPOSIT else terms.advance
 
 
-def a_month(account: Account, bills: Sequence[Decimal] | None = None) -> Fraction:
+def a_month(account: Account, bills: Sequence[Decimal] | None = None, *, month_of: MonthOf = "bills") -> Fraction:
     """Return a month's charges: the greater of the account's estimate and the average of its last bills.
 
-    A caller that has the new charges of those bills at hand passes them as `bills`, which saves a query.
+    `month_of` says which of their charges count. A caller that has those at hand passes them as `bills`.
     """
     if bills is None:
-        bills = list(account.invoices.issued().values_list("new_charges", flat=True)[:BILLS_AVERAGED])
+        last_bills = account.invoices.issued().values_list(*_COUNTED[month_of])[:BILLS_AVERAGED]
+        bills = [total(charges) for charges in last_bills]
     average = Fraction(total(bills)) / len(bills) if bills else Fraction(0)
     estimate = Fraction(account.estimated_monthly or 0)
     return max(average, estimate)
@@ -54,10 +58,10 @@ def cap_for(account: Account, kind: str, day: date, bills: Sequence[Decimal] | N
     add unbilled one-time charges to an advance's. `bills` is passed on to `a_month`.
     """
     terms = account.tariff.terms_on(day)
-    month = a_month(account, bills)
     rule = rule_for(kind, terms)
     if rule is None:
         raise Refusal(f"{account.tariff} has no provision for {Deposit.Kind(kind).label.lower()}s", field="kind")
+    month = a_month(account, bills, month_of=rule.month_of)
     amount = round_half_up(month * rule.months)
     working = f"{rule.months} x {dollars(round_half_up(month))} a month"
     if isinstance(rule, DepositRule) and rule.or_minimum_term:
@@ -85,16 +89,24 @@ def deposit_rooms(accounts: QuerySet[Account], day: date) -> dict[Account, Decim
 
     It takes a fixed number of queries, and the accounts come back with their deposits and events loaded.
     """
-    new_charges = Invoice.objects.issued().filter(account=OuterRef("pk")).values("new_charges")
-    last_bills = {f"bill_{back}": Subquery(new_charges[back : back + 1]) for back in range(BILLS_AVERAGED)}
+    issued = Invoice.objects.issued().filter(account=OuterRef("pk"))
+    last_bills = {
+        f"{column}_{back}": Subquery(issued.values(column)[back : back + 1])
+        for column in ("new_charges", "usage", "recurring")
+        for back in range(BILLS_AVERAGED)
+    }
     accounts = accounts.annotate(**last_bills).prefetch_related("tariff__revisions", "services", "deposits__events")
     rooms: dict[Account, Decimal | None] = {}
     for account in accounts:
-        if not account.tariff.terms_on(day).deposit:
+        rule = account.tariff.terms_on(day).deposit
+        if not rule:
             rooms[account] = None
             continue
-        amounts = [getattr(account, annotation) for annotation in last_bills]
-        bills = [amount for amount in amounts if amount is not None]
+        bills = []
+        for back in range(BILLS_AVERAGED):
+            charges = [getattr(account, f"{column}_{back}") for column in _COUNTED[rule.month_of]]
+            if None not in charges:
+                bills.append(total(charges))
         cap = cap_for(account, kind=Deposit.Kind.DEPOSIT, day=day, bills=bills)
         deposits = [deposit for deposit in account.deposits.all() if deposit.kind == Deposit.Kind.DEPOSIT]
         rooms[account] = cap.amount - _counted_against_cap(deposits, day)

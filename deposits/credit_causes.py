@@ -45,7 +45,7 @@ def _release_edits(deposit: Deposit) -> Iterator[Edit]:
     for event in deposit.events.select_related("made_by"):
         yield Edit.by(event.made_by, event.date, f"{deposit}: {event.get_kind_display().lower()}")
     ending = deposit.ending
-    is_released_by_closing = ending and ending.pk is None and deposit.remainder
+    is_released_by_closing = ending and ending.is_at_closing
     if not is_released_by_closing:
         return
     account = deposit.account

@@ -74,8 +74,8 @@ class Deposit(models.Model):
     def ending(self) -> "DepositEvent | None":
         """The event of its release or refund, or None if it has had neither.
 
-        Closing the account releases a deposit, and so does applying all of it. Such a release is only implied: the
-        event that is returned for it is unsaved, and has no `pk`.
+        Closing the account releases a deposit, and so does applying all of it. Such a release is only implied, so it
+        follows a closing day that is corrected. The event that is returned for it is unsaved, and has no `pk`.
         """
         events = list(self.events.all())
         if events and events[-1].kind != DepositEvent.Kind.APPLIED:
@@ -87,7 +87,9 @@ class Deposit(models.Model):
         last_day = max([self.received, *(event.date for event in events)])
         if self.remainder and self.account.closed:
             last_day = max(last_day, self.account.closed)
-        return DepositEvent(kind=DepositEvent.Kind.RELEASED, date=last_day, amount=self.remainder)
+        return DepositEvent(
+            kind=DepositEvent.Kind.RELEASED, date=last_day, amount=self.remainder, is_at_closing=bool(self.remainder)
+        )
 
     def interest_to(self, day: date) -> Decimal:
         """Return the simple interest that it has earned by the day: on each dollar, for the days that it was held.
@@ -139,6 +141,7 @@ class DepositEvent(models.Model):
     kind = models.CharField(max_length=10, choices=Kind)
     date = models.DateField()
     amount = MoneyField()
+    is_at_closing = models.BooleanField(default=False)  # Such a release pays bills from its own day.
     note = models.TextField(blank=True)
     made_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+")
 

@@ -5,7 +5,7 @@ from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
 
-from billing.accounts.models import Account
+from billing.accounts.models import Account, Service
 from billing.ledger.allocation import Allocation
 from billing.ledger.receivables import standings
 from common.calendars import add_months
@@ -15,6 +15,7 @@ from deposits.models import Deposit
 
 MONTHS_REVIEWED = 12
 LATE_BILLS_OF_A_LATE_PAYER = 2
+MONTHS_TO_SHOW_AN_ENDED_SERVICE = 3
 
 
 class LatePayer(NamedTuple):
@@ -88,6 +89,16 @@ def due_back(today: date) -> Iterator[tuple[Deposit, str]]:
             yield deposit, f"{months} months of prompt payment ({rule.citation})"
         elif room < 0:
             yield deposit, f"{dollars(-room)} more is held than the cap now allows"
+        elif service := _service_lately_ended(deposit, today):
+            yield deposit, f"Service {service} ended on {service.end}"
+
+
+def _service_lately_ended(deposit: Deposit, today: date) -> Service | None:
+    """Return a service that has lately ended while the deposit was held. Its share may be due back (Zayo 2.5.2(C))."""
+    assert deposit.received
+    since = max(deposit.received, add_months(today, -MONTHS_TO_SHOW_AN_ENDED_SERVICE))
+    services = deposit.account.services.all()
+    return next((service for service in services if service.end and since <= service.end < today), None)
 
 
 def _deposits_held_on(accounts: Iterable[Account], today: date) -> Iterator[Deposit]:

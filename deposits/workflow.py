@@ -104,7 +104,7 @@ def cancel_request(deposit: Deposit, *, by: Actor) -> None:
         if deposit.received:
             raise Refusal(f"{deposit} has been received. Release or refund it.")
         deposit.is_cancelled = True
-        deposit.save()
+        save_as(deposit, by)
 
 
 def apply_to_overdue(deposit: Deposit, *, amount: Decimal, today: date, by: Actor) -> None:
@@ -205,9 +205,13 @@ def _refresh_and_check_is_held(deposit: Deposit, day: date) -> None:
     if not deposit.received:
         raise Refusal(f"{deposit} has not been received", field="released")
     ending = deposit.ending
-    # A release that closing the account only implies is not stored, and allows a step dated up to its own day.
-    if ending and (ending.pk or ending.date < day or not deposit.remainder):
+    # A release that closing the account only implies allows a step dated up to its own day, until it is billed.
+    if ending and (ending.pk or ending.date < day or not deposit.remainder or _is_billed(deposit, ending)):
         raise Refusal(f"{deposit} was {ending.kind} on {ending.date}", field="released")
     last_activity = max([deposit.received, *(event.date for event in deposit.applications)])
     if day < last_activity:
         raise Refusal(f"it cannot be before {last_activity}", field="released")
+
+
+def _is_billed(deposit: Deposit, ending: DepositEvent) -> bool:
+    return deposit.account.invoices.issued().filter(cut_off__gte=ending.date, lines__key=deposit.key).exists()

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
 
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 
 from billing.accounts.models import Account, BilledPeriod
 from billing.rating.usage_lines import rate_period
@@ -17,7 +17,7 @@ from billing.runs.facts import RatingFacts, latest_batch, usage_between
 from billing.runs.next_bill import last_issued, next_cycle
 from billing.runs.usage_charges import billed_usage
 from common.db.locks import locked
-from common.errors import Refusal
+from common.errors import Refusal, refuse_if_ahead
 from common.money import total
 from common.permissions import Actor, require, require_second_person
 from disputes.models import Rerating
@@ -34,22 +34,41 @@ class Repriced:
     is_too_old: bool  # Whether the tariff's limit on back-billing bars the difference from the next bill.
 
 
-def propose(account: Account, *, since: date, reason: str, today: date, by: Actor) -> Rerating:
-    """Store a proposal to re-rate every billed period that ends on or after `since`. It changes no bill yet."""
+def propose(
+    account: Account, *, since: date, reason: str, is_ongoing: bool = False, today: date, by: Actor
+) -> Rerating:
+    """Store a proposal to re-rate every billed period that ends on or after `since`. It changes no bill yet.
+
+    With `is_ongoing`, it also covers the periods not yet billed, until a manager ends it.
+    """
     require(by, "disputes.add_rerating", "propose re-rating")
     if not account.tariff.terms_on(today).factors.altered_signalling:
         raise Refusal(f"{account.tariff} has no provision for this.", field="account")
     with locked(account):
         periods = list(account.billed_periods.filter(end__gte=since))
-        if not periods:
+        if not periods and not is_ongoing:
             raise Refusal("No billed period ends on or after that day.", field="since")
-        first_day = periods[0].start
-        last_day = periods[-1].end
+        refuse_if_ahead(since, today, field="since")
+        first_day = periods[0].start if periods else next_cycle(account, last_issued(account)).start
+        last_day = None if is_ongoing else periods[-1].end
         not_withdrawn = account.reratings.exclude(status=Rerating.Status.WITHDRAWN)
-        overlapping = not_withdrawn.filter(through__gte=first_day).first()
+        overlapping = not_withdrawn.filter(reaching(first_day)).first()
         if overlapping:
             raise Refusal(f"Those periods overlap another: {overlapping}.", field="since")
         return account.reratings.create(since=first_day, through=last_day, reason=reason, proposed_by=by)
+
+
+def reaching(day: date) -> Q:
+    """Return the test for the re-ratings that have not ended before that day."""
+    return Q(through=None) | Q(through__gte=day)
+
+
+def is_in_force(account: Account, period_start: date) -> bool:
+    """Return whether an approved re-rating covers a period that is being billed for the first time."""
+    if not account.tariff.terms_on(period_start).factors.altered_signalling:
+        return False
+    approved = account.reratings.filter(status=Rerating.Status.APPROVED, since__lte=period_start)
+    return approved.filter(reaching(period_start)).exists()
 
 
 def preview(rerating: Rerating) -> list[Repriced]:
@@ -96,6 +115,23 @@ def approve(rerating: Rerating, *, amount: Decimal, by: Actor) -> None:
         _settle(rerating, Rerating.Status.APPROVED, by)
 
 
+def end(rerating: Rerating, *, last_day: date, by: Actor) -> None:
+    """End an ongoing re-rating with the period that has `last_day` in it. Any later one that was billed is trued up."""
+    require(by, DECIDE, "end re-rating")
+    with locked(rerating.account):
+        rerating.refresh_from_db()
+        if rerating.through == last_day:
+            return
+        if rerating.status != Rerating.Status.APPROVED or rerating.through:
+            raise Refusal("Only an approved re-rating that has no last day can be ended.")
+        if last_day < rerating.since:
+            raise Refusal(f"It began on {rerating.since}. To take all of it back, withdraw it.", field="last_day")
+        _periods(rerating).filter(start__gt=last_day).update(is_at_highest_rate=False, needs_rating=True)
+        rerating.through = last_day
+        rerating.decided_by = by
+        rerating.save()
+
+
 def withdraw(rerating: Rerating, *, by: Actor) -> None:
     """Withdraw a re-rating, whether proposed or approved. If it has been billed, the next bill takes it back."""
     require(by, DECIDE, "withdraw re-rating")
@@ -116,4 +152,4 @@ def _settle(rerating: Rerating, status: Rerating.Status, by: Actor) -> None:
 
 
 def _periods(rerating: Rerating) -> QuerySet[BilledPeriod]:
-    return rerating.account.billed_periods.filter(start__gte=rerating.since, end__lte=rerating.through)
+    return rerating.account.billed_periods.filter(start__range=(rerating.since, rerating.through or date.max))

@@ -40,7 +40,7 @@ def request_verification(account: Account, subject: str, *, today: date, by: Act
         if sent_today:
             return sent_today
         days_sent = earlier.values_list("sent", flat=True)
-        _check_yearly_limit(days_sent, limit=rule.requests_a_year, section=rule.citation, today=today)
+        check_yearly_limit(days_sent, limit=rule.requests_a_year, section=rule.citation, today=today)
         reply_due = today + DAY * rule.reply_days if rule.reply_days else None
         return account.verifications.create(subject=subject, sent=today, reply_due=reply_due)
 
@@ -71,7 +71,7 @@ def open_audit(account: Account, *, today: date, by: Actor) -> PvuAudit:
         if running:
             return running
         days_opened = account.pvu_audits.values_list("opened", flat=True)
-        _check_yearly_limit(days_opened, limit=rule.audits_a_year, section=rule.citation, today=today)
+        check_yearly_limit(days_opened, limit=rule.audits_a_year, section=rule.citation, today=today)
         factor = account.factors.filter(kind=FactorKind.PVU_A, received__lte=today).first()
         if factor is None or factor.source == Factor.Source.AUDIT:
             raise Refusal(f"{account} has reported no PVU that could be audited.", field="account")
@@ -133,7 +133,7 @@ def _record_finding(audit: PvuAudit, percent: Decimal, by: Actor) -> None:
     audit.save()
 
 
-def _check_yearly_limit(earlier_days: Iterable[date], *, limit: int | None, section: str, today: date) -> None:
+def check_yearly_limit(earlier_days: Iterable[date], *, limit: int | None, section: str, today: date) -> None:
     """Refuse one more request or audit, if the past twelve months have had as many as the tariff allows."""
     a_year_ago = add_months(today, -MONTHS_IN_A_YEAR)
     recent_days = sorted(day for day in earlier_days if day > a_year_ago)

@@ -51,6 +51,7 @@ def compare(
 
     The claim is worth what was billed for the calls that only we have, plus the excess on those whose lengths differ.
     """
+    workflow.check_can_work_on(claim, by=by)
     bases = [rating.basis for rating in disputed_ratings(claim)]
     if not any(basis.routes for basis in bases):
         raise Refusal(f"{claim.invoice} has no calls to compare.")
@@ -72,14 +73,15 @@ def compare(
         f"have the period's average. Their rows outside the period or of no length, left out: {left_out:,}."
     )
     rows = _table_rows(calls, prices)
-    document = keep_document(_zipped_calls(calls), ".zip")
-    analysis, _ = claim.analyses.get_or_create(
-        title=f"Calls compared with {name}",
-        method=method,
-        worth=worth,
-        defaults={"columns": COLUMNS, "rows": rows, "document": document},
-    )
-    workflow.investigated(claim, f"{analysis}: worth {dollars(worth)}.", today=today, by=by)
+    zipped_calls = _zipped_calls(calls)
+    with workflow.working_on(claim, by=by):  # It may have been decided while the calls were compared.
+        analysis, _ = claim.analyses.get_or_create(
+            title=f"Calls compared with {name}",
+            method=method,
+            worth=worth,
+            defaults={"columns": COLUMNS, "rows": rows, "document": keep_document(zipped_calls, ".zip")},
+        )
+        workflow.investigated(claim, f"{analysis}: worth {dollars(worth)}.", today=today, by=by)
     return analysis
 
 

@@ -11,6 +11,7 @@ from billing.ledger.extensions import LastBill
 from billing.rating.basis import Basis
 from billing.rating.lines import Line
 from common.db.edits import Edit
+from disputes.altered_signaling import reaching
 from disputes.models import ClaimEvent, Rerating
 
 
@@ -31,11 +32,14 @@ def claim_edits(account: Account, line: Line, last_bill: LastBill) -> Iterator[E
 
 
 def rerating_edits(account: Account, before: Basis, now: Basis) -> Iterator[Edit]:
-    """Yield the withdrawal of a re-rating, if a period that was billed at the highest rate no longer takes it."""
+    """Yield the withdrawal or end of a re-rating, if a period billed at the highest rate no longer takes it."""
     if not before.highest_rate_under or now.highest_rate_under:
         return
     # Only a re-rating that was approved has an amount.
     withdrawn = account.reratings.filter(status=Rerating.Status.WITHDRAWN, amount__isnull=False)
-    latest = withdrawn.filter(since__lte=now.start, through__gte=now.end).first()
+    latest = withdrawn.filter(reaching(now.start), since__lte=now.start).first()
+    ended = account.reratings.filter(status=Rerating.Status.APPROVED, through__lt=now.start).first()
     if latest:
         yield Edit.by(latest.decided_by, day=None, what=f"Withdrew the re-rating of {latest}")
+    elif ended:
+        yield Edit.by(ended.decided_by, day=None, what=f"Ended the re-rating of {ended}")

@@ -13,9 +13,9 @@ from fractions import Fraction
 
 from django.db.models import Sum
 
-from billing.accounts.models import Account, Factor
+from billing.accounts.models import Account, Factor, TrunkGroup
 from billing.usage.models import DailyTotal
-from common.calendars import add_months, quarter_start
+from common.calendars import DAY, add_months, quarter_start
 from common.money import plain, round_half_up
 from tariffs.vocabulary import FactorKind
 
@@ -58,6 +58,24 @@ def quarterly_reports(accounts: list[Account], day: date) -> Iterator[QuarterlyR
                     deadline=quarter.replace(day=day_of_month),
                     received=_last_reported(account, kinds, quarter),
                 )
+
+
+def without_wireless_report(accounts: list[Account], today: date) -> list[Account]:
+    """Return the wireless accounts that have reported no intraMTA percent since last quarter began (Onvoy 2.III.K).
+
+    IntraMTA calls stay within one wireless trading area. An account that opened this quarter owes no report yet.
+    """
+    wireless_ids = set(TrunkGroup.objects.filter(carries="wireless").values_list("account", flat=True))
+    this_quarter = quarter_start(today)
+    last_quarter = quarter_start(this_quarter - DAY)
+    silent = []
+    for account in accounts:
+        is_wireless = account.pk in wireless_ids and account.tariff.terms_on(today).usage.wireless
+        reports = [factor for factor in account.factors.all() if factor.kind == FactorKind.INTRAMTA]
+        has_reported = any(report.received >= last_quarter for report in reports)
+        if is_wireless and account.opened < this_quarter and not has_reported:
+            silent.append(account)
+    return silent
 
 
 def _last_reported(account: Account, kinds: Sequence[FactorKind], quarter: date) -> date | None:

@@ -17,7 +17,7 @@ from common.errors import Refusal, refuse_if_ahead
 from common.files.storage import keep_document
 from common.money import dollars, total
 from common.permissions import Actor, require
-from disputes.models import Claim, ClaimItem
+from disputes.models import Acceptance, Claim, ClaimItem
 from disputes.workflow import DECIDE, WORK, note, working_on
 
 # The lines that a claim names, each with the amount disputed, or None where the customer gave only a total.
@@ -107,12 +107,23 @@ def attach(claim: Claim, name: str, content: bytes, *, today: date, by: Actor) -
 
 
 def _check_bill_is_not_settled(claim: Claim) -> None:
-    """Refuse a claim that came after a grant on the same bill, if the tariff makes such a settlement final."""
+    """Refuse a claim that came after the bill was settled, if the tariff makes a settlement final.
+
+    A grant settles it, unless the customer is contesting that in a review. So does an adjustment that the customer
+    asked for and has accepted.
+    """
+    if not claim.terms.settlement_is_final:
+        return
     invoice = claim.invoice
-    settled = invoice.claims.filter(granted__gt=0, resolved__lte=claim.received).first()
-    if settled and claim.terms.settlement_is_final:
-        cause = f"{invoice} was settled by {settled} on {settled.resolved}, which is final ({claim.terms.citation})"
-        raise Refusal(cause, field="bill_date")
+    grants = invoice.claims.filter(granted__gt=0, resolved__lte=claim.received, stage=Claim.Stage.DECIDED)
+    acceptances = Acceptance.objects.filter(adjustment__invoice=invoice, day__lte=claim.received, withdrawn=None)
+    if grant := grants.first():
+        how = f"{grant} on {grant.resolved}"
+    elif acceptance := acceptances.first():
+        how = f"a credit of {dollars(acceptance.adjustment.amount)} that was accepted on {acceptance.day}"
+    else:
+        return
+    raise Refusal(f"{invoice} was settled by {how}, which is final ({claim.terms.citation})", field="bill_date")
 
 
 def _check_amounts(claim: Claim, items: Items) -> None:

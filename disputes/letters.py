@@ -109,7 +109,10 @@ def _decision_body(claim: Claim) -> Iterator[Block]:
     if denied and claim.withheld > granted:
         yield Note(f"{dollars(claim.withheld - granted)} that you withheld is now payable, with any late charges.")
     if denied and claim.last_day_for_review and not (claim.review_requested or claim.is_compromise):
-        yield Note(f"The last day to ask for an in-depth review is {claim.last_day_for_review}.")
+        if claim.review_asked:
+            yield Note(f"We will now make the in-depth review that you asked for on {claim.review_asked}.")
+        else:
+            yield Note(f"The last day to ask for an in-depth review is {claim.last_day_for_review}.")
     yield items_grid(claim)
     if latest_analysis := claim.analyses.first():
         yield analysis_grid(latest_analysis)

@@ -30,14 +30,19 @@ def working_on(claim: Claim, *, by: Actor) -> Iterator[None]:
 
     A claim that is no longer live is refused, so the second of two people to decide it is told of the first.
     """
-    require(by, WORK, "work on claims")
     with locked(claim.account):
-        claim.refresh_from_db()
-        if not claim.is_live:
-            who = f" by {claim.decided_by}" if claim.decided_by else ""
-            raise Refusal(f"{claim} was {claim.stage} on {claim.resolved}{who}", field="resolved")
+        check_can_work_on(claim, by=by)
         yield
         claim.save()
+
+
+def check_can_work_on(claim: Claim, *, by: Actor) -> None:
+    """Read the claim again, and refuse unless it is live and the person may work on claims."""
+    require(by, WORK, "work on claims")
+    claim.refresh_from_db()
+    if not claim.is_live:
+        who = f" by {claim.decided_by}" if claim.decided_by else ""
+        raise Refusal(f"{claim} was {claim.stage} on {claim.resolved}{who}", field="resolved")
 
 
 def note(claim: Claim, text: str, *, day: date, by: Actor, changes_amounts: bool = False) -> None:
@@ -121,25 +126,37 @@ def withdraw(claim: Claim, *, reason: str, today: date, by: Actor) -> None:
 
 
 def request_review(claim: Claim, *, day: date, today: date, by: Actor) -> None:
-    """Open a decided claim again, because the customer asked on `day` for an in-depth review (Zayo 2.6.3(D)).
+    """Record that the customer asked on `day` for an in-depth review (Zayo 2.6.3(D)), and open a decided claim again.
 
-    The decision stands meanwhile, and the review can only add to what was granted.
+    The decision stands meanwhile, and the review can only add to what was granted. A request that comes before the
+    decision is kept, so that the review can be opened however late the decision is.
     """
     require(by, WORK, "work on claims")
     refuse_if_ahead(day, today, field="day")
     with locked(claim.account):
         claim.refresh_from_db()
-        if not can_be_reviewed(claim) or claim.resolved is None or claim.last_day_for_review is None:
-            raise Refusal(f"{claim} has no decision that is open to review.")
-        if not claim.resolved <= day <= claim.last_day_for_review:
-            raise Refusal(
-                f"A review can be asked for from {claim.resolved} to {claim.last_day_for_review}.", field="day"
-            )
-        claim.stage = Claim.Stage.RECEIVED
-        claim.review_requested = day
-        claim.recommended = None
+        if not takes_request_for_review(claim) or claim.last_day_for_review is None:
+            raise Refusal(f"{claim} is not open to a request for review.")
+        if claim.review_asked is None:
+            if not claim.received <= day <= claim.last_day_for_review:
+                cause = f"A review can be asked for from {claim.received} to {claim.last_day_for_review}."
+                raise Refusal(cause, field="day")
+            claim.review_asked = day
+            note(claim, "The customer asked for an in-depth review.", day=day, by=by)
+        else:
+            note(claim, "The in-depth review was opened.", day=today, by=by)
+        if claim.resolved:
+            claim.stage = Claim.Stage.RECEIVED
+            claim.review_requested = max(claim.review_asked, claim.resolved)
+            claim.recommended = None
         claim.save()
-        note(claim, "The customer asked for an in-depth review.", day=day, by=by)
+
+
+def takes_request_for_review(claim: Claim) -> bool:
+    """Return whether a request for review can be recorded: on a decision that can be reviewed, or ahead of one."""
+    if claim.resolved:
+        return can_be_reviewed(claim)
+    return bool(claim.hold_id) and claim.last_day_for_review is not None and not claim.review_asked
 
 
 def can_be_reviewed(claim: Claim) -> bool:

@@ -128,3 +128,5 @@ class NoticeCause(Word):
     FRAUD = "fraud"
     GOVERNMENT_ORDER = "government_order"
     INSOLVENCY = "insolvency"
+    INTERFERENCE = "interference"  # The customer's equipment or signals harm the network, or endanger people.
+    CASUALTY = "casualty"  # The plant that serves the customer is destroyed or condemned.

@@ -16,7 +16,8 @@ from billing.ledger.ageing import credit_balances
 from billing.ledger.models import Adjustment, Invoice
 from billing.notices.actions import ready_to_restore
 from billing.notices.models import Notice
-from billing.orders.models import Order
+from billing.orders import early_endings
+from billing.orders.models import Cancellation, Order, Transfer
 from billing.runs.models import BillRun, HeldBill, RuleDifference
 from billing.runs.next_bill import count_due
 from billing.runs.print_counts import count_to_print
@@ -54,6 +55,9 @@ def waiting_work(today: date) -> Iterator[Work]:
     yield _listed("Orders to confirm", Order, status="applied")
     yield _listed("Meet point letters to send", MeetPointLetter, status="draft")
     yield _listed("New tariff terms to accept or decline", TermsOffer, permission=MANAGERS, status="waiting")
+    yield _listed("Transfers to decide", Transfer, permission=MANAGERS, status="requested")
+    endings = early_endings.waiting(today)
+    yield Work("Liabilities to charge or waive", len(endings), list_url(Cancellation, "endings"), permission=MANAGERS)
     yield from _mail_and_jobs()
 
 

@@ -12,8 +12,8 @@ from common.permissions import Actor, require
 def close_account(account: Account, *, last_day: date, by: Actor) -> None:
     """Store the account's last day of service, or move it if the account is closed already.
 
-    The rest follows from that date: calls after it are held, services end, and deposits are released. The day on which
-    service was discontinued cannot be moved.
+    The rest follows from that date: calls after it are held, services end, deposits are applied, and any liability
+    waits for a manager. The day on which service was discontinued cannot be moved.
     """
     require(by, "accounts.change_account", "close accounts")
     if last_day < account.opened:

@@ -10,11 +10,12 @@ from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
 
-from billing.rating.lines import Kind
+from billing.rating.lines import Kind, Line
 from common.money import ZERO
 from common.words import Word
 
 TAXED = (Kind.USAGE, Kind.RECURRING, Kind.ONE_TIME)
+APPLIED_ON = "applied_on"  # In a credit line's working: the day from which it pays bills, ahead of its own bill.
 
 
 class Effect(Word):
@@ -27,6 +28,7 @@ class Effect(Word):
     CONCEDED = "conceded"  # A claim was granted, or a credit adjustment approved.
     WRITTEN_OFF = "written_off"
     OVERPAID = "overpaid"  # Money paid on it earned interest, and so paid nothing else for a time.
+    APPLIED = "applied"  # A credit that counts as money from an earlier day. Its link's `bill` is that day.
     EARLIER_RULE = "earlier_rule", "Under an earlier version's rule"  # What today's rules do not account for.
 
 
@@ -80,6 +82,22 @@ class Link:
     def moves_debt(self) -> bool:
         """Whether it changes what stands on `bill`. Any other credit stays on the bill that carries it."""
         return self.effect in (Effect.BILLED, Effect.CORRECTED, Effect.CONCEDED, Effect.EARLIER_RULE)
+
+
+def applied_links(lines: Iterable[Line]) -> list[Link]:
+    """Return a link for each credit line that counts as money from a day of its own, as a deposit does at closing."""
+    return [
+        Link(
+            source=line.key,
+            charge="",
+            kind=line.kind,
+            bill=date.fromisoformat(line.working[APPLIED_ON]),
+            effect=Effect.APPLIED,
+            amount=line.amount,
+        )
+        for line in lines
+        if APPLIED_ON in line.working
+    ]
 
 
 def new_links(due: Iterable[Link], stored: Iterable[Link]) -> list[Link]:

@@ -24,6 +24,10 @@ class LastBill:
         return cls(invoice.issued_at, invoice.cut_off) if invoice and invoice.issued_at else cls()
 
 
+# Each brings its own charges up to date, under the account's lock, before a bill is worked out. The date is today's.
+before_billing: list[Callable[[Account, date], object]] = []
+# Each says whether a period that starts on the day is to be billed at the highest rate.
+highest_rate_orders: list[Callable[[Account, date], bool]] = []
 # Each gives all the credits due to an account by a cut-off. The bill takes those that it has not yet carried.
 credit_sources: list[Callable[[Account, date], Iterable[Line]]] = []
 # Each gives a yearly percent that the account earns on a deposit.

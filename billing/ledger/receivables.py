@@ -132,7 +132,7 @@ class Standing:
             overpaid = (Overpaid.of(link) for link in links if link.effect == Effect.OVERPAID)
         if write_offs is None:
             write_offs = self._write_offs_billed(links)
-        money = _held_back(self._money(day, returned_by or day), overpaid)
+        money = _held_back(self._money(day, returned_by or day), overpaid) + _applied(links)
         return Allocation(self._debts(bills, day), money, write_offs)
 
     def with_bill(self, invoice: Invoice, lines: Sequence[Line], links: Iterable[Link] | None = None) -> "Standing":
@@ -148,7 +148,10 @@ class Standing:
 
     def _debts(self, bills: list[BillOnFile], day: date) -> Iterator[Debt]:
         """Yield what stands on each bill, once every credit is moved to the bill that it lowers."""
-        principal = {bill.bill_date: bill.new_charges - bill.sum_of(Effect.WRITTEN_OFF) for bill in bills}
+        principal = {
+            bill.bill_date: bill.new_charges - bill.sum_of(Effect.WRITTEN_OFF) - bill.sum_of(Effect.APPLIED)
+            for bill in bills
+        }
         late = dict.fromkeys(principal, ZERO)
         for bill in bills:
             for moving in bill.moving:
@@ -190,6 +193,15 @@ class Standing:
         return [
             replace(write_off, amount=billed[write_off.key]) for write_off in self.write_offs if billed[write_off.key]
         ]
+
+
+def _applied(links: Iterable[Link]) -> list[Money]:
+    """Return the credits that count as money from a day before the bill that carries them."""
+    by_day: dict[date, Decimal] = defaultdict(Decimal)
+    for link in links:
+        if link.effect == Effect.APPLIED:
+            by_day[link.bill] -= link.amount
+    return [Money(day, amount) for day, amount in by_day.items() if amount]
 
 
 def _held_back(money: list[Money], overpaid: Iterable[Overpaid]) -> list[Money]:

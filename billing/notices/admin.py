@@ -1,6 +1,6 @@
 """The staff pages for notices and for holds on collection, with their forms."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from datetime import date
 from typing import Any
 
@@ -9,10 +9,11 @@ from django.contrib import admin
 from django.core.files.uploadedfile import UploadedFile
 from django.http import HttpRequest, HttpResponseBase
 from django.shortcuts import redirect
+from unfold.widgets import UnfoldAdminCheckboxSelectMultipleWidget
 
 from billing.accounts.admin import AccountForm
-from billing.accounts.models import Account
-from billing.notices import actions, causes, delivery, drafts, letters
+from billing.accounts.models import Account, Service
+from billing.notices import actions, causes, delivery, drafts, letters, restoration
 from billing.notices.drafts import ACT, WORK
 from billing.notices.models import CollectionHold, Notice
 from billing.notices.records import NoticeFile
@@ -22,10 +23,11 @@ from common.admin.links import link_to, url_of
 from common.admin.mail_pages import mail_grid
 from common.admin.pages import ReadOnlyPage, button, download, figure_column, step
 from common.admin.record_pages import ImportsRecords
-from common.blocks import Block, Facts, Grid, Note
+from common.blocks import Block, Facts, Figure, Grid, Note
 from common.db.fields import choices
 from common.files.limits import read_whole
 from common.files.storage import read_document
+from common.money import dollars, total
 from common.permissions import StaffRequest
 from tariffs.vocabulary import NoticeCause
 
@@ -53,13 +55,29 @@ class ActionForm(ReasonForm):
 
     kind = forms.ChoiceField(label="Action")
     charges_rest_of_term = forms.BooleanField(required=False, label="On discontinuing, charge the rest of each term")
-    field_order = ["kind", "charges_rest_of_term"]
+    services = forms.ModelMultipleChoiceField(
+        Service.objects.none(),
+        required=False,
+        widget=UnfoldAdminCheckboxSelectMultipleWidget,
+        label="On discontinuing, end only these",
+        help_text="The account then stays open. With none chosen, every service ends and the account closes.",
+    )
+    field_order = ["kind", "services", "charges_rest_of_term"]
 
     def prepare(self) -> None:
         kinds = actions.allowed_actions(self.row)
         self.offer("kind", {kind.value: kind.value.replace("_", " ").capitalize() for kind in kinds})
         if not self.row.rule.rest_of_term_due:
             del self.fields["charges_rest_of_term"]
+        elif not self.row.account.tariff.terms_on(clock.today()).cancellation:
+            help_text = "The tariff itself has no termination charge. Choose this only if a contract has one."
+            self.fields["charges_rest_of_term"].help_text = help_text
+        running = actions.running_services(self.row.account, clock.today())
+        services: Any = self.fields["services"]
+        services.queryset = self.row.account.services.all()
+        services.choices = [(service.pk, str(service)) for service in running]
+        if not running:
+            services.widget = forms.MultipleHiddenInput()
 
 
 class EndingForm(ReasonForm):
@@ -68,7 +86,25 @@ class EndingForm(ReasonForm):
 
 
 class RestoreForm(ReasonForm):
-    reinstallation = AmountField(initial=0, label="Reinstallation or restoration charge")
+    """Shows what is still overdue, and proposes the tariff's installation charges."""
+
+    reinstallation = AmountField(label="Reinstallation or restoration charge")
+    despite_arrears = forms.BooleanField(required=False, label="Restore it although bills are overdue")
+
+    def prepare(self) -> None:
+        self.overdue = restoration.arrears(self.row, clock.today())
+        self.proposed = restoration.proposed_charges(self.row.account, clock.today())
+        self.initial.setdefault("reinstallation", total(charge.amount for charge in self.proposed))
+        if not self.overdue:
+            self.fields["despite_arrears"].widget = forms.HiddenInput()
+
+    def preview(self) -> Iterable[Block]:
+        if self.overdue:
+            yield Note(f"{dollars(self.overdue)} is still overdue.", tone="warning")
+        if self.proposed:
+            rows = [[charge.name, charge.quantity, dollars(charge.amount)] for charge in self.proposed]
+            columns = ["Charge", Figure("Quantity"), Figure("Amount")]
+            yield Grid("The tariff's installation charges", columns, rows, note="Add any charge for each circuit.")
 
 
 def is_draft(notice: Notice) -> bool:
@@ -96,6 +132,8 @@ def _facts_of(notice: Notice) -> Facts:
     if notice.ended:
         status += f" on {notice.ended}. {notice.ending}"
     notice_needed = f"{rule.days} days"
+    if rule.counts_from_receipt:
+        notice_needed += " from its delivery"
     if rule.certified_mail:
         notice_needed += ", by certified mail"
     facts = {
@@ -106,7 +144,7 @@ def _facts_of(notice: Notice) -> Facts:
         "Drafted": notice.drafted,
         "Sent": _when_and_how_sent(notice),
         "Delivered": notice.delivered,
-        "Earliest action": notice.earliest_action,
+        "Earliest action": "" if notice.awaits_delivery else notice.earliest_action,
     }
     return Facts("", facts)
 
@@ -120,7 +158,7 @@ def _when_and_how_sent(notice: Notice) -> str:
 
 
 def _actions_grid(notice: Notice) -> Grid:
-    rows = ([action.day, action.get_kind_display(), action.taken_by, action.reason] for action in notice.actions.all())
+    rows = ([action.day, action.what, action.taken_by, action.reason] for action in notice.actions.all())
     return Grid("Actions", ["Day", "What", "Who", "Why"], rows)
 
 
@@ -170,6 +208,8 @@ class NoticePage(ImportsRecords, ReadOnlyPage):
     )
     def mailed(self, request: StaffRequest, notice: Notice, sent: date, tracking: str) -> str:
         delivery.mark_mailed(notice, day=sent, tracking=tracking, today=clock.today(), by=request.user)
+        if notice.awaits_delivery:
+            return "Record its delivery, which starts the notice period."
         return f"Action is possible from {notice.earliest_action}."
 
     @step("Record delivery", form=DeliveryForm, permission=WORK, when=lambda notice: notice.sent and not notice.proof)
@@ -183,7 +223,7 @@ class NoticePage(ImportsRecords, ReadOnlyPage):
 
     @step(
         "Act",
-        explain="This records your decision; someone must still change the switch. Discontinuing closes the account.",
+        explain="This records your decision; someone must still change the switch.",
         form=ActionForm,
         permission=ACT,
         when=_offers_action,
@@ -195,7 +235,7 @@ class NoticePage(ImportsRecords, ReadOnlyPage):
 
     @step(
         "Restore",
-        explain="A discontinued account reopens. Order its services again.",
+        explain="A discontinued account reopens, its services start again today, and the rest of a term is taken back.",
         form=RestoreForm,
         permission=ACT,
         when=restricts,

@@ -56,7 +56,7 @@ def remind(notice: Notice, *, today: date, by: Actor) -> Message:
 def record_delivery(notice: Notice, *, day: date, proof: tuple[str, bytes] | None, today: date, by: Actor) -> None:
     """Record the day on which the customer got the notice. `proof` is a file's name and content, such as a receipt.
 
-    Once there is proof, neither it nor the day can be changed.
+    Once there is proof, neither it nor the day can be changed. Some notice periods count from this day.
     """
     require(by, WORK, "record deliveries")
     refuse_if_ahead(day, today, field="day")
@@ -73,6 +73,10 @@ def record_delivery(notice: Notice, *, day: date, proof: tuple[str, bytes] | Non
         if notice.proof and (day != notice.delivered or document != notice.proof):
             raise Refusal(f"Its delivery on {notice.delivered} is already on file, with proof.")
         notice.delivered = day
+        if notice.rule.counts_from_receipt and notice.is_live:
+            notice.earliest_action = letters.first_day_of_action(notice, day)
+            if notice.earliest_action > today:
+                notice.status = Notice.Status.SENT
         notice.proof_name = file_name
         notice.proof = document
         notice.save()

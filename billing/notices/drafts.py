@@ -41,6 +41,8 @@ def review(account: Account, today: date) -> list[str]:
 
 
 def _period_has_run(notice: Notice, today: date) -> bool:
+    if notice.awaits_delivery:
+        return False
     return notice.earliest_action is not None and notice.earliest_action <= today
 
 

@@ -18,11 +18,14 @@ OPENINGS = {
     "fraud": "Our network has been used fraudulently on this account.",
     "government_order": "A law or an order of government keeps us from furnishing your service.",
     "insolvency": "We have learned of your insolvency.",
+    "interference": "Your equipment or your signals are harming our network, or putting people at risk.",
+    "casualty": "The plant that serves you has been lost or condemned.",
 }
 # How the customer can end a notice, for the causes that it can put right.
 CURES = {
     "nonpayment": "Paying this amount, or disputing it as the tariff allows, ends this notice.",
     "violation": "Putting this right before then ends this notice.",
+    "interference": "Telling us before then that you have put this right ends this notice.",
     "lack_of_use": "Using the service before then ends this notice.",
 }
 
@@ -67,9 +70,13 @@ def _notice_body(notice: Notice, day: date) -> Iterator[Block]:
     if notice.bills:
         yield bills_grid(notice, day)
     actions = "refuse new orders or discontinue" if rule.may_refuse_orders else "suspend or discontinue"
+    if rule.suspends_only:
+        actions = "suspend"
+    when = f"on or after {first_day_of_action(notice, day)}"
+    if rule.counts_from_receipt:
+        when = f"{rule.days} days after you receive this notice"
     yield Note(
-        f"Under section {rule.citation} of the {notice.account.tariff.name}, we may {actions} your service on or after "
-        f"{first_day_of_action(notice, day)}.",
+        f"Under section {rule.citation} of the {notice.account.tariff.name}, we may {actions} your service {when}.",
         tone="warning",
     )
     closing_sentences = []

@@ -74,6 +74,11 @@ class Notice(models.Model):
         return self.status in self.LIVE
 
     @property
+    def awaits_delivery(self) -> bool:
+        """Whether its period counts from its delivery, and that is not yet recorded."""
+        return self.delivered is None and self.rule.counts_from_receipt
+
+    @property
     def amounts(self) -> dict[date, Decimal]:
         """The overdue amounts that it is for, by bill date. Only a notice of nonpayment has any."""
         return {date.fromisoformat(day): Decimal(amount) for day, amount in self.bills.items()}
@@ -99,6 +104,8 @@ class Action(models.Model):
     kind = models.CharField(max_length=15, choices=Kind)
     day = models.DateField()
     reason = models.TextField()
+    is_partial = models.BooleanField(default=False)  # It ended only some services, and left the account open.
+    ended_services = models.JSONField(null=True)  # By id, the last day that each had before it was discontinued.
     taken_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+")
 
     class Meta:
@@ -106,7 +113,16 @@ class Action(models.Model):
         default_permissions = ()
 
     def __str__(self) -> str:
-        return f"{self.get_kind_display()} on {self.day}"
+        return f"{self.what} on {self.day}"
+
+    @property
+    def what(self) -> str:
+        return "Some services discontinued" if self.is_partial else self.get_kind_display()
+
+    @property
+    def term_charge_prefix(self) -> str:
+        """How the references of its charges for the rest of a term begin."""
+        return f"TERM-{self.pk}-"
 
 
 class CollectionHold(models.Model):

@@ -5,18 +5,19 @@ completed or canceled. A step is charged only where the tariff has a rate for it
 wants it at short notice, which costs extra.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from datetime import date
 from decimal import Decimal
 
 from billing.accounts.models import Account, Service
-from billing.ledger import adjustments
+from billing.ledger.models import Charge
 from billing.ledger.one_time_charges import raise_charge
 from billing.ledger.one_time_rates import OneTimeRates
 from billing.notices.actions import restriction
 from billing.orders.models import Order, OrderStep
-from common.calendars import DAY
+from common.calendars import DAY, add_months
+from common.db.edits import save_as
 from common.db.locks import locked
 from common.errors import Invalid, Refusal, refuse_if_ahead, refuse_if_negative
 from common.money import ZERO, dollars
@@ -26,8 +27,11 @@ WORK = "orders.add_order"  # The permission for every step.
 EXPEDITE = "expedited_order"  # The tariff's element, or named rate, for an expedite.
 
 
-def apply_for(order: Order, *, wanted: date | None, today: date, by: Actor) -> Order:
-    """Store a new order, for the day wanted or else after the tariff's standard interval."""
+def apply_for(order: Order, *, wanted: date | None, is_our_expedite: bool = False, today: date, by: Actor) -> Order:
+    """Store a new order, for the day wanted or else after the tariff's standard interval.
+
+    An early day costs nothing extra if it is we who want it.
+    """
     require(by, WORK, "enter orders")
     refuse_if_ahead(order.applied, today, field="applied")
     refuse_if_negative(monthly=order.monthly, ds1s=order.ds1s)
@@ -39,11 +43,15 @@ def apply_for(order: Order, *, wanted: date | None, today: date, by: Actor) -> O
         has_no_date = not wanted and not rule.interval_business_days
         if has_no_date or service_date < order.applied:
             raise Refusal("Give a day on or after the application.", field="wanted")
+        if rule.longest_extra_months is not None:
+            latest_date = add_months(standard_date, rule.longest_extra_months)
+            if service_date > latest_date:
+                raise Refusal(f"The latest day that can be agreed is {latest_date}.", field="wanted")
         order.original_date = service_date
         order.service_date = service_date
         elements = ["access_order"]
         is_soon = rule.expedite_days is not None and service_date <= order.applied + DAY * rule.expedite_days
-        if is_soon and service_date < standard_date:
+        if is_soon and service_date < standard_date and not is_our_expedite:
             elements.append(EXPEDITE)
         order.save()
         _record_step(order, f"Applied for, for {service_date}.", day=order.applied, by=by, elements=elements)
@@ -64,6 +72,7 @@ def confirm(order: Order, *, today: date, by: Actor) -> None:
     with _changing(order, by):
         if order.status == Order.Status.APPLIED:
             order.status = Order.Status.CONFIRMED
+            order.confirmed = today
             deadline = order.confirm_by
             is_late = deadline is not None and today > deadline
             _record_step(order, "Confirmed late." if is_late else "Confirmed.", day=today, by=by)
@@ -95,12 +104,26 @@ def _move_for_our_delay(order: Order, *, to: date, today: date, by: Actor) -> No
 def _move_for_the_customer(order: Order, *, to: date, today: date, by: Actor) -> None:
     if _has_lapsed_by(order, to):
         raise Refusal(f"The order lapses on {order.lapses_on}. A later day needs a new order.", field="to")
-    order.service_date = to
     elements = ["service_date_change"]
-    expedite_days = order.rule.expedite_days
-    if expedite_days is not None and to < order.business_days_after(today, expedite_days):
+    delays_an_expedite = to > order.service_date and _was_expedited(order)
+    if _is_short_notice(order, to=to, today=today) and not delays_an_expedite:
         elements.append(EXPEDITE)
+    order.expedite_charge = None  # The customer has given that date up, so we can no longer miss it.
+    order.service_date = to
     _record_step(order, f"The customer moved the date to {to}.", day=today, by=by, elements=elements)
+
+
+def _is_short_notice(order: Order, *, to: date, today: date) -> bool:
+    """Return whether a new date is near enough to be an expedite. Unlike an application's, these are business days."""
+    days = order.rule.expedite_change_business_days
+    if days is None:
+        days = order.rule.expedite_days
+    return days is not None and to < order.business_days_after(today, days)
+
+
+def _was_expedited(order: Order) -> bool:
+    """Return whether the order bears a charge for an expedite."""
+    return order.steps.filter(charges__element=EXPEDITE, charges__is_cancelled=False).exists()
 
 
 def change_design(order: Order, *, change: str, today: date, by: Actor) -> None:
@@ -111,8 +134,11 @@ def change_design(order: Order, *, change: str, today: date, by: Actor) -> None:
             _record_step(order, text, day=today, by=by, elements=["design_change"])
 
 
-def complete(order: Order, *, day: date, today: date, by: Actor) -> None:
-    """Create the order's service, whose billing starts on that day, and charge for installing each DS1 circuit."""
+def complete(order: Order, *, day: date, is_customers_delay: bool = False, today: date, by: Actor) -> None:
+    """Create the order's service, whose billing starts on that day, and charge for installing each DS1 circuit.
+
+    A day after the service date is our miss, unless the customer was not ready. Then it pays for a change of date.
+    """
     refuse_if_ahead(day, today, field="day")
     with _changing(order, by):
         _check_unrestricted(order.account)
@@ -120,7 +146,11 @@ def complete(order: Order, *, day: date, today: date, by: Actor) -> None:
             raise Refusal("The order was not in force on that day.", field="day")
         if Service.objects.filter(code=order.reference).exists():
             raise Refusal(f"A service already has the code {order.reference}.")
-        _waive_missed_expedite(order, in_service_on=day, by=by)
+        if is_customers_delay and day > order.service_date:
+            text = f"The customer was not ready on {order.service_date}."
+            _record_step(order, text, day=day, by=by, elements=["service_date_change"])
+        else:
+            _waive_missed_expedite(order, in_service_on=day, by=by)
         order.service = Service.objects.create(
             code=order.reference,
             account=order.account,
@@ -134,38 +164,103 @@ def complete(order: Order, *, day: date, today: date, by: Actor) -> None:
 
 
 def cancel(
-    order: Order, *, reason: str, costs: Decimal = ZERO, is_our_fault: bool = False, today: date, by: Actor
+    order: Order,
+    *,
+    reason: str,
+    costs: Decimal = ZERO,
+    is_our_fault: bool = False,
+    received: date | None = None,
+    is_spoken: bool = False,
+    installation: Decimal = ZERO,
+    others: Decimal = ZERO,
+    today: date,
+    by: Actor,
 ) -> None:
-    """Cancel a pending order. That is free if it is our fault.
+    """Cancel a pending order, as of the day on which the notice was `received`. That is free if it is our fault.
 
-    Otherwise the customer pays the tariff's fixed charge or, where there is none, the costs that we have run up.
+    Otherwise the customer pays the tariff's fixed charge or, where there is none, the costs that we have run up. Those
+    are limited to what the order would have cost, with any `installation` and `others` charges that have no rate.
+    An order that has lapsed can still be canceled by a notice that came first, or as our fault.
     """
-    refuse_if_negative(costs=costs)
+    require(by, WORK, "work on orders")
+    day = received or today
+    refuse_if_ahead(day, today, field="received")
+    refuse_if_negative(costs=costs, installation=installation, others=others)
     if costs and is_our_fault:
         raise Invalid("A cancellation that is our fault is free, so it has no costs.", field="costs")
-    with _changing(order, by):
+    with locked(order.account):
+        order.refresh_from_db()
+        if order.has_lapsed and (is_our_fault or not _has_lapsed_by(order, day)):
+            _undo_lapse(order, by)
+        elif not order.is_pending:
+            raise Refusal(f"{order} is {order.status}.")
+        if day < order.applied:
+            raise Refusal(f"The order was not applied for until {order.applied}.", field="received")
+        is_free = is_our_fault or _is_free_special_access(order, day)
+        _waive_missed_expedite(order, in_service_on=date.max if is_our_fault else day, by=by)
+        step = _record_cancellation(order, reason=reason, is_free=is_free, day=day, by=by)
+        if costs and (is_free or step.charges.exists()):
+            raise Refusal("The tariff fixes what this cancellation costs.", field="costs")
+        _charge_costs(order, step, costs=costs, extra=installation + others)
+        if is_spoken and order.rule.in_writing_days is not None:
+            order.writing_due = day + DAY * order.rule.in_writing_days
         order.status = Order.Status.CANCELLED
-        if is_our_fault:
-            _record_step(order, f"Cancelled at no charge: {reason}", day=today, by=by)
-            return
-        step = _record_step(order, f"Cancelled: {reason}", day=today, by=by, elements=["order_cancellation"])
-        if costs and step.charges.exists():
-            raise Refusal("The tariff has a fixed cancellation charge instead.", field="costs")
-        _charge_costs(order, step, costs=costs, today=today)
+        order.save()
 
 
-def _charge_costs(order: Order, step: OrderStep, *, costs: Decimal, today: date) -> None:
-    """Charge a canceled order's costs, to at most what the minimum period and installation would have been."""
+def confirm_in_writing(order: Order, *, day: date, today: date, by: Actor) -> None:
+    """Record that a spoken cancellation was confirmed in writing on that day. Doing so again changes nothing."""
+    require(by, WORK, "work on orders")
+    refuse_if_ahead(day, today, field="day")
+    with locked(order.account):
+        order.refresh_from_db()
+        if order.writing_due:
+            lateness = ", late" if day > order.writing_due else ""
+            _record_step(order, f"The cancellation was confirmed in writing{lateness}.", day=day, by=by)
+            order.writing_due = None
+            order.save()
+
+
+def cancel_charges(charges: Iterable[Charge], by: Actor) -> None:
+    """Cancel each charge. If it has been billed, the next bill takes it back."""
+    for charge in charges:
+        charge.is_cancelled = True
+        save_as(charge, by)
+
+
+def _undo_lapse(order: Order, by: Actor) -> None:
+    charges = Charge.objects.filter(pk__in=order.steps.values("charges"), element="order_cancellation")
+    cancel_charges(charges, by)
+    order.has_lapsed = False
+
+
+def _is_free_special_access(order: Order, day: date) -> bool:
+    """Return whether special access is canceled soon enough to be free. An expedited order never is (Onvoy 6.II.E)."""
+    free_days = order.rule.special_free_days
+    if not order.is_special or free_days is None or _was_expedited(order):
+        return False
+    was_confirmed = order.confirmed is not None and order.confirmed <= day
+    return not was_confirmed or (day - order.applied).days <= free_days
+
+
+def _record_cancellation(order: Order, *, reason: str, is_free: bool, day: date, by: Actor) -> OrderStep:
+    if is_free:
+        return _record_step(order, f"Cancelled at no charge: {reason}", day=day, by=by)
+    return _record_step(order, f"Cancelled: {reason}", day=day, by=by, elements=["order_cancellation"])
+
+
+def _charge_costs(order: Order, step: OrderStep, *, costs: Decimal, extra: Decimal) -> None:
+    """Charge a canceled order's costs, to at most its minimum period and installation, and the `extra`."""
     minimum_months = order.term_months or 1
-    limit = order.monthly * minimum_months
-    installation = OneTimeRates(order.account).on(today).get("ds1_installation")
+    limit = order.monthly * minimum_months + extra
+    installation = OneTimeRates(order.account).on(step.day).get("ds1_installation")
     if installation:
         limit += installation.dollars * order.ds1s
     charge = raise_charge(
         order.account,
         "cancellation_costs",
         reference=f"{order.reference}/costs",
-        day=today,
+        day=step.day,
         description=f"{order} cancelled: costs of {dollars(costs)}, up to {dollars(limit)}",
         amount=min(costs, limit),
     )
@@ -187,7 +282,10 @@ def cancel_lapsed(account: Account, today: date) -> list[str]:
                 continue
             reason = f"not in service by {lapses_on - DAY}"
             is_restricted = restriction(account) is not None
-            cancel(order, reason=reason, is_our_fault=is_restricted, today=lapses_on, by=None)
+            order.status = Order.Status.CANCELLED
+            order.has_lapsed = True
+            _record_cancellation(order, reason=reason, is_free=is_restricted, day=lapses_on, by=None)
+            order.save()
             news.append(f"{order} has lapsed.")
     return news
 
@@ -244,23 +342,9 @@ def _record_step(
 def _waive_missed_expedite(order: Order, *, in_service_on: date, by: Actor) -> None:
     """Cancel the order's charge for an expedite, if the service starts later than its date.
 
-    An expedite that we did not meet is not charged. If it has been billed, a manager is asked to credit it.
+    An expedite that we did not meet is not charged.
     """
     charge = order.expedite_charge
-    if charge is None or in_service_on <= order.service_date:
-        return
-    order.expedite_charge = None
-    invoice = charge.billed_on()
-    if invoice:
-        adjustments.propose(
-            order.account,
-            kind="credit",
-            amount=sum((line.amount for line in invoice.lines.filter(key=charge.key)), ZERO),
-            reason=f"We missed the expedited date of {order}",
-            invoice=invoice,
-            token=charge.key,
-            by=by,
-        )
-    else:
-        charge.is_cancelled = True
-        charge.save()
+    if charge and in_service_on > order.service_date:
+        order.expedite_charge = None
+        cancel_charges([charge], by)

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from datetime import date
 
 from billing.accounts.models import Account
+from billing.ledger import extensions
 from billing.ledger.models import Invoice
 from billing.runs import approval
 from billing.runs.bill_contents import compose
@@ -95,6 +96,7 @@ def _issue_if_unchanged(draft: Invoice, *, digest: str, today: date, by: Actor) 
     with locked(draft.account) as account:
         if issued := account.invoices.issued().filter(pk=draft.pk).first():
             return issued
+        _prepare(account, today)
         previous = last_issued(account)
         cycle = next_cycle(account, previous)
         if not cycle.is_over(today):
@@ -110,11 +112,18 @@ def _issue_if_unchanged(draft: Invoice, *, digest: str, today: date, by: Actor) 
     raise DraftChanged("The calls or set-up behind this draft have changed, so it was remade. Review it again.")
 
 
+def _prepare(account: Account, today: date) -> None:
+    """Let the apps above billing bring their own charges up to date."""
+    for prepare in extensions.before_billing:
+        prepare(account, today)
+
+
 def _next_bill(
     account: Account, *, today: date, issuing: bool, by: Actor, made: Callable[[Invoice], None], is_scheduled: bool
 ) -> Invoice | None:
     with locked(account) as account:
         HeldBill.objects.filter(account=account).delete()
+        _prepare(account, today)
         previous = last_issued(account)
         while (cycle := next_cycle(account, previous)).is_over(today):
             bill = compose(account, cycle, previous, today=today)

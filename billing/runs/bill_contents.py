@@ -8,6 +8,7 @@ from typing import Any
 
 from billing.accounts.cycles import Cycle
 from billing.accounts.models import Account, BilledPeriod
+from billing.ledger import extensions
 from billing.ledger.charge_history import Link
 from billing.ledger.models import Invoice, Payment
 from billing.ledger.receivables import BillOnFile, Standing, standing_of
@@ -102,6 +103,7 @@ def compose(account: Account, cycle: Cycle, previous: Invoice | None, *, today: 
         bill_date=cycle.bill_date,
         interstate_tariff=account.interstate_tariff,
         pvu_applies=account.pvu_applies,
+        is_at_highest_rate=any(orders(account, cycle.start) for orders in extensions.highest_rate_orders),
     )
     unapproved = Unapproved(account)
     rated = rate_usage(facts, period, previous, through=through, today=today)

@@ -11,7 +11,7 @@ from billing.ledger import extensions
 from billing.ledger.adjustments import adjustment_line
 from billing.ledger.allocation import Allocation
 from billing.ledger.charge_changes import LateShare
-from billing.ledger.charge_history import Effect, Link, new_links
+from billing.ledger.charge_history import Effect, Link, applied_links, new_links
 from billing.ledger.credit_records import CreditRecords
 from billing.ledger.late_charges import late_key, late_lines
 from billing.ledger.models import InvoiceLine, LateWaiver
@@ -86,8 +86,9 @@ class Assembly:
         )
         self.barred: list[Barred] = []
 
-        charges = [*usage, *self._billable(self._charges_and_plain_credits())]
-        bill = self._with_what_follows(charges)
+        plain = self._billable_credits(self._charges_and_plain_credits())
+        self.applied = plain.links
+        bill = self._with_what_follows([*usage, *plain.lines])
         self.links = bill.links
         self.lines = [_naming_its_bill(line, bill.links) for line in bill.lines]
         self.lines.sort(key=lambda line: list(Kind).index(line.kind))
@@ -97,7 +98,7 @@ class Assembly:
         code = self.account.tariff.code
         return [replace(line, tariff=code) if line.section and not line.tariff else line for line in self.lines]
 
-    def _charges_and_plain_credits(self) -> list[Line]:
+    def _charges_and_plain_credits(self) -> Credited:
         """Return what is due less what was billed, for all but usage that depends on no other line."""
         account = self.account
         due = [
@@ -106,9 +107,11 @@ class Assembly:
             *(adjustment_line(each) for each in self.adjustments if not is_settled_here(each)),
             *(line for source in extensions.credit_sources for line in source(account, self.cycle.end)),
         ]
+        applied_before = (link for link in self.standing.links if link.effect == Effect.APPLIED)
+        links = new_links(applied_links(due), applied_before)
         due, billed = self.billed.unsettled(Step.CHARGES_AND_CREDITS, due)
         lines, self.barred = self._within_the_limit(difference(due, billed))
-        return apportioned(lines, billed=billed, facts=self.facts, cycle=self.cycle)
+        return Credited(apportioned(lines, billed=billed, facts=self.facts, cycle=self.cycle), links)
 
     def _with_what_follows(self, charges: list[Line]) -> Credited:
         """Return the whole bill.
@@ -133,7 +136,7 @@ class Assembly:
 
     def _given(self, lines: list[Line]) -> tuple[Credited, Allocation]:
         """Return these lines with their concessions, taxes and interest, and the allocation that would result."""
-        bill = Credited(lines) + self._billable_credits(self.credits.following(lines, self.late_shares))
+        bill = Credited(lines, self.applied) + self._billable_credits(self.credits.following(lines, self.late_shares))
         terms_on = self.account.tariff.terms_on
         overpaid = overpayments(self.standing, self._on_file(bill), cut_off=self.cycle.end, terms_on=terms_on)
         bill += self._interest(overpaid)

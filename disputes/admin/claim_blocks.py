@@ -82,6 +82,7 @@ def _progress(claim: Claim) -> Facts:
         "Status": claim.standing,
         "Received": received,
         "Answer by": claim.answer_by if claim.is_live else "",
+        "Review asked for": claim.review_asked,
         "Assigned to": claim.assignee,
         "Recommended": recommended,
         "Granted": granted,
@@ -91,18 +92,18 @@ def _progress(claim: Claim) -> Facts:
 
 def _documents(claim: Claim) -> Grid:
     """Return links to the claim's letters and files. Each carries a name that `ClaimPage.document` knows."""
-    name_by_title = {"Acknowledgement letter": "acknowledgement"}
+    documents = [("Acknowledgement letter", "acknowledgement")]
     if claim.lacks or claim.question:
-        name_by_title["Request for information"] = "request"
+        documents.append(("Request for information", "request"))
     if claim.stage == Claim.Stage.DECIDED:
-        name_by_title["Decision letter"] = "decision"
+        documents.append(("Decision letter", "decision"))
     for attachment in claim.attachments.all():
-        name_by_title[f"{attachment} (from the customer)"] = attachment.document
+        documents.append((f"{attachment} (from the customer)", attachment.document))
     for analysis in claim.analyses.all():
         if analysis.document:
-            name_by_title[f"{analysis}, call by call"] = analysis.document
+            documents.append((f"{analysis}, call by call", analysis.document))
     url = url_of(claim, "document")
-    rows = [[Link(title, f"{url}?name={name}")] for title, name in name_by_title.items()]
+    rows = [[Link(title, f"{url}?name={name}")] for title, name in documents]
     return Grid("Documents", ["Download"], rows)
 
 

@@ -177,10 +177,16 @@ class ClaimPage(ImportsRecords, ReadOnlyPage):
         workflow.withdraw(claim, reason=reason, today=clock.today(), by=request.user)
         return "Withdrawn."
 
-    @step("In-depth review asked for", form=DayForm, permission=WORK, when=workflow.can_be_reviewed)
+    @step(
+        "In-depth review asked for",
+        explain="A request that comes before the decision is kept. Once that is made, this opens the review.",
+        form=DayForm,
+        permission=WORK,
+        when=workflow.takes_request_for_review,
+    )
     def review(self, request: StaffRequest, claim: Claim, day: date) -> str:
         workflow.request_review(claim, day=day, today=clock.today(), by=request.user)
-        return "The claim is open for review."
+        return "The claim is open for review." if claim.review_requested else "The request is recorded."
 
     @button("Evidence pack", permission=VIEW, when=lambda claim: not claim.invoice.is_opening)
     def evidence(self, request: HttpRequest, claim: Claim) -> HttpResponseBase:

@@ -76,6 +76,17 @@ def _factor_review(today: date) -> Iterator[Block]:
     accounts = factor_review.open_accounts(today)
     yield _doubtful_factors_grid(accounts, today)
     yield _quarterly_reports_grid(accounts, today)
+    yield _wireless_reports_grid(accounts, today)
+
+
+def _wireless_reports_grid(accounts: list[Account], today: date) -> Grid:
+    rows = [[link_to(account), account.customer] for account in factor_review.without_wireless_report(accounts, today)]
+    return Grid(
+        "Wireless accounts with no report last quarter",
+        ["Account", "Customer"],
+        rows,
+        note="The last intraMTA percent stays in force. To apply the tariff's default, enter it as a factor.",
+    )
 
 
 def _doubtful_factors_grid(accounts: list[Account], today: date) -> Grid:

@@ -1,9 +1,11 @@
 """The staff pages for pricing billed periods again at the highest rate, where a customer altered its signaling."""
 
 from collections.abc import Iterable, Iterator
+from datetime import date
 from decimal import Decimal
 from typing import Any
 
+from django import forms
 from django.contrib import admin
 from django.http import HttpRequest, HttpResponseBase
 from django.shortcuts import redirect
@@ -11,7 +13,7 @@ from django.shortcuts import redirect
 from billing.accounts.admin import AccountForm, SinceForm
 from billing.accounts.models import Account
 from common import clock
-from common.admin.forms import AmountField, StepForm
+from common.admin.forms import AmountField, DayField, StepForm
 from common.admin.links import link_to, url_of
 from common.admin.pages import ReadOnlyPage, figure_column, step
 from common.blocks import Block, Facts, Figure, Grid, Note, total_row
@@ -24,7 +26,12 @@ from disputes.workflow import DECIDE
 
 
 class ReratingForm(AccountForm, SinceForm):
-    field_order = ["account", "since"]
+    is_ongoing = forms.BooleanField(required=False, label="Go on for later periods too, until a manager ends it")
+    field_order = ["account", "since", "is_ongoing"]
+
+
+class EndForm(StepForm):
+    last_day = DayField(help_text="The period with this day in it is the last at the highest rate.")
 
 
 def _preview(rerating: Rerating) -> Block:
@@ -58,7 +65,7 @@ class ReratingPage(ReadOnlyPage):
     list_display = ["account", "since", "through", "status", figure_column("amount")]
     list_select_related = ["account"]
     actions_list = ["propose"]
-    actions_detail = ["approve", "withdraw"]
+    actions_detail = ["approve", "end", "withdraw"]
 
     @step(
         "Propose re-rating",
@@ -80,6 +87,16 @@ class ReratingPage(ReadOnlyPage):
     def approve(self, request: StaffRequest, rerating: Rerating, amount: Decimal) -> str:
         altered_signaling.approve(rerating, amount=amount, by=request.user)
         return "The next bill carries it."
+
+    @step(
+        "End",
+        form=EndForm,
+        permission=DECIDE,
+        when=lambda row: row.status == Rerating.Status.APPROVED and not row.through,
+    )
+    def end(self, request: StaffRequest, rerating: Rerating, last_day: date) -> str:
+        altered_signaling.end(rerating, last_day=last_day, by=request.user)
+        return "Later periods are billed as usual."
 
     @step(
         "Withdraw",

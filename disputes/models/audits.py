@@ -37,7 +37,8 @@ class Verification(models.Model):
 class Rerating(models.Model):
     """Billed periods priced again at the highest rate, because the customer altered its signaling.
 
-    It covers the periods from `since` through `through`, and changes no bill until it is approved.
+    It covers the periods that start from `since` through `through`, and changes no bill until it is approved. With no
+    `through`, it covers each new period too.
     """
 
     class Status(models.TextChoices):
@@ -47,7 +48,7 @@ class Rerating(models.Model):
 
     account = models.ForeignKey(Account, models.PROTECT, related_name="reratings")
     since = models.DateField()
-    through = models.DateField()
+    through = models.DateField(null=True)
     reason = models.TextField()
     status = models.CharField(max_length=10, choices=Status, default=Status.PROPOSED)
     amount = MoneyField(null=True, help_text="As previewed when it was approved.")
@@ -60,4 +61,5 @@ class Rerating(models.Model):
         default_permissions = ("view", "add")
 
     def __str__(self) -> str:
-        return f"{self.account} at the highest rate, {self.since} to {self.through}"
+        days = f"{self.since} to {self.through}" if self.through else f"from {self.since}"
+        return f"{self.account} at the highest rate, {days}"

@@ -64,7 +64,8 @@ class Claim(models.Model):
     is_compromise = models.BooleanField(default=False)
     decision = models.TextField(blank=True)
     decided_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+")
-    review_requested = models.DateField(null=True)
+    review_asked = models.DateField(null=True)  # When the customer asked, which may be before the decision.
+    review_requested = models.DateField(null=True)  # When the review began: that day, or the decision's if later.
 
     class Meta:
         ordering = ["-id"]

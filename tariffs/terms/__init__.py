@@ -59,6 +59,7 @@ class Terms(Strict):
     disputes: receivables.Disputes
     notices: dict[NoticeCause, receivables.Notice] = {}  # A cause that is left out is no ground for a notice.
     cancellation: receivables.Cancellation | None = None
+    transfer: receivables.Transfer | None = None
     orders: receivables.Orders | None = None
 
     def due(self, *, bill_date: date, next_bill_date: date, sent: date) -> date:

@@ -8,6 +8,8 @@ from tariffs.terms.base import Count, Percent, Term, WholePercent
 from tariffs.vocabulary import OutageCause
 
 Positive = Annotated[int, Field(gt=0)]
+# What a cap averages: whole bills, their usage and monthly charges, or their usage alone.
+MonthOf = Literal["bills", "service", "usage"]
 
 
 class Recurring(Term):
@@ -82,6 +84,7 @@ class Deposit(Term):
     """The security that the carrier may hold against an account's bills."""
 
     months: Count  # The cap, in months of the account's usual charges.
+    month_of: MonthOf = "bills"
     or_minimum_term: bool = False  # The cap is the charges for its services' terms, if those come to more.
     allows_extra: bool = False  # A manager may raise the cap, for a stated reason.
     earns_interest: bool = False
@@ -92,6 +95,7 @@ class Advance(Term):
     """The payment that the carrier may ask for before it bills."""
 
     months: Count  # The cap, in months of the account's usual charges.
+    month_of: MonthOf = "bills"
     plus_one_time_charges: bool = False  # One-time charges that are not yet billed are added to the cap.
     allows_extra: bool = False  # A manager may raise the cap, for a stated reason.
 
@@ -103,6 +107,7 @@ class Disputes(Term):
     review_days: Count | None = None  # To ask for an in-depth review.
     notice_must_itemise: bool = False  # A notice must be in writing, name the items, and come with documents.
     settlement_is_final: bool = False  # Once a claim on a bill is granted, even in part, no later one is taken.
+    detail_days: Count | None = None  # For the carrier to send a bill's detail, from the day the customer asks.
 
 
 class Notice(Term):
@@ -111,6 +116,8 @@ class Notice(Term):
     days: Count  # From sending the notice to the first day on which the carrier may act.
     after_days: Count = 0  # The cause arises once a bill is overdue, or service is unused, for more than this long.
     certified_mail: bool = False  # The notice must go by certified mail.
+    counts_from_receipt: bool = False  # `days` count from the day the notice is delivered.
+    suspends_only: bool = False  # The carrier may stop service for a time, but not end it.
     skips_sundays_and_holidays: bool = False  # They do not count among `days`.
     acts_before_a_business_day: bool = False  # The carrier may act only on a business day that is followed by another.
     may_refuse_orders: bool = False  # The carrier may refuse new orders instead of stopping service.
@@ -124,6 +131,17 @@ class Cancellation(Term):
     # The monthly charges left in its term are due: "discounted_term" at their present value, using the prime rate, and
     # "remaining_term" in full.
     liability: Literal["discounted_term", "remaining_term"]
+    free_days_after_first_bill: Count | None = None  # A notice this soon after that bill arrives costs no liability.
+
+
+class Transfer(Term):
+    """What it takes to hand a service to another customer."""
+
+    # The old account must be "paid" up, or "paid_or_assumed" by the new customer. With "stays" it need be neither.
+    debt: Literal["paid", "paid_or_assumed", "stays"]
+    installation: bool = False  # The new customer pays for installation.
+    carries_term: bool = False  # The new customer takes over what is left of the term.
+    acknowledge_days: Count | None = None  # From the request until the carrier must answer it.
 
 
 class Orders(Term):
@@ -131,5 +149,11 @@ class Orders(Term):
 
     confirm_business_days: Count | None = None  # From the application until the carrier must confirm it.
     interval_business_days: Count | None = None  # From the application to the standard service date.
-    expedite_days: Count | None = None  # Asking for service this soon brings the charge for an expedited order.
+    longest_extra_months: Count | None = None  # An agreed date is at most this long after the standard one.
+    expedite_days: Count | None = None  # Applying for service within this many calendar days is an expedite.
+    # So is moving the date to fewer than this many business days away. With none, `expedite_days` is the number.
+    expedite_change_business_days: Count | None = None
+    special_free_days: Count | None = None  # Special access is free to cancel this long, or until it is confirmed.
+    in_writing_days: Count | None = None  # For the customer to confirm a spoken cancellation.
+    engineering_over_estimate: Percent | None = None  # How far additional engineering may pass its estimate.
     cancel_after_days: Count | None = None  # The order lapses if it waits longer than this past its original date.

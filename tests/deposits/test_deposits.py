@@ -114,13 +114,13 @@ def test_closing_applies_the_deposit_and_the_rest_is_refunded(owing, manager):
     owing.load(accounts={"account": "A1", "closed": MARCH_15})
     owing.pay(100, "2026-03-02", "P2")
     owing.bill("2026-04-01")
-    # Half of March comes back. $500 was unpaid at the end of March 31.
-    assert owing.columns("invoices", "recurring late credits balance_due")[-1] == "-150.00 7.50 -3012.00 -2654.50"
+    # Half of March comes back. The deposit paid the $500 that fell due on March 31.
+    assert owing.columns("invoices", "recurring late credits balance_due")[-1] == "-150.00 0.00 -3012.00 -2662.00"
     details = {"reference": "R", "method": "check", "note": "Closed", "today": date(2026, 4, 2), "by": manager}
-    payments.refund(owing.account(), amount=Decimal("2654.50"), **details)
+    payments.refund(owing.account(), amount=Decimal(2662), **details)
     owing.bill("2026-09-01")
-    assert owing.columns("invoices", "bill_date payments balance_due")[-1] == "2026-05-01 -2654.50 0.00"
-    assert books(owing).keys() == {"cash", "intrastate", "late_charges", "interest"}
+    assert owing.columns("invoices", "bill_date payments balance_due")[-1] == "2026-05-01 -2662.00 0.00"
+    assert books(owing).keys() == {"cash", "intrastate", "interest"}
 
 
 def test_late_payers_may_be_asked_and_onvoys_prompt_payers_are_due_theirs_back(owing):
@@ -131,3 +131,61 @@ def test_late_payers_may_be_asked_and_onvoys_prompt_payers_are_due_theirs_back(o
     assert [list(reviews.late_payers(date(2026, 3, 31))), list(reviews.due_back(date(2026, 12, 31)))] == [[], []]
     assert list(reviews.late_payers(date(2026, 4, 1))) == [(owing.account(), 2, 2250)]
     assert [why for _, why in reviews.due_back(date(2027, 1, 1))] == ["12 months of prompt payment (2.IV.A(1))"]
+
+
+def close(company, day, *, billing_on):
+    company.load(accounts={"account": "A1", "closed": day})
+    company.bill(billing_on)
+    company.run("verify")
+    return company.columns("invoices", "late credits balance_due")[-1]
+
+
+def test_the_deposit_follows_a_closing_day_that_is_corrected_after_it_was_billed(owing):
+    deposit(owing, 3000, annual_rate="3.65")  # 30 cents a day. The bill is due on March 3.
+    assert close(owing, "2026-03-03", billing_on="2026-04-01") == "0.00 -3018.30 -2018.30"
+    assert close(owing, "2026-03-13", billing_on="2026-05-01") == "15.00 -3.00 -2006.30"
+    assert close(owing, "2026-03-02", billing_on="2026-06-01") == "-15.00 3.30 -2018.00"
+    # It never closed, so the deposit is still held, and the bill was late from March through June.
+    assert close(owing, "", billing_on="2026-07-01") == "60.00 3018.00 1060.00"
+    assert owing.columns("deposits", "status") == ["held"]
+
+
+def test_a_closing_that_is_entered_late_takes_back_the_late_charges_that_the_deposit_covers(owing, manager):
+    deposit(owing, 600)
+    owing.bill("2026-04-01")
+    # Only $400 was late, on March 3 and on April 3: $12 in all, of which $15 was billed.
+    assert close(owing, "2026-03-02", billing_on="2026-05-01") == "-3.00 -600.00 412.00"
+    with pytest.raises(Refusal, match="was released on 2026-03-02"):
+        workflow.give_back(Deposit.objects.get(), kind="refunded", day=date(2026, 3, 1), today=MARCH_15, by=manager)
+
+
+def test_zayos_advance_is_months_of_usage_alone(owing):
+    owing.load(accounts={"account": "A1", "estimated_monthly": 100})
+    with refused("the cap is $200.00"):
+        deposit(owing, 201, kind="advance")
+
+
+def test_a_tariff_can_leave_one_time_charges_out_of_a_deposits_cap(zayo):
+    zayo.revise_terms('terms.deposit = { months = 3, month_of = "service", section = "2.5.2" }')
+    zayo.load(services={"service": "S", "account": "A1", "monthly": 100, "start": "2026-02-01"})
+    zayo.charge(1000)
+    zayo.bill("2026-02-01")
+    with refused("the cap is $300.00"):
+        deposit(zayo, 301)
+    deposit(zayo, 300)
+    zayo.load(services={"service": "S", "monthly": 50})
+    zayo.bill("2026-03-01")  # The two bills average $50.
+    assert [why for _, why in reviews.due_back(MARCH_15)] == ["$150.00 more is held than the cap now allows"]
+
+
+def test_a_deposit_is_reviewed_for_three_months_after_a_service_ends(owing):
+    deposit(owing, 100)
+    owing.load(services={"service": "S", "account": "A1", "monthly": 10, "start": "2026-01-01", "end": MARCH_15})
+    reasons = [[why for _, why in reviews.due_back(date(2026, month, 16))] for month in (2, 3, 6)]
+    assert reasons == [[], ["Service S ended on 2026-03-15"], []]
+
+
+def test_a_cancelled_request_names_who_cancelled_it(owing, clerk):
+    request = Deposit(reference="D", account=owing.account(), kind="deposit", amount=Decimal(5))
+    workflow.cancel_request(workflow.enter(request, today=MARCH_15, by=None), by=clerk)
+    assert Deposit.history.first().history_user == clerk

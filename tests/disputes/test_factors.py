@@ -96,3 +96,33 @@ def test_altered_signalling_is_previewed_approved_billed_and_can_be_taken_back(c
     assert company.columns("invoices", "usage") == ["0.70", "19.30", "-19.30"]
     assert "under onvoy-mt 2.III.I" in company.columns("lines", "section", bill_date="2026-03-01")
     company.run("verify")
+
+
+def test_an_ongoing_rerating_covers_each_new_period_until_a_manager_ends_it(company, clerk, manager):
+    company.open_account(tariff="onvoy-mt", opened="2026-01-02")
+    company.rate("0.02", tariff="onvoy-mt", effective="")
+    company.on("2026-04-30")
+    company.import_calls(*(incoming(IN_STATE, f"2026-0{month}-05", seconds=60000) for month in range(1, 5)))
+    details = {"since": D("2026-01-15"), "reason": "No CPN", "is_ongoing": True, "today": D("2026-01-20")}
+    rerating = altered_signaling.propose(company.account(), by=clerk, **details)
+    altered_signaling.approve(rerating, amount=Decimal(0), by=manager)
+    company.bill("2026-04-02")
+    with pytest.raises(NotAllowed):
+        altered_signaling.end(rerating, last_day=D("2026-02-20"), by=clerk)
+    for _ in range(2):
+        altered_signaling.end(rerating, last_day=D("2026-02-20"), by=manager)
+    company.bill("2026-05-02")
+    # 1,000 minutes cost $20 at the highest rate, and 70 cents at their own. March goes back to that.
+    assert company.columns("invoices", "usage") == ["20.00", "20.00", "20.00", "-18.60"]
+    company.run("verify")
+
+
+def test_a_wireless_account_is_listed_after_a_quarter_with_no_report(company):
+    company.open_account(tariff="onvoy-mt", trunk_group={"carries": "wireless"})
+    company.open_account("A2", "onvoy-mt")
+    company.factor("intramta", 60, "2026-01-01", "report")
+
+    def listed(day):
+        return factor_review.without_wireless_report(factor_review.open_accounts(D(day)), D(day))
+
+    assert [listed("2026-06-30"), listed("2026-07-01")] == [[], [company.account()]]

@@ -8,12 +8,12 @@ from billing.accounts.models import TrunkGroup
 from billing.bank.statements import import_statement
 from billing.ledger import adjustments, payments
 from billing.notices import actions, delivery, drafts
-from billing.orders import access_orders, cancellations
-from billing.orders.models import Order
+from billing.orders import access_orders, cancellations, transfers
+from billing.orders.models import Order, Transfer
 from billing.usage import estimates
 from billing.usage.jobs import retry
 from common.jobs import queue
-from disputes import altered_signaling, audits
+from disputes import acceptances, altered_signaling, audits, inquiries
 from tests.billing.bank.statements import statement
 from tests.company import TOLL_FREE, call, incoming, refused
 from tests.tariffs.versions import ship
@@ -76,6 +76,14 @@ def _fill_casework(company, manager):
     order = Order(reference="O1", account=account, description="DS1", monthly=Decimal(1), applied=date(2026, 3, 1))
     access_orders.apply_for(order, wanted=date(2026, 3, 20), **acting_today)
     cancellations.quote(account.services.get(), received=date(2026, 3, 1), **acting_today)
+    days = {"received": date(2026, 3, 1), "day": date(2026, 4, 1)}
+    transfer = Transfer(service=account.services.get(), to_account=company.account("A2"), **days)
+    transfers.request(transfer, **acting_today)
+    inquiries.enter(account, "bill_detail", received=date(2026, 3, 1), **acting_today)
+    asked_for = {"kind": "credit", "amount": Decimal("0.01"), "reason": "Asked for", "token": "u"}
+    credit = adjustments.propose(account, invoice=company.invoice("2026-02-01"), by=None, **asked_for)
+    adjustments.decide(credit, approve=True, **acting_today)
+    acceptances.record(credit, day=date(2026, 3, 1), proof="Email", **acting_today)
     audits.request_verification(account, "piu", **acting_today)
     company.open_account("A4", "crc-nh")
     company.factor("pvu_a", 30, account="A4")

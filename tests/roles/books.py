@@ -15,8 +15,8 @@ from billing.ledger import adjustments, payments
 from billing.ledger.models import Payment
 from billing.notices import actions, drafts
 from billing.notices import delivery as notice_delivery
-from billing.orders import access_orders, cancellations
-from billing.orders.models import Order
+from billing.orders import access_orders, cancellations, early_endings, engineering, transfers
+from billing.orders.models import Order, Transfer
 from billing.runs import delivery
 from billing.usage import estimates
 from billing.usage.models import SourceProfile, UsageFile
@@ -24,7 +24,7 @@ from common.jobs import queue
 from common.models import Message
 from deposits import workflow as deposit_workflow
 from deposits.models import Deposit
-from disputes import altered_signaling, audits, workflow
+from disputes import acceptances, altered_signaling, audits, inquiries, workflow
 from disputes.models import Claim
 from tests.billing.bank.statements import statement
 from tests.billing.usage.switches import asterisk
@@ -38,7 +38,7 @@ NOW = {"today": TODAY, "by": None}
 def open_books(company):
     """Return the records by name. The operator made them all, so any manager is a second person."""
     books = SimpleNamespace(company=company)
-    for fill in (_accounts, _bills, _money, _claims, _notices, _orders, _audits, _changes, _people):
+    for fill in (_accounts, _bills, _money, _claims, _notices, _orders, _endings, _requests, _audits, _changes, _people):
         fill(company, books)
     return books
 
@@ -134,6 +134,39 @@ def _orders(company, books):
     order = Order(reference="O1", account=books.onvoy_account, description="DS1", monthly=Decimal(1), applied=TODAY)
     access_orders.apply_for(order, wanted=date(2026, 5, 1), **NOW)
     cancellations.quote(books.service, received=TODAY, **NOW)
+    engineering.estimate(order, amount=Decimal(5), reason="A new route", **NOW)
+    details = {"account": books.onvoy_account, "description": "DS1", "monthly": Decimal(1), "applied": TODAY}
+    books.engineered_order, books.cancelled_order = (
+        access_orders.apply_for(Order(reference=reference, **details), wanted=None, **NOW) for reference in ("O2", "O3")
+    )
+    engineering.estimate(books.engineered_order, amount=Decimal(5), reason="A new route", **NOW)
+    engineering.agree(books.engineered_order, **NOW)
+    access_orders.cancel(books.cancelled_order, reason="No", is_spoken=True, **NOW)
+
+
+def _endings(company, books):
+    company.open_account("B1", opened="2026-04-05", closed="2026-04-30")
+    company.load(services=[{"service": code, "account": "B1", "monthly": 30, "start": "2026-04-05"} for code in "XYZ"])
+    books.closed_service, *others = Service.objects.filter(account__ban="B1")
+    books.closing_quote = early_endings.quote(books.closed_service, received=TODAY, **NOW)
+    asked = {"to_account": books.account, "received": TODAY, "day": TODAY}
+    books.transfer, books.completed_transfer = (
+        transfers.request(Transfer(service=service, **asked), **NOW) for service in others
+    )
+    transfers.consent(books.completed_transfer, **NOW)
+
+
+def _requests(company, books):
+    inquiries.enter(books.account, "bill_detail", received=TODAY, **NOW)
+    credit = {"kind": "credit", "amount": Decimal(1), "reason": "Asked for", "invoice": company.invoice("2026-03-01")}
+    books.approved_credit, accepted = (adjustments.propose(books.account, token=t, by=None, **credit) for t in "uv")
+    for adjustment in (books.approved_credit, accepted):
+        adjustments.decide(adjustment, approve=True, **NOW)
+    acceptances.record(accepted, day=TODAY, proof="Email", **NOW)
+    company.open_account("B2", "onvoy-mt", opened="2026-04-05")
+    ongoing = {"since": TODAY, "reason": "Stripped", "is_ongoing": True}
+    books.ongoing_rerating = altered_signaling.propose(company.account("B2"), **ongoing, **NOW)
+    altered_signaling.approve(books.ongoing_rerating, amount=Decimal(0), by=None)
 
 
 def _audits(company, books):

@@ -101,7 +101,16 @@ STEPS = {
         "decide": ("Decisions", "claim", {"granted": 5, "reasons": "Half"}),
         "admit": ("Decisions", "late_claim", REASON),
     },
+    "disputes.acceptance": {
+        "record": ("Casework", None, lambda b: DAY | {"adjustment": b.approved_credit.pk, "proof": "Email"}),
+        "withdraw": ("Decisions", FIRST, REASON),
+    },
+    "disputes.inquiry": {
+        "enter": ("Casework", None, _for("A1", {"kind": "pvu_b", "received": "2026-04-09"})),
+        "answered_on": ("Casework", FIRST, DAY | {"answer": "Sent"}),
+    },
     "disputes.rerating": {
+        "end": ("Decisions", "ongoing_rerating", {"last_day": "2026-04-10"}),
         "propose": ("Casework", None, _for("A6", SINCE)),
         "approve": (
             "Decisions",
@@ -167,6 +176,26 @@ STEPS = {
             lambda b: {"service": b.service.pk, "received": "2026-04-09", "one_time": 0, "third_party": 0},
         ),
         "accept": ("Casework", FIRST, {}),
+        "work_out": (
+            "Casework",
+            None,
+            lambda b: {"service": b.closed_service.pk, "received": "2026-04-09", "one_time": 0, "third_party": 0},
+        ),
+        "charge_it": ("Decisions", "closing_quote", {}),
+        "waive": ("Decisions", "closing_quote", REASON),
+    },
+    "orders.transfer": {
+        "enter": (
+            "Casework",
+            None,
+            lambda b: (
+                {"service": b.service.pk, "to_account": b.company.account("A3").pk}
+                | {"received": "2026-04-10", "day": "2026-05-01", "ds1s": 0}
+            ),
+        ),
+        "consent": ("Decisions", "transfer", {"installation": 0}),
+        "decline": ("Decisions", "transfer", REASON),
+        "undo": ("Decisions", "completed_transfer", REASON),
     },
     "orders.order": {
         "enter": (
@@ -179,6 +208,11 @@ STEPS = {
         "change_design": ("Casework", FIRST, {"change": "B8ZS"}),
         "complete": ("Casework", FIRST, DAY),
         "cancel": ("Casework", FIRST, REASON | {"costs": 0}),
+        "written": ("Casework", "cancelled_order", DAY),
+        "estimate": ("Casework", FIRST, REASON | {"amount": 7}),
+        "agreed": ("Casework", FIRST, {}),
+        "declined": ("Casework", FIRST, {}),
+        "charge_engineering": ("Casework", "engineered_order", {"cost": 5}),
     },
     "runs.billrun": {"start": ("Bills", None, {"issue": "on"})},
     "tariffs.tariff": {"load_file": ("Tariffs", None, lambda b: {"file": upload("new.toml", NEW_TARIFF)})},
@@ -224,7 +258,9 @@ VIEWS = {
     "ledger.invoice": {"print_file": None, "pdf": "invoice", "csv": "invoice"},
     "ledger.invoiceline": {"evidence": "usage_line", "calls": "usage_line"},
     "notices.notice": {"letter": "sent_notice", "proof": "enforced_notice"},
-    "orders.cancellation": {"pdf": FIRST},
+    "orders.cancellation": {"pdf": FIRST, "endings": None},
+    "orders.order": {"estimate_pdf": FIRST},
+    "orders.transfer": {"letter": "completed_transfer"},
     "tariffs.tariff": {"another_day": FIRST},
     "usage.usagefile": {"template": None, "rows_to_check": "call_file", "original": "call_file"},
 }

@@ -129,7 +129,7 @@ READ_ONLY = [
     *("ledger.paymentbatch", "notices.collectionhold", "notices.notice", "orders.cancellation", "orders.order"),
     *("runs.billrun", "runs.heldbill", "runs.undercharge", "usage.areacode", "usage.estimate", "usage.heldcalls"),
     *("usage.usagefile", "api.apitoken", "runs.ruledifference", "accounts.meetpointletter"),
-    "tariffs.termsoffer",
+    *("disputes.acceptance", "disputes.inquiry", "orders.transfer", "tariffs.termsoffer"),
 ]
 # And those of them that can be imported: whose work that is, and a file.
 EVENT_FILES = {

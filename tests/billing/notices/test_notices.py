@@ -124,18 +124,24 @@ def test_a_hold_puts_drafting_off_until_it_ends(owing, manager):
     assert [notices(owing, day) for day in ("2026-03-20", "2026-03-21")] == [[], ["draft 1000.00"]]
 
 
-def test_discontinuing_charges_the_rest_of_the_term_and_restoring_charges_reinstallation(owing, sent, manager):
+def test_discontinuing_charges_the_rest_of_the_term_and_restoring_takes_it_back(owing, sent, manager):
     owing.load(services={"service": "S", "account": "A1", "monthly": 300, "start": "2026-01-01", "term_months": 12})
     for _ in range(2):
         actions.act(sent, "discontinue", reason="x", charges_rest_of_term=True, today=D("2026-03-16"), by=manager)
     assert owing.columns("accounts", "closed") == ["2026-03-16"]
-    actions.restore(owing.account(), reason="Paid", reinstallation=Decimal(75), today=D("2026-03-25"), by=manager)
     owing.bill("2026-04-01")
     # March 17 to December 31 is 9 months and 15 days.
-    assert owing.sums("amount", "element", kind="one_time", bill_date="2026-04-01") == {
-        "rest_of_term": "2850",
+    assert owing.sums("amount", "element", kind="one_time", bill_date="2026-04-01") == {"rest_of_term": "2850"}
+    actions.restore(owing.account(), reason="Paid", reinstallation=Decimal(75), today=D("2026-04-21"), by=manager)
+    owing.bill("2026-05-01")
+    assert owing.sums("amount", "element", kind="one_time", bill_date="2026-05-01") == {
+        "rest_of_term": "-2850",
         "reinstallation": "75",
     }
+    # The last ten days of April, and May. The term ends when it always did.
+    assert owing.columns("invoices", "recurring")[-1] == "400.00"
+    assert owing.account().services.get(end=None).term_end == D("2026-12-31")
+    owing.run("verify")
     with pytest.raises(Refusal, match="needs a new one"):
         actions.act(sent, "suspend", reason="x", today=D("2026-04-01"), by=manager)
 

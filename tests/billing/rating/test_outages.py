@@ -1,5 +1,6 @@
 """Which outages earn a credit, from when they count, and under which terms."""
 
+from dataclasses import replace
 from datetime import date, datetime, timedelta
 from decimal import Decimal
 from zoneinfo import ZoneInfo
@@ -8,7 +9,7 @@ import pytest
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
-from billing.rating.monthly_charges import Period, Rental
+from billing.rating.monthly_charges import Period, PriceChange, Rental
 from billing.rating.outages import Interruption, assess, outage_lines, right_to_cancel
 from tariffs.tariff_files import shipped_terms
 from tests.company import refused
@@ -27,9 +28,9 @@ def out(start, end, *, reported=0, **facts):
     return Interruption(start=at(start), end=at(end), reported=at(max(start, reported)), **facts)
 
 
-def credit(tariff, *outages, **options):
+def credit(tariff, *outages, rental=A_DOLLAR_AN_HOUR):
     assessed = assess(outages, TERMS[tariff], periods=PERIODS)
-    return -sum(line.amount for line in outage_lines(A_DOLLAR_AN_HOUR, assessed, PERIODS, TERMS[tariff], **options))
+    return -sum(line.amount for line in outage_lines(rental, assessed, PERIODS, TERMS[tariff]))
 
 
 def joined(stretches):
@@ -89,10 +90,9 @@ def test_an_outage_counts_from_its_report_or_its_discovery(tariff, reported, dis
 
 
 def test_each_day_is_credited_at_its_own_price():
-    def price_on(day):
-        return Decimal(720 if day < date(2026, 1, 2) else 1440)
+    doubled = replace(A_DOLLAR_AN_HOUR, price_changes=(PriceChange(date(2026, 1, 2), Decimal(1440)),))
 
-    assert credit("crc-nh", out(18, 30), price_on=price_on) == 6 + 12
+    assert credit("crc-nh", out(18, 30), rental=doubled) == 6 + 12
 
 
 def test_a_revision_leaves_a_billed_outage_alone(zayo):

@@ -7,7 +7,7 @@ from django.db import migrations, models
 
 class Migration(migrations.Migration):
     dependencies = [
-        ("accounts", "0003_accounts_of_rerating_orders"),
+        ("accounts", "0004_dated_set_up"),
         ("tariffs", "0003_offered_terms"),
     ]
 
