@@ -95,7 +95,9 @@ def deposit_rooms(accounts: QuerySet[Account], day: date) -> dict[Account, Decim
         for column in ("new_charges", "usage", "recurring")
         for back in range(BILLS_AVERAGED)
     }
-    accounts = accounts.annotate(**last_bills).prefetch_related("tariff__revisions", "services", "deposits__events")
+    accounts = accounts.annotate(**last_bills).prefetch_related(
+        "tariff__revisions", "services__changes", "deposits__events"
+    )
     rooms: dict[Account, Decimal | None] = {}
     for account in accounts:
         rule = account.tariff.terms_on(day).deposit
@@ -122,7 +124,7 @@ def _counted_against_cap(deposits: Iterable[Deposit], day: date) -> Decimal:
 def _minimum_term_charges(account: Account, day: date) -> Decimal:
     """Return the charges for the whole minimum term of each service that has not ended by the day."""
     services = [service for service in account.services.all() if service.last_day >= day]
-    return total(service.monthly * (service.term_months or 0) for service in services)
+    return total(service.monthly_on(day) * (service.term_months or 0) for service in services)
 
 
 def _unbilled_one_time_charges(account: Account) -> Decimal:

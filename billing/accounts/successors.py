@@ -15,7 +15,8 @@ def start_successor(
 ) -> Service:
     """Store and return a copy of the service, under its code with a number added.
 
-    With `keeps_term`, its term ends when the first one's would have. Otherwise it has none.
+    It has the prices from its start on. With `keeps_term`, its term and its minimum count from when the first one's did.
+    Otherwise it has no term.
     """
     successor = Service.objects.get(pk=service.pk)
     successor.pk = None
@@ -24,12 +25,13 @@ def start_successor(
     successor.account = account
     successor.start = start
     successor.end = end
-    if keeps_term and service.term_months:
-        successor.term_start = service.term_start or service.start
+    if keeps_term:
+        successor.in_service_since = service.in_service_since or service.start
     else:
-        successor.term_start = None
+        successor.in_service_since = None
         successor.term_months = None
     save_as(successor, by)
+    successor.store_changes(service.timeline.from_day(start))
     return successor
 
 

@@ -93,3 +93,8 @@ class Timeline:
         if day == first.effective:
             first = Entry(ALWAYS, first.values)
         return Timeline((first, *(entry for entry in later if entry.effective != day)))
+
+    def from_day(self, day: date) -> "Timeline":
+        """Return the timeline of a copy that begins on this day: the values then, and the changes after it."""
+        later = [entry for entry in self.entries[1:] if entry.effective > day]
+        return Timeline((Entry(ALWAYS, self.span_on(day).values), *later))

@@ -192,7 +192,7 @@ def _rest_of_term(service: Service, day: date) -> RestOfTerm:
     term_end = service.term_end
     if term_end is not None:
         term_end = min(term_end, service.end or date.max)
-    return RestOfTerm.after(day, term_end=term_end, monthly=service.monthly)
+    return RestOfTerm.after(day, term_end=term_end, monthly=service.monthly_on(day))
 
 
 def restore(

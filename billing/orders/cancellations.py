@@ -141,7 +141,7 @@ def _rest_of_term(
         if prime is None:
             raise Refusal("The rest of the term is discounted, so give the prime rate.", field="prime")
         discount = prime
-    rest = RestOfTerm.after(last_day, term_end=term_end, monthly=service.monthly, discount=discount)
+    rest = RestOfTerm.after(last_day, term_end=term_end, monthly=service.monthly_on(last_day), discount=discount)
     return Part(f"Rest of the term to {term_end}: {rest} ({rule.citation})", rest.amount)
 
 

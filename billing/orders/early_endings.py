@@ -68,7 +68,7 @@ class Ending:
         return max(self.last_day, min(received + DAY * rule.notice_days, self.would_end))
 
     def _short_notice(self, end_of_notice: date) -> Part:
-        monthly = self.service.monthly
+        monthly = self.service.monthly_on(self.last_day)
         days = (end_of_notice - self.last_day).days
         days_in_month = self.service.account.tariff.terms_on(self.last_day).recurring.days_in_month
         amount = round_half_up(Fraction(monthly) * days / days_in_month)

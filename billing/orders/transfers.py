@@ -107,6 +107,7 @@ def undo(transfer: Transfer, *, reason: str, today: date, by: Actor) -> None:
         transfer.reason = reason
         transfer.save()
         try:
+            successor.changes.all().delete()
             successor.delete()
         except ProtectedError:
             raise Refusal(f"{successor} has records of its own by now. Transfer it back instead.") from None

@@ -7,7 +7,7 @@ from django.db import migrations, models
 
 class Migration(migrations.Migration):
     dependencies = [
-        ("accounts", "0006_carried_terms"),
+        ("accounts", "0005_reciprocity_discovery_and_service_factors"),
         ("disputes", "0003_what_holds_cover"),
         ("ledger", "0010_applied_credits"),
         migrations.swappable_dependency(settings.AUTH_USER_MODEL),

@@ -38,7 +38,19 @@ NOW = {"today": TODAY, "by": None}
 def open_books(company):
     """Return the records by name. The operator made them all, so any manager is a second person."""
     books = SimpleNamespace(company=company)
-    for fill in (_accounts, _bills, _money, _claims, _notices, _orders, _endings, _requests, _audits, _changes, _people):
+    for fill in (
+        _accounts,
+        _bills,
+        _money,
+        _claims,
+        _notices,
+        _orders,
+        _endings,
+        _requests,
+        _audits,
+        _changes,
+        _people,
+    ):
         fill(company, books)
     return books
 

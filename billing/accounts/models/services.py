@@ -32,7 +32,6 @@ class Service(Dated):
     in_service_since = models.DateField(
         null=True, blank=True, help_text="If it was served before its start here. Its term and minimum count from then."
     )
-    term_start = models.DateField(null=True, editable=False)  # Only where it carries on another service's term.
     history = HistoricalRecords(history_change_reason_field=change_reason_field())
 
     class Meta:
@@ -51,7 +50,7 @@ class Service(Dated):
         """The last day of the term that the customer committed to, if there is one."""
         if not self.term_months:
             return None
-        return add_months(self.term_start or self.in_service_since or self.start, self.term_months) - DAY
+        return add_months(self.in_service_since or self.start, self.term_months) - DAY
 
     def monthly_on(self, day: date) -> Decimal:
         """Return the monthly charge in force on a day. `monthly` is the latest, which may lie ahead."""

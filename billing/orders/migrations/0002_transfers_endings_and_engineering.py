@@ -9,7 +9,7 @@ import common.db.fields
 
 class Migration(migrations.Migration):
     dependencies = [
-        ("accounts", "0006_carried_terms"),
+        ("accounts", "0005_reciprocity_discovery_and_service_factors"),
         ("ledger", "0010_applied_credits"),
         ("orders", "0001_initial"),
         migrations.swappable_dependency(settings.AUTH_USER_MODEL),
