@@ -17,6 +17,7 @@ from common.db.locks import exclusively, locked
 from common.errors import Refusal, refuse_if_ahead
 from common.money import dollars, total
 from common.permissions import Actor, require
+from common.spellings import without_zeros
 
 ENTER = "ledger.add_payment"
 
@@ -32,7 +33,21 @@ class Receipt:
 
 
 def find_payment(account: Account, reference: str) -> Payment | None:
-    return account.payments.filter(kind=Payment.Kind.PAYMENT, reference=reference).order_by("attempt").last()
+    """Return the account's payment with this reference, whatever its case and leading zeros, or None.
+
+    One that stands comes before one that was voided. Older books may have both 00771 and 771, and then each is found
+    by its own spelling.
+    """
+    alike = _with_reference(account, Payment.Kind.PAYMENT, reference)
+    return max(alike, key=lambda each: (not is_void(each), each.reference == reference, each.attempt), default=None)
+
+
+def _with_reference(account: Account, kind: Payment.Kind, reference: str) -> list[Payment]:
+    """Return the account's payments of one kind whose reference is this one, however it is spelled."""
+    wanted = without_zeros(reference)
+    references = account.payments.filter(kind=kind).values_list("pk", "reference")
+    found = [pk for pk, stored in references if without_zeros(stored) == wanted]
+    return list(account.payments.filter(pk__in=found).select_related("reversal"))
 
 
 def is_void(payment: Payment) -> bool:
@@ -103,7 +118,7 @@ def receive_batch(
 def _merged(receipts: Sequence[Receipt]) -> list[Receipt]:
     parts = defaultdict(list)
     for receipt in receipts:
-        parts[receipt.account.ban, receipt.reference, receipt.day, receipt.method].append(receipt)
+        parts[receipt.account.ban, without_zeros(receipt.reference), receipt.day, receipt.method].append(receipt)
     merged = []
     for _, same in sorted(parts.items()):
         bills: dict[Invoice, Decimal] = defaultdict(Decimal)
@@ -189,7 +204,7 @@ def refund(
 ) -> Payment:
     require(by, "ledger.refund", "make refunds")
     with locked(account) as account:
-        if earlier := account.payments.filter(kind=Payment.Kind.REFUND, reference=reference).first():
+        if earlier := next(iter(_with_reference(account, Payment.Kind.REFUND, reference)), None):
             if (earlier.amount, earlier.method) != (-amount, method):
                 cause = f"{earlier} is already on file, for {dollars(-earlier.amount)} by {earlier.method}."
                 raise Refusal(cause, field="reference")

@@ -1,15 +1,22 @@
+from collections import defaultdict
+from collections.abc import Iterator
 from datetime import date
 from typing import Any
 
 from django.db.models import QuerySet
+from import_export.results import RowResult
+from tablib import Dataset
 
 from billing.accounts.models import Account
 from billing.ledger import openings, payments
 from billing.ledger.models import Charge, Invoice, OpeningBalance, Payment, PaymentDirection
+from billing.ledger.payment_parts import Part, check_is_a_part, parts_of, whole_payment
 from common.errors import Refusal
 from common.files import cells
 from common.files.records import EventFile, RecordFile, Values
+from common.files.tables import Table, cell_text
 from common.money import ZERO
+from common.spellings import folded, without_zeros
 
 FROM_A_FILE = "Changed in a payments file"  # The reason that a payment's page shows for such a change.
 
@@ -70,11 +77,28 @@ def issued_bill(account: Account, bill_date: date) -> Invoice:
     raise Refusal(f"{account} has no issued bill dated {bill_date}", field="bill_date")
 
 
+def numbered_bill(account: Account, number: str) -> Invoice:
+    """Return the account's issued or opening bill with this number, whatever its case and leading zeros."""
+    bills = account.invoices.posted()
+    if exact := bills.filter(number=number).first():
+        return exact
+    alike = [pk for pk, stored in bills.values_list("pk", "number") if without_zeros(stored) == without_zeros(number)]
+    if len(alike) != 1:
+        raise Refusal(f"{account} has no issued bill numbered {number}", field="invoice")
+    return bills.get(pk=alike[0])
+
+
 class PaymentFile(EventFile):
+    """One row for each part of a payment. Rows that share a key and name different bills are one payment.
+
+    Every row is read and checked in its turn, and the payment is stored when its last row is reached.
+    """
+
     name = "payments"
-    columns = ("account", "reference", "date", "amount", "bill_date", "method", "returned")
+    columns = ("account", "reference", "date", "amount", "bill_date", "method", "returned", "invoice")
     key = ("account", "reference")
     read_bill_date = read_returned = staticmethod(cells.read_date)
+    read_invoice = read_reference = staticmethod(str)
 
     class Meta:
         model = Payment
@@ -83,6 +107,82 @@ class PaymentFile(EventFile):
         standing = queryset.filter(kind=Payment.Kind.PAYMENT).exclude(reversal__kind=Payment.Kind.VOID)
         return standing.select_related("account", "reversal").prefetch_related("directions")
 
+    def export(self, queryset: QuerySet[Payment] | None = None, **kwargs: Any) -> Dataset:
+        """Return a row for each part of each payment."""
+        standing = self.filter_export(self.get_queryset() if queryset is None else queryset)
+        bills = Invoice.objects.posted().values_list("account", "bill_date", "number")
+        numbers = {(account, bill_date): number for account, bill_date, number in bills}
+        dataset = Dataset(headers=self.columns)
+        for payment in self.iter_queryset(standing):
+            for part in parts_of(payment):
+                row = [
+                    payment.account.ban,
+                    payment.reference,
+                    payment.date,
+                    part.amount,
+                    part.bill_date,
+                    payment.method,
+                    self.dehydrate_returned(payment),
+                    numbers.get((payment.account_id, part.bill_date)),
+                ]
+                dataset.append([cell_text(value) for value in row])
+        return dataset
+
+    def before_import(self, dataset: Dataset, **kwargs: Any) -> None:
+        """Note which rows belong to each payment."""
+        super().before_import(dataset, **kwargs)
+        self._table = dataset.table
+        self._rows_of_payment = {number: rows for rows in _rows_by_payment(self._table) for number in rows}
+        self._rows_read: dict[int, Values] = {}
+
+    def before_import_row(self, row: dict[str, str], **kwargs: Any) -> None:
+        """Read one part. After the payment's last part, `self.values` are those of the whole payment."""
+        number = self.number_in_file(kwargs["row_number"])
+        self._same_payment = self._rows_of_payment[number]
+        self._awaits_parts = True
+        super().before_import_row(row, **kwargs)
+        first = self._same_payment[0]
+        if first in self._rows_read:
+            check_is_a_part(self.values, first=self._rows_read[first], first_number=first)
+        self._check_is_no_hidden_part(number)
+        self._rows_read[number] = self.values
+        if all(each in self._rows_read for each in self._same_payment):
+            by_bill = {self._rows_read[each].get("bill_date"): self._rows_read[each] for each in self._same_payment}
+            self.values = whole_payment(list(by_bill.values()))
+            self._awaits_parts = False
+
+    def _check_is_no_hidden_part(self, number: int) -> None:
+        """Refuse a row that repeats another in all but a column that is not read, which may be naming its bill."""
+        row = self._table.rows[number]
+        for earlier in self._same_payment:
+            if self._rows_read.get(earlier) != self.values:
+                continue
+            for column, text in self._table.rows[earlier].items():
+                if column not in self.columns and text != row[column]:
+                    raise Refusal(
+                        f"row {earlier} is the same but for {column or 'an unnamed column'}, which is not read. "
+                        "If both are parts of one payment, name their bills under invoice or bill_date",
+                        field="reference",
+                    )
+
+    def complete(self, values: Values) -> None:
+        """Give all parts the first one's reference, and turn an invoice's number into its bill date."""
+        values["reference"] = self._table.rows[self._same_payment[0]]["reference"]
+        if values.get("amount", 1) <= 0:
+            raise Refusal("a payment is more than zero; money paid back is a refund", field="amount")
+        if "invoice" in values:
+            values.setdefault("bill_date", None)
+        if number := values.pop("invoice", None):
+            bill = numbered_bill(values["account"], number)
+            if values["bill_date"] not in (None, bill.bill_date):
+                raise Refusal(f"{bill} is dated {bill.bill_date}; give its number or its date", field="bill_date")
+            values["bill_date"] = bill.bill_date
+        elif values.get("bill_date") and len(self._same_payment) > 1:
+            issued_bill(values["account"], values["bill_date"])  # So that a fault is reported in its own row.
+
+    def key_of_row(self) -> tuple[object, ...]:
+        return (*super().key_of_row(), self.values.get("bill_date"))
+
     def get_instance(self, instance_loader: Any, row: Any) -> Payment | None:
         payment = payments.find_payment(self.values["account"], self.values["reference"])
         # Loading the file again does not bring back a payment that was voided, but a corrected row replaces it.
@@ -90,16 +190,46 @@ class PaymentFile(EventFile):
             return None
         return payment
 
+    def skip_row(self, instance: Any, original: Any, row: Any, import_validation_errors: Any = None) -> bool:
+        return self._awaits_parts or super().skip_row(instance, original, row, import_validation_errors)
+
+    def after_import_row(self, row: Any, row_result: RowResult, **kwargs: Any) -> None:
+        """Count a payment once, at its last part."""
+        super().after_import_row(row, row_result, **kwargs)
+        if self._awaits_parts:
+            row_result.import_type = None
+
     def differs(self, payment: Any, *columns: str) -> bool:
-        """An old file still names the bill that a clerk has since moved the payment from. That is no news."""
-        reallocations = payment.directions.filter(origin=PaymentDirection.Origin.REALLOCATION)
-        moved_by_hand = reallocations.filter(made_by__isnull=False).exists()
-        is_settled = moved_by_hand or payments.is_void(payment)
-        return super().differs(payment, *(column for column in columns if column != "bill_date" or not is_settled))
+        """Return whether the file has news of the payment. Its reference may be spelled another way."""
+        if "bill_date" in columns and self._names_other_bills(payment):
+            return True
+        return super().differs(payment, *(column for column in columns if column not in ("reference", "bill_date")))
+
+    def _names_other_bills(self, payment: Payment) -> bool:
+        """Return whether the file changes the bills that the payment is for.
+
+        An old file still names the bill that a clerk has since moved the payment from. That is no news, and nor is a
+        single row with no bill for a payment in several parts.
+        """
+        if "bill_date" not in self.values or payments.is_void(payment):
+            return False
+        if payment.directions.filter(origin=PaymentDirection.Origin.REALLOCATION, made_by__isnull=False).exists():
+            return False
+        in_file = _parts_in({"amount": payment.amount} | self.values)
+        if len(payment.named_bills) > 1 and not any(part.bill_date for part in in_file):
+            return False
+        return set(in_file) != set(parts_of(payment))
 
     def dehydrate_bill_date(self, payment: Payment) -> date | None:
         named = payment.named_bills if payment.pk else {}
         return date.fromisoformat(next(iter(named))) if len(named) == 1 else None
+
+    def dehydrate_invoice(self, payment: Payment) -> str:
+        """Return the numbers of the bills that the payment names."""
+        if not payment.pk:
+            return ""
+        bills = payment.account.invoices.posted().filter(bill_date__in=list(payment.named_bills))
+        return ", ".join(bills.order_by("bill_date").values_list("number", flat=True))
 
     def dehydrate_returned(self, payment: Payment) -> date | None:
         undone = payment.undone_by
@@ -108,10 +238,16 @@ class PaymentFile(EventFile):
     def apply(self, stored: Payment | None, values: Values) -> Payment:
         if stored and payments.is_void(stored) and stored.undone_by:
             raise Refusal(f"{stored} was voided. {stored.undone_by.note}", field="returned")
-        account, amount = values["account"], values["amount"]
-        bills = {issued_bill(account, values["bill_date"]): amount} if values["bill_date"] else {}
-        named = {} if stored else bills  # Those of a payment on file are changed below.
-        receipt = payments.Receipt(account, values["reference"], values["date"], amount, values["method"], named)
+        account = values["account"]
+        bills = {issued_bill(account, part.bill_date): part.amount for part in _parts_in(values) if part.bill_date}
+        receipt = payments.Receipt(
+            account=account,
+            reference=values["reference"],
+            day=values["date"],
+            amount=values["amount"],
+            method=values["method"],
+            bills={} if stored else bills,  # Those of a payment on file are changed below.
+        )
         payment = payments.receive(receipt, today=self.today, by=self.by)
         if stored and self.differs(stored, "bill_date"):
             payments.direct(payment, bills, by=self.by, reason=FROM_A_FILE, is_from_a_file=True)
@@ -120,3 +256,27 @@ class PaymentFile(EventFile):
         elif payment.undone_by:
             raise Refusal(f"it was returned on {payment.undone_by.date}; a new try is a new payment", field="returned")
         return payment
+
+
+def _parts_in(values: Values) -> list[Part]:
+    return values.get("parts") or [Part(values["bill_date"], values["amount"])]
+
+
+def _rows_by_payment(table: Table) -> Iterator[list[int]]:
+    """Yield the numbers of each payment's rows."""
+    by_key = defaultdict(list)
+    for number, row in table.rows.items():
+        by_key[folded(row["account"]), without_zeros(row["reference"])].append(number)
+    for numbers in by_key.values():
+        by_spelling = defaultdict(list)
+        for number in numbers:
+            by_spelling[table.rows[number]["account"], table.rows[number]["reference"]].append(number)
+        if len(by_spelling) > 1 and all(_is_on_file(*spelling) for spelling in by_spelling):
+            yield from by_spelling.values()  # Older books may have both 00771 and 771.
+        else:
+            yield numbers
+
+
+def _is_on_file(ban: str, reference: str) -> bool:
+    spelled_so = Payment.objects.filter(kind=Payment.Kind.PAYMENT, account__ban=ban, reference=reference)
+    return spelled_so.exclude(reversal__kind=Payment.Kind.VOID).exists()

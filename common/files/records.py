@@ -135,9 +135,9 @@ class RecordFile(resources.ModelResource):
     def after_import(self, dataset: Dataset, result: Result, **_: Any) -> None:
         """Give each invalid row the number that it has in the file."""
         for row in result.invalid_rows:
-            row.number = self._number_in_file(row.number)
+            row.number = self.number_in_file(row.number)
 
-    def _number_in_file(self, position: int) -> int:
+    def number_in_file(self, position: int) -> int:
         """Return a record's row number in the file, given the library's number, which counts records from 1."""
         return self._row_numbers[position - 1]
 
@@ -173,7 +173,7 @@ class RecordFile(resources.ModelResource):
         if faults:
             raise ValidationError(faults)
         self.complete(self.values)
-        self._check_agrees_with_earlier_rows(self._number_in_file(kwargs["row_number"]))
+        self._check_agrees_with_earlier_rows(self.number_in_file(kwargs["row_number"]))
 
     def _check_agrees_with_earlier_rows(self, number: int) -> None:
         """Raise ValidationError if an earlier row had this row's key and other values. An exact repeat is allowed."""

@@ -145,7 +145,7 @@ def test_a_batch_must_match_its_control_total_and_can_spread_one_check(owing, cl
     assert not Payment.objects.exists()
     for _ in range(2):
         assert client.post("/admin/ledger/payment/enter_batch/", batch | {"control_total": 850}).status_code == 302
-    assert owing.columns("payments", "account amount") == ["A1 800.00", "A2 50.00"]
+    assert owing.columns("payments", "account amount") == ["A1 300.00", "A1 500.00", "A2 50.00"]
     payment = owing.account().payments.get()
     assert ageing(owing, "2026-03-04")["days_1_30"] == "700.00"
     first_bill = f"bill_{owing.invoice('2026-02-01').pk}"
