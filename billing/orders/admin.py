@@ -120,7 +120,7 @@ class OrderPage(ReadOnlyPage):
 
     @step("Enter an order", form=OrderForm, permission=access_orders.WORK, primary=True)
     def enter(
-        self, request: StaffRequest, wanted: date | None, is_our_expedite: bool, **details: Any
+        self, request: StaffRequest, wanted: date | None, is_our_expedite: bool = False, **details: Any
     ) -> HttpResponseBase:
         order = access_orders.apply_for(
             Order(**details), wanted=wanted, is_our_expedite=is_our_expedite, today=clock.today(), by=request.user
@@ -155,8 +155,8 @@ class OrderPage(ReadOnlyPage):
         permission=access_orders.WORK,
         when=is_pending,
     )
-    def complete(self, request: StaffRequest, order: Order, **answers: Any) -> str:
-        access_orders.complete(order, today=clock.today(), by=request.user, **answers)
+    def complete(self, request: StaffRequest, order: Order, day: date, **answers: Any) -> str:
+        access_orders.complete(order, day=day, today=clock.today(), by=request.user, **answers)
         return f"Service {order.service} has started."
 
     @step(

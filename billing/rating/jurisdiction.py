@@ -113,7 +113,7 @@ class Jurisdictions:
             ordinary = replace(usage, undetermined_ms=usage.undetermined_ms - usage.service_code_ms, service_code_ms=0)
         yield from self._toll_portions(ordinary, rule=self.terms.originating, floor=None)
         if rule:
-            piu = self._piu(rule, usage.trunk_group)
+            piu = self._piu(rule, usage.trunk_group, usage.day)
             yield _portion(usage, "500, 700 and 900 calls", ms=usage.service_code_ms, interstate=piu)
 
     def _toll_portions(self, usage: Usage, *, rule: TollRule, floor: Floor | None) -> Iterator[Portion]:

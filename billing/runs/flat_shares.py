@@ -19,7 +19,7 @@ from common.calendars import DAY, quarter_start
 from common.money import round_half_up
 from tariffs.vocabulary import Direction, FactorKind, Traffic
 
-_SUBJECTS_OF_A_SERVICE = ("service", "minimum")  # The second part of such a line's key is the service's code.
+_SUBJECTS_OF_A_SERVICE = ("service", "price", "minimum")  # The second part of such a line's key is the service's code.
 
 
 class _Piu(NamedTuple):
@@ -79,7 +79,9 @@ class _Pius:
         for kind in map(FactorKind, self.rule.sources):
             if kind in on_file:
                 return _Piu(on_file[kind].percent, describe(on_file[kind]))
-        return _Piu(Decimal(self.rule.default), DEFAULT if self.rule.default else "")
+        if service and self.rule.default:
+            return _Piu(Decimal(self.rule.default), DEFAULT)
+        return _Piu(Decimal(0), "")
 
 
 def _factors_of_services(account: Account, cycle: Cycle) -> dict[str, FactorInForce]:

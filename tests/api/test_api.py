@@ -12,7 +12,7 @@ ACCOUNT = {"ban": "A2", "customer": "New", "tariff": "zayo-mt", "interstate_tari
 ACCOUNT |= {"bill_day": 1, "opened": "2026-01-01"}
 MANAGERS_ONLY = {
     *("usage-files/withdraw", "deposits/apply", "deposits/release", "deposits/refund"),
-    *("disputes/decide", "disputes/admit", "notices/act", "notices/withdraw"),
+    *("disputes/decide", "disputes/admit", "notices/act", "notices/restore", "notices/withdraw"),
 }
 
 

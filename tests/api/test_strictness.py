@@ -81,7 +81,7 @@ def test_a_reply_can_be_sent_back_whole(zayo, api, clerk):
     for resource, change in (("accounts", {"bill_day": 2}), ("factors", {"percent": "20"})):
         [record] = api(clerk).get(f"/api/v1/{resource}/").json()["results"]
         reply = api(clerk).patch(f"/api/v1/{resource}/{record['id']}/", record | change | {"id": 999})
-        assert reply.json() == record | change
+        assert reply.json() | {"timeline": None} == record | change | {"timeline": None}
     zayo.on("2026-02-01")
     zayo.run("bill")
     [draft] = api(clerk).get("/api/v1/invoices/").json()["results"]

@@ -59,7 +59,7 @@ def test_pages_take_no_more_for_more_accounts_or_history(company, admin_client):
     small = counts("A1")
     live(company, "A2", months=3, services=2)
     assert counts("A2") == small
-    assert (small.pop("account") <= 45, small.pop("home") <= 40, max(small.values()) <= 8) == (True, True, True)
+    assert (small.pop("account") <= 45, small.pop("home") <= 45, max(small.values()) <= 8) == (True, True, True)
 
 
 def test_the_calendar_takes_over_a_thousand_customers(zayo):

@@ -137,4 +137,4 @@ def test_every_import_page_offers_a_template_with_its_columns(company, admin_cli
     for model in (model for model, page in admin.site._registry.items() if isinstance(page, ImportsRecords)):
         assert list_url(model, "template").encode() in admin_client.get(list_url(model, "import")).content
     template = admin_client.get(list_url(Factor, "template")).content
-    assert template == b"kind,percent,received,account,trunk_group,tariff,source\n"
+    assert template == b"kind,percent,received,account,trunk_group,tariff,source,service\n"
