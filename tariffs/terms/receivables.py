@@ -30,7 +30,7 @@ class Apportioning(Term):
 
     # The kinds of PIU (percent interstate use) to go by, in order.
     sources: tuple[Literal["piu_facility", "piu"], ...] = ("piu_facility", "piu")
-    default: WholePercent = 0  # The PIU if none of them is on file.
+    default: WholePercent = 0  # The PIU of a service if none of them is on file. A one-time charge is then intrastate.
     # Once the quarter in which a service began is over, the PIU measured on the last whole quarter's calls comes first.
     measured_after_first_quarter: bool = False
 

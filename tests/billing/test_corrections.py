@@ -204,7 +204,7 @@ def test_a_grant_and_unserved_days_add_up_but_not_beyond_the_charge(rented, gran
     assert balance(rented) == owed
 
 
-@pytest.mark.parametrize("order", permutations([{"monthly": 150}, {"end": "2026-02-20"}]))
+@pytest.mark.parametrize("order", list(permutations([{"monthly": 150}, {"end": "2026-02-20"}])))
 def test_a_wrong_price_is_corrected_for_all_the_days_billed_whenever_the_service_ends(rented, order):
     grant(rented, 150)
     for month, change in zip((3, 4), order, strict=True):
