@@ -18,11 +18,11 @@ import re
 from collections import deque
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal
 from typing import NamedTuple
 
+from billing.bank.transactions import BAI2, Action, Reading, Section, Transaction
 from common.errors import FileRefusal
 from common.files import limits
 from common.files.encodings import lines_of
@@ -52,9 +52,12 @@ RECORD_BREAK = re.compile(rf"(?<=/)\s+(?={RECORD_START})")
 RECORD_BREAK_IN_ONE_LINE = re.compile(rf"(?<=/)\s*(?={RECORD_START})")
 FIELD = re.compile(r"([^,\n]*)[,\n]?")
 
-# The statuses of a group whose transactions are not real.
+# The statuses of a group, apart from 1, which is an update.
 DELETION = "2"
+CORRECTION = "3"
 TEST = "4"
+_ACTIONS = {DELETION: Action.DELETION, CORRECTION: Action.CORRECTION}
+_INTERIM_MODIFIERS = ("1", "3")  # Of a group's as-of date. The final ones are 2 and 4.
 
 # A funds type says when the money can be drawn on. Type D is not here, because it says itself how many fields follow.
 FIELDS_AFTER_FUNDS_TYPE = {"": 0, "Z": 0, "0": 0, "1": 0, "2": 0, "V": 2, "S": 3}
@@ -62,22 +65,6 @@ FIELDS_AFTER_FUNDS_TYPE = {"": 0, "Z": 0, "0": 0, "1": 0, "2": 0, "V": 2, "S": 3
 _LARGEST_TYPE_CODE = 999
 _LONGEST_NUMBER = 40  # In characters, with any zeros in front.
 _LONGEST_QUOTE = 40  # Of a bad field, in a refusal.
-
-
-@dataclass(frozen=True)
-class Transaction:
-    """One movement of money, with what its group and account say about it. `code` is the bank's type code."""
-
-    row: int
-    bank_account: str
-    currency: str
-    day: date
-    is_live: bool  # Neither test data nor a deletion.
-    code: int
-    amount: Decimal
-    bank_reference: str
-    customer_reference: str
-    text: str
 
 
 class Record:
@@ -149,6 +136,11 @@ class Record:
 
 def read_statement(name: str, content: bytes) -> list[Transaction]:
     """Return every transaction in the file, in order. A file that is malformed or does not add up is refused whole."""
+    return read_file(name, content).transactions
+
+
+def read_file(name: str, content: bytes) -> Reading:
+    """Return every transaction, and what each group that is no test says about each account that is in dollars."""
     return _Statement(name, _records(name, content)).read()
 
 
@@ -196,6 +188,17 @@ def _record_texts(name: str, content: bytes) -> Iterator[tuple[int, str]]:
             yield row, text
 
 
+class _Group(NamedTuple):
+    """What a group's header, and the file's, say about its accounts."""
+
+    status: str
+    day: date
+    currency: str
+    is_interim: bool
+    created: str
+    sections: dict[str, Section]  # By account. A group may list one account twice.
+
+
 class _AccountContext(NamedTuple):
     """What the headers above a transaction say about it."""
 
@@ -213,36 +216,42 @@ class _Statement:
         self._unread = deque(records)
         self._last_row = self._unread[-1].row
         self._transactions: list[Transaction] = []
+        self._sections: list[Section] = []
 
-    def read(self) -> list[Transaction]:
+    def read(self) -> Reading:
         while self._unread:  # Some banks join several days' files into one.
-            self._expect(FILE)
-            cents = sum(self._read_group(header) for header in self._take_while(GROUP))
+            created = _time_of_creation(self._expect(FILE))
+            cents = sum(self._read_group(header, created=created) for header in self._take_while(GROUP))
             self._check_trailer(FILE_END, cents)
-        return self._transactions
+        return Reading(BAI2, self._transactions, self._sections)
 
-    def _read_group(self, header: Record) -> int:
+    def _read_group(self, header: Record, *, created: str) -> int:
         """Read a group through its trailer, and return its total in cents."""
         header.skip(2)  # The receiver and the bank.
-        is_live = header.take() not in (DELETION, TEST)
+        status = header.take()
         day = header.day("as-of date")
         header.skip(1)  # The time of day.
         currency = header.take() or "USD"
-        cents = 0
-        for account_header in self._take_while(ACCOUNT):
-            cents += self._read_account(account_header, group_currency=currency, day=day, is_live=is_live)
+        is_interim = header.take() in _INTERIM_MODIFIERS
+        group = _Group(status=status, day=day, currency=currency, is_interim=is_interim, created=created, sections={})
+        cents = sum(self._read_account(account_header, group) for account_header in self._take_while(ACCOUNT))
         self._check_trailer(GROUP_END, cents)
+        self._sections += group.sections.values()
         return cents
 
-    def _read_account(self, header: Record, *, group_currency: str, day: date, is_live: bool) -> int:
+    def _read_account(self, header: Record, group: _Group) -> int:
         """Read an account through its trailer, and return its total in cents, which includes its summaries."""
         number = header.take()
-        currency = header.take() or group_currency
-        account = _AccountContext(number=number, currency=currency.upper(), day=day, is_live=is_live)
+        currency = header.take() or group.currency
+        is_live = group.status not in (DELETION, TEST)
+        account = _AccountContext(number=number, currency=currency.upper(), day=group.day, is_live=is_live)
+        read_before = len(self._transactions)
         cents = _sum_of_summaries(header)
         for record in self._take_while(TRANSACTION):
             cents += self._read_transaction(record, account)
         self._check_trailer(ACCOUNT_END, cents)
+        if group.status != TEST and account.currency == "USD":
+            _section_of(group, number).transactions.extend(self._transactions[read_before:])
         return cents
 
     def _read_transaction(self, record: Record, account: _AccountContext) -> int:
@@ -295,6 +304,21 @@ class _Statement:
                 f"the {NAMES[code]} says {stated}, but the amounts above it come to {cents}; ask the bank for it again"
             )
             raise trailer.refusal(cause, "control total")
+
+
+def _time_of_creation(file_header: Record) -> str:
+    """Return when the bank wrote the file, as YYMMDDHHMM."""
+    file_header.skip(2)  # The sender and the receiver.
+    day = file_header.take()
+    time = file_header.take().replace(":", "")
+    return f"{day:0>6.6}{time:0>4.4}"
+
+
+def _section_of(group: _Group, account: str) -> Section:
+    """Return the group's section for an account, and start one if it has none yet."""
+    action = _ACTIONS.get(group.status, Action.UPDATE)
+    empty = Section(account, group.day, action=action, is_interim=group.is_interim, created=group.created)
+    return group.sections.setdefault(account, empty)
 
 
 def _sum_of_summaries(account_header: Record) -> int:

@@ -1,102 +1,35 @@
-"""A clerk's decisions about bank items. Each item is decided once, however often a form is sent."""
+"""A clerk's decisions about bank items. After each, the waiting items that it bears on get new proposals."""
 
-from collections import defaultdict
-from collections.abc import Collection, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Collection, Mapping
 from datetime import date
 from decimal import Decimal
 
-from django.db import transaction
-from django.utils import timezone
-
-from billing.accounts.models import Account
-from billing.bank import matches
+from billing.bank import entries, firm_matches, matches, repeats
+from billing.bank.entries import deciding
 from billing.bank.models import BankItem
+from billing.bank.return_matches import whole_of
 from billing.bank.statements import LOCK, match_again
 from billing.ledger import payments
-from billing.ledger.models import Invoice, Payment
-from billing.ledger.payees import named_by
+from billing.ledger.models import Payment
 from common.db.locks import exclusively
 from common.errors import Refusal
-from common.money import ZERO, dollars, total
 from common.permissions import Actor, require
-
-
-@contextmanager
-def _deciding(item: BankItem, status: BankItem.Status, by: Actor) -> Iterator[None]:
-    """Run the block under the lock if the item still waits, and then save the item as decided, with this status."""
-    require(by, payments.ENTER, "decide bank items")
-    with exclusively(LOCK):
-        item.refresh_from_db()
-        if not item.is_waiting:
-            raise Refusal(f"{item} is already {item.status}.")
-        yield
-        item.status = status
-        item.decided_by = by
-        item.decided_at = timezone.now()
-        item.save()
 
 
 def confirm_credit(item: BankItem, shares: Mapping[str, Decimal], *, today: date, by: Actor) -> None:
     """Enter a payment on each account that has a share. Shares are by invoice or account number."""
-    if item.kind != BankItem.Kind.CREDIT:
-        raise Refusal(f"{item} is not a credit.")
-    shared_out = total(shares.values())
-    if shared_out != item.amount:
-        raise Refusal(f"The amounts come to {dollars(shared_out)}, not {dollars(item.amount)}.")
-    with _deciding(item, BankItem.Status.CONFIRMED, by):
-        for receipt in _receipts(item, shares):
-            item.payments.add(payments.receive(receipt, today=today, by=by))
-    # A returned item that is waiting may be for one of these new payments.
-    match_again(kind=BankItem.Kind.RETURN, amount=item.amount)
-
-
-def _receipts(item: BankItem, shares: Mapping[str, Decimal]) -> Iterator[payments.Receipt]:
-    """Yield one receipt for each account that has a share, with those of its bills that the shares name."""
-    amounts: dict[Account, Decimal] = defaultdict(lambda: ZERO)
-    bills: dict[Account, dict[Invoice, Decimal]] = defaultdict(lambda: defaultdict(lambda: ZERO))
-    for number, amount in shares.items():
-        account, invoice = named_by(number)
-        amounts[account] += amount
-        if invoice:
-            bills[account][invoice] += amount
-    for account in sorted(amounts, key=lambda account: account.ban):  # Accounts are always locked in this order.
-        yield payments.Receipt(
-            account=account,
-            reference=_reference_on(account, item),
-            day=item.date,
-            amount=amounts[account],
-            method=item.method,
-            bills=bills[account],
-        )
-
-
-def _reference_on(account: Account, item: BankItem) -> str:
-    """Return the item's reference, with the item's id added if the account already has a payment with it.
-
-    Banks reuse references, and a payment with a known one would be taken for that payment.
-    """
-    if payments.find_payment(account, item.reference):
-        return f"{item.reference}-{item.pk}"
-    return item.reference
+    entries.enter_credit(item, shares, today=today, by=by)
+    match_again(amount=item.amount)
 
 
 def confirm_firm_matches(items: Collection[int], *, today: date, by: Actor) -> int:
-    """Confirm, all or none, those of the credits with these ids whose match is still firm. Return how many."""
-    require(by, payments.ENTER, "decide bank items")
-    with transaction.atomic():
-        match_again(pk__in=items)
-        still_firm = BankItem.objects.filter(pk__in=items, status=BankItem.Status.WAITING, is_firm=True)
-        credits = list(still_firm.order_by("date"))
-        for credit in credits:
-            shares = {number: Decimal(amount) for number, amount in credit.shares.items()}
-            confirm_credit(credit, shares, today=today, by=by)
-    return len(credits)
+    """Confirm those of the items with these ids whose match is still firm. Return how many."""
+    return len(firm_matches.confirm(items, today=today, by=by).confirmed)
 
 
 def confirm_as_entered(item: BankItem, payment: Payment, *, by: Actor) -> None:
     """Tie a credit to a payment that is already in the books. No money is entered."""
-    with _deciding(item, BankItem.Status.CONFIRMED, by):
+    with deciding(item, BankItem.Status.CONFIRMED, by):
         if item.kind != BankItem.Kind.CREDIT or payment not in matches.entered_by_hand(item):
             raise Refusal(f"{payment} differs in amount or date, or has its own bank item.", field="payment")
         item.payments.add(payment)
@@ -105,23 +38,81 @@ def confirm_as_entered(item: BankItem, payment: Payment, *, by: Actor) -> None:
 
 def confirm_return(item: BankItem, payment: Payment, *, today: date, by: Actor) -> None:
     """Undo the payment that the bank returned, with an entry dated on the returned item's day."""
-    with _deciding(item, BankItem.Status.CONFIRMED, by):
+    with deciding(item, BankItem.Status.CONFIRMED, by):
+        if item.takes_back:
+            raise Refusal(f"{item} is the bank's correction, and not a returned payment.")
         if item.kind != BankItem.Kind.RETURN or payment not in matches.returnable(item):
             raise Refusal(f"{payment} differs in amount, is later, or is undone already.", field="payment")
         note = f"Returned in {item.file}, row {item.row}"
-        reversal = payments.undo(payment, kind=Payment.Kind.RETURN, day=item.date, note=note, today=today, by=by)
-        item.payments.add(reversal)
+        for part in whole_of(payment, item):
+            reversal = payments.undo(part, kind=Payment.Kind.RETURN, day=item.date, note=note, today=today, by=by)
+            item.payments.add(reversal)
+    match_again(amount=item.amount)
+
+
+def confirm_take_back(item: BankItem, *, today: date, by: Actor) -> None:
+    """Void the payments of a credit that the bank no longer reports."""
+    entries.enter_take_back(item, today=today, by=by)
+    match_again(date=item.date)
+
+
+def confirm_as_repeat(item: BankItem, other: BankItem, *, by: Actor) -> None:
+    """Join a waiting item to one of another file that a clerk knows to be the same money. Nothing is entered."""
+    require(by, payments.ENTER, "decide bank items")
+    with exclusively(LOCK):
+        item.refresh_from_db()
+        other.refresh_from_db()
+        if not item.is_waiting:
+            raise Refusal(f"{item} is already {item.status}.")
+        if item.takes_back or other not in matches.lookalikes(item):
+            raise Refusal(f"{other} differs in amount, date or payer, or is tied to another item.", field="other")
+        repeats.join(item, other)
+        [head] = repeats.heads_of([item.pk])
+        repeats.note_late_remittance(head, matches.Receivables())
+        match_again(amount=item.amount)
+
+
+def separate(item: BankItem, *, by: Actor) -> None:
+    """Part a repeat from the item that it was taken to repeat, because it is other money. It then waits by itself."""
+    require(by, payments.ENTER, "decide bank items")
+    with exclusively(LOCK):
+        item.refresh_from_db()
+        if item.status != BankItem.Status.REPEAT:
+            raise Refusal(f"{item} is not a repeat.")
+        if item.own_remittance:
+            BankItem.objects.filter(repeats=item).update(needs_splitting=False)
+        item.same_as = None
+        item.status = BankItem.Status.ADVICE if item.is_advice else BankItem.Status.WAITING
+        item.save()
+        match_again(amount=item.amount)
+
+
+def keep_split(item: BankItem, *, by: Actor) -> None:
+    """Leave a confirmed credit as it is in the books, although a later remittance splits it otherwise."""
+    require(by, payments.ENTER, "decide bank items")
+    BankItem.objects.filter(pk=item.pk).update(needs_splitting=False)
 
 
 def dismiss(item: BankItem, *, reason: str, by: Actor) -> None:
     """Set aside an item that has nothing to do with our bills. Nothing is entered."""
-    with _deciding(item, BankItem.Status.DISMISSED, by):
+    with deciding(item, BankItem.Status.DISMISSED, by):
         item.note = reason
+    match_again(date=item.date)
 
 
 def reopen(item: BankItem, *, by: Actor) -> None:
-    """Make a dismissed item wait again, with a new proposal. A confirmed item stays as it is."""
+    """Make a dismissed or retracted item wait again, with a new proposal. Any other item stays as it is.
+
+    If another item has come to stand for its money, it becomes that one's repeat instead.
+    """
     require(by, payments.ENTER, "decide bank items")
-    dismissed = BankItem.objects.filter(pk=item.pk, status=BankItem.Status.DISMISSED)
-    dismissed.update(status=BankItem.Status.WAITING, note="", decided_by=None, decided_at=None)
-    match_again(pk=item.pk)
+    with exclusively(LOCK):
+        item.refresh_from_db()
+        if not item.can_be_reopened:
+            return
+        item.status = BankItem.Status.REPEAT if item.same_as else BankItem.Status.WAITING
+        item.note = ""
+        item.decided_by = None
+        item.decided_at = None
+        item.save()
+        match_again(amount=item.amount)

@@ -6,10 +6,12 @@ from typing import Any
 
 from django import forms
 
-from billing.bank import matches
-from billing.bank.models import BankItem
+from billing.bank import firm_matches, matches
+from billing.bank.entered import shares_in_the_books
+from billing.bank.models import BankItem, BankProfile
+from billing.bank.transactions import BAI2
 from billing.ledger.models import Payment
-from common.admin.forms import AmountField, StepForm
+from common.admin.forms import AmountField, FileForm, StepForm
 from common.admin.links import link_to
 from common.blocks import Block, Facts, Figure, Grid, Row, total_row
 from common.money import dollars, total
@@ -20,6 +22,8 @@ MOST_AT_ONCE = 200  # Firm matches on one form.
 
 def proposal_of(item: BankItem) -> str:
     """Return what the item seems to be for: the payment that it returns, or the invoices and accounts that it pays."""
+    if item.same_as_id or item.status == BankItem.Status.RETRACTED:
+        return ""
     if item.returns:
         return f"{item.returns} of {item.returns.account}"
     return ", ".join(item.shares)
@@ -30,10 +34,13 @@ def facts_of(item: BankItem) -> Facts:
     facts = {
         "Amount": dollars(item.amount),
         "Date": item.date,
+        "Payer": item.payer,
         "Description": item.text,
         "Bank's reference": item.bank_reference,
         "Payer's reference": item.customer_reference,
-        "From": link_to(item.file, f"{item.file}, row {item.row}, type {item.code}"),
+        "From": link_to(item.file, source_of(item)),
+        "Same money as": link_to(item.same_as, source_of(item.same_as) if item.same_as else None),
+        "Takes back": link_to(item.takes_back),
     }
     if item.is_waiting:
         facts["Match"] = item.basis
@@ -41,11 +48,34 @@ def facts_of(item: BankItem) -> Facts:
     return Facts("", facts)
 
 
+def source_of(item: BankItem) -> str:
+    """Return where the item is from. A take-back is in no row, and only BAI2 has type codes of its own."""
+    if item.takes_back_id:
+        return str(item.file)
+    type_code = f", type {item.code}" if item.layout == BAI2 else ""
+    return f"{item.file}, row {item.row}{type_code}"
+
+
+def remittance_of(item: BankItem) -> Grid:
+    """Return what the payer says that the money is for."""
+    rows = []
+    for line in item.remitted:
+        amounts = ("" if amount is None else dollars(amount) for amount in (line.invoiced, line.paid))
+        rows.append([line.number, *amounts])
+    return Grid("The payer's remittance", ["Invoice", Figure("Invoiced"), Figure("Paid")], rows)
+
+
+class UploadForm(FileForm):
+    """Asks for a bank file, and for its profile in case two fit it."""
+
+    profile = forms.ModelChoiceField(BankProfile.objects.all(), required=False, empty_label="Tell from the file")
+
+
 class ItemForm(StepForm):
     """A form about one bank item, which shows the item above its questions."""
 
     def preview(self) -> list[Block]:
-        return [facts_of(self.row)]
+        return [facts_of(self.row), remittance_of(self.row)]
 
 
 class CreditForm(ItemForm):
@@ -80,6 +110,13 @@ class PaymentField(forms.ModelChoiceField):
         return f"{payment} of {payment.account}, {payment.date}"
 
 
+class ItemField(forms.ModelChoiceField):
+    """A choice among bank items, each shown with its file and status."""
+
+    def label_from_instance(self, item: BankItem) -> str:
+        return f"{source_of(item)}, {item.date}, {item.status}: {item.text}"
+
+
 class ReturnForm(ItemForm):
     """Asks which payment a returned item undoes."""
 
@@ -95,27 +132,47 @@ class EnteredForm(ItemForm):
         self.fields["payment"] = PaymentField(candidates, initial=candidates.first())
 
 
+class RepeatForm(ItemForm):
+    """Asks which item of another file is the same money."""
+
+    def prepare(self) -> None:
+        ids = [other.pk for other in matches.lookalikes(self.row)]
+        self.fields["other"] = ItemField(BankItem.objects.filter(pk__in=ids), initial=ids[0] if ids else None)
+        self.fields["other"].label = "The other item"
+
+
+class SplitForm(ItemForm):
+    """Shows how a credit is split in the books, beside how its remittance splits it."""
+
+    def preview(self) -> list[Block]:
+        rows = ([number, dollars(share)] for number, share in shares_in_the_books(self.row).items())
+        return [*super().preview(), Grid("In the books", ["Invoice or account", Figure("Paid")], rows)]
+
+
 class FirmMatchesForm(StepForm):
-    """Lists the credits whose match is firm, for a clerk to confirm together."""
+    """Lists the items whose match is firm, for a clerk to confirm together."""
 
     # The ids of the items on show, so that a statement which arrives in the meantime is not confirmed unseen.
     items = forms.RegexField(r"^[0-9]{1,18}( [0-9]{1,18})*$", required=False, widget=forms.HiddenInput)
 
     def prepare(self) -> None:
-        firm = BankItem.objects.filter(status=BankItem.Status.WAITING, is_firm=True)
-        self.firm = list(firm.order_by("date", "pk")[:MOST_AT_ONCE])
+        self.firm = list(firm_matches.firm_and_waiting()[:MOST_AT_ONCE])
         self.fields["items"].initial = " ".join(str(item.pk) for item in self.firm)
 
     def preview(self) -> list[Block]:
         rows: list[Row | list[object]] = []
         for item in self.firm:
             description = link_to(item, item.text or item.reference)
-            rows.append([item.date, description, proposal_of(item), dollars(item.amount)])
+            rows.append([item.date, description, proposal_of(item), dollars(_signed(item))])
         if rows:
-            amount = total(item.amount for item in self.firm)
+            amount = total(_signed(item) for item in self.firm)
             rows.append(total_row("Total", "", "", dollars(amount)))
         columns = ["Date", "Description", "For", Figure("Amount")]
         return [Grid("", columns, rows, when_empty="No credit has a firm match.")]
 
     def clean_items(self) -> list[int]:
         return [int(item_id) for item_id in self.cleaned_data["items"].split()]
+
+
+def _signed(item: BankItem) -> Decimal:
+    return item.amount if item.kind == BankItem.Kind.CREDIT else -item.amount

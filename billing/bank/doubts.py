@@ -1,0 +1,102 @@
+"""Reasons why entering an item might enter its money twice, or enter money that never came. Each keeps it from being firm."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterator
+from datetime import date, timedelta
+from decimal import Decimal
+
+from django.db.models import QuerySet
+
+from billing.bank.likeness import SURE_DAYS, Judge
+from billing.bank.models import BankItem
+from billing.bank.repeats import Neighbors
+from billing.bank.transactions import BAI2
+from billing.ledger.models import Payment
+from billing.ledger.payees import named_by
+from common.errors import Refusal
+
+CLEARING_TIME = timedelta(days=7)  # How far apart a clerk's date for a payment and the bank's may be.
+Status = BankItem.Status
+
+
+def entered_by_hand(item: BankItem) -> QuerySet[Payment]:
+    """Return the payments that may be this very credit, entered before the statement came."""
+    return _typed_near(item).filter(amount=item.amount)
+
+
+def _typed_near(item: BankItem) -> QuerySet[Payment]:
+    days = (item.date - CLEARING_TIME, item.date + CLEARING_TIME)
+    alike = Payment.objects.filter(kind=Payment.Kind.PAYMENT, date__range=days, bank_items=None)
+    return alike.exclude(reversal__kind=Payment.Kind.VOID).select_related("account")
+
+
+def _part_entered_by_hand(item: BankItem) -> Payment | None:
+    """Return a payment that may be a part of this credit: one of its shares, or all of them on one account."""
+    if len(item.shares) <= 1:
+        return None
+    amounts = defaultdict(list)
+    for number, share in item.shares.items():
+        try:
+            account, _ = named_by(number)
+        except Refusal:  # Confirming it will say why.
+            continue
+        amounts[account].append(Decimal(share))
+    for payment in _typed_near(item).filter(account__in=amounts):
+        shares = amounts[payment.account]
+        if payment.amount in (*shares, sum(shares)):
+            return payment
+    return None
+
+
+class Doubts:
+    """Finds the doubts about some waiting items, once each has its proposal."""
+
+    def __init__(self, items: Collection[BankItem], judge: Judge) -> None:
+        self._judge = judge
+        self.neighbors = Neighbors(items, judge)
+        undecided = BankItem.objects.filter(status=Status.WAITING, is_firm=False, takes_back__isnull=False)
+        self._in_question = [take_back.takes_back for take_back in undecided if take_back.takes_back]
+        # A statement shows a lockbox's checks as one deposit.
+        checks: dict[tuple[str, date], list[BankItem]] = defaultdict(list)
+        for item in self.neighbors.items:
+            is_a_check = item.kind == BankItem.Kind.CREDIT and item.method == Payment.Method.CHECK
+            if is_a_check and item.layout != BAI2 and not item.is_advice:
+                checks[item.layout, item.date].append(item)
+        self._deposits = {sum(each.amount for each in same): same for same in checks.values() if len(same) > 1}
+
+    def about(self, item: BankItem) -> Iterator[str]:
+        """Yield a sentence, without its period, for each doubt."""
+        if item.is_missing:
+            yield "It is from an intraday statement, and the final one lacks it"
+        if any(report.status == Status.DISMISSED for report in item.reports):
+            yield "Another report of it was dismissed"
+        for other in self.neighbors.like(item):
+            if _comes_first(other, item):
+                yield f"It may be the same money as row {other.row} of {other.file}, which is {other.status}"
+                break
+        if item.kind == BankItem.Kind.CREDIT:
+            yield from self._about_a_credit(item)
+
+    def _about_a_credit(self, item: BankItem) -> Iterator[str]:
+        payment = entered_by_hand(item).first() or _part_entered_by_hand(item)
+        if payment:
+            yield f"It may be on file already, as {payment} of {payment.account}"
+        checks = self._deposits.get(item.amount)
+        if checks and checks[0].layout != item.layout and abs((checks[0].date - item.date).days) <= SURE_DAYS:
+            yield f"It may be the deposit of the {len(checks)} checks in {checks[0].file}"
+        for earlier in self._in_question:
+            if earlier.date == item.date and self._judge.clues_in(earlier).payers & self._judge.clues_in(item).payers:
+                yield f"It may replace row {earlier.row} of {earlier.file}, which waits to be taken back"
+                break
+
+
+def _comes_first(other: BankItem, item: BankItem) -> bool:
+    """Return whether an item that may be the same money casts doubt on this one.
+
+    Of two firm matches that both wait, the older stays firm, so that the money enters once.
+    """
+    if other.is_advice or other.status == Status.DISMISSED:
+        return False
+    if not other.is_waiting or not item.is_firm:
+        return True
+    return other.is_firm and (item.pk is None or other.pk < item.pk)

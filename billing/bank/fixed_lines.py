@@ -1,0 +1,67 @@
+"""Taking fields from a line by their positions, which count from 1. Needs no database."""
+
+import re
+from contextlib import suppress
+from dataclasses import dataclass
+from datetime import date, datetime
+from typing import NamedTuple
+
+from common.calendars import YEARS
+from common.errors import FileRefusal
+
+_WHOLE_NUMBER = re.compile(r"[0-9]{1,14}")
+_EXAMPLE_DAY = date(2026, 1, 31)
+
+
+class Field(NamedTuple):
+    """A field's name, for refusals, and its first and last positions."""
+
+    name: str
+    first: int
+    last: int
+
+
+@dataclass(frozen=True)
+class Line:
+    """One line of a file whose fields have fixed positions."""
+
+    file: str
+    row: int
+    text: str
+
+    def raw(self, field: Field) -> str:
+        """Return the field with its spaces."""
+        return self.text[field.first - 1 : field.last]
+
+    def words(self, field: Field) -> str:
+        """Return the field with each run of spaces made one, and none at its ends."""
+        return " ".join(self.raw(field).split())
+
+    def number(self, field: Field) -> int:
+        """Return the field as a whole number. Refuse one that the line's end cuts off, as it would read too small."""
+        text = self.raw(field)
+        if len(self.text) < field.last or not _WHOLE_NUMBER.fullmatch(text.lstrip()):
+            raise self.refusal(f"{text!r} at {field.first}-{field.last} is not a whole number", field)
+        return int(text)
+
+    def day(self, field: Field, date_format: str) -> date:
+        text = self.words(field)
+        day = day_in(text, date_format)
+        # `strptime` would also take a month or a day of one digit, and so misread a field that has slipped.
+        example = f"{_EXAMPLE_DAY:{date_format}}"
+        if day is None or (example.isdecimal() and len(text) != len(example)):
+            raise self.refusal(f"{text!r} at {field.first}-{field.last} is not a date like {example}", field)
+        return day
+
+    def refusal(self, cause: str, field: Field | None = None) -> FileRefusal:
+        """Return a refusal that points at this line, for the caller to raise."""
+        return FileRefusal(self.file, cause, row=self.row, column=field.name if field else None)
+
+
+def day_in(text: str, date_format: str) -> date | None:
+    """Return the date in the text, or None if it has another format or an implausible year."""
+    with suppress(ValueError):
+        day = datetime.strptime(text, date_format).date()
+        if day.year in YEARS:
+            return day
+    return None
