@@ -71,12 +71,16 @@ def is_in_force(account: Account, period_start: date) -> bool:
     return approved.filter(reaching(period_start)).exists()
 
 
-def preview(rerating: Rerating) -> list[Repriced]:
-    """Return each of the re-rating's periods, priced at the highest rate on the calls that are now on file."""
+def preview(rerating: Rerating, *, today: date = date.min) -> list[Repriced]:
+    """Return each of the re-rating's periods, priced at the highest rate on the calls that are now on file.
+
+    A period's age is measured to the next bill's date, or to `today` if that bill is overdue.
+    """
     account = rerating.account
     last_batch = latest_batch()
     facts = RatingFacts(account)
     next_bill_date = next_cycle(account, last_issued(account)).bill_date
+    issued_on = max(next_bill_date, today)
     repriced = []
     for period in _periods(rerating):
         usage = usage_between(account, period.start, period.end, through=last_batch)
@@ -87,7 +91,7 @@ def preview(rerating: Rerating) -> list[Repriced]:
                 period=period,
                 billed=total(line.amount for line in billed_usage(period)),
                 at_highest=total(line.amount for line in lines_at_highest),
-                is_too_old=is_too_old(account.tariff, period.bill_date, bill_date=next_bill_date),
+                is_too_old=is_too_old(account.tariff, period.bill_date, bill_date=issued_on),
             )
         )
     return repriced
@@ -98,7 +102,7 @@ def billable(repriced: list[Repriced]) -> Decimal:
     return total(period.at_highest - period.billed for period in repriced if not period.is_too_old)
 
 
-def approve(rerating: Rerating, *, amount: Decimal, by: Actor) -> None:
+def approve(rerating: Rerating, *, amount: Decimal, today: date = date.min, by: Actor) -> None:
     """Approve a proposed re-rating, so that the next bill carries it.
 
     `amount` is the total that the approver saw in the preview. It is refused if the total is no longer that.
@@ -109,7 +113,7 @@ def approve(rerating: Rerating, *, amount: Decimal, by: Actor) -> None:
         rerating.refresh_from_db()
         if rerating.status != Rerating.Status.PROPOSED:
             raise Refusal(f"It was already {rerating.status}.")
-        if billable(preview(rerating)) != amount:
+        if billable(preview(rerating, today=today)) != amount:
             raise Refusal("The amount has changed since the preview. Look at it again.")
         rerating.amount = amount
         _settle(rerating, Rerating.Status.APPROVED, by)

@@ -35,6 +35,14 @@ def start_successor(
     return successor
 
 
+def is_carried_on(service: Service) -> bool:
+    """Return whether the service has a successor that kept its term, and so owes what is left of its minimum."""
+    began = service.in_service_since or service.start
+    later = Service.objects.filter(in_service_since=began, start__gt=service.last_day)
+    stems = (code.rpartition("-")[0] for code in later.values_list("code", flat=True))
+    return service.code[:_LONGEST_STEM] in stems
+
+
 def _free_code(code: str) -> str:
     codes = (f"{code[:_LONGEST_STEM]}-{number}" for number in count(2))
     return next(each for each in codes if not Service.objects.filter(code=each).exists())

@@ -15,7 +15,7 @@ from billing.accounts.models import Account
 from billing.ledger.ageing import overdue
 from billing.ledger.allocation import Part
 from billing.ledger.receivables import standing_of
-from billing.notices.models import CollectionHold, Notice
+from billing.notices.models import NO_PROVISION, CollectionHold, Notice
 from billing.rating.lines import Kind, Line
 from billing.runs.bill_contents import compose
 from billing.runs.next_bill import last_issued, next_cycle
@@ -108,8 +108,11 @@ def unused_since(account: Account, day: date) -> date | None:
 def why_it_lapsed(notice: Notice, day: date) -> str:
     """Return why the notice's cause is gone on that day, or a blank while the cause stands.
 
-    Only nonpayment and lack of use go by themselves. Other causes stand until a person says otherwise.
+    Only nonpayment and lack of use go by themselves. Other causes stand until a person says otherwise, or until the
+    tariff's terms are corrected to leave them out.
     """
+    if notice.rule is NO_PROVISION:
+        return NO_PROVISION.reading
     if notice.cause == NoticeCause.NONPAYMENT and not Arrears(notice.account, day).owed_under(notice):
         return "The amount has been paid or disputed, or is not overdue."
     if notice.cause == NoticeCause.LACK_OF_USE and not unused_since(notice.account, day):

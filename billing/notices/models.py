@@ -14,6 +14,9 @@ from common.money import ZERO
 from tariffs.terms import receivables
 from tariffs.vocabulary import NoticeCause
 
+# The terms for a notice whose cause was taken out of the tariff after it was drafted.
+NO_PROVISION = receivables.Notice(days=0, reading="The tariff no longer has this cause.")
+
 
 class Notice(models.Model):
     """A formal warning to a customer that its service may be stopped, for one of the causes that its tariff lists.
@@ -66,7 +69,7 @@ class Notice(models.Model):
     @property
     def rule(self) -> receivables.Notice:
         """The tariff's terms for a notice of this cause, as they stood on the day it was drafted."""
-        return self.account.tariff.terms_on(self.drafted).notices[NoticeCause(self.cause)]
+        return self.account.tariff.terms_on(self.drafted).notices.get(NoticeCause(self.cause), NO_PROVISION)
 
     @property
     def is_live(self) -> bool:

@@ -228,7 +228,12 @@ class OrderPage(ReadOnlyPage):
 class LiabilityForm(StepForm):
     service = forms.ModelChoiceField(Service.objects.all())
     received = DayField(label="Notice received")
-    prime = AmountField(required=False, max_value=100, label="Prime rate, percent a year")
+    prime = AmountField(
+        required=False,
+        max_value=100,
+        label="Prime rate, percent a year",
+        help_text="Where the term is discounted. The tariff may say which day's rate to use.",
+    )
     one_time = AmountField(initial=0, label="Set-up charges never billed")
     third_party = AmountField(initial=0, label="Charges that we paid to others")
 

@@ -32,6 +32,7 @@ class Part(NamedTuple):
 
     description: str
     amount: Decimal
+    through: date = date.min  # The last day that it pays for, if it is for time and not for costs.
 
 
 def quote(
@@ -76,6 +77,7 @@ def quote(
 def store_quote(service: Service, parts: list[Part], *, cause: str, received: date, last_day: date) -> Cancellation:
     """Return the quote that has these parts, and store it if it is new."""
     working = [[part.description, f"{part.amount:.2f}"] for part in parts]
+    paid_through = max([last_day, *(part.through for part in parts)])
     with locked(service.account):
         cancellation, _ = service.cancellations.get_or_create(
             cause=cause,
@@ -83,7 +85,7 @@ def store_quote(service: Service, parts: list[Part], *, cause: str, received: da
             last_day=last_day,
             amount=total(part.amount for part in parts),
             taken_back=None,
-            defaults={"working": working},
+            defaults={"working": working, "paid_through": paid_through},
         )
         return cancellation
 
@@ -142,7 +144,7 @@ def _rest_of_term(
             raise Refusal("The rest of the term is discounted, so give the prime rate.", field="prime")
         discount = prime
     rest = RestOfTerm.after(last_day, term_end=term_end, monthly=service.monthly_on(last_day), discount=discount)
-    return Part(f"Rest of the term to {term_end}: {rest} ({rule.citation})", rest.amount)
+    return Part(f"Rest of the term to {term_end}: {rest} ({rule.citation})", rest.amount, through=term_end)
 
 
 def accept(cancellation: Cancellation, *, today: date, by: Actor) -> None:

@@ -11,6 +11,7 @@ from fractions import Fraction
 
 from django.db.models import Q
 
+from billing.accounts.cycles import cycle_from
 from billing.accounts.models import Account, Service
 from billing.orders import cancellations
 from billing.orders.cancellations import Part
@@ -60,6 +61,13 @@ class Ending:
         """Return the amount with no discount, if notice came only on the last day, or today if that is sooner."""
         return total(part.amount for part in self.parts(received=min(today, self.last_day), prime=ZERO))
 
+    def is_too_old(self, today: date) -> bool:
+        """Return whether the bill that should have carried its charge is past the back-billing limit."""
+        account = self.service.account
+        if not is_too_old(account.tariff, self.last_day, bill_date=today):  # This much needs no query.
+            return False
+        return is_too_old(account.tariff, cycle_from(account, self.last_day).bill_date, bill_date=today)
+
     def _end_of_notice(self, received: date) -> date:
         """Return the day to which the service would have run on proper notice. A transfer needs none."""
         rule = self.service.account.tariff.terms_on(received).cancellation
@@ -72,7 +80,8 @@ class Ending:
         days = (end_of_notice - self.last_day).days
         days_in_month = self.service.account.tariff.terms_on(self.last_day).recurring.days_in_month
         amount = round_half_up(Fraction(monthly) * days / days_in_month)
-        return Part(f"Notice to {end_of_notice}: {days} of {days_in_month} days at {dollars(monthly)}", amount)
+        description = f"Notice to {end_of_notice}: {days} of {days_in_month} days at {dollars(monthly)}"
+        return Part(description, amount, through=end_of_notice)
 
 
 def ending_of(service: Service) -> Ending | None:
@@ -96,10 +105,10 @@ def waiting(today: date) -> list[Ending]:
     endings = []
     for service in services.prefetch_related("account__tariff__revisions", "cancellations", "transfers", "outages"):
         ending = ending_of(service)
-        if ending is None or is_too_old(service.account.tariff, ending.last_day, bill_date=today):
+        if ending is None:
             continue
         is_decided = any(each.is_in_force and ending.is_decided_by(each) for each in service.cancellations.all())
-        if not is_decided and ending.at_most(today):
+        if not is_decided and not ending.is_too_old(today) and ending.at_most(today):
             endings.append(ending)
     return endings
 

@@ -136,6 +136,7 @@ class Cancellation(models.Model):
     waiver = models.TextField(blank=True)  # Why a manager charged nothing.
     decided_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+")
     taken_back = models.DateField(null=True)
+    paid_through = models.DateField(null=True)  # The last day that its amount pays for. None is the end of the term.
 
     class Meta:
         ordering = ["-id"]

@@ -41,7 +41,7 @@ class Rental:
     end: date = date.max
     price_changes: tuple[PriceChange, ...] = ()  # Oldest first.
     in_service_since: date | None = None  # If it was served, and billed elsewhere, before its start.
-    liable_through: date | None = None  # The last day that a termination liability has been charged for.
+    liable_through: date | None = None  # The last day that a liability, short notice or a successor pays for.
 
     def monthly_on(self, day: date) -> Decimal:
         return next((change.monthly for change in reversed(self.price_changes) if change.day <= day), self.monthly)

@@ -19,7 +19,7 @@ from common.calendars import DAY, quarter_start
 from common.money import round_half_up
 from tariffs.vocabulary import Direction, FactorKind, Traffic
 
-_SUBJECTS_OF_A_SERVICE = ("service", "minimum")  # The second part of such a line's key is the service's code.
+_SUBJECTS_OF_A_SERVICE = ("service", "price", "minimum")  # The second part of such a line's key is its code.
 
 
 class _Piu(NamedTuple):

@@ -13,6 +13,7 @@ from billing.rating import outages
 from billing.rating.lines import Kind, Line, line_key
 from billing.rating.monthly_charges import Period, PriceChange, Rental, recurring_lines
 from billing.rating.usage_lines import MissingRates
+from billing.runs.minimums import covered_through
 from billing.runs.service_outages import assessed_outages
 from common.money import round_half_up
 from tariffs.rates import Price
@@ -38,14 +39,14 @@ def service_lines(account: Account, cycles: Sequence[Cycle]) -> Iterator[Line]:
         Period(cycle.start, cycle.end, is_whole_month(cycle, bill_day_of(account, cycle)))
         for cycle in (*cycles, cycle_after(account, cycles[-1]))
     ]
-    liable = _charged_for_their_terms(account, services)
+    covered = covered_through(account, services, terms.recurring)
     for service in services:
-        rental = _rental(service, is_liable=service.pk in liable)
+        rental = _rental(service, liable_through=covered.get(service.pk))
         yield from recurring_lines(rental, periods, terms.recurring)
         yield from outages.outage_lines(rental, assessed_outages(service, cycles[-1].end, cycles), periods, terms)
 
 
-def _rental(service: Service, *, is_liable: bool) -> Rental:
+def _rental(service: Service, *, liable_through: date | None) -> Rental:
     first, *later = service.timeline.spans
     return Rental(
         code=service.code,
@@ -55,23 +56,8 @@ def _rental(service: Service, *, is_liable: bool) -> Rental:
         end=service.last_day,
         price_changes=tuple(PriceChange(span.first_day, span.values["monthly"]) for span in later),
         in_service_since=service.in_service_since,
-        liable_through=service.term_end if is_liable else None,
+        liable_through=liable_through,
     )
-
-
-def _charged_for_their_terms(account: Account, services: Sequence[Service]) -> set[int]:
-    """Return the ids of the services that ended early, and have a charge standing for the rest of their term.
-
-    A cancellation links to its charge. A discontinuance ends its charge's reference with the service's id.
-    """
-    ended_early = {service.pk for service in services if service.term_end and service.last_day < service.term_end}
-    if not ended_early:
-        return set()
-    standing = account.charges.filter(is_cancelled=False).exclude(rate=0)
-    cancelled = account.services.filter(cancellations__charge__in=standing).values_list("pk", flat=True)
-    references = standing.filter(element="rest_of_term", reference__startswith="TERM-").values_list("reference")
-    endings = {reference.rpartition("-")[2] for (reference,) in references}
-    return set(cancelled) | {pk for pk in ended_early if str(pk) in endings}
 
 
 def one_time_lines(account: Account, cycles: Sequence[Cycle], payments: Sequence[Payment]) -> Iterator[Line]:

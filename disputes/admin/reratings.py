@@ -37,7 +37,7 @@ class EndForm(StepForm):
 def _preview(rerating: Rerating) -> Block:
     """Return a table of what the re-rating would bill for each period, or a note of why it cannot be worked out."""
     try:
-        repriced = altered_signaling.preview(rerating)
+        repriced = altered_signaling.preview(rerating, today=clock.today())
     except Refusal as refusal:
         return Note(str(refusal), "error")
     rows = []
@@ -85,7 +85,7 @@ class ReratingPage(ReadOnlyPage):
         primary=True,
     )
     def approve(self, request: StaffRequest, rerating: Rerating, amount: Decimal) -> str:
-        altered_signaling.approve(rerating, amount=amount, by=request.user)
+        altered_signaling.approve(rerating, amount=amount, today=clock.today(), by=request.user)
         return "The next bill carries it."
 
     @step(

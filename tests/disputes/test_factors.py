@@ -85,6 +85,8 @@ def test_altered_signalling_is_previewed_approved_billed_and_can_be_taken_back(c
     )
     # 1,000 minutes at the originating 0.02 instead of 0.0007.
     assert altered_signaling.billable(altered_signaling.preview(rerating)) == Decimal("19.30")
+    # If no bill is run for two years, the period is too old by the time that one is.
+    assert altered_signaling.billable(altered_signaling.preview(rerating, today=D("2028-02-02"))) == 0
     with pytest.raises(NotAllowed):
         altered_signaling.approve(rerating, amount=Decimal("19.30"), by=clerk)
     with pytest.raises(Refusal, match="changed since the preview"):

@@ -95,3 +95,9 @@ def test_a_tariff_with_no_liability_has_nothing_to_decide(company):
     rent(company)
     close(company, TODAY)
     assert waiting() == []
+
+
+def test_an_ending_waits_for_as_long_as_its_bill_could_be_corrected(zayo):
+    rent(zayo)
+    close(zayo, "2026-03-10")  # The bill of April 1 would have carried the charge.
+    assert [len(early_endings.waiting(D(day))) for day in ("2028-04-01", "2028-04-02")] == [1, 0]

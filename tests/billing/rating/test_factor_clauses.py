@@ -159,3 +159,13 @@ def test_a_services_own_facility_piu_beats_the_accounts(crc):
         crc.factor("piu_facility", 70, service="S2", account="A2")
     with refused("only a facility PIU"):
         crc.factor("piu", 70, service="S2")
+
+
+def test_a_new_price_is_divided_like_the_rest_of_its_service(crc):
+    rent(crc, "S", "2026-02-01")
+    crc.factor("piu_facility", 10)
+    crc.factor("piu_facility", 70, service="S")
+    crc.load(services={"service": "S", "monthly": 160, "effective": "2026-02-14"})
+    crc.bill("2026-02-01")
+    # $60 more for 15 days is $30.
+    assert crc.sums("amount", "jurisdiction", element="price_change") == {"interstate": "21", "intrastate": "9"}
