@@ -75,7 +75,7 @@ class InquiryPage(ReadOnlyPage):
         yield Facts("", facts)
 
 
-class CreditField(forms.ModelChoiceField):  # type: ignore[type-arg]
+class CreditField(forms.ModelChoiceField):
     def label_from_instance(self, adjustment: Any) -> str:
         return f"{adjustment} on {adjustment.invoice}, approved {adjustment.decided}"
 

@@ -27,7 +27,8 @@ from tariffs import offers
 from tariffs.tariff_files import shipped_terms
 day = date(2030, 1, 1)
 def behind():
-    return sorted(code for code, terms in shipped_terms().items() if Tariff.objects.get(code=code).terms_on(day) != terms)
+    stored = {tariff.code: tariff.terms_on(day) for tariff in Tariff.objects.all()}
+    return sorted(code for code, terms in shipped_terms().items() if stored[code] != terms)
 print(*behind())
 for offer in TermsOffer.objects.all():
     offers.accept(offer, effective=day, today=day, by=None)

@@ -138,11 +138,14 @@ def test_zayo_measures_a_facility_once_its_first_quarter_is_over(zayo):
     assert interstate_dollars(zayo, "one_time") == {"2026-05-01": "33"}
 
 
-def test_onvoy_divides_a_charge_in_half_with_no_piu(company):
+def test_with_no_piu_onvoy_halves_a_service_and_leaves_a_one_time_charge_intrastate(company):
     company.open_account(tariff="onvoy-mt")
+    rent(company, "S1", "2026-01-01")
     company.charge(100, "2026-01-01")
     company.bill("2026-01-02")
-    assert interstate_dollars(company, "one_time") == {"2026-01-01": "50"}
+    # One day of the first period is $3.33, and the month ahead is $100.
+    assert interstate_dollars(company) == {"2026-01-01": "51.67"}
+    assert company.sums("amount", "jurisdiction", kind="one_time") == {"intrastate": "100"}
 
 
 def test_a_services_own_facility_piu_beats_the_accounts(crc):
