@@ -123,7 +123,7 @@ class PaymentFile(EventFile):
                     part.bill_date,
                     payment.method,
                     self.dehydrate_returned(payment),
-                    numbers.get((payment.account_id, part.bill_date)),
+                    numbers.get((payment.account_id, part.bill_date)) if part.bill_date else None,
                 ]
                 dataset.append([cell_text(value) for value in row])
         return dataset
