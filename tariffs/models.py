@@ -13,10 +13,11 @@ from simple_history.models import HistoricalRecords
 
 from common.db.fields import FixedPointField, MoneyField, choices
 from common.money import ZERO
+from tariffs.rate_checks import first_fault
 from tariffs.rates import MIRROR, Conditions, Price, check_figure
 from tariffs.terms import Terms
 from tariffs.terms.changes import Carried, carry_over
-from tariffs.vocabulary import Direction, Party, Routing, Switching, Traffic, Unit
+from tariffs.vocabulary import Direction, Jurisdiction, Party, Routing, Switching, Traffic, Unit
 
 # The columns that say which calls a rate applies to.
 CONDITIONS = tuple(field.name for field in fields(Conditions))
@@ -221,6 +222,12 @@ class BaseRate(models.Model):
     party = models.CharField(max_length=12, blank=True, choices=choices(Party))
     over_miles = models.PositiveIntegerField(null=True, blank=True)
     up_to_miles = models.PositiveIntegerField(null=True, blank=True)
+    term_months = models.PositiveIntegerField(
+        null=True,
+        blank=True,
+        validators=[MinValueValidator(1, "leave it blank for a rate that needs no term")],
+        help_text="For a monthly rate: the shortest term that earns it.",
+    )
     section = models.CharField(max_length=60, blank=True)
 
     class Meta:
@@ -266,23 +273,10 @@ class BaseRate(models.Model):
             self.rate = check_figure(self.rate)
         except ValueError as error:
             raise ValidationError({"rate": str(error)}) from None
-        self._check_mirror()
-        self._check_conditions()
+        fault = first_fault(self.as_price(tariff=""), is_interstate=self.tariff.is_interstate)
+        if fault:
+            raise ValidationError({fault.column: fault.cause})
         self._check_for_ties()
-
-    def _check_mirror(self) -> None:
-        if self.rate != MIRROR:
-            return
-        if self.tariff.is_interstate or self.unit == Unit.EACH or self.traffic == Traffic.LOCAL:
-            raise ValidationError({"rate": "only a state tariff's access minutes and queries can mirror interstate"})
-
-    def _check_conditions(self) -> None:
-        if self.over_miles is not None and self.up_to_miles is not None and self.over_miles >= self.up_to_miles:
-            raise ValidationError({"up_to_miles": "must be more than over_miles"})
-        if self.unit == Unit.CALL and self.traffic != Traffic.LOCAL:
-            raise ValidationError({"traffic": "a rate per call is for local calls, so traffic must be local"})
-        if self.unit == Unit.EACH and self.conditions.count:
-            raise ValidationError({"unit": "a one-time charge takes no conditions"})
 
     def _check_for_ties(self) -> None:
         price = self.as_price(tariff="")  # Its rivals are all in the same tariff, so the code does not matter.
@@ -305,6 +299,12 @@ class Tax(models.Model):
     tariff = models.ForeignKey(Tariff, models.PROTECT, related_name="taxes", limit_choices_to=~models.Q(state=""))
     percent = FixedPointField(validators=[MinValueValidator(0), MaxValueValidator(100)], help_text="0 ends the tax.")
     effective = models.DateField()
+    jurisdiction = models.CharField(
+        max_length=10,
+        blank=True,
+        choices=choices([Jurisdiction.INTERSTATE, Jurisdiction.INTRASTATE]),
+        help_text="Blank: both. Intrastate includes VoIP and local minutes.",
+    )
     history = HistoricalRecords()
 
     class Meta:

@@ -18,7 +18,7 @@ def in_force(rates: Iterable[Rate], day: date) -> list[Rate]:
     """Return the rates that have taken effect by the day and have not been revised, in the order they were entered."""
     started = [rate for rate in rates if rate.first_day <= day]
     started.sort(key=lambda rate: rate.first_day)
-    latest = {(rate.element, rate.conditions): rate for rate in started}
+    latest = {(rate.element, rate.conditions, rate.unit == Unit.EACH): rate for rate in started}
     return sorted(latest.values(), key=lambda rate: rate.pk)
 
 

@@ -1,16 +1,16 @@
 """What a rate applies to, and which of several applies. It needs no Django.
 
 A rate prices one element, which is a named charge such as switching or transport. It has `Conditions`, and it applies
-to the calls whose `Circumstances` match them.
+to the calls or circuits whose `Circumstances` match them.
 """
 
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 from datetime import date
 from decimal import Decimal
 
-from tariffs.vocabulary import Traffic, Unit
+from tariffs.vocabulary import MONTHLY_UNITS, Traffic, Unit
 
 # The word that a state tariff gives in place of a figure, to charge whatever the interstate tariff does.
 MIRROR = "interstate"
@@ -41,15 +41,16 @@ class Circumstances:
     territory: str = ""  # The area that the office is in, as the tariff names it.
     party: str = ""
     miles: int = 0
+    term_months: int = 0  # The term that a circuit was ordered for.
 
 
-# The conditions that are met by an equal word. Miles are met by a band instead.
-WORD_CONDITIONS = tuple(field.name for field in fields(Circumstances) if field.name != "miles")
+# The conditions that are met by an equal word. Miles are met by a band instead, and a term by one as long.
+WORD_CONDITIONS = tuple(each.name for each in fields(Circumstances) if each.type is str)
 
 
 @dataclass(frozen=True)
 class Conditions:
-    """What must be true of a call for a rate to apply to it.
+    """What must be true of a call or a circuit for a rate to apply to it.
 
     A blank matches anything, except that a blank traffic never matches local calls.
     """
@@ -62,13 +63,15 @@ class Conditions:
     party: str = ""
     over_miles: int | None = None  # With the next, a band: over_miles < miles <= up_to_miles.
     up_to_miles: int | None = None
+    # The shortest term that earns the rate. Bills store a digest of their usage rates' `repr`, so it stays out of that.
+    term_months: int | None = field(default=None, repr=False)
 
     @property
     def count(self) -> int:
         """How many conditions are stated. Each end of a band is one."""
         words = [name for name in WORD_CONDITIONS if getattr(self, name)]
-        band_ends = [miles for miles in (self.over_miles, self.up_to_miles) if miles is not None]
-        return len(words) + len(band_ends)
+        limits = [limit for limit in (self.over_miles, self.up_to_miles, self.term_months) if limit is not None]
+        return len(words) + len(limits)
 
     @property
     def fewest_miles(self) -> int:
@@ -87,6 +90,8 @@ class Conditions:
             required = getattr(self, name)
             if required and required != getattr(facts, name):
                 return False
+        if facts.term_months < (self.term_months or 0):
+            return False
         if facts.miles < self.fewest_miles:
             return False
         return self.up_to_miles is None or facts.miles <= self.up_to_miles
@@ -98,7 +103,9 @@ class Conditions:
         that is long enough for both.
         """
         words = {name: getattr(self, name) or getattr(other, name) for name in WORD_CONDITIONS}
-        likeliest_call = Circumstances(**words, miles=max(self.fewest_miles, other.fewest_miles))
+        miles = max(self.fewest_miles, other.fewest_miles)
+        term_months = max(self.term_months or 0, other.term_months or 0)
+        likeliest_call = Circumstances(**words, miles=miles, term_months=term_months)
         return self.match(likeliest_call) and other.match(likeliest_call)
 
     def __str__(self) -> str:
@@ -107,6 +114,8 @@ class Conditions:
             words.append(f"over {self.over_miles} miles")
         if self.up_to_miles is not None:
             words.append(f"up to {self.up_to_miles} miles")
+        if self.term_months is not None:
+            words.append(f"a term of {self.term_months} months or more")
         return ", ".join(word for word in words if word)
 
 
@@ -140,9 +149,15 @@ class Price:
     def ties_with(self, other: "Price") -> bool:
         """Return whether both could price one call, with nothing to decide between them.
 
-        With the same conditions, the later rate is a revision of the earlier. Otherwise one must have more conditions.
+        With the same conditions, the later rate is a revision of the earlier. Otherwise one must have a longer term
+        or more conditions. A monthly rate and a one-time rate may share an element, as a circuit and its installation.
         """
         if self.tariff != other.tariff or self.element != other.element or self.is_contract != other.is_contract:
+            return False
+        units = {self.unit, other.unit}
+        if Unit.EACH in units and not units.isdisjoint(MONTHLY_UNITS):
+            return False
+        if self.conditions.term_months != other.conditions.term_months:
             return False
         if self.conditions == other.conditions:
             return self.effective == other.effective
@@ -152,8 +167,25 @@ class Price:
 def winning_prices(prices: Iterable[Price], facts: Circumstances, day: date) -> dict[str, Price]:
     """Return, by element, the price that applies in these circumstances on this day.
 
-    A contract beats the tariff. After that, more conditions beat fewer, and then a later date beats an earlier one.
+    A contract beats the tariff. After that, a longer term beats a shorter, more conditions beat fewer, and then a
+    later date beats an earlier one.
     """
     matching = [price for price in prices if price.effective <= day and price.conditions.match(facts)]
-    matching.sort(key=lambda price: (price.is_contract, price.conditions.count, price.effective))
+    matching.sort(key=_strength)
     return {price.element: price for price in matching}  # The strongest comes last, and replaces the others.
+
+
+def _strength(price: Price) -> tuple[bool, int, int, date]:
+    return price.is_contract, price.conditions.term_months or 0, price.conditions.count, price.effective
+
+
+def circuit_price(
+    prices: Iterable[Price], *, element: str, day: date, territory: str = "", miles: int = 0, term_months: int = 0
+) -> Price | None:
+    """Return the monthly rate of one element of a circuit on a day, or None if it has none.
+
+    `prices` are those of one tariff, with any that the account's contract has under it. Other units are passed over.
+    """
+    monthly = [price for price in prices if price.element == element and price.unit in MONTHLY_UNITS]
+    facts = Circumstances(territory=territory, miles=miles, term_months=term_months)
+    return winning_prices(monthly, facts, day).get(element)

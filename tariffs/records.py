@@ -8,6 +8,7 @@ from tariffs.models import CONDITIONS, RATE_KEY, Carrier, Rate, Tax
 from tariffs.rates import check_figure
 
 _TARIFF_RATE_COLUMNS = ("tariff", "element", "unit", "rate", "effective", *CONDITIONS, "section")
+_LAST_EXPORTED = "term_months"  # Programs read the columns that were released before it by their places.
 
 
 class CarrierFile(RecordFile):
@@ -28,6 +29,10 @@ class BaseRateFile(RecordFile):
     read_rate = staticmethod(check_figure)
     read_territory = staticmethod(str.lower)
     read_element = staticmethod(str.lower)
+
+    def __init__(self, **kwargs: Any) -> None:
+        super().__init__(**kwargs)
+        self.fields[_LAST_EXPORTED] = self.fields.pop(_LAST_EXPORTED)
 
 
 class RateFile(BaseRateFile):
@@ -52,7 +57,7 @@ class RateFile(BaseRateFile):
 
 class TaxFile(RecordFile):
     name = "taxes"
-    columns = ("name", "tariff", "percent", "effective")
+    columns = ("name", "tariff", "percent", "effective", "jurisdiction")
     key = ("name", "tariff", "effective")
 
     class Meta:

@@ -58,6 +58,7 @@ class FiledRate(Strict):
     over_miles: int | None = None
     up_to_miles: int | None = None
     section: str = ""
+    term_months: int | None = None
 
 
 class Revision(Strict):
@@ -82,8 +83,8 @@ class Filing(Strict):
 
     @model_validator(mode="after")
     def _is_whole(self) -> Self:
-        if self.state and not (self.carrier and self.terms):
-            raise ValueError("a state tariff needs [carrier] and [terms]")
+        if self.state and not self.carrier:
+            raise ValueError("a state tariff needs [carrier]")
         if not self.state and (self.terms or self.revisions):
             raise ValueError("a tariff with terms needs a state; an interstate tariff has only rates")
         revision_dates = {revision.effective for revision in self.revisions}
@@ -130,7 +131,7 @@ def load_tariff(name: str, content: bytes, *, by: Actor = None) -> str:
     require(by, "tariffs.add_tariff", "load tariffs")
     filing = _read_filing(name, content)
     tariff = _store_tariff(filing, file_name=name)
-    if filing.terms:
+    if filing.state:
         restate(tariff, _terms_by_day(filing, file_name=name))
     rate_ids = _store_rates(filing, tariff, file_name=name)
 
@@ -173,14 +174,16 @@ def _store_carrier(filed: FiledCarrier, *, tariff_code: str, file_name: str) -> 
 
 def _terms_by_day(filing: Filing, *, file_name: str) -> dict[date, Terms]:
     """Return the whole terms as they stand at the start, which is `date.min`, and again after each revision."""
-    changes_by_day: dict[date | None, Tree | None] = {None: filing.terms}
+    if not filing.state:
+        return {}
+    changes_by_day: dict[date | None, Tree] = {None: filing.terms or {}}
     for revision in sorted(filing.revisions, key=lambda revision: revision.effective):
         changes_by_day[revision.effective] = revision.terms
 
     by_day = {}
     terms_so_far: Tree = {}
     for effective, changes in changes_by_day.items():
-        if not changes:
+        if effective and not changes:
             continue
         terms_so_far = _merged(base=terms_so_far, changes=changes)
         where = f"revision of {effective}: terms" if effective else "terms"

@@ -51,6 +51,7 @@ class Carries(Word):
     ACCESS = "access"
     LOCAL = "local"
     WIRELESS = "wireless"
+    MIXED = "mixed"  # Long-distance and local calls together, which a PLU tells apart.
 
 
 class Jurisdiction(Word):
@@ -77,6 +78,7 @@ class FactorKind(Word):
     PVU_A = "pvu_a", "PVU-A"  # For the customer's end of the calls.
     PVU_B = "pvu_b", "PVU-B"  # For the carrier's own end. It covers every account under a tariff.
     INTRAMTA = "intramta", "IntraMTA share"
+    PLU = "plu", "PLU"  # Percent local use: of the intrastate minutes that terminate on a mixed trunk group.
 
     @property
     def is_piu(self) -> bool:
@@ -96,10 +98,15 @@ class Unit(Word):
     QUERY_POTS = "query_pots", "POTS query"  # One that translates the number into an ordinary one.
     QUERY_HANDLING = "query_handling", "Call handling query"
     EACH = "each"  # A one-time charge.
+    HUNDRED_MINUTES = "hundred_minutes", "100 minutes"
+    MONTH = "month"  # One of a circuit's elements, for a month.
+    MONTH_MILE = "month_mile", "Mile a month"  # The same, times the circuit's miles, times our share of them.
 
 
-MINUTE_UNITS = (Unit.MINUTE, Unit.MINUTE_MILE, Unit.MINUTE_TERMINATION)
+MINUTE_UNITS = (Unit.MINUTE, Unit.MINUTE_MILE, Unit.MINUTE_TERMINATION, Unit.HUNDRED_MINUTES)
 QUERY_UNITS = (Unit.QUERY, Unit.QUERY_BASIC, Unit.QUERY_VERTICAL, Unit.QUERY_POTS, Unit.QUERY_HANDLING)
+USAGE_UNITS = (*MINUTE_UNITS, Unit.CALL, *QUERY_UNITS)
+MONTHLY_UNITS = (Unit.MONTH, Unit.MONTH_MILE)
 
 
 class OutageCause(Word):

@@ -187,6 +187,8 @@ def multiplier(unit: str, route: Group | Line) -> Fraction:
         return (route.miles or 0) * share(route.billing_percent or 0)
     if unit == Unit.MINUTE_TERMINATION:
         return Fraction(route.terminations or 0)
+    if unit == Unit.HUNDRED_MINUTES:
+        return Fraction(1, 100)
     return Fraction(1)
 
 

@@ -18,7 +18,7 @@ from common.errors import Refusal
 from tariffs.models import Rate
 from tariffs.rates import Price
 from tariffs.terms.usage import Start
-from tariffs.vocabulary import Direction, FactorKind, Traffic, Unit
+from tariffs.vocabulary import USAGE_UNITS, Direction, FactorKind, Traffic
 
 
 def latest_batch() -> int:
@@ -46,7 +46,7 @@ class RatingFacts:
         self.prices = [
             rate.as_price(rate.tariff.code)
             for rates in (Rate.objects, account.contract_rates)
-            for rate in rates.filter(tariffs).exclude(unit=Unit.EACH).select_related("tariff").order_by("pk")
+            for rate in rates.filter(tariffs, unit__in=USAGE_UNITS).select_related("tariff").order_by("pk")
         ]
         own_or_carriers = Factor.objects.filter(Q(account=account) | Q(tariff=account.tariff_id), service=None)
         factors = list(own_or_carriers.select_related("trunk_group").order_by("received", "pk"))

@@ -28,7 +28,7 @@ from datetime import date
 
 from common.calendars import DAY
 from tariffs.terms import bills, receivables
-from tariffs.terms.base import Strict, Term
+from tariffs.terms.base import LEFT_OUT, Strict, Term
 from tariffs.terms.usage import FactorTerms, UsageTerms
 from tariffs.vocabulary import NoticeCause
 
@@ -36,18 +36,18 @@ from tariffs.vocabulary import NoticeCause
 class Terms(Strict):
     """All the terms of a state tariff at one time. A term that is None has no provision in the tariff."""
 
-    calendar: bills.Calendar
-    cut_off: bills.CutOff
-    due_date: bills.DueDate
-    late_sending: bills.LateSending
+    calendar: bills.Calendar = bills.Calendar(reading=LEFT_OUT)
+    cut_off: bills.CutOff = bills.CutOff(reading=LEFT_OUT)
+    due_date: bills.DueDate = bills.DueDate(reading=LEFT_OUT)
+    late_sending: bills.LateSending = bills.LateSending(reading=LEFT_OUT)
     due_date_extension: bills.DueDateExtension | None = None
-    back_billing: bills.BackBilling
-    usage: UsageTerms
-    factors: FactorTerms
+    back_billing: bills.BackBilling = bills.BackBilling(reading=LEFT_OUT)
+    usage: UsageTerms = UsageTerms()
+    factors: FactorTerms = FactorTerms()
     lost_usage: Term | None = None  # It allows an estimate for days whose call records were lost.
     meet_point_notice: receivables.MeetPointNotice | None = None
-    recurring: receivables.Recurring
-    apportioning: receivables.Apportioning
+    recurring: receivables.Recurring = receivables.Recurring(reading=LEFT_OUT)
+    apportioning: receivables.Apportioning = receivables.Apportioning(reading=LEFT_OUT)
     taxes: Term | None = None  # It only gives tax lines their section. The taxes themselves are `Tax` rows.
     outage: receivables.OutageCredit | None = None
     surrender: receivables.Surrender | None = None
@@ -56,11 +56,12 @@ class Terms(Strict):
     overpayment_interest: receivables.OverpaymentInterest | None = None
     deposit: receivables.Deposit | None = None
     advance: receivables.Advance | None = None
-    disputes: receivables.Disputes
+    disputes: receivables.Disputes = receivables.Disputes(reading=LEFT_OUT)
     notices: dict[NoticeCause, receivables.Notice] = {}  # A cause that is left out is no ground for a notice.
     cancellation: receivables.Cancellation | None = None
     transfer: receivables.Transfer | None = None
     orders: receivables.Orders | None = None
+    special_access: receivables.SpecialAccess = receivables.SpecialAccess(reading=LEFT_OUT)
 
     def due(self, *, bill_date: date, next_bill_date: date, sent: date) -> date:
         """Return a bill's due date, allowing for late sending, and for weekends and holidays if the tariff does."""

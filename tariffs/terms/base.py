@@ -9,6 +9,8 @@ Percent = Annotated[Decimal, Field(ge=0, le=100)]
 WholePercent = Annotated[int, Field(ge=0, le=100)]
 Count = Annotated[int, Field(ge=0, le=3660)]  # Of days, months, hours or times. The limit is ten years of days.
 DayOfMonth = Annotated[int, Field(ge=1, le=31)]
+# What a term has for its reading if the file left it out. It is stored, so it cannot change.
+LEFT_OUT = "default"
 
 
 class Strict(BaseModel):
@@ -28,6 +30,11 @@ class Term(Strict):
         if not (self.section or self.reading):
             raise ValueError("give the term's section, or a reading where the tariff is silent")
         return self
+
+    @property
+    def is_default(self) -> bool:
+        """Whether the tariff's file leaves the term out."""
+        return not self.section and self.reading == LEFT_OUT
 
     @property
     def citation(self) -> str:

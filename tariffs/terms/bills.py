@@ -2,9 +2,9 @@
 
 from calendar import MONDAY, SUNDAY
 from datetime import date
-from typing import Literal
+from typing import Literal, Self
 
-from pydantic import field_validator
+from pydantic import field_validator, model_validator
 
 from common.calendars import DAY, HOLIDAY_NAMES, BusinessDays
 from tariffs.terms.base import Count, Term
@@ -31,7 +31,7 @@ class Calendar(Term):
 class CutOff(Term):
     """The last day that a bill takes in: the day before its date, or that date itself."""
 
-    day: Literal["day_before", "bill_date"]
+    day: Literal["day_before", "bill_date"] = "day_before"
 
     def of(self, bill_date: date) -> date:
         """Return the cut-off of the bill with this date."""
@@ -41,15 +41,26 @@ class CutOff(Term):
 class DueDate(Term):
     """When a bill must be paid. `Terms.due` works out the day."""
 
-    days: Count  # After the bill's date.
+    days: Count = 30  # After the bill's date.
     by_next_bill_date: bool = False  # It is due on the next bill's date, if that comes sooner.
     moves_off_holidays: bool = False  # A due date on a weekend or a holiday moves to a business day.
+    moves: Literal["forward", "back"] | None = None  # The same, but always in this one direction.
+
+    @model_validator(mode="after")
+    def _moves_one_way(self) -> Self:
+        if self.moves and self.moves_off_holidays:
+            raise ValueError("give moves or moves_off_holidays, but not both")
+        return self
 
     def moved(self, day: date, calendar: BusinessDays) -> date:
         """Return the business day that a due date moves to, or the same day if it does not move.
 
-        A Sunday or a Monday holiday goes forward. A Saturday or any other holiday goes back.
+        With `moves_off_holidays`, a Sunday or a Monday holiday goes forward. A Saturday or any other holiday goes back.
         """
+        if self.moves == "forward":
+            return calendar.on_or_after(day)
+        if self.moves == "back":
+            return calendar.on_or_before(day)
         if not self.moves_off_holidays:
             return day
         if day.weekday() in (SUNDAY, MONDAY):
@@ -60,8 +71,8 @@ class DueDate(Term):
 class LateSending(Term):
     """The time that a customer still has to pay a bill that was sent late."""
 
-    after_days: Count  # A bill is late if it is sent more than this many days after its date.
-    due_days: Count  # It is then due no sooner than this many days after it is sent.
+    after_days: Count = 10  # A bill is late if it is sent more than this many days after its date.
+    due_days: Count = 20  # It is then due no sooner than this many days after it is sent.
 
 
 class DueDateExtension(Term):
@@ -73,4 +84,4 @@ class DueDateExtension(Term):
 class BackBilling(Term):
     """How late an undercharge may still be billed. An overcharge is always credited."""
 
-    months: Count  # From the date of the bill that should have carried the charge.
+    months: Count = 24  # From the date of the bill that should have carried the charge.

@@ -1,13 +1,16 @@
 """The terms for charges other than usage, and for what follows a bill: late charges, deposits, disputes and notices."""
 
-from typing import Annotated, Literal
+from decimal import Decimal
+from typing import Annotated, Literal, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from tariffs.terms.base import Count, Percent, Term, WholePercent
 from tariffs.vocabulary import OutageCause
 
 Positive = Annotated[int, Field(gt=0)]
+# A share of a debt for one day. The limit, about 44% a year, catches a percent that is typed in its place.
+DailyFactor = Annotated[Decimal, Field(gt=0, le=Decimal("0.001"), decimal_places=10)]
 # What a cap averages: whole bills, their usage and monthly charges, or their usage alone.
 MonthOf = Literal["bills", "service", "usage"]
 
@@ -33,6 +36,19 @@ class Apportioning(Term):
     default: WholePercent = 0  # The PIU if none of them is on file.
     # Once the quarter in which a service began is over, the PIU measured on the last whole quarter's calls comes first.
     measured_after_first_quarter: bool = False
+
+
+class SpecialAccess(Term):
+    """Which tariff prices a special access circuit, which is never split between the two (47 CFR 36.154)."""
+
+    interstate_over_percent: Percent = Decimal(10)  # With more interstate traffic than this, all of it is interstate.
+    or_equal: bool = False  # So is a circuit with exactly that much.
+
+    def is_interstate(self, interstate_percent: Decimal | int) -> bool:
+        """Return whether a circuit with this percent of interstate traffic takes the interstate tariff's prices."""
+        if self.or_equal:
+            return interstate_percent >= self.interstate_over_percent
+        return interstate_percent > self.interstate_over_percent
 
 
 class OutageCredit(Term):
@@ -64,13 +80,25 @@ class OutageCancellation(Term):
 
 
 class LateCharge(Term):
-    """The charge on a bill that is paid late. A mark is a day on which its unpaid principal bears the charge."""
+    """The charge on a bill that is paid late: a percent at each mark, or a factor that compounds daily.
 
-    percent: Percent  # At each mark.
+    A mark is a day on which the bill's unpaid principal bears the percent.
+    """
+
+    percent: Percent = Decimal(0)  # At each mark.
     # "monthly_from_due_date" marks the due date, and the same day of each later month.
     # "later_bill_dates" marks each later bill's date that is on or after the due date.
-    marks: Literal["monthly_from_due_date", "later_bill_dates"]
+    marks: Literal["monthly_from_due_date", "later_bill_dates"] = "monthly_from_due_date"
     least_days_apart: Count = 0  # A mark that comes sooner than this after a bill's last one is passed over.
+    daily_factor: DailyFactor | None = None  # Each dollar bears (1 + factor) ** days - 1, from its due date until paid.
+
+    @model_validator(mode="after")
+    def _has_one_method(self) -> Self:
+        if self.daily_factor and self.percent:
+            raise ValueError("give percent or daily_factor, but not both. A revision ends a percent with percent = 0")
+        if not self.daily_factor and "percent" not in self.model_fields_set:
+            raise ValueError("give percent or daily_factor")
+        return self
 
 
 class OverpaymentInterest(Term):

@@ -9,10 +9,13 @@ which is the share of intrastate minutes that takes interstate rates.
 
 from dataclasses import dataclass
 from datetime import date
+from decimal import Decimal
 from typing import Literal
 
+from pydantic import ValidationInfo, field_validator
+
 from common.calendars import DAY, BusinessDays, add_months, quarter_start
-from tariffs.terms.base import Count, DayOfMonth, Percent, Strict, Term, WholePercent
+from tariffs.terms.base import LEFT_OUT, Count, DayOfMonth, Percent, Strict, Term, WholePercent
 from tariffs.vocabulary import Direction
 
 # Where a PIU can come from: a kind of factor on file, or the period's own determined originating toll calls, measured
@@ -24,8 +27,8 @@ _MONTHS_A_QUARTER = 3
 class PiuRule(Term):
     """Where the PIU for one kind of call comes from."""
 
-    sources: tuple[PiuSource, ...]  # The first that has a value wins.
-    default: WholePercent  # The PIU if none of them has one.
+    sources: tuple[PiuSource, ...] = ("piu",)  # The first that has a value wins.
+    default: WholePercent = 50  # The PIU if none of them has one.
 
 
 class TollRule(PiuRule):
@@ -35,13 +38,14 @@ class TollRule(PiuRule):
     # "call_by_call" goes by each call's own numbers.
     # "measured_trunk_group" uses the PIU measured on their trunk group, if there is one.
     # "same_as_undetermined" ignores their numbers, so that the PIU divides all calls.
-    determined: Literal["call_by_call", "measured_trunk_group", "same_as_undetermined"]
+    determined: Literal["call_by_call", "measured_trunk_group", "same_as_undetermined"] = "call_by_call"
 
 
 class Floor(Term):
-    """A limit on undetermined terminating seconds. Those beyond it are interstate, whatever the PIU."""
+    """A limit on undetermined terminating seconds. Those beyond it fall in one jurisdiction, whatever the PIU."""
 
     percent: Percent  # Of all the account's terminating toll seconds in the period.
+    jurisdiction: Literal["interstate", "intrastate"] = "interstate"  # Where the excess goes.
 
 
 class Wireless(PiuRule):
@@ -50,30 +54,40 @@ class Wireless(PiuRule):
     The intraMTA share, of calls within one major trading area, bears no charge. The PIU divides the rest.
     """
 
-    default_intramta: Percent  # The share if no intraMTA factor is on file.
+    default_intramta: Percent = Decimal(50)  # The share if no intraMTA factor is on file.
 
 
 class Voip(Term):
     """Which intrastate minutes count as VoIP, and so take interstate rates."""
 
-    counts_carrier_factor: bool  # The carrier's own PVU-B counts, as well as the customer's PVU-A.
+    counts_carrier_factor: bool = True  # The carrier's own PVU-B counts, as well as the customer's PVU-A.
     directions: tuple[Direction, ...] = tuple(Direction)  # Calls in any other direction have no VoIP share.
 
 
 class UsageTerms(Strict):
     """The terms for measuring calls and dividing their minutes. Every bill stores a copy in its basis."""
 
-    rounding: Term  # It only cites the rule that a group's seconds are rounded up to a minute once.
-    originating: TollRule
-    terminating: TollRule
-    toll_free: PiuRule  # For toll-free minutes and queries, which are never determined.
-    voip: Voip
+    rounding: Term = Term(reading=LEFT_OUT)  # It only cites the rule that seconds are rounded up to a minute once.
+    originating: TollRule = TollRule(reading=LEFT_OUT)
+    terminating: TollRule = TollRule(sources=("piu_terminating", "piu"), reading=LEFT_OUT)
+    # For toll-free minutes and queries, which are never determined.
+    toll_free: PiuRule = PiuRule(sources=("piu_8yy", "piu"), reading=LEFT_OUT)
+    voip: Voip = Voip(reading=LEFT_OUT)
     floor: Floor | None = None
     wireless: Wireless | None = None
     mileage: Term | None = None  # It only cites the way that a route's miles are worked out.
     ringing: Term | None = None  # With it, a terminating call counts from before it rings. Without it, from answer.
     service_codes: PiuRule | None = None  # For calls to 500, 700 and 900 numbers. Without it, they are ordinary toll.
     voip_reciprocity: Term | None = None  # With it, an account that has `pvu_applies` off gets no VoIP share.
+
+    @field_validator("terminating", "toll_free", mode="before")
+    @classmethod
+    def _with_its_own_sources(cls, stated: object, info: ValidationInfo) -> object:
+        """Give a rule that names no sources those of its kind of call, as if it had been left out."""
+        if not isinstance(stated, dict):
+            return stated
+        left_out = cls.model_fields[str(info.field_name)].default
+        return {"sources": left_out.sources} | stated
 
 
 @dataclass(frozen=True)
@@ -102,7 +116,7 @@ class FactorTiming(Term):
 
     # What it first applies to, once any waiting is over: the next bill, the bills dated from the first of the next
     # month, or the next period to start.
-    applies_to: Literal["next_bill", "next_month", "next_period"]
+    applies_to: Literal["next_bill", "next_month", "next_period"] = "next_bill"
     business_days: Count = 0  # How long a report waits.
     # A report is due by this day of a quarter's first month. A later one is dated the next quarter's first day.
     quarterly_by_day: DayOfMonth | None = None
@@ -168,8 +182,8 @@ class PvuAudit(Term):
 class FactorTerms(Strict):
     """The terms for reporting factors, and for checking what was reported."""
 
-    piu: FactorTiming  # For every kind of PIU.
-    pvu_a: FactorTiming  # For the customer's PVU.
+    piu: FactorTiming = FactorTiming(reading=LEFT_OUT)  # For every kind of PIU.
+    pvu_a: FactorTiming = FactorTiming(reading=LEFT_OUT)  # For the customer's PVU.
     piu_verification: Verification | None = None
     pvu_verification: Verification | None = None
     pvu_audit: PvuAudit | None = None
