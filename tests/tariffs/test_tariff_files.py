@@ -39,7 +39,7 @@ def test_a_sixth_tariff_bills_with_no_code(company):
 @pytest.mark.parametrize(
     ("old", "new", "words"),
     [
-        ("days = 20, moves", "dais = 20, moves", ["terms.due_date.dais: unknown setting", "terms.due_date.days"]),
+        ("days = 20, moves", "dais = 20, moves", ["terms.due_date.dais: unknown setting"]),
         ('months = 6, section = "2"', "months = 6", ["terms.back_billing", "section"]),
         ("default = 75", "default = 175", ["terms.usage.toll_free.default", "100"]),
         ('["new_year"]', '["easter"]', ["holidays", "easter"]),

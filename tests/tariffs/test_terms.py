@@ -64,6 +64,6 @@ def test_a_rate_that_ties_with_another_is_refused(company):
 def test_rates_that_no_call_could_both_match_do_not_tie(company):
     company.rate("0.01", element="toll", routing="", over_miles=0, up_to_miles=8)
     company.rate("0.02", element="toll", routing="", over_miles=8, up_to_miles=25)
-    company.rate("0.03", routing="", traffic="local")
+    company.rate("0.03", direction="", routing="", traffic="local")
     with refused("ties with"):
         company.rate("0.04", element="toll", routing="", over_miles=24, up_to_miles=30)
