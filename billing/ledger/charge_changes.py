@@ -5,11 +5,10 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
-from fractions import Fraction
 
 from billing.ledger.charge_history import TAXED, Change, Effect, TaxCharged
+from billing.ledger.service_changes import changes_to_services, is_for_a_period, period_charge
 from billing.rating.lines import Kind, Line, added_up, line_key
-from common.money import ZERO, round_half_up
 
 LinesByBill = Mapping[date, Sequence[Line]]
 History = list[tuple[date, Line]]  # One key's line on each bill that had it, oldest first.
@@ -37,7 +36,7 @@ def part_of(line: Line) -> str:
     """Return what a claim on this line is about. It stays the same when a rate or a factor is corrected."""
     if line.office:
         return line_key(line.kind, line.period_start, line.office, line.direction, line.traffic, line.element)
-    return line.key
+    return period_charge(line)
 
 
 def calls_charge(part: str, first_billed: date | None = None) -> str:
@@ -50,7 +49,7 @@ def charge_of(line: Line) -> str:
     """Return the charge that a line changes. A line for calls may also have a `LateShare` of another."""
     if line.is_estimate:
         return line_key("estimate", line.period_start)
-    return calls_charge(part_of(line)) if line.office else line.key
+    return calls_charge(part_of(line)) if line.office else part_of(line)
 
 
 def changes_in(bills: LinesByBill, late_shares: Iterable[LateShare]) -> list[Change]:
@@ -59,7 +58,7 @@ def changes_in(bills: LinesByBill, late_shares: Iterable[LateShare]) -> list[Cha
     for bill in sorted(bills):
         for key, line in added_up(line for line in bills[bill] if not line.office).items():
             by_key[key].append((bill, line))
-    changes = list(_changes_to_calls(bills, late_shares))
+    changes = [*_changes_to_calls(bills, late_shares), *changes_to_services(bills)]
     for history in by_key.values():
         changes += _changes_under_one_key(history, all_keys=by_key.keys())
     return changes
@@ -93,12 +92,11 @@ def _changes_to_calls(bills: LinesByBill, late_shares: Iterable[LateShare]) -> I
 
 def _changes_under_one_key(history: History, *, all_keys: Iterable[str]) -> Iterator[Change]:
     first_bill, first = history[0]
-    if first.subject == "service":
-        yield from _changes_to_a_service(history)
-    elif service := _service_credited_by(first, all_keys):
-        effect = Effect.OUTAGE if first.subject == "outage" else Effect.UNSERVED
+    if is_for_a_period(first):
+        return
+    if service := _service_credited_by(first, all_keys):
         for bill, line in history:
-            yield _flat(bill, service, Kind.RECURRING, effect, line.amount)
+            yield _flat(bill, service, Kind.RECURRING, Effect.OUTAGE, line.amount)
     elif is_a_charge(first) and first.kind in (*TAXED, Kind.LATE):
         for bill, line in history:
             yield _flat(
@@ -106,38 +104,9 @@ def _changes_under_one_key(history: History, *, all_keys: Iterable[str]) -> Iter
             )
 
 
-def _changes_to_a_service(history: History) -> Iterator[Change]:
-    """Tell a period's corrections from its days that were billed ahead and then not served.
-
-    Those days are valued at the price as it now stands. So a wrong price counts as corrected for all the days billed,
-    whether the service ended before it was put right or after.
-    """
-    first_bill, first = history[0]
-    months = amount = unserved_before = ZERO
-    fullest = (ZERO, ZERO, ZERO)  # The months, amount and price when the most days stood billed.
-    for bill, line in history:
-        months += line.quantity
-        amount += line.amount
-        if months >= fullest[0]:
-            fullest = (months, amount, Decimal(line.rate))
-        most_months, most_amount, price_then = fullest
-        # Days after an end that was already past on the bill's date should never have been billed.
-        ended_since = line.first_day == first.first_day and (line.last_day or date.min) >= first_bill
-        unserved = ZERO
-        if 0 < months < most_months and ended_since and price_then:
-            all_days = round_half_up(Fraction(most_amount) * Fraction(line.rate) / Fraction(price_then))
-            unserved = min(amount - all_days, ZERO)
-        effect = Effect.BILLED if bill == first_bill else Effect.CORRECTED
-        yield _flat(bill, line.key, line.kind, effect, line.amount - (unserved - unserved_before))
-        if unserved != unserved_before:
-            yield _flat(bill, line.key, line.kind, Effect.UNSERVED, unserved - unserved_before)
-        unserved_before = unserved
-
-
 def _service_credited_by(line: Line, all_keys: Iterable[str]) -> str | None:
-    """Return the monthly charge that an outage or a price cut is credited from: that of the period it began in."""
-    is_price_cut = line.subject == "price" and line.amount < 0
-    if line.subject != "outage" and not is_price_cut:
+    """Return the monthly charge that an outage is credited from: that of the period it began in."""
+    if line.subject != "outage":
         return None
     service = line_key("service", *line.key_parts[1:-1])
     began = line_key(service, line.key_parts[-1])

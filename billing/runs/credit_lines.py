@@ -134,9 +134,7 @@ class CreditLines:
         """Return whether no earlier bill can be touched, as on most bills. Then the history need not be read."""
         earlier_rules = (link for link in self.stored if link.effect == Effect.EARLIER_RULE and is_outstanding(link))
         return (
-            not any(
-                line.is_true_up or line.amount < 0 for line in lines if is_a_charge(line) or line.subject == "outage"
-            )
+            not any(map(_may_change_a_billed_charge, lines))
             and all(concession.key in self.credited_before for concession in self.concessions)
             and not new_links(earlier_rules, [])
         )
@@ -170,6 +168,12 @@ class CreditLines:
                 charged = next(line for line in self.records.lines[bill] if line.key == key)
                 base = total(link.amount for link in taxed if link.bill == bill and link.effect != Effect.OUTAGE)
                 yield tax_true_up(charged, number=self.numbers[bill], base=base, amount=amount)
+
+
+def _may_change_a_billed_charge(line: Line) -> bool:
+    if line.subject == "price":
+        return True
+    return (is_a_charge(line) or line.subject == "outage") and (line.is_true_up or line.amount < 0)
 
 
 def nothing_left(source: str, bill: date) -> Link:

@@ -80,7 +80,7 @@ def test_the_manuals_example(mistyped):
     }
 
 
-@pytest.mark.parametrize("order", permutations(STEPS), ids=" then ".join)
+@pytest.mark.parametrize("order", list(permutations(STEPS)), ids=" then ".join)
 def test_a_grant_above_the_correction_is_untouched_by_late_calls_in_any_order(mistyped, order):
     for month, name in zip((3, 4, 5), order, strict=True):
         grant(mistyped, 300) if name == "grant" else STEPS[name](mistyped)

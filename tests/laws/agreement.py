@@ -43,7 +43,7 @@ def hold_to_each_other(one, other):
 def _total(telling, name):
     totals = telling.clerk.totals()
     return {
-        CHARGES: sum(totals.charges.values()),
+        CHARGES: sum(totals.charges.values()) + telling.transferred,
         SETTLED: totals.settled,
         LATE: sum(totals.late.values()),
         INTEREST: totals.interest,
@@ -52,8 +52,12 @@ def _total(telling, name):
 
 
 def _accepted_facts(telling):
-    """A payment is refused if the bill that it names was not made, as for a closed account that owed nothing."""
-    return telling.model.facts.payments
+    """Return the facts that can be refused in one telling and not in another.
+
+    A payment is refused if the bill that it names was not made, as for a closed account that owed nothing. Zayo
+    refuses a transfer while anything is owed.
+    """
+    return telling.model.facts.payments, telling.model.facts.services
 
 
 def _concessions(model):

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from datetime import date
 from decimal import ROUND_HALF_UP, Decimal
 
+from common.calendars import add_months
 from tests.laws.facts import DAY, ZAYO, ZERO
 
 MONTH = 30
@@ -62,13 +63,22 @@ def true_up(pieces, due, bill_date):
         unserved -= piece.unserved
 
 
+@dataclass
+class MonthBilled:
+    """The most days of a service's period that have stood billed, and the changes of price among them."""
+
+    first_bill: date
+    days: int = 0
+    last_day: date = date.min
+    rises: dict = field(default_factory=dict)
+
+
 class Charges:
     """Says what is due at each bill, under a name for each charge. It remembers how each was first billed."""
 
     def __init__(self):
         self.first_bills_of_calls = {}  # By file and period.
-        self.first_bills = {}  # Of each service's period.
-        self.days_billed = {}
+        self.months_billed = {}  # By subject.
 
     def due(self, facts, periods):
         return self._usage(facts, periods) | self._services(facts, periods) | self._one_time(facts, periods[-1].end)
@@ -93,26 +103,36 @@ class Charges:
         with_next = [*periods, facts.period_after(periods[-1])]
         due = {}
         for code, rental in facts.services.items():
-            end = min(rental.end, facts.closed)
+            end = min(rental.end, facts.closed, rental.transferred - DAY)
             if rental.start > min(bill_date, end):
                 continue
             months = [self._month(code, rental, end, period, bill_date) for period in with_next]
             due |= {month.subject: month for month in months}
-            short = rental.monthly - sum(month.amount for month in months)
-            if end <= with_next[-1].end and short > 0:
+            short = _short_of_a_month(rental, end, with_next)
+            is_passed_on = rental.is_transferred and facts.carries_minimum
+            if end <= with_next[-1].end and short > 0 and not is_passed_on:
                 due[f"{code} minimum"] = Due("recurring", f"{code} minimum", short)
         return due
 
     def _month(self, code, rental, end, period, bill_date):
+        """A period's charge includes what each new price inside it adds or takes off."""
         subject = f"{code} from {period.start}"
+        first_day, last_day = max(rental.start, period.start), min(end, period.end)
         days = _days_served(rental.start, end, period)
-        if days:
-            self.first_bills.setdefault(subject, bill_date)
-        self.days_billed[subject] = max(days, self.days_billed.get(subject, 0))
-        was_wrong_when_billed = end < self.first_bills.get(subject, bill_date)
-        days_as_billed = days if was_wrong_when_billed else self.days_billed[subject]
-        amount = cents(rental.monthly * days / MONTH)
-        return Due("recurring", subject, amount, as_billed=cents(rental.monthly * days_as_billed / MONTH))
+        if not days:
+            return Due("recurring", subject, ZERO)
+        billed = self.months_billed.setdefault(subject, MonthBilled(bill_date))
+        if days >= billed.days:
+            billed.days, billed.last_day = days, last_day
+        # A price that begins after the last day served counts as it was billed.
+        billed.rises = {day: rise for day, rise in billed.rises.items() if day > last_day}
+        rises = _rises(rental, first_day, last_day)
+        billed.rises |= rises
+        amount = _priced(rental.price_on(first_day), days, rises, last_day)
+        if end < billed.first_bill or days == billed.days:  # Days after an end that was past were wrong when billed.
+            return Due("recurring", subject, amount)
+        as_billed = _priced(rental.price_on(first_day), billed.days, billed.rises, billed.last_day)
+        return Due("recurring", subject, amount, as_billed)
 
     def _one_time(self, facts, cut_off):
         amounts = {name: amount for name, (day, amount) in facts.charges.items() if day <= cut_off}
@@ -128,3 +148,24 @@ def _days_served(start, end, period):
         return MONTH
     days = (min(end, period.end) - max(start, period.start) + DAY).days
     return min(max(days, 0), MONTH)
+
+
+def _rises(rental, first_day, last_day):
+    """Return by how much the price goes up on each of the days after the first. A cut is negative."""
+    days = [day for day, _ in rental.new_prices if first_day < day <= last_day]
+    return {day: rental.price_on(day) - rental.price_on(day - DAY) for day in days}
+
+
+def _priced(first_price, days, rises, last_day):
+    differences = (cents(rise * min((last_day - day + DAY).days, MONTH) / MONTH) for day, rise in rises.items())
+    return cents(first_price * days / MONTH) + sum(differences)
+
+
+def _short_of_a_month(rental, end, periods):
+    """Return what an ended service lacks of one month, with all its time valued at its last price."""
+    days = [_days_served(rental.start, end, period) for period in periods]
+    if rental.since:
+        had_a_month = add_months(rental.since, 1) <= rental.start
+        days.append(MONTH if had_a_month else (rental.start - rental.since).days)
+    price = rental.price_on(end)
+    return price - sum(cents(price * count / MONTH) for count in days)

@@ -82,9 +82,27 @@ class Clerk:
 
     def __init__(self, account):
         self.account = account
+        self.first_bill_day = account.bill_day
         self.today = OPENED
         self.invoices = {}
         self.lines = []
+
+    @property
+    def transferee(self):
+        """The account that takes over this one's services. It is opened when it is first needed."""
+        ours = self.account
+        tariffs = {"tariff": ours.tariff, "interstate_tariff": ours.interstate_tariff}
+        details = {"customer": ours.customer, "bill_day": self.first_bill_day, "opened": OPENED, **tariffs}
+        account, _ = Account.objects.get_or_create(ban=self.code("new"), defaults=details)
+        return account
+
+    def bill_transferee(self):
+        """Issue the transferee's bills, if there is a transferee. Return what its services have come to on them."""
+        account = Account.objects.filter(ban=self.code("new")).first()
+        if account is None:
+            return ZERO
+        bill_account(account, today=self.today, issuing=True)
+        return sum(account.invoices.values_list("recurring", flat=True), ZERO)
 
     def code(self, name):
         return f"{self.account.ban}-{name}"
@@ -123,6 +141,8 @@ class Clerk:
             return "tax"
         if what == "service":
             return f"{self._name(parts[0])} from {parts[1]}"
+        if what == "price":
+            return f"{self._name(parts[0])} from {line.period_start}"
         if what == "minimum":
             return f"{self._name(parts[0])} minimum"
         if what == "charge":

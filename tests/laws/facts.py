@@ -24,9 +24,26 @@ class Period:
 
 @dataclass(frozen=True)
 class Rental:
+    """A service. `monthly` is its first price, and `new_prices` has pairs of a day and a price, oldest first."""
+
     monthly: Decimal
     start: date
     end: date = date.max
+    new_prices: tuple = ()
+    transferred: date = date.max  # Its first day with another customer.
+    since: date | None = None  # When its minimum began, if that was with another customer.
+
+    @property
+    def is_transferred(self):
+        return self.transferred < date.max
+
+    def price_on(self, day):
+        return [self.monthly, *(price for first_day, price in self.new_prices if first_day <= day)][-1]
+
+    def with_price(self, day, price):
+        """Return it with a price from the day, or with none from that day if the price is None."""
+        prices = dict(self.new_prices) | {day: price}
+        return replace(self, new_prices=tuple(sorted(each for each in prices.items() if each[1] is not None)))
 
 
 @dataclass(frozen=True)
@@ -94,6 +111,25 @@ class Facts:
         a_month_before = day_of_month(add_months(bill_date, -1), self.bill_day)
         is_whole = a_month_before - cut_off_to_bill + DAY == start
         return Period(start, bill_date - cut_off_to_bill, bill_date, is_whole)
+
+    @property
+    def carries_minimum(self):
+        """Whether a service's minimum month passes to the customer that takes it over."""
+        return self.tariff != ZAYO
+
+    def of_transferee(self, bill_day):
+        """Return the facts of the account that takes over the transferred services."""
+        services = {
+            code: replace(
+                rental,
+                start=rental.transferred,
+                transferred=date.max,
+                since=rental.start if self.carries_minimum else None,
+            )
+            for code, rental in self.services.items()
+            if rental.is_transferred
+        }
+        return Facts(self.tariff, bill_day, services=services)
 
     def tax_shares_on(self, day):
         """Return each tax that is in force, as a share of the charges."""

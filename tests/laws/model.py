@@ -15,6 +15,7 @@ from tests.laws.money import Debt, Money, Payoff, held_back
 LATE_SHARE = Decimal("0.015")
 INTEREST_A_DAY = Decimal("0.0005")
 DAYS_WITHOUT_INTEREST = 30
+DAYS_BETWEEN_MARKS = 28 * DAY  # At least, under Onvoy.
 MOST_ROUNDS = 20
 
 
@@ -66,6 +67,14 @@ class Totals:
 
 def late_subject(bill_date, mark):
     return f"late charge on {bill_date} at {mark}"
+
+
+def monthly_charges(facts, *, today):
+    """Return what an account's services come to on all the bills that can be made by today."""
+    periods = [facts.period_after(None)]
+    while facts.period_after(periods[-1]).end < today:
+        periods.append(facts.period_after(periods[-1]))
+    return sum(due.amount for due in Charges().due(facts, periods).values())
 
 
 class Model:
@@ -237,7 +246,11 @@ class Model:
         if self.facts.tariff == CRC:
             return []
         if self.facts.tariff == ONVOY:
-            return [day for day in self.bills if day > bill.date and day >= bill.due_date]
+            marks = []
+            for day in self.bills:
+                if day > bill.date and day >= bill.due_date and not (marks and day < marks[-1] + DAYS_BETWEEN_MARKS):
+                    marks.append(day)
+            return marks
         return (add_months(bill.due_date, months) for months in count())
 
     def _totals(self, payoff, cut_off):

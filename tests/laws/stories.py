@@ -86,7 +86,10 @@ class Writer:
 
     def _draw_a_month(self, kinds):
         for kind in sorted(kinds, key=lambda kind: kind is not events.MoveBillDay):  # It moves the month's own days.
-            self._add(kind.draw(self))
+            event = kind.draw(self)
+            if event and kind is events.Transfer and self.facts.tariff == ZAYO:  # It wants the account paid up.
+                self._add(events.Pay.everything(self))
+            self._add(event)
             if kind is events.Claim and self.happens(0.6):
                 self._add(events.Decide.draw(self))
 
@@ -124,9 +127,10 @@ class Writer:
         return self.day(self.model.last_bill.sent, self.period.bill_date - DAY)
 
     def last_day_in_use(self):
-        """Return the day of the last call or of the last service to start, even one that has been withdrawn."""
+        """Return the day of the last call, start of a service or transfer, even one that has been taken back."""
         calls = [day for event in self.drawn if isinstance(event, events.LoadCalls) for day, _ in event.calls]
-        return max([OPENED, *calls, *(rental.start for rental in self.facts.services.values())])
+        transfers = [event.day for event in self.drawn if isinstance(event, events.Transfer)]
+        return max([OPENED, *calls, *transfers, *(rental.start for rental in self.facts.services.values())])
 
     def price(self):
         return Decimal(self.pick(["150", "300", "300", "600", "99.99"]))

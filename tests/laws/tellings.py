@@ -8,13 +8,10 @@ from billing.ledger.proof import ageing_faults
 from billing.runs.credit_proof import credit_faults
 from common.errors import Refusal
 from operations.proof import _account_faults
-from tests.laws import events
 from tests.laws.facts import ZERO, Facts
-from tests.laws.model import Model
+from tests.laws.model import Model, monthly_charges
 
 A_CENT = Decimal("0.01")
-# What the product may refuse, as when two claims come to more than their bill. The model then leaves it out too.
-MAY_BE_REFUSED = (events.Claim, events.Credit, events.GiveUp, events.Waive)
 
 
 class Broken(Exception):
@@ -34,6 +31,7 @@ class Telling:
         self.is_proved = is_proved
         self.model = Model(Facts(story.tariff, story.bill_day))
         self.left_out = []
+        self.transferred = ZERO  # What the transferee has been billed for its services.
 
     def play(self):
         """Enter each month's events and run its bill. Yield each shared event, for the caller to enter."""
@@ -50,6 +48,7 @@ class Telling:
             self._bill(period)
             self._hold_to_the_laws()
             self._hold_to_the_model()
+            self._bill_the_transferee()
             if self.is_proved:
                 self._prove([*credit_faults(self.clerk.account), *ageing_faults(self.clerk.account)])
         if self.is_proved:  # The other proofs are of rows that never change, so once is enough.
@@ -60,7 +59,7 @@ class Telling:
             with transaction.atomic():
                 event.enter(self.clerk)
         except Refusal as refusal:
-            if not isinstance(event, MAY_BE_REFUSED) and event.bill_date in (None, *self.clerk.invoices):
+            if not event.may_be_refused(self.model.facts) and event.bill_date in (None, *self.clerk.invoices):
                 self._fail("A fact was refused", f"{event}: {refusal}")
             self.left_out.append(event)
         else:
@@ -76,6 +75,11 @@ class Telling:
             bill.printed = {"usage": invoice.usage, "late": invoice.late}
         elif self.model.facts.closed >= period.start:
             self._fail("A bill is missing", f"there is none of {period.bill_date}")
+
+    def _bill_the_transferee(self):
+        self.transferred = self.clerk.bill_transferee()
+        due = monthly_charges(self.model.facts.of_transferee(self.story.bill_day), today=self.clerk.today)
+        self._compare("Transfers", "the transferee's services", due, self.transferred, within=ZERO)
 
     @property
     def rounding(self):

@@ -143,3 +143,52 @@ def test_an_unbilled_accounts_first_bill_day_is_corrected_from_its_opening(rente
     rented.on("2026-02-20")
     rented.load(accounts="account,bill_day,effective\nA1,15,2026-01-01")
     assert bill_dates(rented, "2026-02-20") == ["2026-01-15", "2026-02-15"]
+
+
+def taxed(company):
+    company.load(taxes={"name": "Excise", "tariff": "crc-nh", "percent": 10, "effective": "2020-01-01"})
+
+
+def charged_and_taxed(company, today):
+    company.bill(today)
+    company.run("verify")
+    return company.sums("amount", "kind")
+
+
+def test_a_cut_that_is_corrected_to_a_rise_is_taxed(rented):
+    taxed(rented)
+    price(rented, 240, "2026-02-14")
+    rented.bill("2026-02-01")
+    price(rented, 360)
+    assert charged_and_taxed(rented, "2026-03-01") == {"recurring": "990", "taxes": "99"}
+
+
+def test_a_cut_beyond_the_periods_first_price_takes_all_its_tax_back(rented):
+    taxed(rented)
+    price(rented, 3300, "2026-02-04")
+    rented.bill("2026-02-01")
+    price(rented, 300, "2026-02-09")
+    # Five days at $100 more.
+    assert charged_and_taxed(rented, "2026-03-01") == {"recurring": "1400", "taxes": "140"}
+
+
+def test_a_grant_does_not_swallow_the_unserved_days_of_a_rise(rented):
+    price(rented, 600, "2026-02-14")
+    rented.bill("2026-02-01")
+    rented.on("2026-02-10")
+    rented.dispute(100, received="2026-02-02", resolved="2026-02-03", granted=100)
+    rented.load(services="service,end\nS1,2026-02-10")
+    assert charged_and_taxed(rented, "2026-03-01") == {"recurring": "400", "credits": "-100"}
+
+
+@pytest.mark.parametrize("is_billed_first", [False, True])
+def test_a_cut_lowers_the_late_charge_whenever_it_is_entered(zayo, is_billed_first):
+    zayo.load(services="service,account,monthly,start\nS1,A1,300,2026-02-01")
+    if is_billed_first:
+        zayo.bill("2026-02-01")
+        zayo.bill("2026-03-01")
+    price(zayo, 100, "2026-02-14")
+    zayo.bill("2026-02-01")
+    zayo.bill("2026-03-01")
+    zayo.bill("2026-04-01")
+    assert zayo.sums("amount", "kind", kind="late") == {"late": "4.5"}  # 1.5% of February's $200 and March's $100.

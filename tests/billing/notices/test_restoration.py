@@ -126,3 +126,13 @@ def test_some_causes_need_no_wait(company, tariff, cause, allowed):
     company.open_account(tariff=tariff)
     notice = notice_for(company, cause)
     assert (notice.earliest_action, actions.allowed_actions(notice)) == (MARCH_10, allowed)
+
+
+def test_a_restored_service_has_the_price_of_its_first_day_and_the_later_ones(zayo):
+    rent(zayo, term_months="")
+    zayo.load(services="service,monthly,effective\nS,600,2026-03-15\nS,900,2026-04-01")
+    discontinue(notice_for(zayo))
+    restore(zayo, "2026-03-22")
+    zayo.bill("2026-04-01")
+    # March has 10 days at $300 and 10 at $600.
+    assert list(zayo.sums("amount", "period_start", kind="recurring").values()) == ["300", "300", "300", "900"]

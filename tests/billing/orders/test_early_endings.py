@@ -101,3 +101,10 @@ def test_an_ending_waits_for_as_long_as_its_bill_could_be_corrected(zayo):
     rent(zayo)
     close(zayo, "2026-03-10")  # The bill of April 1 would have carried the charge.
     assert [len(early_endings.waiting(D(day))) for day in ("2028-04-01", "2028-04-02")] == [1, 0]
+
+
+def test_a_liability_is_valued_at_the_price_on_the_last_day(closed):
+    closed.load(services="service,monthly,effective\nS,400,2026-03-15\nS,900,2026-05-01")
+    assert waiting() == [1200]
+    early_endings.charge(quote(), **NOW)
+    assert liability(closed, "2026-04-01") == "1200"

@@ -103,3 +103,12 @@ def test_what_cannot_be_transferred_is_refused(company, tariff, details, cause):
     set_up(company, tariff)
     with pytest.raises(Refusal, match=cause):
         request(company, **details)
+
+
+def test_a_successor_has_the_price_of_its_first_day_and_the_later_ones(company):
+    set_up(company, "crc-nh")
+    company.load(services="service,monthly,effective\nS,360,2026-02-20\nS,600,2026-04-01")
+    transfers.consent(request(company), **NOW)
+    company.bill("2026-04-01")
+    # March 2 to 31 is 30 days.
+    assert company.sums("amount", "period_start", account="A2") == {"2026-03-01": "360", "2026-04-01": "600"}

@@ -6,16 +6,14 @@
 from tests.laws.events.company import LoadCalls, ReadAgain, SetTax, Withdraw
 from tests.laws.events.concessions import Claim, Credit, Decide, Waive
 from tests.laws.events.payments import GiveUp, Pay, ReturnPayment
+from tests.laws.events.services import ChangePrice, CorrectPrice, EndService, StartService, Transfer, UndoTransfer
 from tests.laws.events.set_up import (
     AddCharge,
     Close,
     CorrectCharge,
-    CorrectPrice,
-    EndService,
     MoveBillDay,
     SetFactor,
     SetRate,
-    StartService,
 )
 
 KINDS = {
@@ -27,7 +25,10 @@ KINDS = {
     SetFactor: 3,
     StartService: 2,
     CorrectPrice: 6,
+    ChangePrice: 6,
     EndService: 5,
+    Transfer: 3,
+    UndoTransfer: 2,
     AddCharge: 4,
     CorrectCharge: 5,
     MoveBillDay: 2,

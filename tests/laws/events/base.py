@@ -23,9 +23,20 @@ class Event:
         """Return whether it can follow these facts. Shrinking may have taken away an event that it needs."""
         return True
 
+    def may_be_refused(self, facts):
+        """Return whether the product may refuse it, as when two claims come to more than their bill."""
+        return False
+
     def put_right(self, facts):
         """Return the event as a clerk would enter it who knew the final facts, or None if there is no need."""
         return self
+
+
+class Refusable(Event):
+    """If the product refuses it, the model leaves it out too."""
+
+    def may_be_refused(self, facts):
+        return True
 
 
 def named(day):

@@ -8,14 +8,14 @@ from billing.ledger import concessions
 from disputes import intake, workflow
 from disputes.models import Claim as StoredClaim
 from tests.laws.charges import cents
-from tests.laws.events.base import Event, adjust, named
+from tests.laws.events.base import Event, Refusable, adjust, named
 from tests.laws.facts import DAY, ZAYO, ZERO, Concession
 
 CATEGORIES = {"": "other", "usage": "rate", "late": "late_charge"}
 
 
 @dataclass(frozen=True)
-class Claim(Event):
+class Claim(Refusable):
     name: str
     claim: Concession
 
@@ -99,7 +99,7 @@ class Decide(Event):
 
 
 @dataclass(frozen=True)
-class Credit(Event):
+class Credit(Refusable):
     """A credit adjustment."""
 
     name: str
@@ -134,7 +134,7 @@ class Credit(Event):
 
 
 @dataclass(frozen=True)
-class Waive(Event):
+class Waive(Refusable):
     name: str
     bill_date: date
 

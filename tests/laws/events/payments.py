@@ -5,7 +5,7 @@ from datetime import date
 
 from billing.ledger import payments
 from billing.ledger.models import Payment as StoredPayment
-from tests.laws.events.base import Event, adjust, named
+from tests.laws.events.base import Event, Refusable, adjust, named
 from tests.laws.facts import DAY, Payment, WriteOff
 
 
@@ -24,6 +24,14 @@ class Pay(Event):
         day = writer.day(bill.date, min(bill.date + 50 * DAY, writer.today))
         payment = Payment(day, amount, writer.pick([bill.date, None]), is_check=writer.happens(0.3))
         return amount > 0 and cls(writer.name("P"), payment)
+
+    @classmethod
+    def everything(cls, writer):
+        """Return a payment of all that the last bill left open."""
+        unpaid = writer.model.unpaid()
+        return unpaid > 0 and cls(
+            writer.name("P"), Payment(writer.day(writer.model.last_bill.sent, writer.today), unpaid)
+        )
 
     def __str__(self):
         way = "check" if self.payment.is_check else "ACH"
@@ -78,7 +86,7 @@ class ReturnPayment(Event):
 
 
 @dataclass(frozen=True)
-class GiveUp(Event):
+class GiveUp(Refusable):
     """A write-off."""
 
     name: str

@@ -1,14 +1,14 @@
-"""Rates, factors, services and charges, their corrections, and changes to the account."""
+"""Rates, factors and charges, their corrections, and changes to the account."""
 
 from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
 
 from billing.accounts.closure import close_account
-from billing.accounts.models import ContractRate, Factor, Service
+from billing.accounts.models import ContractRate, Factor
 from billing.ledger.models import Charge
 from tests.laws.events.base import LONG_AGO, Event
-from tests.laws.facts import DAY, OPENED, ZERO, Rental
+from tests.laws.facts import ZERO
 
 
 @dataclass(frozen=True)
@@ -63,89 +63,6 @@ class SetFactor(Event):
 
     def put_right(self, facts):
         return replace(self, percent=facts.piu)
-
-
-@dataclass(frozen=True)
-class StartService(Event):
-    name: str
-    rental: Rental
-
-    @classmethod
-    def draw(cls, writer):
-        start = writer.pick([OPENED, writer.day(OPENED, writer.period.end)])
-        return start <= writer.facts.closed and cls(writer.name("S"), Rental(writer.price(), start))
-
-    def __str__(self):
-        end = f" through {self.rental.end}" if self.rental.end < date.max else ""
-        return f"Service {self.name} is ${self.rental.monthly} a month from {self.rental.start}{end}"
-
-    def note(self, facts):
-        facts.services[self.name] = self.rental
-
-    def enter(self, clerk):
-        end = self.rental.end if self.rental.end < date.max else None
-        key = {"account": clerk.account, "code": clerk.code(self.name)}
-        clerk.store(Service, key, monthly=self.rental.monthly, start=self.rental.start, end=end)
-
-    def put_right(self, facts):
-        return replace(self, rental=facts.services[self.name])
-
-
-@dataclass(frozen=True)
-class CorrectPrice(Event):
-    name: str
-    monthly: Decimal
-
-    @classmethod
-    def draw(cls, writer):
-        return writer.facts.services and cls(writer.pick(writer.facts.services), writer.price())
-
-    def __str__(self):
-        return f"Correct the price of {self.name} to ${self.monthly}"
-
-    def fits(self, facts):
-        return self.name in facts.services
-
-    def note(self, facts):
-        facts.services[self.name] = replace(facts.services[self.name], monthly=self.monthly)
-
-    def enter(self, clerk):
-        clerk.store(Service, {"code": clerk.code(self.name)}, monthly=self.monthly)
-
-    def put_right(self, facts):
-        return None
-
-
-@dataclass(frozen=True)
-class EndService(Event):
-    name: str
-    end: date | None
-
-    @classmethod
-    def draw(cls, writer):
-        if not writer.facts.services:
-            return None
-        name = writer.pick(writer.facts.services)
-        rental = writer.facts.services[name]
-        if rental.end < date.max and writer.happens(0.3):
-            return cls(name, None)
-        first_day = writer.pick([rental.start, max(rental.start, writer.period.start)])
-        return cls(name, writer.day(first_day, writer.period.end + 20 * DAY))
-
-    def __str__(self):
-        return f"End {self.name} on {self.end}" if self.end else f"Take back the end of {self.name}"
-
-    def fits(self, facts):
-        return self.name in facts.services
-
-    def note(self, facts):
-        facts.services[self.name] = replace(facts.services[self.name], end=self.end or date.max)
-
-    def enter(self, clerk):
-        clerk.store(Service, {"code": clerk.code(self.name)}, end=self.end)
-
-    def put_right(self, facts):
-        return None
 
 
 @dataclass(frozen=True)
