@@ -28,6 +28,7 @@ from django.utils.timezone import localtime
 from backoffice.record_files import RECORD_NAMES, classes_of_file
 from backoffice.unauthorized_changes import Finding, unauthorized_changes
 from billing.accounts.models import Account
+from billing.bank import reports as bank_reports
 from billing.ledger import reports
 from billing.ledger.ageing import AGEING_TITLES, ageing
 from billing.ledger.models import Entry, Invoice, InvoiceLine
@@ -153,6 +154,11 @@ def _undercharges(days: Days) -> Export:
     )
 
 
+def _bank_items(days: Days) -> Export:
+    """Return each credit and returned item of the bank files. The columns and rows are from `billing.bank.reports`."""
+    return Export(columns=bank_reports.COLUMNS, rows=bank_reports.rows())
+
+
 def _ageing(days: Days) -> Export:
     """Return what each account owes on the last day, by days past due. The amounts are from `billing.ledger.ageing`."""
     by_account = ageing(Account.objects.select_related("customer"), days.last)
@@ -210,6 +216,7 @@ EXPORTS: dict[str, Callable[[Days], Export]] = {
     "held_bills": _held_bills,
     "undercharges": _undercharges,
     "upgrade_differences": _rule_differences,
+    "bank_items": _bank_items,
     "ageing": _ageing,
     "balances": _balances,
     "journal": _journal,

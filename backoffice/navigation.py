@@ -106,6 +106,7 @@ NAVIGATION = [
         _model_list("Trunk groups", icon="cable", model="accounts.trunkgroup"),
         _model_list("Meet point letters", icon="outgoing_mail", model="accounts.meetpointletter"),
         _model_list("Source profiles", icon="schema", model="usage.sourceprofile"),
+        _model_list("Bank profiles", icon="table_view", model="bank.bankprofile"),
         _model_list("Carriers", icon="apartment", model="tariffs.carrier"),
         _model_list("Tariffs", icon="gavel", model="tariffs.tariff"),
         _model_list("Offered terms", icon="difference", model="tariffs.termsoffer"),

@@ -42,6 +42,7 @@ CLERK = [
     *_add_and_change("sourceprofile", "sourcerule"),
     "delete_sourcerule",
     "add_bankfile",
+    *_add_and_change("bankprofile"),
 ]
 MANAGER = [
     *CLERK,

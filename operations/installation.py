@@ -10,6 +10,7 @@ from django.db import connection, transaction
 from django.utils import timezone
 
 from backoffice.roles import install_roles
+from billing.bank.profiles import install_shipped_bank_profiles
 from billing.usage.area_codes import install_shipped_area_codes
 from billing.usage.profiles import install_shipped_profiles
 from common.db.migration_state import pending_migrations
@@ -34,7 +35,7 @@ def install() -> Path | None:
 
 
 def upgrade() -> None:
-    """Run the migrations, and install the roles, area codes, source profiles and tariffs that this version ships.
+    """Run the migrations, and install the roles, area codes, profiles and tariffs that this version ships.
 
     Changes to the terms of a tariff that is already installed are only offered.
     """
@@ -43,6 +44,7 @@ def upgrade() -> None:
         install_roles()
         install_shipped_area_codes()
         install_shipped_profiles()
+        install_shipped_bank_profiles()
         install_shipped_tariffs()
         offer_shipped_terms()
 

@@ -7,12 +7,14 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from billing.bank import layouts
 from billing.bank.bai2 import read_statement
+from billing.bank.profiles import known_profiles
 from billing.usage.readers.files import CallFile
 from common.errors import FileRefusal
 from common.files import cells
 from common.files.tables import read_table
-from tests.billing.bank.statements import statement
+from tests.billing.bank.statements import ach, advice, lockbox, statement
 from tests.billing.usage import switches
 from tests.billing.usage.test_saved_files import CLEAN, zipped
 from tests.workbooks import workbook
@@ -74,6 +76,33 @@ def test_cells(text):
 def test_bank_files(content):
     with or_a_refusal():
         assert all(each.amount >= 0 and 0 < each.code < 1000 for each in read_statement("input", content))
+
+
+BILLS = ("ZAYO-000001**900.00*1000.00", "ZAYO-000002**250")
+
+
+@pytest.mark.parametrize(
+    ("layout", "samples"),
+    [
+        ("nacha", [ach(115000, advice(*BILLS)), ach(500, "RMR*IV*A**5~"), ach(500, code=27).replace("\n", "")]),
+        ("x12", [advice(*BILLS), advice(*BILLS).replace("~", "\n")]),
+        ("lockbox", [lockbox((500, 71, "ALDER", "INV 1"), (7, 72, "BIRCH", ""))]),
+        ("bank-csv", ["Date,Description,Amount,Debit,Check\n2/10/2026,LOCKBOX,5.00,,71\n2026-02-11,NSF,,7,\n"]),
+    ],
+    ids=["nacha", "x12", "lockbox", "bank-csv"],
+)
+def test_remittance_lockbox_and_bank_csv_files(db, layout, samples):
+    profiles = known_profiles()
+
+    @settings(max_examples=120)
+    @given(damaged(*samples), st.sampled_from([layout, ""]))
+    def check(content, named):
+        with or_a_refusal():
+            for each in layouts.read_file("input", content, profiles, layout=named).transactions:
+                assert 0 <= each.amount == round(each.amount, 2)
+                assert each.row > 0
+
+    check()
 
 
 @pytest.mark.parametrize(

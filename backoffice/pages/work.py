@@ -102,6 +102,8 @@ def _bills(today: date) -> Iterator[Work]:
 
 def _money(today: date) -> Iterator[Work]:
     yield _listed("Bank items to confirm", BankItem, status=BankItem.Status.WAITING)
+    to_split = BankItem.objects.filter(needs_splitting=True)
+    yield Work("Credits to split again", to_split.count(), url=f"{list_url(BankItem)}?needs_splitting__exact=1")
     in_credit = Account.objects.filter(pk__in=credit_balances(today))
     still_open = in_credit.exclude(closed__lte=today)
     yield Work("Accounts with unapplied cash", still_open.count(), url=reverse("ageing"))

@@ -34,7 +34,7 @@ class UploadsStatements(ReadOnlyPage):
 
     @step(
         "Upload a bank file",
-        explain="A BAI2 statement, a NACHA file, an X12 820, or a lockbox or CSV file. Its items wait until you confirm them.",
+        explain="BAI2, NACHA, X12 820, lockbox or CSV. Its credits and returned items wait until you confirm them.",
         form=forms.UploadForm,
         permission="bank.add_bankfile",
         primary=True,
@@ -123,7 +123,10 @@ class BankItemPage(UploadsStatements):
 
     @step(
         "Confirm firm matches",
-        explain="These credits name their invoice or account, and look like no payment on file. A negative amount is a credit that the bank took back.",
+        explain=(
+            "These credits name their invoice or account, and look like no payment on file. "
+            "A negative amount is a credit that the bank took back."
+        ),
         form=forms.FirmMatchesForm,
         permission=ENTER,
     )

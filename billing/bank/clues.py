@@ -3,6 +3,7 @@
 An account is named by its BAN, or billing account number.
 """
 
+import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
@@ -56,20 +57,20 @@ class Clues:
         return self.customers | {account.customer for account in accounts}
 
 
-def numbers_in(reports: Iterable[BankItem]) -> dict[str, Strength]:
+def numbers_in(reports: Iterable[BankItem], label: re.Pattern[str] = wording.INVOICE_LABEL) -> dict[str, Strength]:
     """Return all that could be a number in these reports of one payment, squeezed, each with its greatest strength."""
     strengths: dict[str, Strength] = {}
     for report in reports:
-        for number, strength in _numbers_in(report):
+        for number, strength in _numbers_in(report, label):
             strengths[number] = max(strength, strengths.get(number, strength))
     return strengths
 
 
-def _numbers_in(item: BankItem) -> Iterator[tuple[str, Strength]]:
+def _numbers_in(item: BankItem, label: re.Pattern[str]) -> Iterator[tuple[str, Strength]]:
     is_a_check = item.method == Payment.Method.CHECK
-    yield from wording.numbers_in(item.bank_reference, is_the_payers=False)
-    yield from wording.numbers_in(item.customer_reference, is_the_payers=not is_a_check)
-    yield from wording.numbers_in(item.text)
+    yield from wording.numbers_in(item.bank_reference, label=label, is_the_payers=False)
+    yield from wording.numbers_in(item.customer_reference, label=label, is_the_payers=not is_a_check)
+    yield from wording.numbers_in(item.text, label=label)
     for line in item.own_remittance:
         yield squeezed(line.number), Strength.SURE
 
@@ -117,13 +118,12 @@ class Directory:
 
     def clues_in(self, item: BankItem) -> Clues:
         """Return what the item and its repeats name. A bill that is dated after the item cannot be meant."""
-        numbers = numbers_in(item.reports)
-        bills = _named(numbers, self._bills_by_name)
+        bills = _named(numbers_in(item.reports, wording.INVOICE_LABEL), self._bills_by_name)
         issued = [bill for bill in bills if bill.bill_date <= item.date]
         oldest_first = sorted(issued, key=lambda bill: (bill.bill_date, bill.number))
         return Clues(
             bills={bill: bills[bill] for bill in oldest_first},
-            accounts=_named(numbers, self._accounts_by_name),
+            accounts=_named(numbers_in(item.reports, wording.ACCOUNT_LABEL), self._accounts_by_name),
             customers=self._customers_named(item),
         )
 

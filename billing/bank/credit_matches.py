@@ -1,6 +1,6 @@
 """Proposing what a credit pays: by its remittance, its numbers, the payer's name, or last by its amount alone.
 
-A match is firm if the payer named the invoice or account, in a way that cannot be chance, and nothing speaks against it.
+A match is firm if the payer named the invoice or account, beyond chance, and nothing speaks against it.
 """
 
 from collections import defaultdict
@@ -44,7 +44,7 @@ class Receivables(Directory):
         return self.by_remittance(item, clues) or _by_sure_numbers(item.amount, clues) or self._by_less(item, clues)
 
     def by_remittance(self, item: BankItem, clues: Clues) -> Proposal | None:
-        """Split a credit as its remittance says. Return None if that gives no amount for any bill or account of ours."""
+        """Split a credit as its remittance says. Return None if that pays no bill or account of ours."""
         lines = [line for line in item.remitted if line.paid != ZERO]
         shares: dict[str, Decimal] = defaultdict(Decimal)
         accounts = set()

@@ -1,4 +1,4 @@
-"""Reasons why entering an item might enter its money twice, or enter money that never came. Each keeps it from being firm."""
+"""Reasons why an item's money may be in the books already, or may never have come. Each keeps it from being firm."""
 
 from collections import defaultdict
 from collections.abc import Collection, Iterator

@@ -8,8 +8,11 @@ from typing import NamedTuple
 
 from common.calendars import YEARS
 from common.errors import FileRefusal
+from common.files import limits
+from common.files.encodings import lines_of
 
 _WHOLE_NUMBER = re.compile(r"[0-9]{1,14}")
+_PLAIN_LINE = re.compile(rb"[ -~]*")
 _EXAMPLE_DAY = date(2026, 1, 31)
 
 
@@ -56,6 +59,14 @@ class Line:
     def refusal(self, cause: str, field: Field | None = None) -> FileRefusal:
         """Return a refusal that points at this line, for the caller to raise."""
         return FileRefusal(self.file, cause, row=self.row, column=field.name if field else None)
+
+
+def lines_or_one(name: str, content: bytes) -> list[str]:
+    """Return a file's lines. NACHA and X12 need no line breaks, so a whole file may be one line, of any length."""
+    limits.check_size(name, len(content), limits.LARGEST_FILE)
+    if _PLAIN_LINE.fullmatch(content.rstrip()):
+        return [content.rstrip().decode()]
+    return list(lines_of(name, content))
 
 
 def day_in(text: str, date_format: str) -> date | None:

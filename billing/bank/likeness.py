@@ -73,13 +73,12 @@ class Judge:
         evidence = self._evidence(one, other)
         if _methods_of(one) and _methods_of(other) and _methods_of(one).isdisjoint(_methods_of(other)):
             return Likeness.POSSIBLE if evidence > Likeness.SAME_DAY else Likeness.DIFFERENT
-        if is_advice:
-            # An advice says where the money goes, so it is never tied to a credit by date and amount alone.
-            is_too_little = evidence == Likeness.SAME_DAY
-        else:
-            is_too_little = days_apart(one, other) > SURE_DAYS
+        # An advice says where the money goes, so it is never tied to a credit by date and amount alone.
+        if is_advice and evidence == Likeness.SAME_DAY:
+            return Likeness.POSSIBLE
+        is_far = not is_advice and days_apart(one, other) > SURE_DAYS
         is_another_check = _are_different_checks(one, other) and evidence < Likeness.SAME_REFERENCE
-        return Likeness.POSSIBLE if is_too_little or is_another_check or shares_a_layout else evidence
+        return Likeness.POSSIBLE if is_far or is_another_check or shares_a_layout else evidence
 
     def _evidence(self, one: BankItem, other: BankItem) -> Likeness:
         ours = self.clues_in(one)
@@ -110,7 +109,9 @@ def _may_be_restated(one: BankItem, other: BankItem) -> bool:
         return one.is_missing or other.is_missing
     is_by_profile = one.layout == other.layout and one.layout not in BUILT_IN
     has_references = is_real_reference(one.bank_reference) and is_real_reference(other.bank_reference)
-    return is_by_profile and one.file_id != other.file_id and not has_references and not _are_different_checks(one, other)
+    return (
+        is_by_profile and one.file_id != other.file_id and not has_references and not _are_different_checks(one, other)
+    )
 
 
 def _methods_of(item: BankItem) -> set[str]:
@@ -125,7 +126,9 @@ def _are_different_checks(one: BankItem, other: BankItem) -> bool:
 
 def _quotes_a_reference(item: BankItem, *, of: BankItem) -> bool:
     """Return whether an item has one of another's references, such as its trace or check number."""
-    references = [reference for report in of.reports for reference in (report.bank_reference, report.customer_reference)]
+    references = [
+        reference for report in of.reports for reference in (report.bank_reference, report.customer_reference)
+    ]
     plain = {without_zeros(wording.squeezed(reference)) for reference in references if is_real_reference(reference)}
     telling = {reference for reference in plain if len(reference) >= _SHORTEST_REFERENCE}
     return not telling.isdisjoint(map(without_zeros, numbers_in(item.reports)))

@@ -15,8 +15,17 @@ from billing.bank.return_matches import match_return, returnable
 from billing.bank.wording import MOST_WORDS_IN_A_NUMBER, SHORTEST_NUMERIC_NAME, squeezed
 
 __all__ = [
-    *("CLEARING_TIME", "MOST_WORDS_IN_A_NUMBER", "SHORTEST_NUMERIC_NAME", "Bill", "Receivables"),
-    *("entered_by_hand", "lookalikes", "match", "mentions", "returnable", "squeezed"),
+    "CLEARING_TIME",
+    "MOST_WORDS_IN_A_NUMBER",
+    "SHORTEST_NUMERIC_NAME",
+    "Bill",
+    "Receivables",
+    "entered_by_hand",
+    "lookalikes",
+    "match",
+    "mentions",
+    "returnable",
+    "squeezed",
 ]
 
 

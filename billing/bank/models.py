@@ -117,7 +117,11 @@ class BankItem(models.Model):
     # What other files say about it.
     same_as = models.ForeignKey("self", models.PROTECT, null=True, related_name="repeats")
     takes_back = models.ForeignKey(
-        "self", models.PROTECT, null=True, related_name="take_backs", help_text="A confirmed item that no longer stands."
+        "self",
+        models.PROTECT,
+        null=True,
+        related_name="take_backs",
+        help_text="A confirmed item that no longer stands.",
     )
     is_missing = models.BooleanField(default=False, help_text="It is intraday, and the final statement lacks it.")
     needs_splitting = models.BooleanField(

@@ -17,11 +17,10 @@ from datetime import date, timedelta
 from decimal import Decimal
 
 from billing.bank import remittances, x12
-from billing.bank.fixed_lines import Field, Line
+from billing.bank.fixed_lines import Field, Line, lines_or_one
 from billing.bank.transactions import Transaction, TypeCode
 from common.errors import FileRefusal
 from common.files import limits
-from common.files.encodings import lines_of
 
 RECORD_LENGTH = 94
 # A file header: two routing numbers, a date and a time, a letter for the day's files, and the length of a record.
@@ -73,7 +72,7 @@ def read_entries(name: str, content: bytes) -> list[Transaction]:
 
 def _records(name: str, content: bytes) -> Iterator[Line]:
     """Yield each record but the padding. A file with no line breaks is cut into records, each counted as a row."""
-    lines = [line.rstrip() for line in lines_of(name, content, longest_line=limits.LARGEST_FILE)]
+    lines = [line.rstrip() for line in lines_or_one(name, content)]
     filled = [line for line in lines if line]
     if len(filled) == 1:
         lines = [filled[0][start : start + RECORD_LENGTH] for start in range(0, len(filled[0]), RECORD_LENGTH)]

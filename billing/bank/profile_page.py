@@ -70,7 +70,7 @@ class BankProfilePage(ShowsHistory, ShowsBlocks):
         "Try a file",
         explain="Shows how the profile, as it is saved, reads a file. Nothing is imported.",
         form=FileForm,
-        permission="bank.view_bankprofile",
+        permission="bank.change_bankprofile",
         primary=True,
     )
     def try_a_file(self, request: StaffRequest, profile: BankProfile, file: UploadedFile) -> HttpResponseBase:
@@ -84,7 +84,9 @@ class BankProfilePage(ShowsHistory, ShowsBlocks):
             for item in found[:_ITEMS_SHOWN]
         )
         columns = [Figure("Row"), "Date", "Kind", Figure("Amount"), "Check", "Description"]
-        return render_page(request, f"How {name} is read", [facts, Grid("The first items", columns, rows)], opts=self.opts)
+        return render_page(
+            request, f"How {name} is read", [facts, Grid("The first items", columns, rows)], opts=self.opts
+        )
 
     @step(
         "Copy",

@@ -69,7 +69,9 @@ def _restated(day: StatementDay, items: list[BankItem], listings: list[Listing],
         for earlier in earlier_by_amount.get((item.kind, item.amount), []):
             its_days = [listing.day for listing in listings if earlier.pk in listing.items]
             has_its_reference = _share("bank_reference", item, earlier)
-            if (has_its_reference or _may_repeat(day, item, its_days, earlier)) and not judge.are_at_odds(item, earlier):
+            if (has_its_reference or _may_repeat(day, item, its_days, earlier)) and not judge.are_at_odds(
+                item, earlier
+            ):
                 is_alike = bool(judge.clues_in(item).payers & judge.clues_in(earlier).payers)
                 has_its_number = _share("customer_reference", item, earlier)
                 fits[item, earlier] = (has_its_reference, has_its_number, is_alike, shared_words(item, earlier))

@@ -12,8 +12,9 @@ from enum import IntEnum
 MOST_WORDS_IN_A_NUMBER = 4
 SHORTEST_NUMERIC_NAME = 5  # Shorter runs of digits turn up in any bank text by chance.
 
-_LABELS = frozenset({"INV", "INVS", "INVOICE", "INVOICES", "IV", "BILL", "ACCT", "ACCOUNT", "BAN"})
-_JOINED_LABEL = re.compile(r"(?:INVOICE|INV|ACCT|BAN)(?=[0-9A-Z])")
+# The words that say what the next number is. A number may also follow one with no space.
+INVOICE_LABEL = re.compile(r"(?:INVOICES|INVOICE|INVS|INV)|(?:IV|BILL)(?![A-Z])")
+ACCOUNT_LABEL = re.compile(r"(?:ACCOUNT|ACCT)|BAN(?![A-Z])")
 _AFTER_A_LABEL = frozenset({"NO", "NOS", "NUM", "NBR", "NUMBER", "AND"})
 _OTHER_LABELS = frozenset({"CHECK", "CHK", "CK", "BOX", "LOCKBOX", "SUITE", "STE", "UNIT", "APT", "FLOOR", "TRACE"})
 _UNMISTAKABLE = re.compile(r"[A-Z]{3,}[0-9]{4,}")  # An address has at most a state's two letters before its digits.
@@ -24,9 +25,11 @@ _LEGAL_WORDS = frozenset(
 )
 # A name that starts with one of these is not known by that word alone.
 _COMMON_WORDS = frozenset(
-    "ACCESS AMERICA AMERICAN BANK BUSINESS CAPITAL CARRIER CENTRAL CITIZENS CITY COMMERCIAL COMMUNICATIONS CREDIT DIRECT "  # noqa: SIM905
-    "EAST EASTERN FEDERAL FIRST GENERAL GLOBAL GREAT INTERNATIONAL LOCAL LONG MAIN MOUNTAIN NATIONAL NETWORK NORTH "
-    "NORTHERN PACIFIC PAYMENT SOUTH SOUTHERN STATE TELECOM TELEPHONE TRADE UNION UNITED VALLEY WEST WESTERN WIRE".split()
+    """
+    ACCESS AMERICA AMERICAN BANK BUSINESS CAPITAL CARRIER CENTRAL CITIZENS CITY COMMERCIAL COMMUNICATIONS CREDIT
+    DIRECT EAST EASTERN FEDERAL FIRST GENERAL GLOBAL GREAT INTERNATIONAL LOCAL LONG MAIN MOUNTAIN NATIONAL NETWORK
+    NORTH NORTHERN PACIFIC PAYMENT SOUTH SOUTHERN STATE TELECOM TELEPHONE TRADE UNION UNITED VALLEY WEST WESTERN WIRE
+    """.split()  # noqa: SIM905
 )
 _SHORTEST_KEY_WORD = 4
 _SHORTEST_NAME = 3
@@ -56,35 +59,36 @@ def has_phrase(text: str, phrase: str) -> bool:
     return bool(wanted) and f" {wanted} " in f" {' '.join(words_of(text))} "
 
 
-def numbers_in(text: str, *, is_the_payers: bool = True) -> Iterator[tuple[str, Strength]]:
+def numbers_in(text: str, *, label: re.Pattern[str], is_the_payers: bool = True) -> Iterator[tuple[str, Strength]]:
     """Yield all that could be a number in the text: every short run of whole words, squeezed, with its strength.
 
-    `is_the_payers` is false for a field that holds some other number, such as the bank's reference or a check's.
+    `label` finds the words that announce the kind of number that is wanted. `is_the_payers` is false for a field that
+    holds some other number, such as the bank's reference or a check's.
     """
     text = text.upper()
     found = list(re.finditer(r"[0-9A-Z]+", text))
     is_labeled = False
     word_before = ""
     for start, first in enumerate(found):
-        joined_label = _JOINED_LABEL.match(first[0])
+        own_label = label.match(first[0])
+        is_a_label = bool(label.fullmatch(first[0]))
         is_something_else = not is_the_payers or word_before in _OTHER_LABELS
         for last in found[start : start + MOST_WORDS_IN_A_NUMBER]:
             written = text[first.start() : last.end()]
             yield squeezed(written), _strength(written, is_labeled=is_labeled, is_something_else=is_something_else)
-            if joined_label:
-                unlabeled = written[joined_label.end() :]
+            if own_label and not is_a_label:
+                unlabeled = written[own_label.end() :]
                 yield squeezed(unlabeled), _strength(unlabeled, is_labeled=True, is_something_else=False)
-        is_labeled = _labels_the_next(first[0], is_labeled=is_labeled, after=text[first.end() : first.end() + 5])
+        after = text[first.end() : first.end() + len(" AND ")]
+        is_labeled = is_a_label or (is_labeled and _carries_a_label_on(first[0], after=after))
         if first[0] not in _AFTER_A_LABEL:
             word_before = first[0]
 
 
-def _labels_the_next(word: str, *, is_labeled: bool, after: str) -> bool:
-    """Return whether the next word is given as an invoice or an account, as both are in "INV NO 10234, 10235"."""
-    if word in _LABELS:
-        return True
+def _carries_a_label_on(word: str, *, after: str) -> bool:
+    """Return whether a label before this word also counts for the next, as for both numbers in "INV NO 10234, 10235"."""
     is_in_a_list = word.isdecimal() and after.lstrip().startswith((",", "&", "AND"))
-    return is_labeled and (word in _AFTER_A_LABEL or is_in_a_list)
+    return word in _AFTER_A_LABEL or is_in_a_list
 
 
 def _strength(written: str, *, is_labeled: bool, is_something_else: bool) -> Strength:

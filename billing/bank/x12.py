@@ -18,12 +18,11 @@ from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 
-from billing.bank.fixed_lines import day_in
+from billing.bank.fixed_lines import day_in, lines_or_one
 from billing.bank.remittances import RemittanceLine, line_of
 from billing.bank.transactions import Transaction, TypeCode
 from common.errors import FileRefusal
 from common.files import limits
-from common.files.encodings import lines_of
 from common.money import ZERO, total
 
 START = re.compile(r"\s*(?:ISA([^\w\s])|ST([^\w\s])820\2)")
@@ -103,7 +102,7 @@ def notes_of(segments: list[Segment]) -> list[str]:
 
 def read_advice(name: str, content: bytes) -> list[Transaction]:
     """Return a transaction for each payment that the file advises. A file that is malformed is refused whole."""
-    segments = segments_of("".join(lines_of(name, content, longest_line=limits.LARGEST_FILE)))
+    segments = segments_of("".join(lines_or_one(name, content)))
     if not segments:
         raise FileRefusal(name, "this is not an X12 file, which starts with ISA", row=1)
     transactions = [_transaction(name, advice) for advice in _advices(name, segments)]

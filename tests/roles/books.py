@@ -26,7 +26,7 @@ from deposits import workflow as deposit_workflow
 from deposits.models import Deposit
 from disputes import acceptances, altered_signaling, audits, inquiries, workflow
 from disputes.models import Claim
-from tests.billing.bank.statements import statement
+from tests.billing.bank.statements import ach, advice, statement
 from tests.billing.usage.switches import asterisk
 from tests.company import IN_STATE, call, incoming, refused
 from tests.tariffs.versions import ship
@@ -101,6 +101,20 @@ def _bills(company, books):
     books.draft_with_a_credit = company.invoice(ban="A5")
 
 
+def _reports_of_one_payment(books):
+    """A credit that the bank deletes, one that a later advice splits, and an ACH entry that may be `books.credit`."""
+    for day in ("260401", "260402"):
+        import_statement("bank.bai2", statement("16,165,300,Z,B5,,HOLDING GROUP/", day=day).encode())
+        books.credit_to_split = BankItem.objects.latest("pk")
+        decisions.confirm_credit(books.credit_to_split, {"A1": Decimal(3)}, **NOW)
+    import_statement("deletion.bai2", statement(day="260401", status=2).encode())
+    books.take_back = BankItem.objects.latest("pk")
+    import_statement("advice.820", advice("ZAYO-000001**3", amount="3", day="20260402").encode())
+    books.repeat = BankItem.objects.latest("pk")
+    import_statement("entry.ach", ach(500, "RMR*IV*ZAYO-000001**5~", day="260411").encode())
+    books.lookalike = BankItem.objects.latest("pk")
+
+
 def _money(company, books):
     receipt = payments.Receipt(books.account, "P1", date(2026, 4, 5), Decimal(7))
     payments.receive_batch("B1", [receipt], day=receipt.day, control_total=receipt.amount, **NOW)
@@ -110,6 +124,7 @@ def _money(company, books):
     import_statement("bank.bai2", statement(*records, day="260406").encode())
     books.credit, books.known_credit, books.bank_return, books.dismissed = BankItem.objects.order_by("row")
     decisions.dismiss(books.dismissed, reason="Rent", by=None)
+    _reports_of_one_payment(books)
     BankItem.objects.filter(pk=books.bank_return.pk).update(returns=None)  # So that matching again has work to do.
     adjustments.propose(books.account, kind="credit", amount=Decimal(1), reason="Why", invoice=None, token="t", by=None)
     deposit = {"account": books.account, "kind": "deposit", "amount": Decimal(50), "annual_rate": Decimal(2)}

@@ -30,6 +30,10 @@ def _a_statement(books):
     return {"file": upload("new.bai2", statement("16,165,123,Z,NEW,,/"))}
 
 
+def _a_bank_table(books):
+    return {"file": upload("new.csv", "Date,Memo,Amount\n2026-04-06,A1,5")}
+
+
 def _for(ban, fields):
     return lambda books: {"account": books.company.account(ban).pk} | fields
 
@@ -66,8 +70,17 @@ STEPS = {
         "confirm": ("Payments", "credit", {"paying__1": "A1", "amount__1": 5}),
         "confirm_return": ("Payments", "bank_return", lambda b: {"payment": b.payment.pk}),
         "already_entered": ("Payments", "known_credit", lambda b: {"payment": b.payment.pk}),
+        "take_back": ("Payments", "take_back", {}),
+        "split_again": ("Payments", "credit_to_split", {}),
+        "keep_split": ("Payments", "credit_to_split", {}),
+        "same_money": ("Payments", "credit", lambda b: {"other": b.lookalike.pk}),
+        "separate": ("Payments", "repeat", {}),
         "dismiss": ("Payments", "credit", REASON),
         "reopen": ("Payments", "dismissed", {}),
+    },
+    "bank.bankprofile": {
+        "try_a_file": ("Payments", FIRST, _a_bank_table),
+        "copy": ("Payments", FIRST, {"code": "copy", "name": "Copy"}),
     },
     "common.message": {
         "confirm": ("Bills", "message_in_outbox", DAY),

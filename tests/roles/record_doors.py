@@ -112,6 +112,11 @@ EDITABLE = {
         ),
         "reference,account,date,element,rate\nNEW,A1,2026-04-05,labor,5",
     ),
+    "bank.bankprofile": Editable(
+        "Payments",
+        NOBODY,
+        lambda b: {"code": "new", "name": "New", "shape": "table", "method": "ach", "date": "Day", "amount": "Sum"},
+    ),
     "usage.sourceprofile": Editable(
         "Calls",
         NOBODY,

@@ -1,4 +1,3 @@
-from datetime import date
 from decimal import Decimal
 
 import pytest
@@ -9,27 +8,8 @@ from billing.bank.models import BankItem
 from billing.ledger.models import Payment
 from common.admin.links import list_url, url_of
 from common.errors import Refusal
-from tests.billing.bank.statements import statement
+from tests.billing.bank.statements import FIRST, SECOND, TODAY, statement
 from tests.company import refused
-
-TODAY = date(2026, 2, 20)
-FIRST, SECOND = "ZAYO-000001", "ZAYO-000002"
-
-
-@pytest.fixture
-def bank(owing):
-    """A1 owes $1,000 on the first invoice and A2 $250 on the second. Imports a statement, and gives its items."""
-    owing.open_account("A2")
-    owing.charge(250, account="A2")
-    owing.bill("2026-02-01")
-    owing.on(TODAY)
-
-    def load(*transactions, **options):
-        known = list(BankItem.objects.values_list("pk", flat=True))
-        load.said = owing.run("import_bank", owing.write("bank.bai2", statement(*transactions, **options)))
-        return list(BankItem.objects.exclude(pk__in=known).order_by("row"))
-
-    return load
 
 
 def paid(company):
