@@ -26,7 +26,13 @@ RECORD_LENGTH = 94
 # A file header: two routing numbers, a date and a time, a letter for the day's files, and the length of a record.
 START = re.compile(r"\s*1[0-9]{2}.{20}[0-9]{6}.{5}094")
 
-FILE, BATCH, ENTRY, ADDENDA, BATCH_END, FILE_END = "156789"
+# The record types.
+FILE = "1"
+BATCH = "5"
+ENTRY = "6"
+ADDENDA = "7"
+BATCH_END = "8"
+FILE_END = "9"
 NAMES = {
     FILE: "file header",
     BATCH: "batch header",
@@ -58,7 +64,11 @@ _TOTALS = {
 }
 
 # The last digit of a transaction code says what the entry does. The others are tests and notes, with no amount.
-_RETURNED_CREDIT, _CREDIT, _FIRST_DEBIT, _RETURNED_DEBIT = 1, 2, 5, 6
+_RETURNED_CREDIT = 1
+_CREDIT = 2
+_FIRST_DEBIT = 5
+_RETURNED_DEBIT = 6
+
 _LATEST_SETTLEMENT = 31  # In days after the effective date.
 
 

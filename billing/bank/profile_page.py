@@ -70,7 +70,7 @@ class BankProfilePage(ShowsHistory, ShowsBlocks):
         "Try a file",
         explain="Shows how the profile, as it is saved, reads a file. Nothing is imported.",
         form=FileForm,
-        permission="bank.change_bankprofile",
+        permission="bank.view_bankprofile",
         primary=True,
     )
     def try_a_file(self, request: StaffRequest, profile: BankProfile, file: UploadedFile) -> HttpResponseBase:
@@ -78,7 +78,7 @@ class BankProfilePage(ShowsHistory, ShowsBlocks):
         reading = layouts.read_file(name, limits.read_whole(name, file), [profile.settings], layout=profile.code)
         found = [item for _, item in items.items_in(reading)]
         counts = {why.capitalize(): count for why, count in items.passed_over(reading).items()}
-        facts = Facts("", {"Profile": link_to(profile), "Credits and returned items": len(found)} | counts)
+        facts = Facts("", {"Profile": link_to(profile), "Credits and returned items": len(found), **counts})
         rows = (
             [item.row, item.date, item.get_kind_display(), dollars(item.amount), item.customer_reference, item.text]
             for item in found[:_ITEMS_SHOWN]

@@ -36,7 +36,7 @@ def rows() -> Iterator[list[object]]:
         ]
 
 
-def _bans_of(item: BankItem, bans_by_invoice: dict[str | None, str]) -> set[str]:
+def _bans_of(item: BankItem, bans_by_invoice: dict[str, str]) -> set[str]:
     """Return the accounts that the item was entered on or, while it waits, is proposed for."""
     if not item.is_waiting:
         return {payment.account.ban for payment in item.payments.all()}

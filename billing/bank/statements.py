@@ -57,7 +57,8 @@ def import_statement(name: str, content: bytes, *, by: Actor = None, layout: str
         receivables = Receivables()
         file.taken_back = _take_in(file, reading, receivables)
         _count(file, listed=len(reading.transactions) - sum(file.passed_over.values()))
-        _match_around([each.day for each in (*reading.transactions, *reading.sections)], receivables)
+        days = [each.day for each in reading.transactions] + [section.day for section in reading.sections]
+        _match_around(days, receivables)
     return file, True
 
 

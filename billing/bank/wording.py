@@ -86,7 +86,7 @@ def numbers_in(text: str, *, label: re.Pattern[str], is_the_payers: bool = True)
 
 
 def _carries_a_label_on(word: str, *, after: str) -> bool:
-    """Return whether a label before this word also counts for the next, as for both numbers in "INV NO 10234, 10235"."""
+    """Return whether a label before this word also counts for the next, as in "INV NO 10234, 10235"."""
     is_in_a_list = word.isdecimal() and after.lstrip().startswith((",", "&", "AND"))
     return word in _AFTER_A_LABEL or is_in_a_list
 

@@ -30,10 +30,6 @@ def _a_statement(books):
     return {"file": upload("new.bai2", statement("16,165,123,Z,NEW,,/"))}
 
 
-def _a_bank_table(books):
-    return {"file": upload("new.csv", "Date,Memo,Amount\n2026-04-06,A1,5")}
-
-
 def _for(ban, fields):
     return lambda books: {"account": books.company.account(ban).pk} | fields
 
@@ -78,10 +74,7 @@ STEPS = {
         "dismiss": ("Payments", "credit", REASON),
         "reopen": ("Payments", "dismissed", {}),
     },
-    "bank.bankprofile": {
-        "try_a_file": ("Payments", FIRST, _a_bank_table),
-        "copy": ("Payments", FIRST, {"code": "copy", "name": "Copy"}),
-    },
+    "bank.bankprofile": {"copy": ("Payments", FIRST, {"code": "copy", "name": "Copy"})},
     "common.message": {
         "confirm": ("Bills", "message_in_outbox", DAY),
         "retry": ("Bills", "failed_message", {}),
@@ -264,6 +257,7 @@ VIEWS = {
     "accounts.meetpointletter": {"pdf": FIRST},
     "accounts.account": {"statement": "account"},
     "bank.bankfile": {"original": FIRST},
+    "bank.bankprofile": {"try_a_file": FIRST},
     "common.message": {"eml": FIRST},
     "deposits.deposit": {"review": None, "pdf": "deposit"},
     "disputes.claim": {"overview": None, "evidence": "claim", "document": "claim"},
