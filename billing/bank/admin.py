@@ -39,7 +39,7 @@ class UploadsStatements(ReadOnlyPage):
         permission="bank.add_bankfile",
         primary=True,
     )
-    def upload(self, request: StaffRequest, file: UploadedFile, profile: BankProfile | None) -> HttpResponseBase:
+    def upload(self, request: StaffRequest, file: UploadedFile, profile: BankProfile | None = None) -> HttpResponseBase:
         name = file.name or ""
         content = limits.read_whole(name, file)
         layout = profile.code if profile else ""

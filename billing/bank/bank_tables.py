@@ -137,7 +137,8 @@ def _signed_amount(row: _Row, settings: Settings) -> Decimal:
 def _money(text: str, *, is_in_cents: bool) -> Decimal:
     if not text:
         return ZERO
-    amount = cells.read_amount(text.removeprefix("+"))
+    signed = f"-{text[:-1]}" if text.endswith("-") else text.removeprefix("+")  # Some banks put the sign last.
+    amount = cells.read_amount(signed)
     if is_in_cents:
         amount = amount.scaleb(-2)
     if abs(amount) >= LARGEST_AMOUNT or amount != round(amount, 2):

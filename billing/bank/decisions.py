@@ -97,7 +97,10 @@ def dismiss(item: BankItem, *, reason: str, by: Actor) -> None:
     """Set aside an item that has nothing to do with our bills. Nothing is entered."""
     with deciding(item, BankItem.Status.DISMISSED, by):
         item.note = reason
-    match_again(date=item.date)
+    if item.takes_back:  # The credits that might have replaced that one are no longer in doubt.
+        match_again(date=item.date)
+    else:
+        match_again(amount=item.amount)
 
 
 def reopen(item: BankItem, *, by: Actor) -> None:

@@ -1,6 +1,7 @@
 """Taking fields from a line by their positions, which count from 1. Needs no database."""
 
 import re
+import unicodedata
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date, datetime
@@ -64,9 +65,10 @@ class Line:
 def lines_or_one(name: str, content: bytes) -> list[str]:
     """Return a file's lines. NACHA and X12 need no line breaks, so a whole file may be one line, of any length."""
     limits.check_size(name, len(content), limits.LARGEST_FILE)
-    if _PLAIN_LINE.fullmatch(content.rstrip()):
-        return [content.rstrip().decode()]
-    return list(lines_of(name, content))
+    if _PLAIN_LINE.fullmatch(content.rstrip(b"\r\n")):
+        return [content.decode().rstrip("\r\n")]
+    # An accent that is stored apart from its letter would put the fields after it out of place.
+    return [unicodedata.normalize("NFC", line) for line in lines_of(name, content)]
 
 
 def day_in(text: str, date_format: str) -> date | None:

@@ -9,12 +9,11 @@ from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 
-from billing.bank.fixed_lines import Field, Line
+from billing.bank.fixed_lines import Field, Line, lines_or_one
 from billing.bank.profile_settings import Settings, field_at
 from billing.bank.transactions import LARGEST_AMOUNT, Transaction, TypeCode
 from common.errors import FileRefusal
 from common.files import cells, limits
-from common.files.encodings import lines_of
 from common.money import ZERO, dollars
 
 _CODES_BY_METHOD = {"check": TypeCode.LOCKBOX_CHECK, "ach": TypeCode.ACH_CREDIT, "wire": TypeCode.WIRE}
@@ -55,8 +54,8 @@ def read_lockbox(name: str, content: bytes, settings: Settings) -> list[Transact
         elif line.text.startswith(settings.payment_line):
             payments.append(_payment(line, settings, deposited=deposited))
             since_the_last_total += payments[-1].amount
-        elif line.text.lstrip().startswith(settings.payment_line):
-            raise line.refusal("this payment starts with spaces, so its fields are out of place")
+        elif not line.text[0].isalnum():  # It may be a payment whose fields are out of place.
+            raise line.refusal(f"a line starts with its type, and this one starts with {line.text[0]!r}")
     if open_deposit and settings.total_line:
         raise open_deposit.refusal("the file ends before this deposit's total, so it has been cut short")
     if not payments:
@@ -65,7 +64,9 @@ def read_lockbox(name: str, content: bytes, settings: Settings) -> list[Transact
 
 
 def _lines(name: str, content: bytes) -> list[Line]:
-    lines = [Line(name, row, text.rstrip("\n")) for row, text in enumerate(lines_of(name, content), 1) if text.strip()]
+    lines = [
+        Line(name, row, text.rstrip("\n")) for row, text in enumerate(lines_or_one(name, content), 1) if text.strip()
+    ]
     limits.check_extent(name, len(lines), rows=len(lines))
     return lines
 

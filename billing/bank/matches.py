@@ -36,6 +36,9 @@ def mentions(item: BankItem) -> set[str]:
 
 def lookalikes(item: BankItem) -> list[BankItem]:
     """Return the items of other files that could be the same money as this one, the likeliest first."""
+    of_its_amount = BankItem.objects.filter(kind=item.kind, amount=item.amount, same_as=None)
+    if not of_its_amount.exclude(pk=item.pk).exists():  # There is then no need to read every account.
+        return []
     likenesses = Neighbors([item], Judge(Receivables())).like(item)
     return sorted(likenesses, key=lambda other: likenesses[other], reverse=True)
 

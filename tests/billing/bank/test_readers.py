@@ -81,7 +81,7 @@ def test_a_lockbox_check_is_dated_by_its_deposit_if_the_file_has_one(read):
 
 def test_the_ways_that_banks_show_money_going_out_agree(read):
     written = [
-        'Date,Description,Amount\n02/10/2026,ACH A1,"1,200.50"\n2/10/26,RENT,-7\n2026-02-10,RETURNED ITEM,(9.00)\n',
+        'Date,Description,Amount\n02/10/2026,ACH A1,"1,200.50"\n2/10/26,RENT,7-\n2026-02-10,RETURNED ITEM,(9.00)\n',
         "Activity\n\nPost Date;Memo;Debit;Credit\n2/10/2026;ACH A1;;$1200.5\n2/10/2026;RENT;7;\n2/10/2026;NSF;9;0\n",
         "Date,Type,Memo,Amount\n2/10/26 9:30 PM,Credit,A1,+1200.50\n2/10/26,DEBIT,RENT,7\n2/10/26,DR,Reversal,9\n",
         workbook([["Date", "Memo", "Amount"], *([date(2026, 2, 10), *row] for row in MOVEMENTS)]),
@@ -109,6 +109,7 @@ def test_a_file_that_does_not_prove_itself_is_refused_by_its_row(read):
         advice(day="20261341"): "column BPR16",
         LOCKBOX.replace("0000090000", "0000090001"): r"row 7, column total: the total is \$1,150.00",
         LOCKBOX.replace("0000090000", "00000900.0"): "row 3, column amount",
+        LOCKBOX.replace("\n6001002", "\n 6001002"): "row 5: a line starts with its type",
         LOCKBOX[: LOCKBOX.index("7001")]: "row 2: the file ends before this deposit's total",
         TABLE + "13/02/2026,X,5,\n": "row 2, column date: .* the month comes first",
         TABLE + '2/10/2026,X,"5,50",\n': "row 2, column amount",

@@ -22,9 +22,16 @@ def credit(text, **options):
 
 
 def test_a_payment_that_arrives_three_ways_enters_once_in_any_order(desk):
-    for text in (f"RMR*IV*{FIRST}**900~RMR*IV*{SECOND}**250~", "HOLDING GROUP ACCESS", f"TRACE {TRACE}", "ACH", FIRST):
+    for text in (f"RMR*IV*{FIRST}**900~RMR*IV*{SECOND}**250~", "HOLDING GROUP ACCESS", FIRST):
         for order in permutations((CTX, credit(text), ADVICE)):
             assert desk.trial(order) == tuple(SPLIT), order
+
+
+def test_a_statement_repeats_an_ach_entry_by_its_trace_number_or_its_account_and_day(desk):
+    assert desk.trial([CTX, credit(f"TRACE {TRACE} ACCOUNT A1", day="260213")]) == tuple(SPLIT)
+    desk.confirm(credit("ACH"), CTX)
+    assert desk.items() == ["confirmed 1150.00", "repeat 1150.00"]
+    assert desk.paid() == SPLIT
 
 
 def test_an_advice_is_not_money_but_splits_the_credit_that_follows(desk):
