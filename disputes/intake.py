@@ -10,6 +10,7 @@ from decimal import Decimal
 
 from billing.ledger import bookkeeping
 from billing.ledger.charge_changes import is_a_charge, part_of
+from billing.ledger.charge_history import TAXED, side_of
 from billing.ledger.models import Hold, Invoice, InvoiceLine
 from billing.rating.lines import Kind
 from common.db.locks import locked
@@ -169,7 +170,10 @@ def _place_hold(claim: Claim) -> None:
     """Write the claim's hold into the ledger, or bring the one that it has up to date with its amount and lines."""
     hold = claim.hold or Hold(invoice=claim.invoice, reference=claim.reference, opened=claim.received)
     hold.amount = claim.amount
-    hold.scopes = sorted({part_of(item.line.as_line()) for item in claim.items.select_related("line")})
+    lines = [item.line.as_line() for item in claim.items.select_related("line")]
+    hold.scopes = sorted({part_of(line) for line in lines})
+    sides = {side_of(line.jurisdiction) for line in lines if line.kind in TAXED}
+    hold.jurisdiction = sides.pop() if len(sides) == 1 else ""
     hold.kind = _kind_of_charge(claim)
     bookkeeping.record(hold)
     claim.hold = hold

@@ -198,6 +198,7 @@ def _close(claim: Claim, *, stage: Claim.Stage, granted: Decimal, day: date) -> 
             reference=f"{hold.reference} (review)",
             scopes=hold.scopes,
             kind=hold.kind,
+            jurisdiction=hold.jurisdiction,
             first_claimed=hold.opened,
             amount=added,
             granted=added,

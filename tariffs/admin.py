@@ -186,5 +186,5 @@ class RatePage(BaseRatePage):
 @admin.register(Tax)
 class TaxPage(RecordPage):
     resource_classes = [TaxFile]
-    list_display = ["name", "tariff", percent_column("percent"), "effective"]
+    list_display = ["name", "tariff", percent_column("percent"), "effective", "jurisdiction"]
     list_select_related = ["tariff"]

@@ -6,10 +6,12 @@ to the calls or circuits whose `Circumstances` match them.
 
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from datetime import date
 from decimal import Decimal
+from fractions import Fraction
 
+from common.money import share
 from tariffs.vocabulary import MONTHLY_UNITS, Traffic, Unit
 
 # The word that a state tariff gives in place of a figure, to charge whatever the interstate tariff does.
@@ -146,6 +148,9 @@ class Price:
     def dollars(self) -> Decimal:
         return Decimal(self.rate)
 
+    def also_citing(self, authority: str) -> "Price":
+        return replace(self, section=f"{self.section} {authority}".strip())
+
     def ties_with(self, other: "Price") -> bool:
         """Return whether both could price one call, with nothing to decide between them.
 
@@ -177,6 +182,35 @@ def winning_prices(prices: Iterable[Price], facts: Circumstances, day: date) -> 
 
 def _strength(price: Price) -> tuple[bool, int, int, date]:
     return price.is_contract, price.conditions.term_months or 0, price.conditions.count, price.effective
+
+
+def mirrored(*, own_prices: list[Price], interstate_prices: list[Price]) -> list[Price]:
+    """Return the rates of a state tariff that has a mirror, which is a rate that says to charge the interstate ones.
+
+    Every interstate element is borrowed, and cites the mirror. An element that the state tariff has a figure for keeps
+    that figure. With nothing to borrow the mirror is unmet, whatever other elements have figures of their own.
+    """
+    if not interstate_prices:
+        return []
+    mirror = next(price for price in own_prices if price.is_mirror)
+    authority = f"via {mirror.tariff} {mirror.section}"
+    borrowed = {price.element: price.also_citing(authority) for price in interstate_prices}
+    stated = {price.element: price for price in own_prices if not price.is_mirror}
+    return list((borrowed | stated).values())
+
+
+def times_charged(unit: str, *, miles: int, billing_percent: Decimal | int, terminations: int = 1) -> Fraction:
+    """Return how many times a rate in this unit is charged for each minute, query, call or month.
+
+    A rate by the mile is charged only for our share of the route, which is its billing percent.
+    """
+    if unit in (Unit.MINUTE_MILE, Unit.MONTH_MILE):
+        return miles * share(billing_percent)
+    if unit == Unit.MINUTE_TERMINATION:
+        return Fraction(terminations)
+    if unit == Unit.HUNDRED_MINUTES:
+        return Fraction(1, 100)
+    return Fraction(1)
 
 
 def circuit_price(

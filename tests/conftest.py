@@ -13,6 +13,7 @@ from operations.installation import install
 from tests import ledger_watch
 from tests.company import Company
 from tests.installation import Installation, MailServer
+from tests.tariffs.rural import load_tariffs
 
 admin.autodiscover()  # Some tests go through every registered page.
 ledger_watch.watch()
@@ -52,6 +53,14 @@ def company(db, tmp_path, monkeypatch, settings):
 def zayo(company):
     """Account A1 under Zayo Montana from 2026-01-01, billed on the 1st, with direct trunk group T1."""
     company.open_account()
+    return company
+
+
+@pytest.fixture
+def prairie(company):
+    """Account A1, as in `zayo`, under the tariffs of `tests/tariffs/rural.py`."""
+    load_tariffs(company)
+    company.open_account(tariff="prairie", interstate_tariff="prairie-fcc")
     return company
 
 

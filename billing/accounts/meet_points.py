@@ -29,7 +29,8 @@ def give_notice(
     a manager's reason. Calling one off does not, and is told only to those who were sent the first letter.
     """
     values = trunk_group.timeline.span_on(day).values
-    rule = values["office"].tariff.terms_on(today).meet_point_notice
+    tariff = (values["account"] or values["office"]).tariff  # A shared trunk group goes by its office's.
+    rule = tariff.terms_on(today).meet_point_notice
     arrangement = _arrangement(values)
     if rule is None or arrangement == _arrangement(was.span_on(day).values):
         return

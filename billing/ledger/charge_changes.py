@@ -2,14 +2,15 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
 
-from billing.ledger.charge_history import TAXED, Change, Effect, TaxCharged
+from billing.ledger.charge_history import TAXED, Change, Effect, TaxCharged, side_of
 from billing.rating.lines import Kind, Line, added_up, line_key
 from common.money import ZERO, round_half_up
+from tariffs.vocabulary import Jurisdiction
 
 LinesByBill = Mapping[date, Sequence[Line]]
 History = list[tuple[date, Line]]  # One key's line on each bill that had it, oldest first.
@@ -26,6 +27,7 @@ class LateShare:
     first_billed: date  # The bill that first carried these calls.
     part: str
     amount: Decimal
+    interstate: Decimal | None = None  # How much of the amount is interstate. Earlier versions did not record it.
 
 
 def is_a_charge(line: Line) -> bool:
@@ -65,14 +67,37 @@ def changes_in(bills: LinesByBill, late_shares: Iterable[LateShare]) -> list[Cha
     return changes
 
 
+def changes_on_side(side: str, bills: LinesByBill, late_shares: Iterable[LateShare]) -> list[Change]:
+    """Return what these bills did to the interstate share of every taxed charge, or to its intrastate share."""
+    lines_on_side = {
+        bill: [line for line in lines if line.kind in TAXED and side_of(line.jurisdiction) == side]
+        for bill, lines in bills.items()
+    }
+    shares_on_side = []
+    for share in late_shares:
+        if share.interstate is not None:
+            amount = share.interstate if side == Jurisdiction.INTERSTATE else share.amount - share.interstate
+            shares_on_side.append(replace(share, amount=amount))
+    return changes_in(lines_on_side, shares_on_side)
+
+
 def taxes_in(bills: LinesByBill) -> list[TaxCharged]:
-    """Return the taxes that these bills charged. A tax line that takes tax back has an earlier bill's key."""
+    """Return the taxes that these bills charged."""
     return [
-        TaxCharged(key=line.key, bill=bill, share=Decimal(line.rate))
+        TaxCharged(key=line.key, bill=bill, share=Decimal(line.rate), jurisdiction=line.jurisdiction)
         for bill, lines in bills.items()
         for line in lines
-        if line.subject == "tax" and line.key_parts[-1] == bill.isoformat()
+        if charges_tax(line, bill)
     ]
+
+
+def charges_tax(line: Line, bill: date) -> bool:
+    """Return whether a line of this bill charges a tax, as against taking some back.
+
+    A tax on one side can be taken back on its own bill, if what moved to that side was already conceded.
+    """
+    is_the_bills_own = line.subject == "tax" and line.key_parts[-1] == bill.isoformat()
+    return is_the_bills_own and not (line.jurisdiction and line.is_true_up)
 
 
 def _changes_to_calls(bills: LinesByBill, late_shares: Iterable[LateShare]) -> Iterator[Change]:

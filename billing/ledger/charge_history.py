@@ -13,8 +13,10 @@ from decimal import Decimal
 from billing.rating.lines import Kind, Line
 from common.money import ZERO
 from common.words import Word
+from tariffs.vocabulary import Jurisdiction
 
 TAXED = (Kind.USAGE, Kind.RECURRING, Kind.ONE_TIME)
+SIDES = (Jurisdiction.INTERSTATE, Jurisdiction.INTRASTATE)  # A tax may fall on the charges of one side alone.
 APPLIED_ON = "applied_on"  # In a credit line's working: the day from which it pays bills, ahead of its own bill.
 
 
@@ -56,6 +58,7 @@ class Concession:
     kind: Kind | None = None  # With no parts, the kind of charge that it is about. With neither, the whole bill.
     includes_tax: bool = False
     last_bill_seen: date = date.min  # The customer had this bill when it claimed, so its corrections are old news.
+    jurisdiction: str = ""  # The side of `SIDES` that all the lines which it names are on, if there is one.
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -65,6 +68,7 @@ class TaxCharged:
     key: str
     bill: date
     share: Decimal  # 0.1 for 10%.
+    jurisdiction: str = ""  # The one side of `SIDES` that it falls on. Blank for both.
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -82,6 +86,13 @@ class Link:
     def moves_debt(self) -> bool:
         """Whether it changes what stands on `bill`. Any other credit stays on the bill that carries it."""
         return self.effect in (Effect.BILLED, Effect.CORRECTED, Effect.CONCEDED, Effect.EARLIER_RULE)
+
+
+def side_of(jurisdiction: str) -> str:
+    """Return the one of `SIDES` that a line's jurisdiction is on. VoIP and local minutes stay within the state."""
+    if jurisdiction in ("", Jurisdiction.INTERSTATE):
+        return jurisdiction
+    return Jurisdiction.INTRASTATE
 
 
 def applied_links(lines: Iterable[Line]) -> list[Link]:

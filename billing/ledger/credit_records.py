@@ -7,8 +7,8 @@ from functools import cached_property
 
 from billing.accounts.models import Account
 from billing.ledger.adjustments import adjustment_line
-from billing.ledger.charge_changes import LateShare, LinesByBill, changes_in, taxes_in
-from billing.ledger.charge_history import Change, Concession, Effect
+from billing.ledger.charge_changes import LateShare, LinesByBill, changes_in, changes_on_side, taxes_in
+from billing.ledger.charge_history import SIDES, Change, Concession, Effect
 from billing.ledger.models import Adjustment, Hold, InvoiceLine, LateCalls
 from billing.ledger.receivables import Standing
 from billing.ledger.settlement import Settlement, settle
@@ -18,7 +18,7 @@ from common.money import total
 # All that is read of an issued line. Its working is large, and plays no part.
 FIELDS = (
     *("key", "amount", "quantity", "rate", "element", "description", "section", "is_true_up", "is_estimate"),
-    *("period_start", "first_day", "last_day", "office", "direction", "traffic"),
+    *("period_start", "first_day", "last_day", "office", "direction", "traffic", "jurisdiction"),
 )
 
 
@@ -41,6 +41,10 @@ class CreditRecords:
                 lines[bill_dates[invoice]].append(Line(**row | {"kind": Kind(row["kind"])}))
         return dict(lines)
 
+    def lines_of(self, key: str) -> list[Line]:
+        """Return the issued lines that have this key, on whatever bills."""
+        return [line for lines in self.lines.values() for line in lines if line.key == key]
+
     @cached_property
     def late_shares(self) -> list[LateShare]:
         return late_shares_of(self.account)
@@ -49,8 +53,20 @@ class CreditRecords:
         """Return what those bills did to each charge, with what was brought forward from another system."""
         return [*self._brought_forward(), *changes_in(bills, late_shares)]
 
-    def settle(self, bills: LinesByBill, late_shares: Iterable[LateShare], concessions: list[Concession]) -> Settlement:
-        return settle(self.changes(bills, late_shares), concessions, taxes_in(bills))
+    def settle(
+        self,
+        bills: LinesByBill,
+        late_shares: Iterable[LateShare],
+        concessions: list[Concession],
+        *,
+        by_side: bool = False,
+    ) -> Settlement:
+        """Return the settlement of those bills. It has each side's figures if asked, or if a tax needs them."""
+        shares = list(late_shares)
+        taxes = taxes_in(bills)
+        sides = SIDES if by_side or any(tax.jurisdiction for tax in taxes) else ()
+        changes_by_side = {str(side): changes_on_side(side, bills, shares) for side in sides}
+        return settle(self.changes(bills, shares), concessions, taxes, changes_by_side=changes_by_side)
 
     def settle_as_of(self, bill_date: date, concessions: list[Concession]) -> Settlement:
         """Return the settlement of the issued bills up to that one."""
@@ -75,6 +91,7 @@ class CreditRecords:
             kind=Kind(hold.kind) if hold.kind else None,
             includes_tax=any(scope.startswith("tax|") for scope in hold.scopes),
             last_bill_seen=max((bill.bill_date for bill in seen), default=date.min),
+            jurisdiction=hold.jurisdiction,
         )
 
     def _brought_forward(self) -> Iterator[Change]:
@@ -93,9 +110,10 @@ class CreditRecords:
 
 def late_shares_of(account: Account) -> list[LateShare]:
     rows = LateCalls.objects.filter(invoice__account=account)
+    columns = ("invoice__bill_date", "first_billed", "part", "amount", "interstate")
     return [
-        LateShare(bill=bill, first_billed=first_billed, part=part, amount=amount)
-        for bill, first_billed, part, amount in rows.values_list("invoice__bill_date", "first_billed", "part", "amount")
+        LateShare(bill=bill, first_billed=first_billed, part=part, amount=amount, interstate=interstate)
+        for bill, first_billed, part, amount, interstate in rows.values_list(*columns)
     ]
 
 

@@ -2,16 +2,19 @@
 
 `settle` reads only what the changes to a charge add up to, and takes concessions in a fixed order. So its answer does
 not depend on the order in which facts were entered. `docs/corrections.md` states the laws. Needs no Django.
+
+A tax may fall on one side alone, interstate or intrastate. Each side's share of a charge is then followed as a charge
+of its own, which has its own corrections, and takes its part of whatever is conceded of the whole.
 """
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
 
-from billing.ledger.charge_history import TAXED, Change, Concession, Effect, Link, TaxCharged
+from billing.ledger.charge_history import SIDES, TAXED, Change, Concession, Effect, Link, TaxCharged
 from billing.rating.lines import Kind
 from common.money import ZERO, round_half_up, total
 
@@ -22,33 +25,71 @@ PLAIN_CREDITS = (Effect.UNSERVED, Effect.OUTAGE)
 class Settlement:
     links: list[Link]  # Every credit that is due so far, and the bill of every late charge.
     taxable: dict[date, Decimal]  # For each bill, the charges that were new on it, which is what it taxes.
+    taxable_by_side: dict[str, dict[date, Decimal]] = field(default_factory=dict)  # The same, for one side alone.
+    still_taxed: dict[str, Decimal] = field(default_factory=dict)  # For each tax, what stands of the charges under it.
 
 
-def settle(changes: Iterable[Change], concessions: Iterable[Concession], taxes: Iterable[TaxCharged]) -> Settlement:
-    """Return what each correction, concession and credit for unserved days takes off each bill, with its tax."""
-    by_charge = defaultdict(list)
-    for change in sorted(changes, key=lambda change: change.bill):
-        by_charge[change.charge].append(change)
-    charges = [_Charge(history) for history in by_charge.values()]
-    on_bill = defaultdict(list)
-    for charge in charges:
-        for bill in {change.bill for change in charge.changes}:
-            on_bill[bill].append(charge)
+def settle(
+    changes: Iterable[Change],
+    concessions: Iterable[Concession],
+    taxes: Iterable[TaxCharged],
+    *,
+    changes_by_side: Mapping[str, Iterable[Change]] | None = None,
+) -> Settlement:
+    """Return what each correction, concession and credit for unserved days takes off each bill, with its tax.
+
+    `changes_by_side` has the changes to each side's shares of the charges. Only a tax on one side needs them.
+    """
+    charges = _charges(changes)
+    on_bill = _by_bill(charges.values())
+    on_side = {}
+    for side, its_changes in (changes_by_side or {}).items():
+        shares = _charges(its_changes)
+        on_side[side] = _by_bill(shares.values())
+        for key in shares.keys() & charges.keys():
+            charges[key].shares[side] = shares[key]
 
     # A concession that includes tax can only be measured once the others have taken their tax back.
     in_order = sorted(concessions, key=_turn)
     for concession in in_order:
         if not concession.includes_tax:
             _concede(concession, on_bill[concession.bill])
-    taxes_charged = [_Tax(tax, on_bill[tax.bill]) for tax in taxes]
+    taxes_charged = []
+    for tax in taxes:
+        taxed = on_side[tax.jurisdiction] if tax.jurisdiction else on_bill
+        taxes_charged.append(_Tax(tax, taxed[tax.bill]))
     for tax in taxes_charged:
         on_bill[tax.bill].append(tax)
     for concession in in_order:
         if concession.includes_tax:
             _concede(concession, on_bill[concession.bill])
 
-    links = [link for charge in (*charges, *taxes_charged) for link in charge.links]
-    return Settlement(links, {bill: _taxable(bill, there) for bill, there in on_bill.items()})
+    return Settlement(
+        links=[link for charge in (*charges.values(), *taxes_charged) for link in charge.links],
+        taxable=_taxable_by_bill(on_bill),
+        taxable_by_side={side: _taxable_by_bill(shares_on_bill) for side, shares_on_bill in on_side.items()},
+        still_taxed={tax.key: tax.still_taxed for tax in taxes_charged},
+    )
+
+
+def _charges(changes: Iterable[Change]) -> dict[str, "_Charge"]:
+    by_charge = defaultdict(list)
+    for change in sorted(changes, key=lambda change: change.bill):
+        by_charge[change.charge].append(change)
+    return {key: _Charge(history) for key, history in by_charge.items()}
+
+
+def _by_bill(charges: Iterable["_Charge"]) -> dict[date, list["_Charge"]]:
+    """Return the charges that each bill changed. Any other bill gives an empty list."""
+    on_bill = defaultdict(list)
+    for charge in charges:
+        for bill in {change.bill for change in charge.changes}:
+            on_bill[bill].append(charge)
+    return on_bill
+
+
+def _taxable_by_bill(on_bill: Mapping[date, Iterable["_Charge"]]) -> dict[date, Decimal]:
+    return {bill: _taxable(bill, charges) for bill, charges in on_bill.items()}
 
 
 def tax_on(amount: Decimal, share: Decimal) -> Decimal:
@@ -76,6 +117,7 @@ class _Charge:
         self.carried = self._carried()
         self.left = dict(self.carried)
         self.links: list[Link] = []
+        self.shares: dict[str, _Charge] = {}  # By side, if some tax needs them.
         # What concessions have taken so far, by the bill that they are on and the part.
         self.claimed: dict[tuple[date, str], Decimal] = defaultdict(Decimal)
         self.absorbed: dict[tuple[date, str], Decimal] = defaultdict(Decimal)
@@ -155,6 +197,7 @@ class _Tax(_Charge):
     def __init__(self, tax: TaxCharged, charges: Iterable[_Charge]) -> None:
         self.bill = tax.bill
         self.share = tax.share
+        self.side = tax.jurisdiction
         self.taxed = [charge for charge in charges if charge.kind in TAXED and tax.bill in charge.carried]
         self.base = _taxable(tax.bill, self.taxed)
         charged = tax_on(self.base, self.share)
@@ -179,6 +222,7 @@ class _Tax(_Charge):
             change = tax_on(base, self.share) - self.left[self.bill]
             self.left[self.bill] += change
             self.link(self.key, self.bill, effect, change)
+        self.still_taxed = base
 
 
 class _Cover:
@@ -209,7 +253,10 @@ class _Cover:
         seen = max(self.concession.bill, self.concession.last_bill_seen)
         due_when_claimed = min(self.due_then, self.charge.due(self.parts, through=seen))
         corrected_since = due_when_claimed - max(self.charge.due(self.parts), self.on_earlier_bills)
-        return self._take(self.charge.absorbed, min(amount, corrected_since - self._sum(self.charge.absorbed)))
+        absorbed = self._take(self.charge.absorbed, min(amount, corrected_since - self._sum(self.charge.absorbed)))
+        for share, its_part in self._divided(absorbed, room=self._billed_of):
+            self._take(share.absorbed, its_part)
+        return absorbed
 
     def concede(self, amount: Decimal) -> Decimal:
         """Credit as much of the amount as is left of these parts, and return that."""
@@ -217,7 +264,41 @@ class _Cover:
         room = min(still_due - self._sum(self.charge.conceded), self.charge.room(through=self.concession.bill))
         conceded = self._take(self.charge.conceded, min(amount, room))
         self.charge.lower(self.concession.key, Effect.CONCEDED, conceded, through=self.concession.bill)
+        for share, its_part in self._divided(conceded, room=self._left_of):
+            self._take(share.conceded, its_part)
+            # A corrected factor may have moved some of the charge to this side, on a later bill.
+            by_then = min(its_part, share.room(through=self.concession.bill))
+            share.lower(self.concession.key, Effect.CONCEDED, by_then, through=self.concession.bill)
+            share.lower(self.concession.key, Effect.CONCEDED, its_part - by_then)
         return conceded
+
+    def billed_on_side(self, side: str) -> Decimal:
+        """Return what was due for one side's share of these parts, once the conceded bill was issued."""
+        share = self.charge.shares.get(side)
+        return self._billed_of(share) if share else ZERO
+
+    def _billed_of(self, share: _Charge) -> Decimal:
+        return max(share.due(self.parts, through=self.concession.bill), ZERO)
+
+    def _left_of(self, share: _Charge) -> Decimal:
+        return max(share.due(self.parts) - self._sum(share.conceded), ZERO)
+
+    def _divided(self, amount: Decimal, *, room: Callable[[_Charge], Decimal]) -> list[tuple[_Charge, Decimal]]:
+        """Return each side's share of the charge, with its part of an amount that was taken off the whole.
+
+        The side that the claim names bears all that it has room for. With none named, they go by their room.
+        """
+        shares = self.charge.shares
+        if not amount or len(shares) < len(SIDES):
+            return [(share, amount) for share in shares.values()]
+        first, second = sorted(SIDES, key=lambda side: side != self.concession.jurisdiction)
+        first_room = room(shares[first])
+        all_room = first_room + room(shares[second])
+        if self.concession.jurisdiction or not all_room:
+            part = min(amount, first_room)
+        else:
+            part = round_half_up(Fraction(amount) * Fraction(first_room) / Fraction(all_room))
+        return [(shares[first], part), (shares[second], amount - part)]
 
     def _sum(self, taken: dict[tuple[date, str], Decimal]) -> Decimal:
         return total(taken[key] for key in self.keys)
@@ -241,7 +322,7 @@ def _concede(concession: Concession, charges: Iterable[_Charge]) -> None:
     late = [cover for cover in covers if cover.charge.kind == Kind.LATE]
 
     # An amount that includes tax is shared between the charges and their tax. Either takes what the other cannot.
-    tax_share = sum(Fraction(cover.charge.share) for cover in taxes if isinstance(cover.charge, _Tax))
+    tax_share = sum(_tax_a_dollar(cover.charge, taxed) for cover in taxes if isinstance(cover.charge, _Tax))
     for_charges = _claim(round_half_up(Fraction(concession.amount) / (1 + tax_share)), taxed)
     for_taxes = _claim(concession.amount - for_charges, taxes)
     for_charges += _claim(concession.amount - for_charges - for_taxes, taxed)
@@ -252,6 +333,18 @@ def _concede(concession: Concession, charges: Iterable[_Charge]) -> None:
             amount -= cover.absorb(amount)
         for cover in alike:
             amount -= cover.concede(amount)
+
+
+def _tax_a_dollar(tax: _Tax, covers: Sequence[_Cover]) -> Fraction:
+    """Return the tax on an average dollar of what a concession covers. A tax on one side falls on only part of it."""
+    if not tax.side or not covers:
+        return Fraction(tax.share)
+    named_side = covers[0].concession.jurisdiction
+    if named_side:
+        return Fraction(tax.share if named_side == tax.side else 0)
+    whole = total(cover.due_then for cover in covers)
+    on_its_side = total(cover.billed_on_side(tax.side) for cover in covers)
+    return Fraction(tax.share) * Fraction(on_its_side) / Fraction(whole) if whole > 0 else Fraction(0)
 
 
 def _claim(amount: Decimal, covers: Iterable[_Cover]) -> Decimal:

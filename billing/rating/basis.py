@@ -116,6 +116,8 @@ class Basis:
     estimates: tuple[Usage, ...] = ()  # Totals that stand in for days whose call records were lost.
     highest_rate_under: str = ""  # The section under which every minute takes the highest rate, if one applies.
     pvu_applies: bool = True  # The customer gives VoIP rates in return, or is no local carrier.
+    # Minutes that give no line hold the bill. Some bills were issued without this check, and must still be proved.
+    needs_a_line: bool = False
 
     def factor(self, kind: str, trunk_group: str = "") -> FactorInForce | None:
         """Return the factor of this kind that applies to the trunk group, if there is one.

@@ -74,15 +74,16 @@ def gather(basis: Basis, period: Iterable[Usage]) -> dict[Group, list[Usage]]:
         part = basis.routes[usage.trunk_group].on(usage.day)
         alike[usage.trunk_group, span, part.first_day, usage.direction, usage.traffic].append(usage)
 
-    totals: dict[Group, dict[tuple[str, bool], Usage]] = defaultdict(dict)
+    totals: dict[Group, dict[tuple[str, str], Usage]] = defaultdict(dict)
     for (trunk_group, span, since, direction, traffic), daily_totals in sorted(alike.items()):
         route = basis.routes[trunk_group].on(since)
         group = _group(
             route, first_day=first_days[span], last_day=last_days[span], direction=direction, traffic=traffic
         )
         total = Usage.added_up(daily_totals, max(group.first_day, since))
-        # Wireless calls that terminate are divided by a rule of their own, so they keep a total of their own.
-        key = (trunk_group, route.carries == Carries.WIRELESS and direction == Direction.TERMINATING)
+        # Wireless and mixed calls that terminate are divided by rules of their own, so they keep totals of their own.
+        has_own_rule = route.carries in (Carries.WIRELESS, Carries.MIXED) and direction == Direction.TERMINATING
+        key = (trunk_group, route.carries if has_own_rule else "")
         totals[group][key] = totals[group][key] + total if key in totals[group] else total
     return {group: list(totals[group].values()) for group in sorted(totals)}
 

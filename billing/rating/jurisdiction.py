@@ -1,10 +1,11 @@
-"""Which of a period's seconds are interstate, intraMTA or VoIP, and on whose word.
+"""Which of a period's seconds are interstate, intraMTA, local or VoIP, and on whose word.
 
 A minute's jurisdiction decides whose tariff prices it. Where the calls' own numbers do not show it, or the tariff does
 not go by them, a percent stands in:
 
 - The PIU, or percent interstate use. The customer reports it, or it is measured from other calls, or it is a default.
 - The intraMTA share: wireless calls that stay within one major trading area, and bear no access charge.
+- The PLU, or percent local use: the share of a mixed trunk group's intrastate terminating minutes that is local.
 - The PVU, or percent VoIP use: the share of intrastate minutes that takes interstate rates.
 
 This module finds those shares, and `shares.py` applies them.
@@ -46,7 +47,8 @@ class Portion:
     weight: Fraction  # How many milliseconds or queries.
     interstate: Finding  # A share of what is not intraMTA.
     intramta: Finding | None = None  # A share of the whole portion.
-    voip: Finding | None = None  # A share of what is neither intraMTA nor interstate.
+    voip: Finding | None = None  # A share of what all the others leave.
+    local: Finding | None = None  # A share of what is neither intraMTA nor interstate.
 
 
 def effective_pvu(customer: Fraction, carrier: Fraction) -> Fraction:
@@ -83,7 +85,8 @@ class Jurisdictions:
     def of_seconds(self, usage: Usage) -> list[Portion]:
         """Return the usage's time as portions, each with the shares that divide it. Empty portions are left out."""
         voip = self._voip(usage)
-        return [replace(portion, voip=voip) for portion in self._portions(usage) if portion.weight]
+        local = self._local(usage)
+        return [replace(portion, local=local, voip=voip) for portion in self._portions(usage) if portion.weight]
 
     def of_queries(self, trunk_group: str, count: int, *, day: date = date.min) -> Portion:
         """Return a count of toll-free queries as one portion. It takes the toll-free PIU, and has no VoIP share."""
@@ -119,8 +122,8 @@ class Jurisdictions:
     def _toll_portions(self, usage: Usage, *, rule: TollRule, floor: Floor | None) -> Iterator[Portion]:
         """Yield the portions of ordinary toll calls.
 
-        Undetermined time above the floor is interstate, and the PIU divides the rest of it. The rule says how to divide
-        the determined time.
+        Undetermined time above the floor falls in the floor's jurisdiction, and the PIU divides the rest of it. The
+        rule says how to divide the determined time.
         """
         piu = self._piu(rule, usage.trunk_group, usage.day)
         undetermined_ms = Fraction(usage.undetermined_ms)
@@ -128,7 +131,8 @@ class Jurisdictions:
         if floor and undetermined_ms:
             excess_ms = undetermined_ms * self._share_above(floor)
             origin = f"Above the {plain(floor.percent)}% floor"
-            above_floor = Finding(share=Fraction(1), origin=origin, section=floor.citation)
+            interstate_share = Fraction(1 if floor.jurisdiction == "interstate" else 0)
+            above_floor = Finding(share=interstate_share, origin=origin, section=floor.citation)
             yield _portion(usage, "Undetermined calls", ms=excess_ms, interstate=above_floor)
             undetermined_ms -= excess_ms
 
@@ -204,6 +208,15 @@ class Jurisdictions:
         return on_file or Finding(
             share=share(rule.default_intramta), origin=DEFAULT, section=rule.citation, is_default=True
         )
+
+    def _local(self, usage: Usage) -> Finding | None:
+        """Return the local share of calls that terminate on a mixed trunk group: the PLU on file, or else 0."""
+        route = self.basis.routes[usage.trunk_group].on(usage.day)
+        if route.carries != Carries.MIXED or usage.direction != Direction.TERMINATING:
+            return None
+        section = self.terms.terminating.citation
+        on_file = self._factor_on_file(FactorKind.PLU, trunk_group=usage.trunk_group, section=section)
+        return on_file or Finding(share=Fraction(0), origin=DEFAULT, section=section, is_default=True)
 
     def _voip(self, usage: Usage) -> Finding | None:
         """Return the VoIP share, from the customer's PVU-A and the carrier's PVU-B. A missing one counts as 0.

@@ -12,6 +12,7 @@ from tariffs.vocabulary import Jurisdiction
 STEPS = {
     "intramta": Jurisdiction.INTRAMTA,
     "interstate": Jurisdiction.INTERSTATE,
+    "local": Jurisdiction.LOCAL,
     "voip": Jurisdiction.INTRASTATE_VOIP,
 }
 

@@ -14,9 +14,10 @@ from billing.rating.jurisdiction import Jurisdictions
 from billing.rating.lines import Kind, Line, line_key
 from billing.rating.quantities import Quantity, quantities
 from common.errors import Refusal
-from common.money import plain, round_half_up, share
-from tariffs.rates import Circumstances, Price, winning_prices
-from tariffs.vocabulary import MINUTE_UNITS, QUERY_UNITS, Direction, Jurisdiction, Unit
+from common.money import plain, round_half_up
+from tariffs.rate_gaps import gaps, gives_a_line
+from tariffs.rates import Circumstances, Price, mirrored, times_charged, winning_prices
+from tariffs.vocabulary import MINUTE_UNITS, QUERY_UNITS, Direction, Jurisdiction, Traffic, Unit
 
 AT_INTERSTATE_RATES = (Jurisdiction.INTERSTATE, Jurisdiction.INTRASTATE_VOIP)
 # The quantities that must have a rate, each with the units that its rate may be in. The other counts of queries need
@@ -58,10 +59,13 @@ def _rate(basis: Basis, period: Sequence[Usage]) -> list[Line]:
             if days:
                 quantity = replace(quantity, working=quantity.working | {"route_days": days})
             tariff, prices = price_list.for_quantity(group, quantity)
-            if not _has_a_rate_if_needed(quantity, prices):
+            its_lines = list(_lines(group, quantity, prices, period_start=basis.start))
+            lacks_a_line = basis.needs_a_line and not its_lines and _needs_a_line(group, quantity, prices)
+            if lacks_a_line or not _has_a_rate_if_needed(quantity, prices):
                 unpriced = f"{plain(quantity.amount)} {quantity.jurisdiction} {NAMES[quantity.unit]}"
-                missing.append(f"No rate in {tariff} for {unpriced} at {group}.")
-            lines += _lines(group, quantity, prices, period_start=basis.start)
+                hints = price_list.why_unpriced(tariff, group, quantity)
+                missing.append(" ".join([f"No rate in {tariff} for {unpriced} at {group}.", *hints]))
+            lines += its_lines
     if missing:
         raise MissingRates("\n".join(missing))
     return lines
@@ -96,6 +100,15 @@ class PriceList:
             return self._at_highest_rate(group, as_filed)
         return as_filed
 
+    def why_unpriced(self, tariff: str, group: Group, quantity: Quantity) -> list[str]:
+        """Return a sentence for each rate that nearly prices the quantity, and any other advice."""
+        facts = _as_priced(group, quantity.jurisdiction).circumstances
+        reasons = gaps(self._prices[tariff, quantity.unit in QUERY_UNITS], facts, group.first_day)
+        hints = [f"Its element {element} {reason}." for element, reason in reasons.items()]
+        if facts.traffic != group.traffic:
+            hints.append("The PLU makes them local. They need a local rate by the minute, which is 0 if they are free.")
+        return hints
+
     def _as_filed(self, group: Group, *, unit: Unit, jurisdiction: Jurisdiction) -> Pricing:
         """Return the rates that the tariffs give.
 
@@ -109,11 +122,11 @@ class PriceList:
         if jurisdiction in AT_INTERSTATE_RATES:
             return Pricing(interstate_tariff, self._winners(interstate_tariff, group, unit))
 
-        own_prices = self._winners(own_tariff, group, unit)
+        own_prices = self._winners(own_tariff, _as_priced(group, jurisdiction), unit)
         if not any(price.is_mirror for price in own_prices):
             return Pricing(own_tariff, own_prices)
         interstate_prices = self._winners(interstate_tariff, group, unit)
-        return Pricing(interstate_tariff, _mirrored(own_prices=own_prices, interstate_prices=interstate_prices))
+        return Pricing(interstate_tariff, mirrored(own_prices=own_prices, interstate_prices=interstate_prices))
 
     def _at_highest_rate(self, group: Group, as_filed: Pricing) -> Pricing:
         """Return the dearest rates that a minute on this route can take, in any direction and jurisdiction.
@@ -131,7 +144,7 @@ class PriceList:
         if dearest is as_filed.prices:  # They come first, so they win a tie.
             return as_filed
         authority = f"under {self.basis.tariff} {self.basis.highest_rate_under}"
-        return Pricing(as_filed.tariff, [_also_citing(price, authority) for price in dearest])
+        return Pricing(as_filed.tariff, [price.also_citing(authority) for price in dearest])
 
     def _no_charge(self) -> Price:
         """Return the rate of zero at which intraMTA minutes are shown."""
@@ -149,23 +162,17 @@ class PriceList:
         return winning_prices(self._prices[tariff, is_query], circumstances, day)
 
 
-def _mirrored(*, own_prices: list[Price], interstate_prices: list[Price]) -> list[Price]:
-    """Return the rates of a state tariff that has a mirror, which is a rate that says to charge the interstate ones.
-
-    Every interstate element is borrowed, and cites the mirror. An element that the state tariff has a figure for keeps
-    that figure. With nothing to borrow the mirror is unmet, whatever other elements have figures of their own.
-    """
-    if not interstate_prices:
-        return []
-    mirror = next(price for price in own_prices if price.is_mirror)
-    authority = f"via {mirror.tariff} {mirror.section}"
-    borrowed = {price.element: _also_citing(price, authority) for price in interstate_prices}
-    stated = {price.element: price for price in own_prices if not price.is_mirror}
-    return list((borrowed | stated).values())
+def _as_priced(group: Group, jurisdiction: Jurisdiction) -> Group:
+    """Return the group as its rates see it. The local share of a mixed trunk group's minutes takes local rates."""
+    if jurisdiction == Jurisdiction.LOCAL:
+        return replace(group, traffic=Traffic.LOCAL.value)
+    return group
 
 
-def _also_citing(price: Price, authority: str) -> Price:
-    return replace(price, section=f"{price.section} {authority}".strip())
+def _needs_a_line(group: Group, quantity: Quantity, prices: list[Price]) -> bool:
+    """Return whether the quantity must give a line. All minutes must, but those of local calls billed by the call."""
+    is_billed_by_the_call = group.traffic == Traffic.LOCAL and any(price.unit == Unit.CALL for price in prices)
+    return quantity.unit == Unit.MINUTE and bool(quantity.amount) and not is_billed_by_the_call
 
 
 def _has_a_rate_if_needed(quantity: Quantity, prices: list[Price]) -> bool:
@@ -179,17 +186,10 @@ def _has_a_rate_if_needed(quantity: Quantity, prices: list[Price]) -> bool:
 
 
 def multiplier(unit: str, route: Group | Line) -> Fraction:
-    """Return how many times a rate in this unit is charged for each minute or query.
-
-    A rate by the mile is charged only for our share of the route, which is its billing percent.
-    """
-    if unit == Unit.MINUTE_MILE:
-        return (route.miles or 0) * share(route.billing_percent or 0)
-    if unit == Unit.MINUTE_TERMINATION:
-        return Fraction(route.terminations or 0)
-    if unit == Unit.HUNDRED_MINUTES:
-        return Fraction(1, 100)
-    return Fraction(1)
+    """Return how many times a rate in this unit is charged for each minute or query on the route."""
+    return times_charged(
+        unit, miles=route.miles or 0, billing_percent=route.billing_percent or 0, terminations=route.terminations or 0
+    )
 
 
 def _per_unit(price: Price, group: Group) -> Fraction:
@@ -204,9 +204,7 @@ def _lines(group: Group, quantity: Quantity, prices: list[Price], *, period_star
     """
     units = MINUTE_UNITS if quantity.unit == Unit.MINUTE else (quantity.unit,)
     for price in sorted(prices, key=lambda price: price.element):
-        if price.unit not in units:
-            continue
-        if price.unit == Unit.MINUTE_MILE and not group.miles:
+        if price.unit not in units or not gives_a_line(price, miles=group.miles):
             continue
         section = price.section
         if price.is_contract and not section:

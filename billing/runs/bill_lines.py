@@ -167,6 +167,7 @@ class Assembly:
             terms_on=self.account.tariff.terms_on,
             waived=self._waived,
             opened=self.account.opened,
+            earlier_cut_offs=[cycle.end for cycle in self.cycles if cycle.end < self.cycle.end],
         )
         changes = [line for line in difference(*self.billed.unsettled(Step.LATE_CHARGES, due)) if line.amount]
         lines, barred = self._within_the_limit(changes)

@@ -8,18 +8,21 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
 from decimal import Decimal
+from functools import cached_property
 
 from billing.accounts.cycles import Cycle
 from billing.ledger.adjustments import adjustment_line
 from billing.ledger.allocation import Allocation
 from billing.ledger.charge_changes import LateShare, is_a_charge
-from billing.ledger.charge_history import TAXED, Effect, Link, new_links
+from billing.ledger.charge_history import SIDES, TAXED, Effect, Link, new_links, side_of
 from billing.ledger.credit_records import CreditRecords
 from billing.ledger.grants import OFFSET, grant_line
 from billing.ledger.models import Adjustment, Hold
+from billing.ledger.settlement import Settlement
 from billing.rating.lines import Kind, Line, line_key
-from billing.runs.taxes import tax_true_up, taxes_on
+from billing.runs.taxes import tax_lines, tax_true_up, taxes_in_force
 from common.money import ZERO, dollars, total
+from tariffs.models import Tax
 
 # The links that `settle` answers for. The others are for write-offs and overpayments, which follow from allocation.
 SETTLED = (Effect.BILLED, Effect.CORRECTED, Effect.UNSERVED, Effect.OUTAGE, Effect.CONCEDED, Effect.EARLIER_RULE)
@@ -87,16 +90,22 @@ class CreditLines:
         in_full = [*(grant_line(hold, section) for hold in grants), *map(adjustment_line, adjustments)]
         self.in_full = {line.key: line for line in in_full}
         self.numbers = {bill.bill_date: bill.number for bill in records.standing.bills}
-        self._own_taxes: dict[Decimal, list[Line]] = {}
 
     def following(self, lines: Sequence[Line], late_shares: Sequence[LateShare]) -> Credited:
         """Return the concessions and taxes that follow from the bill's charges and corrections, with the links."""
         if self._has_only_new_charges(lines):
             late = [_late_charge_link(line, self.cycle.bill_date) for line in lines if line.kind == Kind.LATE]
-            return Credited(self._taxes_on(total(line.amount for line in lines if line.kind in TAXED)), late)
+            return Credited(self._own_taxes(_bases_of(lines)), late)
 
         bills = self.records.lines | {self.cycle.bill_date: list(lines)}
-        settlement = self.records.settle(bills, [*self.records.late_shares, *late_shares], self.concessions)
+        shares = [*self.records.late_shares, *late_shares]
+        by_side = any(tax.jurisdiction for tax in self._taxes)
+        settlement = self.records.settle(bills, shares, self.concessions, by_side=by_side)
+        taxable = {"": settlement.taxable} | settlement.taxable_by_side
+        own_taxes = self._own_taxes({side: each.get(self.cycle.bill_date, ZERO) for side, each in taxable.items()})
+        if self.concessions and any(line.jurisdiction for line in own_taxes):  # What they tax may be conceded already.
+            bills[self.cycle.bill_date] += own_taxes
+            settlement = self.records.settle(bills, shares, self.concessions)
         links = new_links(settlement.links, filter(is_outstanding, self.stored))
         by_source = defaultdict(list)
         for link in links:
@@ -105,8 +114,8 @@ class CreditLines:
         credited = Credited(links=links)
         for concession in self.concessions:
             credited += self._concession(concession.key, concession.bill, by_source[concession.key])
-        credited.lines += self._taxes_on(settlement.taxable.get(self.cycle.bill_date, ZERO))
-        credited.lines += self._tax_true_ups(links, by_source)
+        credited.lines += own_taxes
+        credited.lines += self._tax_true_ups(links, by_source, settlement, own_taxes)
         return credited
 
     def write_offs(self, allocation: Allocation) -> Credited:
@@ -155,21 +164,40 @@ class CreditLines:
         kind = Kind.CREDITS if largest.kind == Kind.TAXES else largest.kind
         return Credited([replace(line, kind=kind, element=OFFSET)])
 
-    def _taxes_on(self, base: Decimal) -> list[Line]:
-        if base not in self._own_taxes:
-            self._own_taxes[base] = list(taxes_on(base, self.account, self.cycle))
-        return list(self._own_taxes[base])
+    @cached_property
+    def _taxes(self) -> list[Tax]:
+        return taxes_in_force(self.account, self.cycle)
 
-    def _tax_true_ups(self, links: Sequence[Link], by_source: dict[str, list[Link]]) -> Iterator[Line]:
+    def _own_taxes(self, bases: dict[str, Decimal]) -> list[Line]:
+        if not any(bases.values()):
+            return []
+        return list(tax_lines(self._taxes, bases, account=self.account, cycle=self.cycle))
+
+    def _tax_true_ups(
+        self, links: Sequence[Link], by_source: dict[str, list[Link]], settlement: Settlement, own_taxes: list[Line]
+    ) -> Iterator[Line]:
         with_tax = {concession.key for concession in self.concessions if concession.includes_tax}
         taxed = [link for link in links if link.kind in TAXED and link.source not in with_tax]
         for key, tax_links in by_source.items():
             amount = total(link.amount for link in tax_links)
             if key.startswith("tax|") and amount:
                 bill = date.fromisoformat(key.rpartition("|")[2])
-                charged = next(line for line in self.records.lines[bill] if line.key == key)
-                base = total(link.amount for link in taxed if link.bill == bill and link.effect != Effect.OUTAGE)
-                yield tax_true_up(charged, number=self.numbers[bill], base=base, amount=amount)
+                so_far = [*self.records.lines_of(key), *(line for line in own_taxes if line.key == key)]
+                charged = next(line for line in self.records.lines.get(bill, own_taxes) if line.key == key)
+                if charged.jurisdiction:  # The links do not say which side of a charge they lower.
+                    base = settlement.still_taxed[key] - total(line.quantity for line in so_far)
+                else:
+                    base = total(link.amount for link in taxed if link.bill == bill and link.effect != Effect.OUTAGE)
+                yield tax_true_up(charged, number=self.numbers.get(bill, "this bill"), base=base, amount=amount)
+
+
+def _bases_of(lines: Sequence[Line]) -> dict[str, Decimal]:
+    """Return what the taxed lines come to: on each side, and all together under a blank."""
+    taxed = [line for line in lines if line.kind in TAXED]
+    bases = {"": total(line.amount for line in taxed)}
+    for side in SIDES:
+        bases[side] = total(line.amount for line in taxed if side_of(line.jurisdiction) == side)
+    return bases
 
 
 def nothing_left(source: str, bill: date) -> Link:

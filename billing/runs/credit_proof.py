@@ -6,7 +6,7 @@ from datetime import date
 from decimal import Decimal
 
 from billing.accounts.models import Account
-from billing.ledger.charge_changes import is_a_charge, taxes_in
+from billing.ledger.charge_changes import charges_tax, is_a_charge, taxes_in
 from billing.ledger.charge_history import TAXED, Effect, Link, new_links
 from billing.ledger.credit_records import CreditRecords
 from billing.ledger.receivables import BillOnFile, standing_of
@@ -33,6 +33,7 @@ def credit_faults(account: Account) -> Iterator[str]:
     yield from _links_not_due(records)
     yield from _credits_beyond_their_charge(records)
     yield from _taxes_left_behind(records)
+    yield from _one_sided_taxes_astray(records)
     if not account.rule_differences.exclude(status=RuleDifference.Status.APPROVED).exists():
         yield from _write_offs_beyond_the_debt(records, after=upgraded_after)
 
@@ -46,7 +47,7 @@ def _unlinked_lines(records: CreditRecords, bill: BillOnFile, *, has_todays_taxe
     printed: dict[str, Decimal] = defaultdict(Decimal)
     for line in records.lines.get(bill.bill_date, ()):
         source = source_of(line.key)
-        is_tax_taken_back = line.kind == Kind.TAXES and line.key_parts[-1] != bill.bill_date.isoformat()
+        is_tax_taken_back = line.kind == Kind.TAXES and not charges_tax(line, bill.bill_date)
         is_concession = line.subject in ("grant", "offset") or (line.subject == "adjustment" and source in linked)
         if is_concession or is_tax_taken_back or (line.kind == Kind.LATE and is_a_charge(line)):
             printed[source] += line.amount
@@ -88,6 +89,8 @@ def _taxes_left_behind(records: CreditRecords) -> Iterator[str]:
     on_earlier_bills = (link for bill in records.standing.bills for link in bill.links if link.bill != bill.bill_date)
     credits = [link for link in on_earlier_bills if _takes_tax_back(link) and link.source not in with_tax]
     for tax in taxes_in(records.lines):
+        if tax.jurisdiction:
+            continue
         [bill] = (bill for bill in records.standing.bills if bill.bill_date == tax.bill)
         on_the_bill = total(line.amount for line in records.lines[tax.bill] if line.kind in TAXED and is_a_charge(line))
         for_earlier_bills = total(
@@ -99,6 +102,19 @@ def _taxes_left_behind(records: CreditRecords) -> Iterator[str]:
         due_back = tax_on(base, tax.share) - tax_on(base + lowered, tax.share)
         if taken_back != due_back:
             yield f"{bill.number}: {dollars(due_back)} of {tax.key} is due back, but {dollars(taken_back)} came back"
+
+
+def _one_sided_taxes_astray(records: CreditRecords) -> Iterator[str]:
+    """The lines of a tax on one jurisdiction must come to its percent of what stands of that jurisdiction's charges."""
+    taxes = [tax for tax in taxes_in(records.lines) if tax.jurisdiction]
+    if not taxes:
+        return
+    settlement = records.settle_as_of(date.max, concessions_credited(records, through=date.max))
+    for tax in taxes:
+        due = tax_on(settlement.still_taxed[tax.key], tax.share)
+        billed = total(line.amount for line in records.lines_of(tax.key))
+        if billed != due:
+            yield f"{records.account}: {tax.key} should come to {dollars(due)}, but its lines give {dollars(billed)}"
 
 
 def _takes_tax_back(link: Link) -> bool:

@@ -128,6 +128,7 @@ class RatingFacts:
             estimates=estimates,
             highest_rate_under=self.signalling_section(period) if period.is_at_highest_rate else "",
             pvu_applies=period.pvu_applies,
+            needs_a_line=True,
         )
 
 

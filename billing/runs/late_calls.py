@@ -15,10 +15,11 @@ from billing.accounts.models import BilledPeriod
 from billing.ledger.charge_changes import LateShare, part_of
 from billing.ledger.models import Invoice
 from billing.rating.basis import COUNTS, Basis, Usage
-from billing.rating.lines import Line
+from billing.rating.lines import Line, difference
 from billing.rating.usage_lines import MissingRates, rate_period
 from billing.usage.models import Batch, DailyTotal
-from tariffs.vocabulary import Direction, Traffic
+from common.money import ZERO
+from tariffs.vocabulary import Direction, Jurisdiction, Traffic
 
 # A file's calls on one trunk group. A file that is read again keeps its first id here, since its calls are the same.
 Source = tuple[int, str]
@@ -66,22 +67,40 @@ def late_shares(
     _, *late_bills = calls
     if not late_bills:
         return []
+    earlier = shares_of_period(before, basis.start)
     try:
-        costs = [_cost(basis, together(list(calls.values())[: count + 1])) for count in range(len(calls))]
+        ratings = [_rated(basis, together(list(calls.values())[: count + 1])) for count in range(len(calls))]
     except MissingRates:  # Without the later calls, a measured factor can call for a rate that no bill needs.
-        amounts = {(late_bills[-1], part): amount for part, amount in _by_part(lines).items()}
+        added = {late_bills[-1]: list(lines)}
+        earlier = []
     else:
-        amounts = defaultdict(Decimal)
-        for first_billed, without, with_them in zip(late_bills, costs, costs[1:], strict=False):
-            for part in without.keys() | with_them.keys():
-                amounts[first_billed, part] = with_them[part] - without[part]
-        for share in shares_of_period(before, basis.start):
-            amounts[share.first_billed, share.part] -= share.amount
-    return [
-        LateShare(bill=bill_date, first_billed=first_billed, part=part, amount=amount)
-        for (first_billed, part), amount in sorted(amounts.items())
-        if amount
-    ]
+        steps = zip(late_bills, ratings, ratings[1:], strict=False)
+        added = {first_billed: difference(with_them, without) for first_billed, without, with_them in steps}
+
+    amounts: dict[tuple[date, str], Decimal] = defaultdict(Decimal)
+    interstate: dict[tuple[date, str], Decimal] = defaultdict(Decimal)
+    for first_billed, their_lines in added.items():
+        for line in their_lines:
+            if line.is_estimate:
+                continue
+            amounts[first_billed, part_of(line)] += line.amount
+            if line.jurisdiction == Jurisdiction.INTERSTATE:
+                interstate[first_billed, part_of(line)] += line.amount
+    for share in earlier:
+        amounts[share.first_billed, share.part] -= share.amount
+        interstate[share.first_billed, share.part] -= share.interstate or ZERO
+    undivided = {(share.first_billed, share.part) for share in earlier if share.interstate is None}
+
+    shares = []
+    for (first_billed, part), amount in sorted(amounts.items()):
+        its_interstate = None if (first_billed, part) in undivided else interstate[first_billed, part]
+        if amount or its_interstate:
+            shares.append(
+                LateShare(
+                    bill=bill_date, first_billed=first_billed, part=part, amount=amount, interstate=its_interstate
+                )
+            )
+    return shares
 
 
 def shares_of_period(shares: Iterable[LateShare], start: date) -> list[LateShare]:
@@ -125,13 +144,5 @@ def _first_bills(totals: Sequence[_Total], last_batches: dict[date, int]) -> dic
     return first_billed
 
 
-def _cost(basis: Basis, usage: list[Usage]) -> dict[str, Decimal]:
-    return _by_part(rate_period(replace(basis, estimates=()), usage))
-
-
-def _by_part(lines: Iterable[Line]) -> dict[str, Decimal]:
-    amounts: dict[str, Decimal] = defaultdict(Decimal)
-    for line in lines:
-        if not line.is_estimate:
-            amounts[part_of(line)] += line.amount
-    return amounts
+def _rated(basis: Basis, usage: list[Usage]) -> list[Line]:
+    return rate_period(replace(basis, estimates=()), usage)

@@ -7,6 +7,8 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
+from billing.rating.lines import line_key
+from billing.rating.omissions import omissions
 from billing.rating.usage_lines import multiplier
 from billing.runs.bill_contents import Bill
 from billing.usage.models import UsageFile
@@ -14,7 +16,7 @@ from common.calendars import days_through
 from common.money import dollars, round_half_up, total
 from tariffs import federal_limits
 from tariffs.rates import Circumstances
-from tariffs.vocabulary import MINUTE_UNITS, QUERY_UNITS, Unit
+from tariffs.vocabulary import MINUTE_UNITS, QUERY_UNITS, Jurisdiction, Traffic, Unit
 
 BILLS_COMPARED = 3
 LARGE_SWING, SMALLEST_SWING = Decimal("0.25"), Decimal(50)
@@ -26,7 +28,7 @@ Flag = tuple[str, str]
 
 def flags(bill: Bill) -> list[dict[str, Any]]:
     accepted = {flag["key"] for flag in bill.previous.flags} - {""} if bill.previous else set()
-    checks = (_set_up, _swing, _silent_days, _held_calls, _default_factors, _federal_limits)
+    checks = (_set_up, _swing, _silent_days, _held_calls, _default_factors, _omitted_elements, _federal_limits)
     found = dict.fromkeys(flag for check in checks for flag in check(bill))
     return [{"key": key, "text": text, "is_new": key not in accepted} for key, text in found]
 
@@ -90,11 +92,20 @@ def _default_factors(bill: Bill) -> Iterator[Flag]:
                 )
 
 
+def _omitted_elements(bill: Bill) -> Iterator[Flag]:
+    """Flag each element that a route escapes by its territory or its miles. Late calls can bring a new route."""
+    for rated in bill.rated:
+        due = (line for line in rated.lines if "trunk_groups" in line.working)  # Any other only takes a line back.
+        for each in omissions(rated.basis, due):
+            yield line_key("omitted", each.tariff, each.element, each.office, *each.trunk_groups), str(each)
+
+
 def _federal_limits(bill: Bill) -> Iterator[Flag]:
     charged: dict[tuple[Any, ...], Fraction] = defaultdict(Fraction)
     for line in bill.rated[0].lines:
         if line.last_day and line.unit in MINUTE_UNITS + QUERY_UNITS and line.unit != Unit.QUERY_VERTICAL:
-            facts = Circumstances(line.direction, line.traffic, line.routing, line.service)
+            traffic = Traffic.LOCAL if line.jurisdiction == Jurisdiction.LOCAL else line.traffic
+            facts = Circumstances(line.direction, traffic, line.routing, line.service)
             group = (line.office, line.party, line.miles, line.billing_percent, line.terminations, line.jurisdiction)
             charged[line.unit in QUERY_UNITS, facts, line.last_day, group] += Fraction(line.rate) * multiplier(
                 line.unit, line

@@ -20,6 +20,7 @@ from tariffs.vocabulary import Carries, Traffic
 
 ANY_CIC = ""
 _EVERY_ACCOUNT = 0  # Stands for the account of a rate that is filed in the tariff, and so applies to all.
+_EDITION_OF_THE_RULES = 2  # Raise it when calls that were held can now be placed, so that they are tried again.
 _CAUSES_ABOUT_A_CIC = (HeldCalls.Cause.UNKNOWN_CIC, HeldCalls.Cause.SAME_CIC)
 # How each cause is told to people. No code reads these sentences back.
 _REASONS = {
@@ -28,7 +29,6 @@ _REASONS = {
     HeldCalls.Cause.SAME_CIC: "accounts {accounts} have the same CIC",
     HeldCalls.Cause.ACCOUNT_NOT_OPEN: "account {accounts} is not open on the day of the call",
     HeldCalls.Cause.ACCOUNTS_NOT_OPEN: "account {accounts} is not open on the day of the call",
-    HeldCalls.Cause.TARIFFS_DIFFER: "account {accounts} and its office have different tariffs",
 }
 
 
@@ -160,8 +160,6 @@ class Network:
         if len(open_accounts) > 1:
             return self._held(HeldCalls.Cause.SAME_CIC, zone=zone, accounts=_names(open_accounts))
         [account] = open_accounts
-        if account.tariff_id != group.office.tariff_id:
-            return self._held(HeldCalls.Cause.TARIFFS_DIFFER, zone=zone, subject=account.ban, accounts=account.ban)
         return self._to_account(account, day, zone=zone, carries=group.carries)
 
     def _to_account(self, account: Account, day: date, *, zone: str, carries: str) -> Placement:
@@ -195,6 +193,7 @@ def setup_digest() -> str:
     """Return a fingerprint that changes whenever anything that places calls does."""
     return _digest(
         [
+            _EDITION_OF_THE_RULES,
             *TrunkGroup.objects.values_list("code", "account", "carries", "office__time_zone", "office__tariff"),
             *Account.objects.values_list("pk", "tariff", "cic", "opened", "closed"),
             *_local_rates(),

@@ -182,12 +182,7 @@ class TrunkGroup(Dated):
         )
 
     def clean(self) -> None:
-        if not self.office_id:
-            return
-        if self.account and self.account.tariff_id != self.office.tariff_id:
-            cause = f"{self.account} is under {self.account.tariff}, but {self.office} is under {self.office.tariff}"
-            raise ValidationError({"account": cause})
-        if not self.far_office:
+        if not self.office_id or not self.far_office:
             return
         for office in (self.office, self.far_office):
             if not office.point:

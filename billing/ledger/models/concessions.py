@@ -64,6 +64,7 @@ class Hold(models.Model):
     opened = models.DateField()
     scopes = models.JSONField(default=list, help_text="Those of the disputed lines. Empty for the whole bill.")
     kind = models.CharField(max_length=10, blank=True, help_text="With no scopes, the kind of charge that it is about.")
+    jurisdiction = models.CharField(max_length=10, blank=True, default="", help_text="That of all the disputed lines.")
     first_claimed = models.DateField(null=True, help_text="If it adds to an earlier grant, when that was claimed.")
     resolved = models.DateField(null=True)
     granted = MoneyField(default=ZERO)

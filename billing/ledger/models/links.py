@@ -46,6 +46,7 @@ class LateCalls(models.Model):
     first_billed = models.DateField()
     part = models.TextField()
     amount = MoneyField()
+    interstate = MoneyField(null=True)
 
     class Meta:
         ordering = ["id"]
@@ -56,4 +57,10 @@ class LateCalls(models.Model):
 
     @classmethod
     def of(cls, share: LateShare, invoice: Invoice) -> "LateCalls":
-        return cls(invoice=invoice, first_billed=share.first_billed, part=share.part, amount=share.amount)
+        return cls(
+            invoice=invoice,
+            first_billed=share.first_billed,
+            part=share.part,
+            amount=share.amount,
+            interstate=share.interstate,
+        )

@@ -70,7 +70,7 @@ def _other_row(line: InvoiceLine, naming: Naming) -> list[object]:
         line.number,
         naming(line, described(line)),
         f"{Jurisdiction(line.jurisdiction).label}{percent}" if line.jurisdiction else "",
-        (f"{line.quantity:,.2f}" if line.unit == "dollar" else grouped(line.quantity)) if line.rate else "",
+        (f"{line.quantity:,.2f}" if line.unit.startswith("dollar") else grouped(line.quantity)) if line.rate else "",
         line.rate,
         dollars(line.amount),
         line.section,
@@ -116,6 +116,8 @@ def unit_name(line: InvoiceLine) -> str:
             return f"min x {line.terminations}"
         case Unit.MINUTE:
             return "minutes"
+        case Unit.HUNDRED_MINUTES:
+            return "min / 100"
     return "calls" if line.unit == Unit.CALL else "queries"
 
 

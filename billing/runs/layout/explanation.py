@@ -1,13 +1,16 @@
 """One line, explained from its calls to its amount."""
 
 from collections.abc import Iterator
+from datetime import date
 from decimal import Decimal
+from fractions import Fraction
 
+from billing.ledger.daily_late_charges import growth
 from billing.ledger.models import InvoiceLine
 from billing.runs.layout import factors
 from billing.runs.layout.detail import citation, described, element_name, group_title, unit_name
-from common.blocks import Block, Facts, Grid
-from common.money import dollars, grouped
+from common.blocks import Block, Facts, Figure, Grid, Row, total_row
+from common.money import dollars, grouped, round_half_up
 from tariffs.vocabulary import MINUTE_UNITS, Jurisdiction
 
 
@@ -23,6 +26,28 @@ def blocks(line: InvoiceLine) -> Iterator[Block]:
         "Tariff section": citation(line),
     }
     yield Facts(f"{element_name(line)}: {dollars(line.amount)}", facts)
+    if "late_parts" in line.working:
+        yield _compounding(line)
+
+
+def _compounding(line: InvoiceLine) -> Grid:
+    """Return the working of a late charge that compounds daily: each part that was late, and the total so far."""
+    due_date = date.fromisoformat(line.working["due_date"])
+    rows: list[Row | list[object]] = []
+    for amount, through in line.working["late_parts"]:
+        days = (date.fromisoformat(through) - due_date).days
+        charge = round_half_up(Fraction(amount) * growth(Decimal(line.rate), days), places=4)
+        rows.append([dollars(Decimal(amount)), through, days, f"${charge:,}"])
+    so_far = Decimal(line.working["so_far"])
+    before = Decimal(line.working["before"])
+    rows.append(total_row("So far, rounded once", "", "", dollars(so_far)))
+    rows.append(["Less earlier periods", "", "", dollars(-before)])
+    rows.append(total_row("For this period", "", "", dollars(so_far - before)))
+    note = (
+        f"The bill was due on {due_date}. Each part bears (1 + {line.rate}) to the power of its days, less 1. "
+        "The line's quantity is each day's unpaid principal and charge, added up."
+    )
+    return Grid("How it compounds", ["Principal", "Late through", Figure("Days"), Figure("Charge")], rows, note=note)
 
 
 def _usage(line: InvoiceLine) -> Iterator[Block]:

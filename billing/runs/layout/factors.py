@@ -9,12 +9,12 @@ from common.blocks import Block, Figure, Grid, Row, heading
 from common.money import grouped
 from tariffs.vocabulary import MINUTE_UNITS
 
-STEP_NAMES = {"intramta": "IntraMTA", "interstate": "Interstate", "voip": "VoIP"}
+STEP_NAMES = {"intramta": "IntraMTA", "interstate": "Interstate", "local": "Local", "voip": "VoIP"}
 COLUMNS = ["Trunk group", "Calls", Figure("Seconds or queries"), "Share", Figure("Percent"), "Source", "Section"]
 METHOD = (
     "A group's seconds are added up and rounded up to a minute once. Its minutes are then divided by the average of "
-    "these percents, weighted by seconds: intraMTA first, interstate from the rest, and VoIP from what is left of "
-    "that. Each part is rounded to two decimals, and the remainder is intrastate."
+    "these percents, weighted by seconds: intraMTA first, then interstate, local and VoIP, each from what is left. "
+    "Each part is rounded to two decimals, and the remainder is intrastate."
 )
 
 
@@ -31,18 +31,18 @@ def blocks(lines: Sequence[InvoiceLine]) -> Iterator[Block]:
 
 
 def portion_rows(line: InvoiceLine) -> list[list[object]]:
-    """A row for each factor. The VoIP share is the same for all of a trunk group's calls, so it is shown once."""
+    """A row for each factor. A local or VoIP share is the same for all of a trunk group's calls, so it comes once."""
     rows: list[list[object]] = []
-    voip: dict[str, list[object]] = {}
+    of_intrastate: dict[tuple[str, str], list[object]] = {}
     for portion in line.working.get("portions", []):
         code = portion["trunk_group"]
         for factor in portion["factors"]:
             cells = [STEP_NAMES[factor["step"]], f"{factor['percent']}%", factor["origin"], factor["section"]]
-            if factor["step"] == "voip":
-                voip[code] = [code, "Intrastate minutes", "", *cells]
+            if factor["step"] in ("local", "voip"):
+                of_intrastate[code, factor["step"]] = [code, "Intrastate minutes", "", *cells]
             else:
                 rows.append([code, portion["what"], grouped(Decimal(portion["weight"])), *cells])
-    return rows + list(voip.values())
+    return rows + list(of_intrastate.values())
 
 
 def in_a_sentence(line: InvoiceLine) -> str:

@@ -255,7 +255,7 @@ class HeldCalls(models.Model):
         SAME_CIC = "same_cic"  # Several open accounts have it.
         ACCOUNT_NOT_OPEN = "account_not_open"
         ACCOUNTS_NOT_OPEN = "accounts_not_open"  # Several accounts have the CIC, and none was open that day.
-        TARIFFS_DIFFER = "tariffs_differ"  # The account is under one tariff, and the office under another.
+        TARIFFS_DIFFER = "tariffs_differ"  # Only earlier versions held calls for an account's tariff.
         PURGED_DAY = "purged_day"  # It may be the duplicate of a call that has been deleted.
         UNLISTED = "unlisted"  # The rest, in a file that has too many reasons to list.
 

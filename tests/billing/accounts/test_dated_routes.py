@@ -168,7 +168,7 @@ def test_a_file_or_an_export_loaded_again_changes_nothing(calls):
 def test_an_earlier_entry_is_checked_too(calls):
     calls.open_account("A3", "crc-nh")
     change(calls, "2026-02-01", account="A2")
-    with refused("row 2", "column account", "is under"):
-        change(calls, "2026-01-16", account="A3")
+    with refused("row 2", "column far_office", "no V and H"):
+        change(calls, "2026-01-16", far_office="OFFICE-A3")
     with refused("column effective"):
         change(calls, "soon", account="A2")

@@ -5,7 +5,6 @@ from importlib import import_module
 import pytest
 from django.apps import apps
 
-from billing.accounts.models import Account
 from billing.usage import placement
 from billing.usage.admin.held import remedy_for
 from billing.usage.calls import attribution, batches, tally
@@ -15,7 +14,6 @@ from billing.usage.layouts import Rule
 from billing.usage.models import Batch, HeldCalls, UsageFile
 from common.admin.links import list_url, url_of
 from meetpoint.stand_ins.held_calls import fix_for
-from tariffs.models import Tariff
 from tests.billing.usage.switches import asterisk, emi
 from tests.company import CALL_COLUMNS, as_csv, call
 
@@ -31,7 +29,6 @@ REMEDIES = {
     ("same_cic", "", "Correct the accounts", ACCOUNTS),
     ("account_not_open", "A1", "Correct the account", f"{ACCOUNTS}A1"),
     ("accounts_not_open", "", "Correct the accounts", ACCOUNTS),
-    ("tariffs_differ", "A4", "Correct the account", f"{ACCOUNTS}A4"),
     ("purged_day", "", "Write these off, or bill them as a one-time charge", "/admin/usage/usagefile/"),
     ("unlisted", "", *UPLOAD),
 }
@@ -43,13 +40,10 @@ def hold_every_kind(company, monkeypatch):
     company.import_calls(call("2026-01-20"), call("2026-01-20", trunk_group="T9"), name="beside purged")
     for ban in ("A2", "A3"):
         company.open_account(ban, cic="0222")
-    company.open_account("A4")
     company.load(trunk_groups={"trunk_group": "S", "office": "OFFICE-A1", "routing": "direct"})
-    Account.objects.filter(ban="A4").update(tariff=Tariff.objects.exclude(pk=company.account().tariff_id).first())
     company.import_calls(
         call(seconds="lots"),
         call("2025-12-31"),
-        call(trunk_group="T4"),
         call(trunk_group="S", cic="0333"),
         call(trunk_group="S", cic="0222"),
         call("2025-12-31", trunk_group="S", cic="0222"),
