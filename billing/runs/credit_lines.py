@@ -143,9 +143,7 @@ class CreditLines:
         """Return whether no earlier bill can be touched, as on most bills. Then the history need not be read."""
         earlier_rules = (link for link in self.stored if link.effect == Effect.EARLIER_RULE and is_outstanding(link))
         return (
-            not any(
-                line.is_true_up or line.amount < 0 for line in lines if is_a_charge(line) or line.subject == "outage"
-            )
+            not any(map(_may_change_a_billed_charge, lines))
             and all(concession.key in self.credited_before for concession in self.concessions)
             and not new_links(earlier_rules, [])
         )
@@ -198,6 +196,12 @@ def _bases_of(lines: Sequence[Line]) -> dict[str, Decimal]:
     for side in SIDES:
         bases[side] = total(line.amount for line in taxed if side_of(line.jurisdiction) == side)
     return bases
+
+
+def _may_change_a_billed_charge(line: Line) -> bool:
+    if line.subject == "price":
+        return True
+    return (is_a_charge(line) or line.subject == "outage") and (line.is_true_up or line.amount < 0)
 
 
 def nothing_left(source: str, bill: date) -> Link:
