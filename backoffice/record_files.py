@@ -22,7 +22,10 @@ from common.files.tables import Table, column_name, read_table
 from deposits.records import DepositFile
 from disputes.records import ClaimFile
 from tariffs import records as tariffs
-from tariffs.tariff_files import load_tariff
+from tariffs.models import Rate
+from tariffs.outcomes import mirror_outcomes
+from tariffs.rates import MIRROR
+from tariffs.tariff_files import store_tariff
 
 # In the order of loading: each comes after those that its records refer to.
 RECORD_FILES: list[type[RecordFile]] = [
@@ -80,13 +83,16 @@ def load_files(paths: list[Path]) -> list[str]:
     They may be given in any order. Tariffs are loaded first, then area codes, and then records.
     """
     files = [_GivenFile(kind=_kind_of(path), name=path.name, content=read_file(path)) for path in paths]
-    lines = [load_tariff(file.name, file.content) for file in files if file.kind == TARIFF]
+    tariff_files = [(file.name, store_tariff(file.name, file.content)) for file in files if file.kind == TARIFF]
+    lines = [stored.report(name) for name, stored in tariff_files]  # One may borrow the rates of another.
     for file in files:
         if file.kind == AREA_CODES:
             changed = load_report(file.name, file.content)
             lines.append(f"{file.name}: {changed} area codes added or moved")
     record_files = [file for file in files if file.kind in RECORD_NAMES]
-    return lines + _load_records(record_files)
+    mirrors_before = list(Rate.objects.filter(rate=MIRROR).values_list("pk", flat=True))
+    lines += _load_records(record_files)
+    return [*lines, *mirror_outcomes(Rate.objects.exclude(pk__in=mirrors_before))]
 
 
 def _load_records(files: list[_GivenFile]) -> list[str]:

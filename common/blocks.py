@@ -33,6 +33,10 @@ class Figure(str):
     is_figure = True
 
 
+class Alert(str):
+    """A cell that needs attention. A page highlights it, so its words must say as much wherever else it is shown."""
+
+
 @dataclass(frozen=True)
 class Row:
     """A row of a `Grid`, with its style. A "heading" row has one cell, which spans the table."""

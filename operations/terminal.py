@@ -1,4 +1,4 @@
-"""Printing bills and progress in a terminal."""
+"""Printing bills, blocks and progress in a terminal."""
 
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
@@ -10,9 +10,11 @@ from rich.progress import Progress
 from rich.table import Column, Table
 
 from billing.ledger.models import Invoice
+from common.blocks import Block, Grid, Note
 from common.money import dollars
 
 _TABLE_WIDTH = 200  # In characters: more than a row needs, whatever the terminal's own width.
+_PIPED_WIDTH = 160  # For text that is wrapped, when it goes to a file or a pipe.
 
 
 def print_invoices(out: OutputWrapper, invoices: Iterable[Invoice]) -> None:
@@ -45,6 +47,30 @@ def print_invoices(out: OutputWrapper, invoices: Iterable[Invoice]) -> None:
     with console.capture() as printed:
         console.print(table)
     out.write(printed.get())
+
+
+def print_blocks(out: OutputWrapper, blocks: Iterable[Block]) -> None:
+    """Write notes and grids as text, wrapped to the terminal."""
+    width = None if out.isatty() else _PIPED_WIDTH
+    console = Console(markup=False, emoji=False, highlight=False, width=width, color_system=None)
+    with console.capture() as printed:
+        for block in blocks:
+            if isinstance(block, Note | Grid) and block.title:
+                console.rule(block.title, align="left", characters="=")
+            if isinstance(block, Note):
+                console.print(block.text if block.tone == "plain" else f"Warning: {block.text}", end="\n\n")
+            elif isinstance(block, Grid):
+                console.print(*filter(None, [block.note, _as_table(block) if block.rows else block.when_empty]))
+    out.write("\n".join(line.rstrip() for line in printed.get().splitlines()))
+
+
+def _as_table(grid: Grid) -> Table:
+    table = Table(box=box.SIMPLE_HEAD, pad_edge=False)
+    for number, title in enumerate(grid.columns):
+        table.add_column(title, justify="right" if grid.is_figure(number) else "left", overflow="fold")
+    for row in grid.rows:
+        table.add_row(*("" if cell is None else str(cell) for cell in row.cells))
+    return table
 
 
 @contextmanager

@@ -9,19 +9,21 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 
 from common import clock
-from common.admin.forms import DayField, FileForm, StepForm
-from common.admin.links import link_to, url_of
-from common.admin.pages import ReadOnlyPage, figure_column, percent_column, step
+from common.admin.forms import DayField, StepForm
+from common.admin.links import link_to, list_url, url_of
+from common.admin.pages import ReadOnlyPage, figure_column, percent_column, render_page, step
 from common.admin.record_pages import RecordPage, ShowsBlocks, ShowsHistory
-from common.blocks import Block, Facts, Figure, Grid, Note
+from common.blocks import Block, Facts, Grid, Note
 from common.files.limits import read_whole
 from common.permissions import StaffRequest
 from tariffs import offers
+from tariffs.forms import CallForm, CircuitForm, LoadForm
 from tariffs.models import Carrier, Rate, Tariff, Tax, TermsOffer
-from tariffs.oddities import in_force, oddities
+from tariffs.overview import overview, preview
 from tariffs.records import CarrierFile, RateFile, TaxFile
-from tariffs.tariff_files import load_tariff
-from tariffs.term_descriptions import change_rows, term_rows
+from tariffs.tariff_files import load_tariff, text_of
+from tariffs.term_descriptions import change_rows
+from tariffs.vocabulary import MONTHLY_UNITS
 
 
 @admin.register(Carrier)
@@ -34,6 +36,10 @@ class AsOfForm(StepForm):
     on = DayField(label="Terms and rates on")
 
 
+def _prices_circuits(tariff: Tariff) -> bool:
+    return tariff.rates.filter(unit__in=MONTHLY_UNITS).exists()
+
+
 @admin.register(Tariff)
 class TariffPage(ShowsHistory, ShowsBlocks):
     """Shows a tariff's rates and terms as they stand on a day. A tariff is added only by loading its file."""
@@ -43,7 +49,7 @@ class TariffPage(ShowsHistory, ShowsBlocks):
     fields = ["code", "state", "name", "carrier"]
     readonly_fields = ["code", "state"]
     actions_list = ["load_file"]
-    actions_detail = ["another_day"]
+    actions_detail = ["price_a_call", "price_a_circuit", "another_day"]
 
     def has_add_permission(self, request: HttpRequest) -> bool:
         return False
@@ -52,25 +58,49 @@ class TariffPage(ShowsHistory, ShowsBlocks):
         "Load a tariff file",
         explain="Adds the tariff, or updates its terms and the rates that the file names. "
         "A corrected rate trues up the periods already billed.",
-        form=FileForm,
+        form=LoadForm,
         permission="tariffs.add_tariff",
         primary=True,
     )
-    def load_file(self, request: StaffRequest, file: UploadedFile) -> str:
-        name = file.name or ""
-        return load_tariff(name, read_whole(name, file), by=request.user)
+    def load_file(
+        self,
+        request: StaffRequest,
+        file: UploadedFile | None = None,
+        show_first: bool = False,
+        name: str = "",
+        text: str = "",
+    ) -> HttpResponse | str:
+        """Load an upload, or show it first. The page that shows it sends back its name and its text."""
+        content = text.encode()
+        if file is not None:
+            name = file.name or ""
+            content = read_whole(name, file)
+        if not show_first:
+            return load_tariff(name, content, by=request.user)
+        blocks = preview([(name, content)], clock.today(), by=request.user)
+        confirmation = LoadForm({"name": name, "text": text_of(name, content)})
+        context = {"form": confirmation, "submit": "Load it", "back": list_url(Tariff), "opts": self.opts}
+        return render_page(request, f"{name} is not loaded yet", blocks, **context)
 
     def blocks(self, request: HttpRequest, tariff: Tariff) -> Iterator[Block]:
         if tariff.is_made_up:
             yield Note("These rates are made up, for demos and tests. Load your own interstate tariff.", "warning")
         for offer in tariff.offers.filter(status=TermsOffer.Status.WAITING):
             yield Note(link_to(offer, "New terms for this tariff are waiting for a manager."), "warning")
-        day = _day_asked_for(request)
-        rates = in_force(tariff.rates.all(), day)
-        yield _oddities_grid(rates, day)
-        yield _rates_grid(rates, day)
-        if not tariff.is_interstate:
-            yield Grid(f"Terms on {day}", ["Term", "Values", "Section", "Our reading"], term_rows(tariff.terms_on(day)))
+        yield from overview(tariff, _day_asked_for(request), naming=lambda rate: link_to(rate, rate.element))
+
+    @step("Price a call", form=CallForm, permission="tariffs.view_tariff")
+    def price_a_call(self, request: HttpRequest, tariff: Tariff, **_: object) -> HttpResponse:
+        return self._priced(request, "Price a call", CallForm(request.POST, row=tariff))
+
+    @step("Price a circuit", form=CircuitForm, permission="tariffs.view_tariff", when=_prices_circuits)
+    def price_a_circuit(self, request: HttpRequest, tariff: Tariff, **_: object) -> HttpResponse:
+        return self._priced(request, "Price a circuit", CircuitForm(request.POST, row=tariff))
+
+    def _priced(self, request: HttpRequest, title: str, form: StepForm) -> HttpResponse:
+        """Return the page with a sample's price, and its questions again for the next one."""
+        context = {"form": form, "submit": title, "back": url_of(form.row), "original": form.row, "opts": self.opts}
+        return render_page(request, title, form.preview(), **context)
 
     @step("See another day", form=AsOfForm, permission="tariffs.view_tariff")
     def another_day(self, request: HttpRequest, tariff: Tariff, on: date) -> HttpResponse:
@@ -81,21 +111,6 @@ def _day_asked_for(request: HttpRequest) -> date:
     """Return the day in the page's address, or today if there is none or it is not a date."""
     form = AsOfForm({"on": clock.today()} | request.GET.dict())
     return form.cleaned_data["on"] if form.is_valid() else clock.today()
-
-
-def _oddities_grid(rates: list[Rate], day: date) -> Grid:
-    columns = ["Element", "Applies to", Figure("Rate"), "Why"]
-    rows = [[link_to(rate, rate.element), rate.conditions, rate.rate, reason] for rate, reason in oddities(rates, day)]
-    return Grid("Worth a look", columns, rows, note="They are billed as filed.")
-
-
-def _rates_grid(rates: list[Rate], day: date) -> Grid:
-    columns = ["Element", "Applies to", "Per", Figure("Rate"), "From", "Section"]
-    rows = [
-        [link_to(rate, rate.element), rate.conditions, rate.get_unit_display(), rate.rate, rate.effective, rate.section]
-        for rate in rates
-    ]
-    return Grid(f"Rates on {day}", columns, rows, when_empty="None was in force.")
 
 
 class AcceptForm(StepForm):

@@ -46,14 +46,15 @@ def oddities(rates: list[Rate], day: date) -> Iterator[tuple[Rate, str]]:
             yield rate, f"Above the federal limit of {plain(query_limit)} for a toll-free query"
         for facts in _limited_calls_priced_by(rate):
             minute_limit = federal_limits.most_a_minute(facts, day)
-            if minute_limit is not None and figure > minute_limit:
+            a_minute = figure / 100 if rate.unit == Unit.HUNDRED_MINUTES else figure
+            if minute_limit is not None and a_minute > minute_limit:
                 traffic = Traffic(facts.traffic).label.lower()
                 yield rate, f"Above the federal limit of {plain(minute_limit)} for {traffic} minutes"
 
 
 def _limited_calls_priced_by(rate: Rate) -> Iterator[Circumstances]:
     """Yield the kinds of call under a federal limit that the rate prices by the minute."""
-    if rate.unit != Unit.MINUTE:
+    if rate.unit not in (Unit.MINUTE, Unit.HUNDRED_MINUTES):
         return
     for direction, traffic in _LIMITED_CALLS:
         facts = Circumstances(

@@ -35,6 +35,20 @@ def gaps(prices: Iterable[Price], facts: Circumstances, day: date) -> dict[str, 
     return reasons
 
 
+def is_for_other_territories(element: str, prices: Iterable[Price], territory: str) -> bool:
+    """Return whether a tariff plainly keeps an element for other territories than this one.
+
+    That is so if it prices this territory by name, and other elements bear out the spelling of the element's own.
+    """
+    its_own: set[str] = set()
+    of_others: set[str] = set()
+    for price in prices:
+        (its_own if price.element == element else of_others).add(price.conditions.territory)
+    if not territory or its_own & {"", territory}:
+        return False
+    return {territory, *its_own} <= of_others
+
+
 def gives_a_line(price: Price, *, miles: int) -> bool:
     """Return whether a rate that matches is billed. One by the mile is not, on a route with no miles."""
     return bool(miles) or price.unit != Unit.MINUTE_MILE or price.is_mirror

@@ -8,7 +8,8 @@ from tariffs.models import CONDITIONS, RATE_KEY, Carrier, Rate, Tax
 from tariffs.rates import check_figure
 
 _TARIFF_RATE_COLUMNS = ("tariff", "element", "unit", "rate", "effective", *CONDITIONS, "section")
-_LAST_EXPORTED = "term_months"  # Programs read the columns that were released before it by their places.
+_CONTRACT_COLUMNS = ("account", "extra_element")
+_LAST_EXPORTED = ("term_months", "extra_element")  # Programs read the columns released before them by their places.
 
 
 class CarrierFile(RecordFile):
@@ -25,14 +26,16 @@ class BaseRateFile(RecordFile):
     """The file of rates. A row that names an account is a contract rate, and any other is a tariff's own."""
 
     name = "rates"
-    columns = (*_TARIFF_RATE_COLUMNS, "account")
+    columns = (*_TARIFF_RATE_COLUMNS, *_CONTRACT_COLUMNS)
+    attributes = {"extra_element": "is_extra"}
     read_rate = staticmethod(check_figure)
     read_territory = staticmethod(str.lower)
     read_element = staticmethod(str.lower)
 
     def __init__(self, **kwargs: Any) -> None:
         super().__init__(**kwargs)
-        self.fields[_LAST_EXPORTED] = self.fields.pop(_LAST_EXPORTED)
+        for column in _LAST_EXPORTED:
+            self.fields[column] = self.fields.pop(column)
 
 
 class RateFile(BaseRateFile):
@@ -40,7 +43,7 @@ class RateFile(BaseRateFile):
 
     columns = _TARIFF_RATE_COLUMNS
     key = RATE_KEY
-    worked_out = ("account",)
+    worked_out = _CONTRACT_COLUMNS
 
     class Meta:
         model = Rate

@@ -5,6 +5,8 @@
 
 import tomllib
 from collections.abc import Mapping
+from copy import deepcopy
+from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 from importlib.resources import files
@@ -18,8 +20,10 @@ from pydantic import Field, model_validator
 from pydantic_core import ErrorDetails
 
 from common.errors import FileRefusal, Refusal
+from common.files.encodings import lines_of
 from common.permissions import Actor, require
 from tariffs.models import RATE_KEY, Carrier, Rate, Tariff
+from tariffs.outcomes import mirror_outcomes, revision_outcomes
 from tariffs.revisions import restate
 from tariffs.terms import Terms
 from tariffs.terms.base import Strict
@@ -43,7 +47,10 @@ class FiledCarrier(Strict):
 
 
 class FiledRate(Strict):
-    """One entry of `rates`. The `Rate` model checks its values when it is stored."""
+    """One entry of `rates`.
+
+    The `Rate` model checks its values when it is stored.
+    """
 
     element: str
     unit: str
@@ -62,10 +69,11 @@ class FiledRate(Strict):
 
 
 class Revision(Strict):
-    """A change to the terms from a day. It gives only the settings that change."""
+    """A change to the terms from a day. It gives only the settings that change, and every other one stays."""
 
     effective: date
-    terms: Tree
+    terms: Tree = {}
+    removes: list[str] = Field([], description='Terms or settings that go back to their defaults, as "usage.floor".')
 
 
 class Filing(Strict):
@@ -93,6 +101,19 @@ class Filing(Strict):
         return self
 
 
+@dataclass(frozen=True)
+class Stored:
+    """A tariff that a file has just added or updated."""
+
+    tariff: Tariff
+    left_behind: list[str]  # A sentence for each of its rates that the file does not have.
+
+    def report(self, file_name: str) -> str:
+        """Return what a person should know of the loading: what it left, and what its mirrors and revisions come to."""
+        outcomes = [*mirror_outcomes(self.tariff.rates.all()), *revision_outcomes(self.tariff)]
+        return "\n".join([f"{file_name}: tariff {self.tariff} loaded", *self.left_behind, *outcomes])
+
+
 def install_shipped_tariffs() -> None:
     """Load each tariff in `filings/` that is not installed yet.
 
@@ -103,7 +124,7 @@ def install_shipped_tariffs() -> None:
     for path in _shipped_files():
         code = path.name.removesuffix(".toml")
         if code not in installed:
-            load_tariff(path.name, path.read_bytes())
+            store_tariff(path.name, path.read_bytes())
 
 
 def shipped_terms() -> dict[str, Terms]:
@@ -121,12 +142,16 @@ def _shipped_files() -> list[Traversable]:
     return sorted(files("tariffs").joinpath("filings").iterdir(), key=str)
 
 
-@transaction.atomic
 def load_tariff(name: str, content: bytes, *, by: Actor = None) -> str:
-    """Add the tariff, or update its terms and the rates that the file names. Return a report for the user.
+    """Store a tariff's file, as `store_tariff` does, and return a report for the user."""
+    return store_tariff(name, content, by=by).report(name)
 
-    `name` is the file's name, for messages. A faulty file is refused whole. Nothing is ever removed, so the report
-    lists the stored rates that the file does not have.
+
+@transaction.atomic
+def store_tariff(name: str, content: bytes, *, by: Actor = None) -> Stored:
+    """Add the tariff, or update its terms and the rates that the file names.
+
+    `name` is the file's name, for messages. A faulty file is refused whole. Nothing is ever removed.
     """
     require(by, "tariffs.add_tariff", "load tariffs")
     filing = _read_filing(name, content)
@@ -134,17 +159,26 @@ def load_tariff(name: str, content: bytes, *, by: Actor = None) -> str:
     if filing.state:
         restate(tariff, _terms_by_day(filing, file_name=name))
     rate_ids = _store_rates(filing, tariff, file_name=name)
+    left_behind = [
+        f"Still in force, though not in the file: {rate} from {rate.effective or 'the start'}"
+        for rate in tariff.rates.exclude(pk__in=rate_ids)
+    ]
+    return Stored(tariff, left_behind)
 
-    report = [f"{name}: tariff {tariff} loaded"]
-    for rate in tariff.rates.exclude(pk__in=rate_ids):
-        report.append(f"Still in force, though not in the file: {rate} from {rate.effective or 'the start'}")
-    return "\n".join(report)
+
+def text_of(file_name: str, content: bytes) -> str:
+    """Return a tariff file's text, whether it was saved as UTF-8, UTF-16 or Windows-1252."""
+    try:
+        return "".join(lines_of(file_name, content))
+    except FileRefusal as refusal:
+        fault = refusal.cause.partition("; save it as")[0]  # That advice is for tables.
+        raise FileRefusal(file_name, f"{fault}; save it as plain text in UTF-8") from None
 
 
 def _read_filing(file_name: str, content: bytes) -> Filing:
     try:
-        tree = tomllib.loads(content.decode("utf-8-sig"), parse_float=Decimal)
-    except (tomllib.TOMLDecodeError, UnicodeError) as error:
+        tree = tomllib.loads(text_of(file_name, content), parse_float=Decimal)
+    except tomllib.TOMLDecodeError as error:
         raise FileRefusal(file_name, f"cannot be read as TOML: {error}") from None
     return _validated(Filing, tree, file_name=file_name)
 
@@ -176,19 +210,30 @@ def _terms_by_day(filing: Filing, *, file_name: str) -> dict[date, Terms]:
     """Return the whole terms as they stand at the start, which is `date.min`, and again after each revision."""
     if not filing.state:
         return {}
-    changes_by_day: dict[date | None, Tree] = {None: filing.terms or {}}
+    terms_so_far = filing.terms or {}
+    by_day = {date.min: _validated(Terms, terms_so_far, file_name=file_name, where="terms")}
     for revision in sorted(filing.revisions, key=lambda revision: revision.effective):
-        changes_by_day[revision.effective] = revision.terms
-
-    by_day = {}
-    terms_so_far: Tree = {}
-    for effective, changes in changes_by_day.items():
-        if effective and not changes:
+        if not (revision.terms or revision.removes):
             continue
-        terms_so_far = _merged(base=terms_so_far, changes=changes)
-        where = f"revision of {effective}: terms" if effective else "terms"
-        by_day[effective or date.min] = _validated(Terms, terms_so_far, file_name=file_name, where=where)
+        where = f"revision of {revision.effective}"
+        kept = _without(terms_so_far, revision.removes, file_name=file_name, where=where)
+        terms_so_far = _merged(base=kept, changes=revision.terms)
+        by_day[revision.effective] = _validated(Terms, terms_so_far, file_name=file_name, where=f"{where}: terms")
     return by_day
+
+
+def _without(terms: Tree, paths: list[str], *, file_name: str, where: str) -> Tree:
+    """Return the terms without those at these paths, such as `usage.floor` or `due_date.moves`."""
+    kept = deepcopy(terms)
+    for path in paths:
+        *groups, name = path.removeprefix("terms.").split(".")
+        table: Any = kept
+        for group in groups:
+            table = table.get(group) if isinstance(table, dict) else None
+        if not isinstance(table, dict) or name not in table:
+            raise FileRefusal(file_name, f"{where}: removes: the file states no {path} before that day")
+        del table[name]
+    return kept
 
 
 def _merged(*, base: Tree, changes: Tree) -> Tree:

@@ -55,9 +55,9 @@ def settle(
         if not concession.includes_tax:
             _concede(concession, on_bill[concession.bill])
     taxes_charged = []
-    for tax in taxes:
-        taxed = on_side[tax.jurisdiction] if tax.jurisdiction else on_bill
-        taxes_charged.append(_Tax(tax, taxed[tax.bill]))
+    for charged in taxes:
+        taxed = on_side[charged.jurisdiction] if charged.jurisdiction else on_bill
+        taxes_charged.append(_Tax(charged, taxed[charged.bill]))
     for tax in taxes_charged:
         on_bill[tax.bill].append(tax)
     for concession in in_order:

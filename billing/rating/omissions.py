@@ -9,7 +9,7 @@ from functools import cache
 from billing.rating.basis import Basis
 from billing.rating.lines import Line
 from billing.rating.usage_lines import AT_INTERSTATE_RATES
-from tariffs.rate_gaps import gaps
+from tariffs.rate_gaps import gaps, is_for_other_territories
 from tariffs.rates import Circumstances, winning_prices
 from tariffs.vocabulary import QUERY_UNITS, Jurisdiction, Traffic, Unit
 
@@ -53,8 +53,13 @@ def omissions(basis: Basis, lines: Iterable[Line]) -> Iterator[Omission]:
 
     @cache
     def unbilled(tariff: str, facts: Circumstances, day: date, is_query: bool, is_by_plu: bool) -> dict[str, str]:
-        prices = [price for price in basis.prices if price.tariff == tariff and (price.unit in QUERY_UNITS) == is_query]
-        reasons = gaps(prices, facts, day)
+        all_its_prices = [price for price in basis.prices if price.tariff == tariff]
+        prices = [price for price in all_its_prices if (price.unit in QUERY_UNITS) == is_query]
+        reasons = {
+            element: reason
+            for element, reason in gaps(prices, facts, day).items()
+            if not is_for_other_territories(element, all_its_prices, facts.territory)
+        }
         if is_by_plu:
             for element, price in winning_prices(prices, facts, day).items():
                 if price.unit == Unit.CALL:

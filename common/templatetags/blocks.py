@@ -7,7 +7,7 @@ from django.template.defaultfilters import linebreaksbr
 from django.utils import timezone
 from django.utils.html import format_html
 
-from common.blocks import Grid, Link, Row
+from common.blocks import Alert, Grid, Link, Row
 
 register = template.Library()
 
@@ -18,6 +18,8 @@ def shown(value: object) -> str:
     match value:
         case Link():
             return format_html('<a href="{}">{}</a>', value.url, shown(value.text))
+        case Alert():
+            return format_html('<mark class="mp-alert">{}</mark>', value)
         case datetime():
             moment = timezone.localtime(value) if value.tzinfo else value
             return format_html('<span class="mp-date">{}</span>', f"{moment:%Y-%m-%d %H:%M}")

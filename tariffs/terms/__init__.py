@@ -18,10 +18,11 @@ To add a term:
 3. Give that field a default, which is usually None. Installed tariffs and issued bills keep their terms as JSON, which
    these classes must go on reading. So a new setting of an old term needs a default too, and nothing can be renamed.
 4. Apply it where the rule belongs, reading it from `tariff.terms_on(day)`. Cite it with its `citation`.
-5. State it in each file under `tariffs/filings/` whose tariff has it, and list it in `docs/tariffs.md`. `setup` offers
-   the change to each installation that already has the tariff.
+5. State it in each file under `tariffs/filings/` whose tariff has it. `setup` offers the change to each installation
+   that already has the tariff.
+6. Give it and its settings their sentences in `wording.toml`, and run `python -m scripts.tariff_reference`.
 
-There is no migration to write, and the tariff's page shows the new term by itself.
+There is no migration to write.
 """
 
 from datetime import date

@@ -37,6 +37,11 @@ class Term(Strict):
         return not self.section and self.reading == LEFT_OUT
 
     @property
+    def unused_settings(self) -> tuple[str, ...]:
+        """The settings that have no effect, given the others."""
+        return ()
+
+    @property
     def citation(self) -> str:
         """What a bill or a letter gives as its authority for applying the term."""
         return self.section or "our reading"

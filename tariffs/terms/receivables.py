@@ -95,10 +95,14 @@ class LateCharge(Term):
     @model_validator(mode="after")
     def _has_one_method(self) -> Self:
         if self.daily_factor and self.percent:
-            raise ValueError("give percent or daily_factor, but not both. A revision ends a percent with percent = 0")
+            raise ValueError("give percent or daily_factor, but not both. A revision drops the old one with `removes`")
         if not self.daily_factor and "percent" not in self.model_fields_set:
             raise ValueError("give percent or daily_factor")
         return self
+
+    @property
+    def unused_settings(self) -> tuple[str, ...]:
+        return ("percent", "marks", "least_days_apart") if self.daily_factor else ()
 
 
 class OverpaymentInterest(Term):

@@ -261,7 +261,7 @@ VIEWS = {
     "orders.cancellation": {"pdf": FIRST, "endings": None},
     "orders.order": {"estimate_pdf": FIRST},
     "orders.transfer": {"letter": "completed_transfer"},
-    "tariffs.tariff": {"another_day": FIRST},
+    "tariffs.tariff": {"another_day": FIRST, "price_a_call": FIRST, "price_a_circuit": FIRST},
     "usage.usagefile": {"template": None, "rows_to_check": "call_file", "original": "call_file"},
 }
 VIEW_ANSWERS = {"first_day": "2026-01-01", "last_day": "2026-04-01", "on": "2026-01-01"}

@@ -12,7 +12,9 @@ from billing.accounts.models.changes import Change, Dated, change_reason_field
 from common.calendars import add_months
 from common.db.fields import MoneyField
 from common.errors import Refusal
+from tariffs.extra_elements import doubt_about
 from tariffs.models import BaseRate, Tariff
+from tariffs.vocabulary import Unit
 
 
 class Customer(models.Model):
@@ -138,6 +140,11 @@ class ContractRate(BaseRate):
     is_contract = True
 
     account = models.ForeignKey(Account, models.PROTECT, related_name="contract_rates")
+    is_extra = models.BooleanField(
+        "extra element",
+        default=False,
+        help_text="Confirms that its element is not the tariff's, so that it is one more charge and replaces none.",
+    )
     history = HistoricalRecords()
 
     def __str__(self) -> str:
@@ -154,3 +161,20 @@ class ContractRate(BaseRate):
             if self.tariff_id is not None and self.tariff_id not in billed_under:
                 raise ValidationError({"tariff": f"account {self.account} is not billed under {self.tariff.code}"})
         super().clean()
+        self._check_element()
+
+    def _check_element(self) -> None:
+        """Refuse an element that may be misspelled, until it is confirmed. The account's contract need do so once."""
+        if self.is_extra or not (self.account_id and self.tariff_id and self.element and self.unit in list(Unit)):
+            return
+        if ContractRate.objects.filter(account=self.account, tariff=self.tariff, element=self.element).exists():
+            return
+        code = self.tariff.code
+        doubt = doubt_about(
+            self.as_price(code),
+            filed=[rate.as_price(code) for rate in self.tariff.rates.all()],
+            interstate=[rate.as_price(code) for rate in self.account.interstate_tariff.rates.all()],
+        )
+        if doubt:
+            advice = "Correct the name, or confirm that it is an extra element (in a file: yes under extra_element)."
+            raise ValidationError({"element": f"{doubt} {advice}"})
