@@ -63,8 +63,10 @@ def _kinds_of_call(prices: Sequence[Price]) -> Iterator[tuple[str, Circumstances
             for price in prices
             if price.conditions.direction in ("", direction) and price.conditions.traffic in ("", traffic)
         ]
-        services = list(Switching) if any(conditions.service for conditions in its_rates) else [None]
-        parties = list(Party) if any(conditions.party for conditions in its_rates) else [None]
+        services: Sequence[Switching | None] = (
+            list(Switching) if any(conditions.service for conditions in its_rates) else [None]
+        )
+        parties: Sequence[Party | None] = list(Party) if any(conditions.party for conditions in its_rates) else [None]
         for service, party in product(services, parties):
             words = [name, *(word.label.lower() for word in (service, party) if word)]
             facts = Circumstances(direction=direction, traffic=traffic, service=service or "", party=party or "")

@@ -106,7 +106,7 @@ class Stored:
     """A tariff that a file has just added or updated."""
 
     tariff: Tariff
-    left_behind: list[str]  # A sentence for each of its rates that the file does not have.
+    left_behind: list[str]  # A sentence for each of its rates and revisions that the file does not have.
 
     def report(self, file_name: str) -> str:
         """Return what a person should know of the loading: what it left, and what its mirrors and revisions come to."""
@@ -163,6 +163,12 @@ def store_tariff(name: str, content: bytes, *, by: Actor = None) -> Stored:
         f"Still in force, though not in the file: {rate} from {rate.effective or 'the start'}"
         for rate in tariff.rates.exclude(pk__in=rate_ids)
     ]
+    days_in_file = [revision.effective for revision in filing.revisions]
+    for revision in tariff.revisions.filter(is_loaded=True, effective__isnull=False).exclude(
+        effective__in=days_in_file
+    ):
+        advice = "To undo it, give a revision of that day with no terms."
+        left_behind.append(f"Still in force, though not in the file: the terms from {revision.effective}. {advice}")
     return Stored(tariff, left_behind)
 
 
@@ -213,8 +219,6 @@ def _terms_by_day(filing: Filing, *, file_name: str) -> dict[date, Terms]:
     terms_so_far = filing.terms or {}
     by_day = {date.min: _validated(Terms, terms_so_far, file_name=file_name, where="terms")}
     for revision in sorted(filing.revisions, key=lambda revision: revision.effective):
-        if not (revision.terms or revision.removes):
-            continue
         where = f"revision of {revision.effective}"
         kept = _without(terms_so_far, revision.removes, file_name=file_name, where=where)
         terms_so_far = _merged(base=kept, changes=revision.terms)

@@ -1,6 +1,8 @@
 """A tax on one jurisdiction follows that jurisdiction's charges through every kind of credit."""
 
+from decimal import Decimal
 from itertools import permutations
+from random import Random
 
 import pytest
 
@@ -112,3 +114,35 @@ def test_a_grant_and_a_corrected_factor_leave_the_same_taxes_in_either_order(tax
                 taxed.bill(bill_date)
                 taxed.run("verify")
             assert taxes(taxed) == expected
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_equal_taxes_on_both_sides_come_to_one_tax_on_all_that_stands(taxed, seed):
+    random = Random(seed)
+    set_tax(taxed, "State", 20, "intrastate")
+    taxed.factor("piu", random.choice([0, 40, 100]))
+    service = {"service": "S1", "account": "A1", "start": "2026-02-01", "monthly": 300}
+    taxed.load(services=service)
+    taxed.import_calls(call(), call(called=OUT_OF_STATE), call(called="", seconds=24000))
+    taxed.bill("2026-02-01")
+    lines = [line for line in taxed.invoice().lines.exclude(kind="taxes") if line.amount > 0]
+    line = random.choice(lines)
+    steps = [
+        lambda _: set_rate(taxed, "prairie", random.choice(["0.2", "1.5"])),
+        lambda _: set_rate(taxed, "prairie-fcc", random.choice(["0.1", "2"])),
+        lambda _: taxed.factor("piu", random.choice([0, 25, 100])),
+        lambda _: taxed.import_calls(call(called=random.choice(["", IN_STATE, OUT_OF_STATE]))),
+        lambda _: taxed.load(services=service | random.choice([{"monthly": 200}, {"end": "2026-03-10"}])),
+        lambda day: grant(taxed, random.choice([20, 250]), day),
+        lambda day: grant(taxed, min(line.amount, 100), day, reference="X2", lines=line.number),
+    ]
+    random.shuffle(steps)
+    for month in range(2, 6):
+        for step in steps[month - 2 :: 4]:
+            step(f"2026-{month:02}-20")
+        taxed.bill(f"2026-{month + 1:02}-01")
+        taxed.run("verify")
+    rows = taxed.export("lines")
+    tax = sum(Decimal(row["amount"]) for row in rows if row["kind"] == "taxes")
+    stands = sum(Decimal(row["amount"]) for row in rows if row["kind"] not in ("taxes", "late"))
+    assert abs(tax - stands / 5) < Decimal("0.05")

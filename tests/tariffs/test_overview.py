@@ -1,6 +1,7 @@
 """People can see what they entered: from the command, before loading, and on the tariff's page."""
 
 import re
+from datetime import date
 from html import unescape
 
 import pytest
@@ -53,7 +54,8 @@ def test_the_grid_adds_up_a_minute_and_marks_the_holes(company):
     assert "Originating, 1 to 8 miles $0.0205 $0.0215" in said
     assert "Originating, 9 to 25 miles $0.0205 $0.0205; MISSING transport" in said
     assert "Originating, over 25 miles $0.0205 $0.0205 + $0.0003 a mile" in said
-    one_way = 'code = "a"\nname = "A"\nmade_up = true\nrates = [{ element = "a", unit = "minute", rate = 1, routing = "direct" }]'
+    direct = '{ element = "a", unit = "minute", rate = 1, routing = "direct" }'
+    one_way = f'code = "a"\nname = "A"\nmade_up = true\nrates = [{direct}]'
     assert "Any Terminating $1.00 NO RATE" in checked(company, one_way)
 
 
@@ -150,3 +152,11 @@ def test_a_contract_rate_under_an_unknown_element_needs_confirming(prairie):
     prairie.load(rates=contract | {"element": "surcharge", "effective": "2026-06-01"})
     assert prairie.columns("rates", "element", account="A1") == ["switching", "query", "surcharge", "surcharge"]
     assert "0 added, 0 updated" in prairie.load(rates=prairie.run("export", "rates"))
+
+
+def test_a_revision_that_a_file_has_dropped_is_named_and_can_be_undone(company):
+    revision = "[[revisions]]\neffective = 2027-01-01\n"
+    load_tariffs(company, terms=f"{revision}terms.due_date.days = 45")
+    assert "not in the file: the terms from 2027-01-01" in load_tariffs(company)
+    assert "2027-01-01" not in load_tariffs(company, terms=revision)
+    assert Tariff.objects.get(code="prairie").terms_on(date(2027, 6, 1)).due_date.days == 30
