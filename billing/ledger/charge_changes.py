@@ -94,7 +94,7 @@ def _changes_under_one_key(history: History, *, all_keys: Iterable[str]) -> Iter
     first_bill, first = history[0]
     if is_for_a_period(first):
         return
-    if service := _service_credited_by(first, all_keys):
+    if service := service_credited_by(first, all_keys):
         for bill, line in history:
             yield _flat(bill, service, Kind.RECURRING, Effect.OUTAGE, line.amount)
     elif is_a_charge(first) and first.kind in (*TAXED, Kind.LATE):
@@ -104,7 +104,7 @@ def _changes_under_one_key(history: History, *, all_keys: Iterable[str]) -> Iter
             )
 
 
-def _service_credited_by(line: Line, all_keys: Iterable[str]) -> str | None:
+def service_credited_by(line: Line, all_keys: Iterable[str]) -> str | None:
     """Return the monthly charge that an outage is credited from: that of the period it began in."""
     if line.subject != "outage":
         return None

@@ -36,16 +36,18 @@ def settle(changes: Iterable[Change], concessions: Iterable[Concession], taxes: 
             on_bill[bill].append(charge)
 
     # A concession that includes tax can only be measured once the others have taken their tax back.
-    in_order = sorted(concessions, key=_turn)
-    for concession in in_order:
-        if not concession.includes_tax:
-            _concede(concession, on_bill[concession.bill])
+    waiting = sorted(concessions, key=_turn)
+    for concession in [each for each in waiting if not each.includes_tax]:
+        waiting.remove(concession)
+        _concede(concession, on_bill[concession.bill], later=waiting)
     taxes_charged = [_Tax(tax, on_bill[tax.bill]) for tax in taxes]
     for tax in taxes_charged:
         on_bill[tax.bill].append(tax)
-    for concession in in_order:
-        if concession.includes_tax:
-            _concede(concession, on_bill[concession.bill])
+    # Claims that name a tax all share it, so the one that can least do without it goes first.
+    waiting.sort(key=lambda each: (not each.parts, _to_spare(each, on_bill[each.bill])))
+    while waiting:
+        concession = waiting.pop(0)
+        _concede(concession, on_bill[concession.bill], later=waiting)
 
     links = [link for charge in (*charges, *taxes_charged) for link in charge.links]
     return Settlement(links, {bill: _taxable(bill, there) for bill, there in on_bill.items()})
@@ -58,6 +60,13 @@ def tax_on(amount: Decimal, share: Decimal) -> Decimal:
 def _turn(concession: Concession) -> tuple[object, ...]:
     """Put the narrowest first, since one that covers the whole bill can fall on whatever is left."""
     return not concession.parts, len(concession.parts), not concession.kind, concession.decided, concession.key
+
+
+def _to_spare(concession: Concession, charges: Iterable["_Charge"]) -> Decimal:
+    """Return by how much the parts that a concession names exceed it, or zero if it names none."""
+    if not concession.parts:
+        return ZERO
+    return total(cover.billed for charge in charges for cover in _covers(concession, charge)) - concession.amount
 
 
 def _taxable(bill: date, charges: Iterable["_Charge"]) -> Decimal:
@@ -219,6 +228,9 @@ class _Cover:
         self.charge.lower(self.concession.key, Effect.CONCEDED, conceded, through=self.concession.bill)
         return conceded
 
+    def is_shared_with(self, other: Concession) -> bool:
+        return other.bill == self.concession.bill and any(_is_about(other, self.charge, part) for part in self.parts)
+
     def _sum(self, taken: dict[tuple[date, str], Decimal]) -> Decimal:
         return total(taken[key] for key in self.keys)
 
@@ -229,13 +241,14 @@ class _Cover:
         return amount
 
 
-def _concede(concession: Concession, charges: Iterable[_Charge]) -> None:
+def _concede(concession: Concession, charges: Iterable[_Charge], *, later: Sequence[Concession]) -> None:
     """Credit what a concession gives beyond the corrections of the same charges.
 
     Only the amount that the bill's other charges cannot account for is about its late charges. Otherwise a late charge
-    that is taken back for any reason would use up a grant on usage.
+    that is taken back for any reason would use up a grant on usage. It falls first where the `later` ones cannot.
     """
     covers = [cover for charge in charges for cover in _covers(concession, charge)]
+    covers.sort(key=lambda cover: sum(map(cover.is_shared_with, later)))
     taxed = [cover for cover in covers if cover.charge.kind in TAXED]
     taxes = [cover for cover in covers if cover.charge.kind == Kind.TAXES]
     late = [cover for cover in covers if cover.charge.kind == Kind.LATE]
@@ -264,13 +277,20 @@ def _claim(amount: Decimal, covers: Iterable[_Cover]) -> Decimal:
 
 def _covers(concession: Concession, charge: _Charge) -> Iterator[_Cover]:
     """Yield what the concession covers of a charge: for calls, each office, direction and traffic apart."""
-    if concession.kind and not concession.parts and charge.kind != concession.kind:
-        return
     groups = defaultdict(list)
     for part in dict.fromkeys(change.part for change in charge.changes):
-        group = part.rpartition("|")[0] if charge.kind == Kind.USAGE else part
-        # A claim from before parts had elements names the whole group.
-        if not concession.parts or part in concession.parts or group in concession.parts:
-            groups[group].append(part)
+        if _is_about(concession, charge, part):
+            groups[_group_of(charge, part)].append(part)
     for parts in groups.values():
         yield _Cover(concession, charge, parts)
+
+
+def _is_about(concession: Concession, charge: _Charge, part: str) -> bool:
+    if not concession.parts:
+        return concession.kind in (None, charge.kind)
+    # A claim from before parts had elements names the whole group.
+    return part in concession.parts or _group_of(charge, part) in concession.parts
+
+
+def _group_of(charge: _Charge, part: str) -> str:
+    return part.rpartition("|")[0] if charge.kind == Kind.USAGE else part

@@ -5,7 +5,8 @@ from collections.abc import Iterable, Iterator
 from datetime import date
 from decimal import Decimal
 
-from billing.ledger.charge_changes import calls_charge, charge_of, is_a_charge, part_of
+from billing.accounts.models import Account
+from billing.ledger.charge_changes import calls_charge, charge_of, is_a_charge, part_of, service_credited_by
 from billing.ledger.charge_history import Effect, Link
 from billing.ledger.credit_records import CreditRecords
 from billing.ledger.models import Invoice, InvoiceLine
@@ -27,6 +28,13 @@ def story_blocks(row: InvoiceLine) -> Iterator[Block]:
         yield stories.of(charge)
 
 
+def stories_under(account: Account, key: str) -> Iterator[Block]:
+    """Yield the story of the charge with this identity, or of each charge that the credit with this key lowers."""
+    stories = _Stories(CreditRecords(account, standing_of(account)))
+    for charge in stories.charges_lowered_by(key) or [key]:
+        yield stories.of(charge)
+
+
 class _Stories:
     def __init__(self, records: CreditRecords) -> None:
         self.records = records
@@ -43,7 +51,12 @@ class _Stories:
             return [charge_of(line), *(calls_charge(share.part, share.first_billed) for share in shares)]
         if is_a_charge(line):
             return [charge_of(line)]
-        source = source_of(line.key)
+        return self.charges_lowered_by(line.key)
+
+    def charges_lowered_by(self, key: str) -> list[str]:
+        if key in self.first_lines and (service := service_credited_by(self.first_lines[key], self.first_lines)):
+            return [service]
+        source = source_of(key)
         links = [link for link in self.records.standing.links if link.source == source]
         written_off = {link.bill for link in links if link.effect == Effect.WRITTEN_OFF}
         charges = [link.charge for link in links if link.charge and link.effect != Effect.OVERPAID]

@@ -37,7 +37,7 @@ from common.calendars import DAY
 from common.db.edits import Version, changed_fields
 from common.db.locks import locked
 from common.errors import Refusal
-from common.money import ZERO, total
+from common.money import ZERO, dollars, total
 from tariffs.models import Rate
 
 SERVICE_SUBJECTS = ("service", "minimum", "outage")
@@ -237,7 +237,9 @@ def _services_edited(account: Account, last: Invoice) -> set[str]:
 
 def _described(line: Line) -> str:
     if line.subject == "late":
-        return f"Late charge of {line.description}"
+        billed = Decimal(line.working.get("true_up", {}).get("billed_amount", ZERO))
+        amounts = f"{dollars(billed)} was billed, and {dollars(billed + line.amount)} is due"
+        return f"Late charge of {line.description} ({amounts})"
     if line.subject == "service":
         return f"{line.description}, {line.first_day} to {line.last_day}"
     return line.description

@@ -51,7 +51,8 @@ def first_calls(line: InvoiceLine) -> Block:
     except Refusal as refusal:
         return Note(str(refusal), "error")
     columns = ["Start", Figure("Seconds"), "Calling", "Called", "Trunk group", "Call detail", "File", Figure("Row")]
-    return Grid(f"The first {len(rows)} of its {line.working['calls']:,} calls", columns, rows)
+    count = line.working["calls"]
+    return Grid("Its calls" if len(rows) == count else f"The first {len(rows)} of its {count:,} calls", columns, rows)
 
 
 def _calls(line: InvoiceLine) -> Iterator[Any]:

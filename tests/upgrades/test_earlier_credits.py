@@ -20,8 +20,9 @@ for difference in RuleDifference.objects.all():
 
 def test_differences_wait_for_a_manager_and_then_are_billed_once(tmp_path):
     books = unpacked(FIXTURE, tmp_path)
+    assert "works out differently: 8." in books.run("setup")
     books.run("setup")
-    books.run("setup")
+    assert "($15.00 was billed, and $1.50 is due)" in books.run("export", "upgrade_differences")
     books.run("verify")
     assert sorted(books.columns("upgrade_differences", "account amount")) == [
         "A1 -20.00",  # 10% of the grant.

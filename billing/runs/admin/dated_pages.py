@@ -22,13 +22,14 @@ from common.admin.forms import StepForm
 from common.admin.links import link_to
 from common.admin.pages import step
 from common.admin.record_pages import RecordPage
-from common.blocks import Block, Figure, Grid
+from common.blocks import Block, Figure, Grid, Note
 from common.db.fields import check_year
 from common.errors import Refusal
 from common.money import dollars
 from common.permissions import Actor, StaffRequest
 
 MOST_FORECASTS = 10  # A shared trunk group can serve hundreds of accounts, and each costs two bills.
+FIELDS_IF_UNCHANGED = 3  # A timeline with more would run off the page, and the form below has them all.
 # Besides the dated fields, those whose edits can change what was billed.
 _REACH_BILLS = {"start", "end", "in_service_since", "term_months", "closed"}
 
@@ -67,6 +68,11 @@ class DatedForm(forms.ModelForm):
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         self.forecasts: list[Forecast] = []
+        self.needs_review = False
+
+    def is_valid(self) -> bool:
+        """An edit whose effect has not been seen has no error, and yet goes back unsaved."""
+        return super().is_valid() and not self.needs_review
 
     @property
     def values(self) -> Values:
@@ -107,10 +113,10 @@ class DatedForm(forms.ModelForm):
         needs_review = is_billed and self.cleaned_data.get("reviewed") != digest
         shown = accounts[:MOST_FORECASTS] if needs_review else []
         self.forecasts = forecast(shown, self.store, today=clock.today())
+        self.needs_review = needs_review
         if needs_review:
             self.data = self.data.copy()  # type: ignore[attr-defined]
             self.data["reviewed"] = digest  # type: ignore[index]
-            raise Refusal("Nothing is saved yet. Check what this does to the next bill, and then save again.")
 
     def _check_answers(self, *, is_dated: bool, is_billed: bool) -> None:
         effective = self.cleaned_data.get("effective")
@@ -201,26 +207,31 @@ class DatedPage(RecordPage):
         obj.refresh_from_db()
 
     def blocks_about_form(self, form: Any) -> Iterator[Block]:
+        if form.needs_review:
+            yield Note("Nothing is saved yet. Check what this does to the next bill, and then save again.", "warning")
         yield _forecast_grid("What this does to the next bill", form.forecasts)
 
 
 def timeline_grid(record: Dated, title: str = "Timeline") -> Grid:
-    """Return a table of the record's entries, the latest first. A field that never changed is left out."""
+    """Return a table of the record's entries, the latest first. It has the fields that changed, or else a few."""
     spans = record.timeline.spans
     fields = [field for field in record.DATED if any(span.values[field] != spans[0].values[field] for span in spans)]
-    fields = fields or list(record.DATED)
+    fields = fields or list(record.DATED[:FIELDS_IF_UNCHANGED])
     rows = []
     for span, entry in zip(spans, record.timeline.entries, strict=True):
         first_day = "The start" if span.first_day == ALWAYS else span.first_day
         last_day = "" if span.last_day == date.max else span.last_day
-        cells = [_cell(field, span.values[field]) for field in fields]
+        cells = [_cell(record, field, span.values[field]) for field in fields]
         rows.append([first_day, last_day, *cells, entry.entered or ""])
     titles = [field.replace("_", " ").capitalize() for field in fields]
     note = "The form below shows the latest entry. History says who made each change."
     return Grid(title, ["From", "Through", *titles, "Entered"], reversed(rows), note=note)
 
 
-def _cell(field: str, value: Any) -> str:
+def _cell(record: Dated, field: str, value: Any) -> str:
+    labels = dict(getattr(record._meta.get_field(field), "flatchoices", ()))
+    if labels and value in labels:
+        return str(labels[value])
     if field == "monthly":
         return dollars(value)
     if field == "account" and value is None:

@@ -7,6 +7,7 @@ from django.http import HttpRequest
 
 from billing.ledger.adjustments import APPROVE
 from billing.runs import rule_differences
+from billing.runs.charge_stories import stories_under
 from billing.runs.models import RuleDifference
 from common import clock
 from common.admin.links import link_to
@@ -55,8 +56,10 @@ class RuleDifferencePage(ReadOnlyPage):
         who_gains = "a charge to the customer" if difference.amount > 0 else "a credit to the customer"
         decision = f" on {difference.decided} by {difference.decided_by or 'the operator'}"
         facts = {
+            "About": difference.description,
             "Account": link_to(difference.account),
             "Difference": f"{dollars(abs(difference.amount))}, {who_gains}",
             "Status": difference.get_status_display() + (decision if difference.decided else " for a manager"),
         }
         yield Facts("", facts)
+        yield from stories_under(difference.account, difference.key)

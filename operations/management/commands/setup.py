@@ -4,6 +4,7 @@ from typing import Any
 
 from django.conf import settings
 
+from billing.runs.models import RuleDifference
 from operations.installation import install
 from operations.management import base
 from tariffs.models import TermsOffer
@@ -22,4 +23,8 @@ class Command(base.Command):
         if codes:
             self.stdout.write(f"This version has new terms for {codes}.")
             self.stdout.write("They change nothing until a manager accepts them, under Offered terms in the admin.")
+        differences = RuleDifference.objects.filter(status=RuleDifference.Status.WAITING).count()
+        if differences:
+            self.stdout.write(f"Amounts in billed periods that this version works out differently: {differences}.")
+            self.stdout.write("None is billed until a manager approves it, under Upgrade differences in the admin.")
         self.stdout.write(f"Meetpoint is set up in {settings.HOME}. `createsuperuser` makes the first login.")

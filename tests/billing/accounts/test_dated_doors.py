@@ -6,6 +6,7 @@ import pytest
 from django.urls import reverse
 
 from billing.accounts.models import Service, TrunkGroup
+from billing.runs.admin.dated_pages import timeline_grid
 from common.admin.links import url_of
 from tests.company import call
 
@@ -41,6 +42,8 @@ def test_a_billed_price_asks_for_a_day_and_shows_the_next_bill_before_it_saves(b
     rise = {"monthly": 360, "effective": "2026-03-17"}
     page = send(client, service, **rise)
     assert "Gains $90.00" in page.text  # Half of March, and April.
+    assert "Nothing is saved yet" in page.text
+    assert "Please correct" not in page.text
     other = send(client, service, monthly=360, is_correction="on", reviewed=reviewed(page))
     assert "Gains $240.00" in other.text
     assert prices() == [300]
@@ -87,3 +90,9 @@ def test_the_api_dates_and_removes_a_change(billed, api, clerk, route, field, va
     assert after["timeline"][1:] == [{"effective": "2026-03-10", field: value}]
     assert client.patch(address, after).json() == after
     assert client.post(f"{address}remove-change/", {"effective": date(2026, 3, 10)}).json() == before
+
+
+def test_a_timeline_shows_a_choice_as_the_form_does(billed):
+    billed.load(trunk_groups="trunk_group,routing,effective\nT1,tandem,2026-03-10")
+    grid = timeline_grid(TrunkGroup.objects.get(code="T1"))
+    assert [row.cells[2] for row in grid.rows] == ["Tandem", "Direct"]
