@@ -5,7 +5,7 @@ entered late corrects the bill that carried those days, and ends as if it had be
 """
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
@@ -34,15 +34,29 @@ def changes_to_services(bills: Mapping[date, Sequence[Line]]) -> Iterator[Change
     periods: dict[str, _Period] = {}
     for bill in sorted(bills):
         lines = [line for line in bills[bill] if is_for_a_period(line)]
-        # A new bill day can move a new price into the next period, which changes both.
         before = [standing[key] for key in dict.fromkeys(line.key for line in lines) if key in standing]
         standing |= added_up([*before, *lines])
-        by_charge = defaultdict(list)
-        for line in standing.values():
-            by_charge[period_charge(line)].append(line)
-        for charge in dict.fromkeys(map(period_charge, [*before, *lines])):
-            period = periods.setdefault(charge, _Period(charge, first_bill=bill))
-            yield from period.changes(bill, by_charge[charge])
+        for charge, its_lines in _by_charge(standing.values()).items():
+            if charge not in periods:
+                periods[charge] = _Period(charge, first_bill=bill)
+            if its_lines != periods[charge].lines:
+                yield from periods[charge].changes(bill, its_lines)
+
+
+def _by_charge(lines: Collection[Line]) -> dict[str, list[Line]]:
+    """Group the lines by period. A new bill day can move a new price into another period, without a line to say so."""
+    by_charge = defaultdict(list)
+    served = defaultdict(list)
+    for line in lines:
+        if line.subject == "service":
+            by_charge[line.key].append(line)
+            if line.quantity:
+                served[tuple(line.key_parts[1:-1])].append(line)
+    for line in lines:
+        if line.subject == "price":
+            begun = (each.key for each in served[tuple(line.key_parts[1:-1])] if _days(each)[0] < _days(line)[0])
+            by_charge[max(begun, default=period_charge(line))].append(line)
+    return by_charge
 
 
 @dataclass
@@ -57,21 +71,21 @@ class _Period:
     first_bill: date
 
     def __post_init__(self) -> None:
-        self.amount = ZERO
+        self.lines: Sequence[Line] = []
         self.unserved = ZERO
         self.fullest: Line | None = None  # The monthly line when the most days stood billed.
         self.new_prices: dict[date, Decimal] = {}  # What each makes of all the days billed, by its first day.
 
     def changes(self, bill: date, lines: Sequence[Line]) -> Iterator[Change]:
         """Take in the period's lines as they add up once this bill is issued, and yield what the bill changed."""
-        amount = total(line.amount for line in lines)
+        difference = total(line.amount for line in lines) - total(line.amount for line in self.lines)
         unserved = self._unserved(lines)
         newly_unserved = unserved - self.unserved
         effect = Effect.BILLED if bill == self.first_bill else Effect.CORRECTED
-        yield self._change(bill, effect, amount - self.amount - newly_unserved)
+        yield self._change(bill, effect, difference - newly_unserved)
         if newly_unserved:
             yield self._change(bill, Effect.UNSERVED, newly_unserved)
-        self.amount = amount
+        self.lines = lines
         self.unserved = unserved
 
     def _unserved(self, lines: Sequence[Line]) -> Decimal:

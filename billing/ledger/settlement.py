@@ -263,6 +263,8 @@ def _concede(concession: Concession, charges: Iterable[_Charge], *, later: Seque
     for amount, alike in ((for_charges, taxed), (for_taxes, taxes), (for_late_charges, late)):
         for cover in alike:
             amount -= cover.absorb(amount)
+        for cover in alike:  # Its own bill comes before an earlier one whose correction that bill undid.
+            amount -= cover.concede(min(amount, cover.charge.left.get(concession.bill, ZERO)))
         for cover in alike:
             amount -= cover.concede(amount)
 

@@ -151,3 +151,17 @@ def test_an_upgrades_difference_shows_the_story_of_its_charge(two_carriers, clie
     difference = two_carriers.account().rule_differences.create(key="usage|2026-01-01", description="Usage", amount=5)
     client.force_login(manager)
     assert "The story of all the calls of the period from 2026-01-01" in client.get(url_of(difference)).text
+
+
+def test_a_grant_lowers_its_own_bill_before_one_whose_correction_that_bill_undid(company):
+    company.open_account(tariff="crc-nh")
+    for amount, today in ((100, "2026-02-01"), (40, "2026-03-01")):
+        company.charge(amount, reference="C1")
+        company.bill(today)
+    company.charge(100, reference="C1")
+    company.charge(200, "2026-03-15", reference="C2")
+    company.bill("2026-04-01")
+    company.on("2026-05-01")
+    company.dispute(200, bill_date="2026-04-01", received="2026-04-02", resolved="2026-04-03", granted=200)
+    approve(company, "credit", 100, "2026-04-20", "2026-02-01")
+    assert balances(company, "2026-05-01") == {"A1": "0.00"}

@@ -192,3 +192,14 @@ def test_a_cut_lowers_the_late_charge_whenever_it_is_entered(zayo, is_billed_fir
     zayo.bill("2026-03-01")
     zayo.bill("2026-04-01")
     assert zayo.sums("amount", "kind", kind="late") == {"late": "4.5"}  # 1.5% of February's $200 and March's $100.
+
+
+def test_a_rise_that_a_new_bill_day_moves_is_a_charge_of_its_new_period(rented):
+    taxed(rented)
+    price(rented, 600, "2026-02-19")
+    rented.load(services="service,end\nS1,2026-02-23")
+    rented.bill("2026-02-01")
+    rented.load(accounts="account,bill_day\nA1,10")
+    charged_and_taxed(rented, "2026-02-10")
+    # February 10 to 23 is $140, and five days of the rise are $50.
+    assert sorted(rented.columns("lines", "amount", kind="taxes", bill_date="2026-02-10")) == ["-19.00", "19.00"]
