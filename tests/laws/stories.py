@@ -85,6 +85,8 @@ class Writer:
                 self._add(kind.draw(self))
 
     def _draw_a_month(self, kinds):
+        if any(rental.is_transferred for rental in self.facts.services.values()) and self.happens(0.3):
+            kinds.append(events.UndoTransfer)  # Left to chance, it would seldom find one.
         for kind in sorted(kinds, key=lambda kind: kind is not events.MoveBillDay):  # It moves the month's own days.
             event = kind.draw(self)
             if event and kind is events.Transfer and self.facts.tariff == ZAYO:  # It wants the account paid up.

@@ -35,7 +35,7 @@ def test_differences_wait_for_a_manager_and_then_are_billed_once(tmp_path):
     books.bill("2026-06-01")
     books.run("verify")
     june = books.columns("invoices", "account usage credits taxes", bill_date="2026-06-01")
-    assert [bill for bill in june if not bill.endswith("0.00 0.00 0.00")] == ["A5 -250.00 0.00 0.00"]
+    assert [bill for bill in june if not bill.endswith(" 0.00 0.00 0.00")] == ["A5 -250.00 0.00 0.00"]
 
     books.python(APPROVE_ALL)
     books.bill("2026-08-01")
