@@ -25,6 +25,7 @@ from common import clock
 from common.db.edits import save_as
 from common.money import total
 from common.permissions import Actor
+from common.spellings import Spellings
 from disputes.what_if import PIU_SCOPES, Supposition
 from tariffs.models import Tariff
 
@@ -91,6 +92,16 @@ def _check_keeps_its_code(record: Service | TrunkGroup | None, code: str) -> str
     return code
 
 
+def _customer_named(name: str) -> Customer:
+    """Return the customer with this name, however it is spelled, adding one if there is none."""
+    try:
+        name = Spellings(Customer.objects.values_list("name", flat=True)).of(name)
+    except ValueError as error:
+        raise serializers.ValidationError({"customer": str(error)}) from None
+    customer, _ = Customer.objects.get_or_create(name=name)
+    return customer
+
+
 class AccountSerializer(DatedSerializer):
     customer = serializers.CharField(max_length=200, help_text="A new name makes a new customer.")
     tariff = by_code(Tariff)
@@ -132,8 +143,7 @@ class AccountSerializer(DatedSerializer):
         """
         with transaction.atomic():
             if "customer" in values:
-                customer, _ = Customer.objects.get_or_create(name=values["customer"])
-                values["customer"] = customer
+                values["customer"] = _customer_named(values["customer"])
             return super().validate(values)
 
 

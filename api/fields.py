@@ -7,6 +7,7 @@ from typing import Any
 from django.db import models
 from rest_framework import serializers
 
+from common.db.codes import with_code
 from common.db.fields import FixedPointField, MoneyField, check_year
 from common.money import plain
 
@@ -39,7 +40,7 @@ class Code(serializers.SlugRelatedField):
     def to_internal_value(self, data: object) -> models.Model:
         """Return the record, having first refused anything but clean text, which alone is safe to look up."""
         code = serializers.CharField().run_validation(data)
-        return super().to_internal_value(code)
+        return with_code(code, self.get_queryset(), self.slug_field) or super().to_internal_value(code)
 
 
 def by_code(model: Any, **options: Any) -> serializers.SlugRelatedField:

@@ -18,7 +18,7 @@ from billing.usage.area_codes import load_report
 from common.errors import FileRefusal
 from common.files.limits import read_file
 from common.files.records import RecordFile
-from common.files.tables import Table, column_name, read_table
+from common.files.tables import Table, column_name
 from deposits.records import DepositFile
 from disputes.records import ClaimFile
 from tariffs import records as tariffs
@@ -66,6 +66,7 @@ class _RecordTable:
     kind: str
     table: Table
     counts: Counter[str] = field(default_factory=Counter)
+    remarks: list[str] = field(default_factory=list)
 
 
 def classes_of_file(name: str) -> list[type[RecordFile]]:
@@ -97,35 +98,22 @@ def _load_records(files: list[_GivenFile]) -> list[str]:
             if records.kind == file_class.name:
                 result = file_class().load(records.table)
                 records.counts.update(result.totals)
+                records.remarks.extend(getattr(result, "remarks", ()))  # A class that took no rows has none.
     return [_summary(records) for records in record_tables]
 
 
 def _read_records(file: _GivenFile) -> _RecordTable:
-    columns = classes_of_file(file.kind)[0].columns
-    table = read_table(file.name, file.content, header_has=columns)
-    return _RecordTable(file.kind, table)
+    main_class = classes_of_file(file.kind)[0]
+    return _RecordTable(file.kind, main_class.table_of(file.name, file.content))
 
 
 def _summary(records: _RecordTable) -> str:
-    """Return a line that says what became of a file's rows, and what in it was passed over."""
+    """Return a line that says what became of a file's rows, and what in it was guessed or passed over."""
     counts = records.counts
     line = f"{records.table.name}: {counts['new']} added, {counts['update']} updated, {counts['skip']} unchanged"
     if counts["delete"]:
         line += f", {counts['delete']} withdrawn"
-    for row_number in records.table.total_rows:
-        line += f"; row {row_number} passed over as a total"
-    ignored = _unknown_columns(records)
-    if ignored:
-        line += f"; columns ignored: {', '.join(ignored)}"
-    return line
-
-
-def _unknown_columns(records: _RecordTable) -> list[str]:
-    """Return the table's named columns that are neither loaded nor among those that an export adds."""
-    known: set[str] = set()
-    for file_class in classes_of_file(records.kind):
-        known.update(file_class.columns, file_class.worked_out)
-    return [column for column in records.table.columns if column and column not in known]
+    return "; ".join([line, *dict.fromkeys(records.remarks)])
 
 
 def _kind_of(path: Path) -> str:

@@ -2,7 +2,7 @@
 
 import unicodedata
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 
 
 def folded(text: str) -> str:
@@ -15,21 +15,30 @@ def without_zeros(reference: str) -> str:
     return folded(reference).lstrip("0") or "0"
 
 
-class Spellings:
-    """The codes or names that are in use, by which another way of writing one is recognized."""
+def plain_code(code: str) -> str:
+    """Return a code or a name folded. If it is all digits, it loses its leading zeros too, as in a spreadsheet."""
+    return without_zeros(code) if code.strip().isdecimal() else folded(code)
 
-    def __init__(self, in_use: Iterable[str]) -> None:
+
+class Spellings:
+    """The codes or names that are in use, by which another way of writing one is recognized.
+
+    A text among `distinct` is never taken for another.
+    """
+
+    def __init__(self, in_use: Iterable[str], *, distinct: Collection[str] = ()) -> None:
+        self._distinct = distinct
         self._by_folded: dict[str, set[str]] = defaultdict(set)
         for text in in_use:
-            self._by_folded[folded(text)].add(text)
+            self._by_folded[plain_code(text)].add(text)
 
     def of(self, text: str) -> str:
         """Return the spelling in use for this text. A new text is in use from now on, as it is written.
 
         Older books may have two records that differ only in case. Then any third spelling raises ValueError.
         """
-        in_use = self._by_folded[folded(text)]
-        if not in_use:
+        in_use = self._by_folded[plain_code(text)]
+        if not in_use or text in self._distinct:
             in_use.add(text)
         if text in in_use:
             return text

@@ -29,6 +29,8 @@ class Deposit(models.Model):
         DEPOSIT = "deposit"
         ADVANCE = "advance", "Advance payment"
 
+    code_field = "reference"
+
     reference = models.CharField(max_length=40, unique=True)
     account = models.ForeignKey(Account, models.PROTECT, related_name="deposits")
     kind = models.CharField(max_length=10, choices=Kind)

@@ -13,6 +13,7 @@ from billing.ledger.books import Book
 from billing.ledger.models import Entry, Payment
 from billing.ledger.postings import entry, post
 from billing.ledger.receivables import standing_of
+from common.db.codes import spellings_of
 from common.db.edits import save_as
 from common.db.locks import locked
 from common.errors import Invalid, Refusal, refuse_if_ahead, refuse_if_negative, refuse_unless_percent
@@ -40,8 +41,8 @@ def enter(deposit: Deposit, *, today: date, by: Actor) -> Deposit:
     day = received or today
     refuse_if_ahead(day, today, field="received")
     with locked(deposit.account) as account:
-        if Deposit.objects.filter(reference=deposit.reference).exists():
-            raise Refusal(f"{deposit.reference} is already on file", field="reference")
+        if taken := spellings_of(deposit.reference, Deposit.objects.all(), "reference"):
+            raise Refusal(f"{taken[0]} is already on file", field="reference")
         cap = cap_for(account, deposit.kind, day)
         _check_interest(deposit, account, day)
         if deposit.allowance:

@@ -12,6 +12,7 @@ from billing.ledger import bookkeeping
 from billing.ledger.charge_changes import is_a_charge, part_of
 from billing.ledger.models import Hold, Invoice, InvoiceLine
 from billing.rating.lines import Kind
+from common.db.codes import spellings_of
 from common.db.locks import locked
 from common.errors import Refusal, refuse_if_ahead
 from common.files.storage import keep_document
@@ -44,8 +45,8 @@ def take_in(claim: Claim, items: Items, *, today: date, by: Actor) -> Claim:
     if invoice.is_draft or claim.received < invoice.bill_date:
         raise Refusal(f"{invoice} had not been issued by {claim.received}", field="received")
     with locked(invoice.account) as account:
-        if Claim.objects.filter(reference=claim.reference).exists():
-            raise Refusal(f"{claim} is already on file", field="reference")
+        if taken := spellings_of(claim.reference, Claim.objects.all(), "reference"):
+            raise Refusal(f"{Claim.objects.get(reference=taken[0])} is already on file", field="reference")
         claim.account = account
         _check_bill_is_not_settled(claim)
         _check_amounts(claim, items)

@@ -8,11 +8,13 @@ import sys
 from django.core.management import execute_from_command_line
 
 from operations.logs import log_uncaught_faults
+from operations.pipes import outlast_readers
 
 
 def main() -> None:
     """Run the command that the arguments name."""
     _tune_python()
+    outlast_readers()
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "config.settings")
     if sys.argv[1:2] == ["demo"]:
         _keep_the_demo_apart()

@@ -181,8 +181,9 @@ def _check_days(*, first_day: date, last_day: date) -> None:
 
 def _account_numbered(number: str) -> "Account":
     from billing.accounts.models import Account
+    from common.db.codes import with_code
 
-    account = Account.objects.filter(ban=number).first()
+    account = with_code(str(number), Account.objects.all(), "ban")
     if account is None:
         raise Refusal(f"There is no account {number!r}.")
     return account

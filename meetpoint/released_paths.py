@@ -205,7 +205,7 @@ NAMES = {
     "meetpoint.common.pdf.ROW_STYLES": "common.pdf.documents:ROW_STYLES",
     "meetpoint.common.pdf.RULE": "common.pdf.documents:RULE",
     "meetpoint.common.pdf.SMALL_PRINT": "common.pdf.documents:SMALL_PRINT",
-    "meetpoint.common.pdf.STAND_INS": "common.pdf.documents:STAND_INS",
+    "meetpoint.common.pdf.STAND_INS": "common.pdf.fonts:STAND_INS",
     "meetpoint.common.pdf.STRONG_CELL": "common.pdf.documents:STRONG_CELL",
     "meetpoint.common.pdf.TITLE": "common.pdf.documents:TITLE",
     "meetpoint.common.pdf.WARNING": "common.pdf.documents:WARNING",

@@ -11,6 +11,7 @@ from django.core.validators import MaxValueValidator, MinValueValidator, RegexVa
 from django.db import models
 from simple_history.models import HistoricalRecords
 
+from common.db.codes import Coded
 from common.db.fields import FixedPointField, MoneyField, choices
 from common.money import ZERO
 from tariffs.rates import MIRROR, Conditions, Price, check_figure
@@ -298,8 +299,10 @@ class Rate(BaseRate):
     history = HistoricalRecords()
 
 
-class Tax(models.Model):
+class Tax(Coded):
     """A percent of each bill's usage, recurring and one-time charges. A later row with the same name replaces it."""
+
+    code_field = "name"
 
     name = models.CharField(max_length=100)
     tariff = models.ForeignKey(Tariff, models.PROTECT, related_name="taxes", limit_choices_to=~models.Q(state=""))

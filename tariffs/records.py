@@ -29,6 +29,10 @@ class BaseRateFile(RecordFile):
     read_territory = staticmethod(str.lower)
     read_element = staticmethod(str.lower)
 
+    def amount_columns(self) -> list[str]:
+        """Return none: rates are not added up, so one that is merged over several rows is the rate of each."""
+        return []
+
 
 class RateFile(BaseRateFile):
     """The rows of the rates file that name no account."""

@@ -48,7 +48,8 @@ class DatedFile(RecordFile):
         for row in dataset.table.rows.values():
             if row.get("effective"):
                 with suppress(ValueError):  # It is reported when its row is read.
-                    self._days[row[self.key[0]]].append(cells.read_date(row["effective"]))
+                    code = self.as_on_file(self.key[0], row[self.key[0]])
+                    self._days[code].append(cells.read_date(row["effective"]))
 
     def key_of_row(self) -> tuple[object, ...]:
         return (*super().key_of_row(), self.values.get("effective"))

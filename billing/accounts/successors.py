@@ -4,6 +4,7 @@ from datetime import date
 from itertools import count
 
 from billing.accounts.models import Account, Service
+from common.db.codes import spellings_of
 from common.db.edits import save_as
 from common.permissions import Actor
 
@@ -37,4 +38,4 @@ def start_successor(
 
 def _free_code(code: str) -> str:
     codes = (f"{code[:_LONGEST_STEM]}-{number}" for number in count(2))
-    return next(each for each in codes if not Service.objects.filter(code=each).exists())
+    return next(each for each in codes if not spellings_of(each, Service.objects.all(), "code"))

@@ -2,6 +2,7 @@
 
 from billing.accounts.models import Account
 from billing.ledger.models import Invoice
+from common.db.codes import with_code
 from common.errors import Refusal
 
 
@@ -9,6 +10,10 @@ def named_by(paying: str) -> tuple[Account, Invoice | None]:
     """`paying` is an invoice's number, or else an account's."""
     invoice = Invoice.objects.posted().filter(number=paying.upper()).select_related("account").first()
     account = Account.objects.filter(ban=paying).first()
+    if not (invoice or account):
+        # Of all invoices, only an opening balance can have a number from which a spreadsheet drops the zeros.
+        invoice = with_code(paying, Invoice.objects.filter(status=Invoice.Status.OPENING), "number")
+        account = with_code(paying, Account.objects.all(), "ban")
     if invoice and account and invoice.account != account:
         raise Refusal(f"{paying} is both an account and an invoice of {invoice.account}. Use a payments file.")
     if invoice:

@@ -13,6 +13,7 @@ from billing.ledger import bookkeeping
 from billing.ledger.models import Invoice, Payment, PaymentBatch, PaymentDirection
 from billing.ledger.postings import payment_entry, post
 from billing.ledger.receivables import standing_of
+from common.db.codes import with_code
 from common.db.locks import exclusively, locked
 from common.errors import Refusal, refuse_if_ahead
 from common.money import dollars, total
@@ -103,6 +104,8 @@ def receive_batch(
         cause = f"The payments come to {dollars(added)}, which is {dollars(abs(added - control_total))} from this."
         raise Refusal(cause if receipts else "The batch has no payments.", field="control_total")
     with exclusively("payment batches"):
+        if earlier := with_code(reference, PaymentBatch.objects.all(), "reference"):
+            reference = earlier.reference
         batch, is_new = PaymentBatch.objects.get_or_create(
             reference=reference, defaults={"date": day, "control_total": control_total}
         )

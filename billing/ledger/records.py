@@ -9,6 +9,7 @@ from tablib import Dataset
 
 from billing.accounts.models import Account
 from billing.ledger import openings, payments
+from billing.ledger.large_payments import warning_about
 from billing.ledger.models import Charge, Invoice, OpeningBalance, Payment, PaymentDirection
 from billing.ledger.payment_parts import Part, check_is_a_part, parts_of, whole_payment
 from common.errors import Refusal
@@ -16,7 +17,7 @@ from common.files import cells
 from common.files.records import EventFile, RecordFile, Values
 from common.files.tables import Table, cell_text
 from common.money import ZERO
-from common.spellings import folded, without_zeros
+from common.spellings import plain_code, without_zeros
 
 FROM_A_FILE = "Changed in a payments file"  # The reason that a payment's page shows for such a change.
 
@@ -131,7 +132,6 @@ class PaymentFile(EventFile):
     def before_import(self, dataset: Dataset, **kwargs: Any) -> None:
         """Note which rows belong to each payment."""
         super().before_import(dataset, **kwargs)
-        self._table = dataset.table
         self._rows_of_payment = {number: rows for rows in _rows_by_payment(self._table) for number in rows}
         self._rows_read: dict[int, Values] = {}
 
@@ -255,6 +255,8 @@ class PaymentFile(EventFile):
             payments.undo(payment, kind=Payment.Kind.RETURN, day=values["returned"], today=self.today, by=self.by)
         elif payment.undone_by:
             raise Refusal(f"it was returned on {payment.undone_by.date}; a new try is a new payment", field="returned")
+        elif not stored and (warning := warning_about(payment)):
+            self.remarks.append(f"row {self._same_payment[0]}: {warning}")
         return payment
 
 
@@ -266,7 +268,7 @@ def _rows_by_payment(table: Table) -> Iterator[list[int]]:
     """Yield the numbers of each payment's rows."""
     by_key = defaultdict(list)
     for number, row in table.rows.items():
-        by_key[folded(row["account"]), without_zeros(row["reference"])].append(number)
+        by_key[plain_code(row["account"]), without_zeros(row["reference"])].append(number)
     for numbers in by_key.values():
         by_spelling = defaultdict(list)
         for number in numbers:

@@ -17,6 +17,7 @@ from billing.ledger.one_time_rates import OneTimeRates
 from billing.notices.actions import restriction
 from billing.orders.models import Order, OrderStep
 from common.calendars import DAY, add_months
+from common.db.codes import spellings_of
 from common.db.edits import save_as
 from common.db.locks import locked
 from common.errors import Invalid, Refusal, refuse_if_ahead, refuse_if_negative
@@ -63,7 +64,8 @@ def _check_can_apply(order: Order, account: Account) -> None:
     _check_unrestricted(account)
     if not account.is_open_on(order.applied):
         raise Refusal(f"{account} was not open on {order.applied}.", field="account")
-    if Order.objects.filter(reference=order.reference) or Service.objects.filter(code=order.reference):
+    on_orders = spellings_of(order.reference, Order.objects.all(), "reference")
+    if on_orders or spellings_of(order.reference, Service.objects.all(), "code"):
         raise Refusal("An order or a service already has this reference.", field="reference")
 
 
@@ -144,7 +146,7 @@ def complete(order: Order, *, day: date, is_customers_delay: bool = False, today
         _check_unrestricted(order.account)
         if day < order.applied or _has_lapsed_by(order, day) or not order.account.is_open_on(day):
             raise Refusal("The order was not in force on that day.", field="day")
-        if Service.objects.filter(code=order.reference).exists():
+        if spellings_of(order.reference, Service.objects.all(), "code"):
             raise Refusal(f"A service already has the code {order.reference}.")
         if is_customers_delay and day > order.service_date:
             text = f"The customer was not ready on {order.service_date}."

@@ -8,7 +8,7 @@ from datetime import date
 from billing.accounts.models import Account
 from billing.ledger import extensions
 from billing.ledger.models import Invoice
-from billing.runs import approval
+from billing.runs import approval, catch_ups
 from billing.runs.bill_contents import compose
 from billing.runs.earlier_books import link_earlier_books
 from billing.runs.invoices import discard_draft, issue, save_draft
@@ -101,6 +101,7 @@ def _issue_if_unchanged(draft: Invoice, *, digest: str, today: date, by: Actor) 
         cycle = next_cycle(account, previous)
         if not cycle.is_over(today):
             raise Refusal(f"The next bill of {account} cannot be made until {cycle.end} is over.")
+        catch_ups.check_is_confirmed(account, cycle, today=today)
         bill = compose(account, cycle, previous, today=today)
         invoice = save_draft(bill, today=today)
         if bill.digest == digest and approval.may_issue(invoice, by):
@@ -126,6 +127,7 @@ def _next_bill(
         _prepare(account, today)
         previous = last_issued(account)
         while (cycle := next_cycle(account, previous)).is_over(today):
+            catch_ups.check_is_confirmed(account, cycle, today=today)
             bill = compose(account, cycle, previous, today=today)
             if bill.is_needless:
                 QuietDate.objects.update_or_create(account=account, defaults={"bill_date": cycle.bill_date})

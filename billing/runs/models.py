@@ -76,6 +76,23 @@ class HeldBill(models.Model):
         return f"{self.account}, {self.bill_date}"
 
 
+class CatchUp(models.Model):
+    """A manager's word that an account is to get its bills from a date that is years back."""
+
+    guard = APPEND_ONLY
+
+    account = models.ForeignKey(Account, models.PROTECT, related_name="catch_ups")
+    first_bill_date = models.DateField()
+    confirmed = models.DateField()  # It covers the bills dated up to this day.
+    confirmed_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+")
+
+    class Meta:
+        default_permissions = ()
+
+    def __str__(self) -> str:
+        return f"{self.account} from {self.first_bill_date}"
+
+
 class QuietDate(models.Model):
     """The last bill date on which a closed account had nothing to bill."""
 

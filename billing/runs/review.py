@@ -1,5 +1,6 @@
 """What a clerk should look at before a bill goes out."""
 
+import json
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from datetime import date
@@ -7,11 +8,13 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
+from billing.ledger.large_payments import is_far_above
 from billing.rating.usage_lines import multiplier
 from billing.runs.bill_contents import Bill
 from billing.usage.models import UsageFile
 from common.calendars import days_through
-from common.money import dollars, round_half_up, total
+from common.money import ZERO, dollars, round_half_up, total
+from common.pdf.fonts import lacking_in
 from tariffs import federal_limits
 from tariffs.rates import Circumstances
 from tariffs.vocabulary import MINUTE_UNITS, QUERY_UNITS, Unit
@@ -19,6 +22,7 @@ from tariffs.vocabulary import MINUTE_UNITS, QUERY_UNITS, Unit
 BILLS_COMPARED = 3
 LARGE_SWING, SMALLEST_SWING = Decimal("0.25"), Decimal(50)
 BUSY_CALLS_A_DAY = 20
+MOST_CHARACTERS_SHOWN = 12
 
 # A flag with a key is a standing condition. Once a bill has been issued with it, it no longer holds up the next.
 Flag = tuple[str, str]
@@ -26,7 +30,16 @@ Flag = tuple[str, str]
 
 def flags(bill: Bill) -> list[dict[str, Any]]:
     accepted = {flag["key"] for flag in bill.previous.flags} - {""} if bill.previous else set()
-    checks = (_set_up, _swing, _silent_days, _held_calls, _default_factors, _federal_limits)
+    checks = (
+        _set_up,
+        _lacking_characters,
+        _overpayment,
+        _swing,
+        _silent_days,
+        _held_calls,
+        _default_factors,
+        _federal_limits,
+    )
     found = dict.fromkeys(flag for check in checks for flag in check(bill))
     return [{"key": key, "text": text, "is_new": key not in accepted} for key, text in found]
 
@@ -40,6 +53,29 @@ def _set_up(bill: Bill) -> Iterator[Flag]:
             yield "made up", f"Some lines are priced from {tariff['code']}, whose rates are made up."
     for barred in bill.barred:
         yield "", f"An undercharge of {dollars(barred.amount)} is too old to bill: {barred.description}."
+
+
+def _lacking_characters(bill: Bill) -> Iterator[Flag]:
+    """Flag the characters of names, addresses and descriptions that no font of the PDF has."""
+    texts = [json.dumps(bill.parties, ensure_ascii=False), *(payment.reference for payment in bill.payments)]
+    texts += [f"{line.description} {line.office} {line.element} {line.section}" for line in bill.lines]
+    lacking = lacking_in(" ".join(texts))
+    if lacking:
+        shown = " ".join(lacking[:MOST_CHARACTERS_SHOWN])
+        advice = "Spell the name, address or description in Latin, Greek or Cyrillic letters."
+        yield f"characters {''.join(sorted(lacking))}", f"The PDF's font lacks {shown}, and prints ? instead. {advice}"
+
+
+def _overpayment(bill: Bill) -> Iterator[Flag]:
+    """Flag payments that come to far more than the account owed, even with this bill's charges."""
+    totals = bill.totals
+    paid = totals["payments"]
+    owed = max(totals["previous_balance"] + totals["new_charges"], ZERO)
+    if is_far_above(paid, owed=owed):
+        yield (
+            "",
+            f"Payments of {dollars(paid)} are far above the {dollars(owed)} owed. Check their amounts and account.",
+        )
 
 
 def _swing(bill: Bill) -> Iterator[Flag]:

@@ -14,6 +14,7 @@ from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import redirect
 from django.urls import URLPattern, path
 from django.utils.html import format_html
+from django.utils.text import capfirst
 from import_export.admin import ImportExportMixin
 from import_export.formats.base_formats import Format
 from simple_history.admin import SimpleHistoryAdmin
@@ -25,7 +26,7 @@ from common.admin.pages import Page, download
 from common.blocks import Block
 from common.errors import Refusal
 from common.files import limits
-from common.files.records import as_dataset
+from common.files.records import RecordFile, as_dataset
 from common.files.tables import csv_bytes, read_table
 
 
@@ -33,6 +34,7 @@ class SharedTable(Format):
     """The file format that has django-import-export read files just as the `load` command does, and write CSV."""
 
     header_has: tuple[str, ...] = ()  # The columns by which the header row is recognized.
+    record_file: type[RecordFile] | None = None  # If it is given, it reads the file in its own way.
 
     def __init__(self, encoding: str | None = None) -> None:
         """Ignore the encoding that the library offers: `read_table` works it out from the file."""
@@ -53,6 +55,8 @@ class SharedTable(Format):
         return True
 
     def create_dataset(self, in_stream: bytes) -> Dataset:
+        if self.record_file:
+            return as_dataset(self.record_file.table_of("The file", in_stream))
         return as_dataset(read_table("The file", in_stream, header_has=self.header_has))
 
     def export_data(self, dataset: Dataset, **_: Any) -> bytes:
@@ -103,10 +107,10 @@ class ImportsRecords(ImportExportMixin):
         return form
 
     def get_import_formats(self) -> list[type[Format]]:
-        """Return the one format, as a subclass that knows this page's columns: the library takes only classes."""
+        """Return the one format, as a subclass that knows this page's file: the library takes only classes."""
 
         class RecordTable(SharedTable):
-            header_has = self.resource_classes[0].columns
+            record_file = self.resource_classes[0]
 
         return [RecordTable]
 
@@ -133,12 +137,24 @@ class ImportsRecords(ImportExportMixin):
             raise error
         form.add_error("import_file", str(error))
 
+    def import_action(self, request: HttpRequest, **kwargs: Any) -> HttpResponse:
+        """Show the form or a file's preview, beneath the remarks that `load` would make about the file."""
+        response = super().import_action(request, **kwargs)
+        _show_remarks(request, response.context_data.get("result"))
+        return response
+
     def process_result(self, result: Any, request: HttpRequest) -> HttpResponse:
         """Report a confirmed import. If it failed although its preview passed, ask for the file again."""
         if result.has_errors() or result.has_validation_errors():
             messages.error(request, "Nothing was imported: the records changed after the preview. Import it again.")
             return redirect(list_url(self.model, "import"))
+        _show_remarks(request, result)
         return super().process_result(result, request)
+
+
+def _show_remarks(request: HttpRequest, result: Any) -> None:
+    for remark in getattr(result, "remarks", ()):
+        messages.warning(request, f"{capfirst(remark)}.")
 
 
 class ShowsBlocks(Page):

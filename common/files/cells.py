@@ -14,7 +14,7 @@ from django.utils.timezone import make_aware
 
 from common.calendars import YEARS
 from common.files.headers import column_name
-from common.files.workbooks import UNCALCULATED
+from common.files.sheets import UNCALCULATED
 
 NUMBER = re.compile(r"-?(([0-9]{1,3}(,[0-9]{3})+|[0-9]+)(\.[0-9]*)?|\.[0-9]+)")
 # Spreadsheets write a small rate as 2E-07. A large number written that way has lost digits.

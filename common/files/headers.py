@@ -78,12 +78,12 @@ def header_row(name: str, rows: Rows, wanted: Collection[str]) -> int:
     header = max(rows, key=lambda row: likeness(rows[row], wanted))
     header_width = _filled_count(rows[header])
     for row, cells in rows.items():
-        if row < header and _looks_like_a_record(cells, header_width):
+        if row < header and looks_like_a_record(cells, header_width):
             raise FileRefusal(name, f"this looks like a record, but the header is below it in row {header}", row=row)
     return header
 
 
-def _looks_like_a_record(cells: Sequence[str], header_width: int) -> bool:
+def looks_like_a_record(cells: Sequence[str], header_width: int) -> bool:
     """Return whether the row is about as wide as the header, and has a cell that starts with a digit."""
     filled = [cell for cell in cells if cell]
     is_wide_enough = len(filled) >= max(header_width - 1, _FEWEST_CELLS_IN_A_RECORD)

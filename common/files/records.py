@@ -5,7 +5,7 @@ that people edit, and `EventFile` for those that only domain functions may store
 """
 
 from abc import abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from decimal import Decimal
 from typing import Any, ClassVar, NamedTuple
@@ -17,14 +17,17 @@ from import_export.results import Result, RowResult
 from tablib import Dataset
 
 from common import clock
+from common.db.codes import needed_spellings, with_code
 from common.db.fields import FixedPointField, MoneyField
 from common.errors import FileRefusal, Refusal
 from common.files import cells
-from common.files.tables import Table, cell_text, check_header
+from common.files.tables import SheetRow, Table, cell_text, check_header, read_table
 from common.permissions import Actor
+from common.spellings import Spellings
 
 Values = dict[str, Any]  # What one row's cells were read as, by column.
 MOST_FAULTS_SHOWN = 20
+_MOST_RESPELLINGS_SHOWN = 5
 
 
 class _FirstRow(NamedTuple):
@@ -57,6 +60,7 @@ class RecordFile(resources.ModelResource):
 
     A row with a new key adds a record. A row whose key exists updates it, and leaves alone the columns that the file
     lacks. Each cell is read according to its model field, and a related record is named by its model's `code_field`.
+    A code that is on file in another case, or with other leading zeros, is taken for that one.
 
     A subclass may define `read_<column>(text)` to read a column its own way, `dehydrate_<column>(record)` to export one
     its own way, and `complete` to work out values from several columns. Most other methods are django-import-export's
@@ -83,6 +87,9 @@ class RecordFile(resources.ModelResource):
         super().__init__(**kwargs)
         self.by = by
         self.model = self._meta.model
+        self.remarks: list[str] = []  # What the person should know about rows that were stored all the same.
+        self._spellings: dict[type[models.Model], Spellings] = {}
+        self._respelled: dict[str, str] = {}  # The records' own codes that were taken for others.
         self.fields = {}
         for column in self.columns + self.worked_out:
             self.fields[column] = fields.Field(
@@ -95,6 +102,15 @@ class RecordFile(resources.ModelResource):
     def attribute(self, column: str) -> str:
         """Return the name of the model's attribute for this column."""
         return self.attributes.get(column, column)
+
+    @classmethod
+    def table_of(cls, name: str, content: bytes) -> Table:
+        """Return the rows of a file of this kind."""
+        return read_table(name, content, header_has=cls.columns, amounts=cls().amount_columns())
+
+    def amount_columns(self) -> list[str]:
+        """Return the columns whose figure may not be merged over several rows, since it might be their sum."""
+        return [column for column in self.columns if _is_amount(self._field(column))]
 
     def get_import_fields(self) -> list[fields.Field]:
         return [self.fields[column] for column in self.columns]
@@ -125,17 +141,32 @@ class RecordFile(resources.ModelResource):
     def before_import(self, dataset: Dataset, **_: Any) -> None:
         """Refuse a header that would be misread or lacks a required key column, and start this file afresh."""
         table = dataset.table
-        check_header(table.name, table.header_row, table.columns, self.fields)
-        for column in self.key:
-            if column not in table.columns and self.is_required(column):
-                raise FileRefusal(table.name, "the header lacks this column", row=table.header_row, column=column)
+        for header in table.headers:
+            check_header(table.name, header.row, header.columns, self.fields)
+            for column in self.key:
+                if column not in header.columns and self.is_required(column):
+                    raise FileRefusal(table.name, "the header lacks this column", row=header.row, column=column)
+        self.remarks = []
+        self._spellings = {}
+        self._respelled = {}
+        self._table = table
         self._row_numbers = list(table.rows)
         self._first_rows_by_key: dict[tuple[object, ...], _FirstRow] = {}
 
     def after_import(self, dataset: Dataset, result: Result, **_: Any) -> None:
-        """Give each invalid row the number that it has in the file."""
+        """Give each invalid row the number that it has in the file, and the result all the `remarks` there are."""
         for row in result.invalid_rows:
-            row.number = self.number_in_file(row.number)
+            number = self.number_in_file(row.number)
+            row.number = str(number) if isinstance(number, SheetRow) else number
+        result.remarks = [*dataset.table.remarks_for(self.fields), *self._about_spellings(), *self.remarks]
+
+    def _about_spellings(self) -> Iterator[str]:
+        """Yield a remark about the rows that might have been meant as new records, if there are any."""
+        pairs = [f"{typed} as {stored}" for typed, stored in self._respelled.items()]
+        if len(pairs) > _MOST_RESPELLINGS_SHOWN:
+            pairs[_MOST_RESPELLINGS_SHOWN:] = [f"and {len(pairs) - _MOST_RESPELLINGS_SHOWN} more"]
+        if pairs:
+            yield f"read {', '.join(pairs)}"
 
     def number_in_file(self, position: int) -> int:
         """Return a record's row number in the file, given the library's number, which counts records from 1."""
@@ -163,8 +194,10 @@ class RecordFile(resources.ModelResource):
         """Read the row's cells into `self.values`, which the later hooks use. Key columns are read even if absent."""
         self.values: Values = {}
         faults = {}
+        number = self.number_in_file(kwargs["row_number"])
+        given = self._table.columns_at(number)
         for column in self.columns:
-            if column not in row and column not in self.key:
+            if column not in given and column not in self.key:
                 continue
             try:
                 self.values[column] = self.read(column, row.get(column, ""))
@@ -173,7 +206,7 @@ class RecordFile(resources.ModelResource):
         if faults:
             raise ValidationError(faults)
         self.complete(self.values)
-        self._check_agrees_with_earlier_rows(self.number_in_file(kwargs["row_number"]))
+        self._check_agrees_with_earlier_rows(number)
 
     def _check_agrees_with_earlier_rows(self, number: int) -> None:
         """Raise ValidationError if an earlier row had this row's key and other values. An exact repeat is allowed."""
@@ -192,6 +225,12 @@ class RecordFile(resources.ModelResource):
         """Return the stored record that has this row's key, or None."""
         key = {self.attribute(column): self.values[column] for column in self.key}
         return self.model.objects.filter(**key).first()
+
+    def get_or_init_instance(self, instance_loader: Any, row: Any) -> tuple[models.Model, bool]:
+        """Return the row's record and whether it is new, marked so that its code is not looked for a second time."""
+        instance, is_new = super().get_or_init_instance(instance_loader, row)
+        instance.is_spelling_checked = True
+        return instance, is_new
 
     def check_is_whole(self, instance: models.Model) -> None:
         """Raise ValidationError if the record is new and the file lacks a column that it needs."""
@@ -229,7 +268,24 @@ class RecordFile(resources.ModelResource):
             return field.get_default() if field else None
         cells.check_is_intact(text)
         reader = getattr(self, f"read_{column}", None) or _reader_for(self._field(column))
-        return reader(text)
+        return reader(self.as_on_file(column, text))
+
+    def as_on_file(self, column: str, text: str) -> str:
+        """Return a code as the books spell it, or else as this file first did. Any other text is returned as it is."""
+        field = self._field(column)
+        if field is None:
+            return text
+        model = field.related_model or self.model
+        code_field = getattr(model, "code_field", None)
+        if not code_field or not (field.is_relation or field.name == code_field):
+            return text
+        if model not in self._spellings:
+            in_use = model.objects.order_by().values_list(code_field, flat=True)
+            self._spellings[model] = Spellings(in_use, distinct=() if field.is_relation else needed_spellings(model))
+        spelling = self._spellings[model].of(text)
+        if spelling != text and not field.is_relation:
+            self._respelled[text] = spelling
+        return spelling
 
     def _field(self, column: str) -> Any:
         """Return the model's field for this column, or None if it has none."""
@@ -357,10 +413,14 @@ def _reader_for(field: Any) -> Callable[[str], Any]:
     return str
 
 
+def _is_amount(field: Any) -> bool:
+    """Return whether the model field is money, a rate or a quantity."""
+    return field is not None and (isinstance(field, MoneyField) or field.name in ("rate", "quantity"))
+
+
 def _read_fixed_point(field: FixedPointField, text: str) -> Decimal | None:
     """Return the cell's number, or raise ValueError if the field cannot hold it exactly."""
-    is_amount = isinstance(field, MoneyField) or field.name in ("rate", "quantity")
-    number = cells.read_amount(text) if is_amount else cells.read_number(text)
+    number = cells.read_amount(text) if _is_amount(field) else cells.read_number(text)
     try:
         return field.to_python(number)
     except ValidationError as error:
@@ -369,10 +429,10 @@ def _read_fixed_point(field: FixedPointField, text: str) -> Decimal | None:
 
 def find(model: Any, code: str) -> Any:
     """Return the record that has this code in its model's `code_field`, or raise ValueError."""
-    try:
-        return model.objects.get(**{model.code_field: code})
-    except model.DoesNotExist:
-        raise ValueError(f"there is no {model._meta.verbose_name} {code!r}") from None
+    record = with_code(code, model.objects.all(), model.code_field)
+    if record is None:
+        raise ValueError(f"there is no {model._meta.verbose_name} {code!r}")
+    return record
 
 
 def as_dataset(table: Table) -> Dataset:

@@ -1,146 +1,110 @@
-"""Excel workbooks, read as the text that their cells stand for."""
+"""Excel workbooks, old and new, and which of their sheets hold the records."""
 
-import io
 import re
 import warnings
-import zipfile
-from collections.abc import Collection, Iterator
-from datetime import datetime, time
-from decimal import Decimal
+from collections.abc import Collection
+from dataclasses import dataclass
 from itertools import islice
-from typing import Any
 
 from common.errors import FileRefusal
-from common.files import limits
-from common.files.headers import ROWS_SEARCHED, likeness
+from common.files import headers, limits
+from common.files.sheets import EXCEL_DIGITS, UNCALCULATED, Sheet, Worksheet
+
+__all__ = ["EXCEL_DIGITS", "UNCALCULATED", "Sheet", "Workbook", "read_sheet", "read_workbook"]
 
 # How a file starts: an .xlsx is a zip archive, and an .xls or an encrypted workbook has the old mark.
 ZIP_MARK = b"PK\x03\x04"
 OLD_EXCEL_MARK = b"\xd0\xcf\x11\xe0"
-UNCALCULATED = "#UNCALCULATED!"  # Our text for a formula that was saved without its result.
-EXCEL_DIGITS = 15  # The significant digits that Excel keeps.
-_LITERAL_TEXT_IN_A_FORMAT = re.compile(r'"[^"]*"|[\\_].')
-_MERGED_RANGE = re.compile(rb'mergeCell ref="([A-Z]+)([0-9]+):[A-Z]+([0-9]+)"')
+MERGED_FIGURE = "one figure is merged over several rows, and would count once for each; give each row its own"
+_NUMBER = re.compile(r"[-$(). ,]*[0-9][$(). ,0-9]*")
 
-Sheet = dict[int, list[str]]  # The rows that are not blank, by number.
+
+@dataclass(frozen=True)
+class Workbook:
+    """The sheets that hold records, in order, and those that are hidden or hold something else."""
+
+    sheets: list[Worksheet]
+    passed_over: list[Worksheet]
+
+
+def read_workbook(name: str, content: bytes, wanted: Collection[str]) -> Workbook:
+    """Return a workbook's sheets, sorted by whether they hold records with the wanted columns.
+
+    The sheet whose header names the most of them does. So does any other whose header names over half as many.
+    """
+    sheets = _all_sheets(name, content)
+    filled = [sheet for sheet in sheets if sheet.rows]
+    hidden = [sheet for sheet in sheets if sheet.is_hidden]
+    if not filled:
+        if hidden:
+            raise FileRefusal(name, f"its visible sheets are empty, and sheet {hidden[0].title!r} is hidden")
+        return Workbook(sheets=[], passed_over=[])
+    likenesses = [_likeness(sheet, wanted) for sheet in filled]
+    best = max(likenesses)
+    if not best.columns_named and len(filled) > 1:
+        raise _either_sheet(name, filled)
+    with_records, others = [], []
+    for sheet, likeness in zip(filled, likenesses, strict=True):
+        if likeness == best or 2 * likeness.columns_named > best.columns_named:
+            with_records.append(sheet)
+        else:
+            _check_is_no_continuation(sheet, header_width=best.width)
+            others.append(sheet)
+    return Workbook(sheets=with_records, passed_over=others + hidden)
 
 
 def read_sheet(name: str, content: bytes, wanted: Collection[str]) -> Sheet:
-    """Return the visible sheet whose header names the most of the wanted columns, or no rows if all are blank.
+    """Return the rows of the one sheet that holds records, or none if all are blank. Refuse if several do."""
+    sheets = read_workbook(name, content, wanted).sheets
+    if not sheets:
+        return {}
+    if len(sheets) > 1:
+        raise _either_sheet(name, sheets)
+    [sheet] = sheets
+    for number, column in sorted(sheet.merged):
+        if is_number(sheet.rows[number][column]):
+            raise FileRefusal(name, MERGED_FIGURE, row=number)
+    return sheet.rows
 
-    A tie is refused, since the records could be on either sheet.
-    """
+
+def is_number(text: str) -> bool:
+    return bool(_NUMBER.fullmatch(text))
+
+
+def _either_sheet(name: str, sheets: list[Worksheet]) -> FileRefusal:
+    titles = " or ".join(repr(sheet.title) for sheet in sheets)
+    return FileRefusal(name, f"the records could be on sheet {titles}; save each as a file of its own")
+
+
+def _all_sheets(name: str, content: bytes) -> list[Worksheet]:
+    from common.files import xls, xlsx  # Their libraries are slow to import, and most commands read no workbook.
+
     limits.check_size(name, len(content), limits.LARGEST_FILE)
-    if content.startswith(OLD_EXCEL_MARK):
-        raise FileRefusal(name, "this is an old or password-protected workbook; save it as a plain .xlsx or as CSV")
+    is_old = content.startswith(OLD_EXCEL_MARK)
+    sheets_of = xls.sheets_of if is_old else xlsx.sheets_of
     try:
         with warnings.catch_warnings(action="ignore"):
-            sheets = dict(_visible_sheets(name, content))
+            sheets = list(sheets_of(name, content))
     except FileRefusal:
         raise
-    except Exception:  # A damaged workbook can raise nearly anything, from zip, XML or openpyxl itself.
-        raise FileRefusal(name, "this is not a sound Excel workbook; save it again as .xlsx or as CSV") from None
-    columns_named = {title: _columns_named(sheet, wanted) for title, sheet in sheets.items() if sheet}
-    if not columns_named:
-        return {}
-    most_named = max(columns_named.values())
-    best = [title for title, count in columns_named.items() if count == most_named]
-    if len(best) > 1:
-        raise FileRefusal(name, f"the records could be on sheet {' or '.join(map(repr, best))}; keep only one")
-    return sheets[best[0]]
+    except Exception:  # A damaged workbook can raise nearly anything, from zip, XML or the library itself.
+        sheets = []
+    if sheets:
+        return sheets
+    if is_old:
+        raise FileRefusal(name, "this workbook is password-protected or damaged; save it as a plain .xlsx or as CSV")
+    raise FileRefusal(name, "this is not a sound Excel workbook; save it again as .xlsx or as CSV")
 
 
-def _columns_named(sheet: Sheet, wanted: Collection[str]) -> int:
-    """Return the most wanted columns that any one of the sheet's first rows names."""
-    first_rows = islice(sheet.values(), ROWS_SEARCHED)
-    return max(likeness(cells, wanted).columns_named for cells in first_rows)
+def _likeness(sheet: Worksheet, wanted: Collection[str]) -> headers.Likeness:
+    """Return how like a header the best of the sheet's first rows is."""
+    first_rows = islice(sheet.rows.values(), headers.ROWS_SEARCHED)
+    return max(headers.likeness(cells, wanted) for cells in first_rows)
 
 
-def _visible_sheets(name: str, content: bytes) -> Iterator[tuple[str, Sheet]]:
-    """Yield the title and rows of each visible sheet. Refuse a workbook over the limits."""
-    from openpyxl import load_workbook  # Slow to import, and most commands read no workbook.
-
-    archive = zipfile.ZipFile(io.BytesIO(content))
-    unpacked_size = sum(member.file_size for member in archive.infolist())
-    limits.check_size(name, unpacked_size, limits.LARGEST_UNPACKED_WORKBOOK, what="the workbook, unpacked,")
-    # openpyxl gives either results or formulas. It takes both to tell a blank cell from a formula with no result.
-    values = load_workbook(io.BytesIO(content), read_only=True, data_only=True)
-    formulas = load_workbook(io.BytesIO(content), read_only=True, data_only=False)
-    cells_read = 0
-    value_sheet: Any
-    for value_sheet, formula_sheet in zip(values.worksheets, formulas.worksheets, strict=True):
-        if value_sheet.sheet_state != "visible":
-            continue
-        rows: Sheet = {}
-        for number, cells in enumerate(_rows_as_text(value_sheet, formula_sheet), 1):
-            cells_read += len(cells) or 1
-            limits.check_extent(name, number, rows=len(rows), cells=cells_read)
-            while cells and not cells[-1]:
-                cells.pop()
-            limits.check_columns(name, number, len(cells))
-            if cells:
-                rows[number] = cells
-        _fill_merged_cells(rows, archive.read(value_sheet._worksheet_path))
-        yield value_sheet.title, rows
-
-
-def _rows_as_text(value_sheet: Any, formula_sheet: Any) -> Iterator[list[str]]:
-    """Yield every row of one sheet, blank ones too, given both of openpyxl's views of it."""
-    # Some programs record a wrong size for the sheet, which would cut its last rows off.
-    value_sheet.reset_dimensions()
-    formula_sheet.reset_dimensions()
-    for value_cells, formula_cells in zip(value_sheet.iter_rows(), formula_sheet.iter_rows(), strict=True):
-        pairs = zip(value_cells, formula_cells, strict=True)
-        yield [_cell_as_text(cell, is_formula=as_written.data_type == "f") for cell, as_written in pairs]
-
-
-def _cell_as_text(cell: Any, *, is_formula: bool) -> str:
-    """Return the text that a CSV file would have for one of openpyxl's cells."""
-    value = cell.value
-    match value:
-        case None:
-            # A formula whose result is empty text is typed as a string. One with no result is typed as a number.
-            return UNCALCULATED if is_formula and cell.data_type == "n" else ""
-        case bool():
-            return "yes" if value else "no"
-        case int() | float():
-            return _number_as_text(value, cell.number_format)
-        case datetime() if value.time() == time.min and "h" not in cell.number_format.lower():
-            return value.date().isoformat()  # Midnight, in a format that shows no hours, is a plain date.
-    return str(value).strip()
-
-
-def _number_as_text(value: float, number_format: str) -> str:
-    """Return a number as text, with the percent sign or the leading zeros that its format gives it.
-
-    It has only the digits that Excel keeps, which leaves out the noise of binary fractions.
-    """
-    number = Decimal(f"{value:.{EXCEL_DIGITS}g}")
-    if abs(number) >= 10**EXCEL_DIGITS:
-        return f"{number:E}"  # It may have lost digits, and in this form `cells.check_is_intact` refuses it.
-    if "%" in _LITERAL_TEXT_IN_A_FORMAT.sub("", number_format):
-        return f"{number.scaleb(2):f}%"
-    if re.fullmatch("0+", number_format):
-        return f"{number:f}".zfill(len(number_format))
-    return f"{number:f}"
-
-
-def _fill_merged_cells(rows: Sheet, xml: bytes) -> None:
-    """Copy the value of each cell that is merged downward into the rows that it covers, unless they are blank.
-
-    Such a cell holds its value only in the top row, but means it for all. The ranges are read from the sheet's XML,
-    because openpyxl's read-only mode does not give them.
-    """
-    from openpyxl.utils import column_index_from_string
-
-    last_row = max(rows, default=0)
-    for letters, top, bottom in _MERGED_RANGE.findall(xml):
-        column = column_index_from_string(letters.decode()) - 1
-        top_cells = rows.get(int(top), [])
-        if column >= len(top_cells):
-            continue
-        for number in range(int(top) + 1, min(int(bottom), last_row) + 1):
-            cells = rows.get(number)
-            if cells:
-                cells += [""] * (column + 1 - len(cells))
-                cells[column] = top_cells[column]
+def _check_is_no_continuation(sheet: Worksheet, *, header_width: int) -> None:
+    """Refuse a sheet that starts with something like a record, since the list may go on there without its header."""
+    number, cells = next(iter(sheet.rows.items()))
+    if headers.looks_like_a_record(cells, header_width):
+        cause = f"sheet {sheet.title!r} seems to hold records, but has no header; give it one, or hide the sheet"
+        raise FileRefusal(sheet.file, cause, row=number)

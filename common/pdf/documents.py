@@ -1,7 +1,6 @@
 """Drawing blocks as a PDF. The same blocks always give the same bytes."""
 
 import io
-import unicodedata
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 from xml.sax.saxutils import escape
@@ -25,6 +24,7 @@ from reportlab.platypus import (
 )
 
 from common.blocks import Block, Chart, Facts, Grid, NewPage, Note, SideBySide
+from common.pdf.fonts import font_for, printable
 from common.pdf.rows import Cell, Face, Rows, RowStyle, Rule, SetRow, set_rows
 
 rl_config.useA85 = False  # It would only make the file larger, and slower to write.
@@ -71,18 +71,6 @@ ROW_STYLES = {
 _COLUMN_TITLES_STYLE = RowStyle(padding=2.5, background=INK)
 _FACT_STYLE = RowStyle(padding=1)
 
-# What to print for characters that the fonts lack, and that have no accent to drop.
-STAND_INS = {
-    "\N{MODIFIER LETTER TURNED COMMA}": "'",
-    "\N{MODIFIER LETTER APOSTROPHE}": "'",
-    "\N{HYPHEN}": "-",
-    "\N{NON-BREAKING HYPHEN}": "-",
-    "\N{MINUS SIGN}": "-",
-    "\N{LATIN CAPITAL LETTER L WITH STROKE}": "L",
-    "\N{LATIN SMALL LETTER L WITH STROKE}": "l",
-    "\N{LATIN CAPITAL LETTER D WITH STROKE}": "D",
-    "\N{LATIN SMALL LETTER D WITH STROKE}": "d",
-}
 # The style of a ReportLab table that only places things: its cells start at the top, with no padding at the sides.
 FLUSH = [
     ("VALIGN", (0, 0), (-1, -1), "TOP"),
@@ -159,8 +147,8 @@ def _canvas_with(*, footer: str, stamp: str) -> type[Canvas]:
 
     class FooterCanvas(Canvas):
         def showPage(self) -> None:
-            self._use_footer_font()
-            self.drawString(MARGIN, _FOOTER_BASELINE, _printable(footer))
+            self._use_footer_font(printable(footer))
+            self.drawString(MARGIN, _FOOTER_BASELINE, printable(footer))
             self.drawRightString(_PAGE_COUNT_LEFT, _FOOTER_BASELINE, f"Page {self.getPageNumber()} of ")
             self.doForm("pages")
             if stamp:
@@ -175,8 +163,8 @@ def _canvas_with(*, footer: str, stamp: str) -> type[Canvas]:
             self.endForm()
             super().save()
 
-        def _use_footer_font(self) -> None:
-            self.setFont("Helvetica", 7.5)
+        def _use_footer_font(self, text: str = "") -> None:
+            self.setFont(font_for(text, "Helvetica"), 7.5)
             self.setFillColor(MUTED)
 
         def _draw_stamp(self) -> None:
@@ -240,11 +228,11 @@ def _note(note: Note, width: float) -> Flowable:
 
 def _facts(facts: Facts, width: float) -> Rows:
     """Return the facts as two columns, the first as wide as the longest label."""
-    label_width = max(FACT_LABEL.width_of(label) for label, _ in facts.shown) + _GAP_AFTER_LABELS
+    label_width = max(FACT_LABEL.width_of(printable(label)) for label, _ in facts.shown) + _GAP_AFTER_LABELS
     rows: list[SetRow] = []
     for label, value in facts.shown:
-        label_cell = Cell(label, FACT_LABEL, left=0, room=label_width)
-        value_cell = Cell(_printable(value), FACT, left=label_width, room=width - label_width)
+        label_cell = Cell(printable(label), FACT_LABEL, left=0, room=label_width)
+        value_cell = Cell(printable(value), FACT, left=label_width, room=width - label_width)
         rows += set_rows([label_cell, value_cell], _FACT_STYLE)
     return Rows(rows, width)
 
@@ -262,7 +250,7 @@ def _grid(grid: Grid, width: float) -> Rows:
     rows: list[SetRow] = []
     for row in grid.rows:
         if row.style == "heading":
-            cells = [Cell(_printable(row.cells[0]), STRONG_CELL, left=PADDING, room=table_width - 2 * PADDING)]
+            cells = [Cell(printable(row.cells[0]), STRONG_CELL, left=PADDING, room=table_width - 2 * PADDING)]
         else:
             cells = _cells(row.cells, STRONG_CELL if row.style else CELL, columns)
         rows += set_rows(cells, ROW_STYLES[row.style])
@@ -272,7 +260,7 @@ def _grid(grid: Grid, width: float) -> Rows:
 
 def _cells(values: Iterable[object], face: Face, columns: list[_Column]) -> list[Cell]:
     """Return one row's values, each placed in its column."""
-    return [Cell(_printable(value), face, *column) for value, column in zip(values, columns, strict=True)]
+    return [Cell(printable(value), face, *column) for value, column in zip(values, columns, strict=True)]
 
 
 def _column_widths(grid: Grid, width: float) -> list[float]:
@@ -309,27 +297,13 @@ def _widths_needed(grid: Grid) -> list[float]:
 
 
 def _cell_width(value: object, face: Face) -> float:
-    return face.width_of(_printable(value)) + 2 * PADDING
+    return face.width_of(printable(value)) + 2 * PADDING
 
 
 def _paragraph(value: object, style: ParagraphStyle) -> Paragraph:
     """Return a value as a paragraph, with its line breaks kept and nothing in it taken for markup."""
-    markup = escape(_printable(value)).replace("\n", "<br/>")
-    return Paragraph(markup, style)
-
-
-def _printable(value: object) -> str:
-    """Return a value as text that the standard fonts can print. They have only the letters of Windows-1252."""
-    text = "" if value is None else str(value)
-    if text.isascii():
-        return text
-    return "".join(map(_printable_letter, unicodedata.normalize("NFC", text)))
-
-
-def _printable_letter(letter: str) -> str:
-    """Return the letter if the fonts have it, or else its stand-in, or else the letter without its accent, or "?"."""
-    for spelling in (letter, STAND_INS.get(letter, ""), unicodedata.normalize("NFKD", letter)):
-        encoded = spelling.encode("cp1252", "ignore")
-        if encoded:
-            return encoded.decode("cp1252")
-    return "?"
+    text = printable(value)
+    font = font_for(text, style.fontName)
+    if font != style.fontName:
+        style = ParagraphStyle(style.name, style, fontName=font)
+    return Paragraph(escape(text).replace("\n", "<br/>"), style)

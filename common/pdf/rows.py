@@ -13,6 +13,8 @@ from reportlab.lib.colors import Color
 from reportlab.pdfbase.pdfmetrics import stringWidth
 from reportlab.platypus import Flowable
 
+from common.pdf.fonts import font_for
+
 MOST_LINES_TOGETHER = 30  # A taller row goes on as another, so that it can cross a page.
 _TOLERANCE = 0.01  # Points by which text may overrun its room, so that float error wraps nothing.
 
@@ -28,7 +30,7 @@ class Face(NamedTuple):
     colour: Color
 
     def width_of(self, text: str) -> float:
-        return _width(text, self.font, self.size)
+        return _width(text, font_for(text, self.font), self.size)
 
     def wrapped(self, text: str, room: float) -> Iterator[str]:
         """Yield the text's lines, broken to fit the room: at a space if there is one, or else inside a word."""
@@ -154,6 +156,7 @@ class Rows(Flowable):
         """Draw every cell's lines.
 
         It writes PDF's own operators, since ReportLab's text objects would take a quarter of a bill's drawing.
+        Only a line in an embedded font is left to ReportLab, which numbers that font's letters.
         """
         face = None
         for row, top in zip(rows, tops, strict=False):
@@ -169,6 +172,12 @@ class Rows(Flowable):
                     if cell.is_flush_right:
                         left += cell.room - face.width_of(line)
                     baseline = top - row.style.padding - face.size - number * face.leading
-                    letters = line.encode("cp1252", "replace").hex()
+                    font = font_for(line, face.font)
+                    if font != face.font:
+                        self.canv.setFont(font, face.size)
+                        self.canv.drawString(left, baseline, line)
+                        self.canv.setFont(face.font, face.size)
+                        continue
+                    letters = line.encode("cp1252").hex()
                     # Begin text, move to its place, show the letters, end text.
                     self.canv.addLiteral(f"BT {left:.2f} {baseline:.2f} Td <{letters}> Tj ET")

@@ -42,6 +42,8 @@ class Claim(models.Model):
         DECIDED = "decided"
         WITHDRAWN = "withdrawn"
 
+    code_field = "reference"
+
     reference = models.CharField(max_length=60, unique=True, help_text="The customer's own.")
     account = models.ForeignKey(Account, models.PROTECT, related_name="claims")
     invoice = models.ForeignKey(Invoice, models.PROTECT, related_name="claims")

@@ -10,12 +10,13 @@ from simple_history.models import HistoricalRecords
 
 from billing.accounts.models.changes import Change, Dated, change_reason_field
 from common.calendars import add_months
+from common.db.codes import Coded
 from common.db.fields import MoneyField
 from common.errors import Refusal
 from tariffs.models import BaseRate, Tariff
 
 
-class Customer(models.Model):
+class Customer(Coded):
     """A carrier that is billed, on one account or several."""
 
     code_field = "name"
@@ -33,7 +34,7 @@ class Customer(models.Model):
         return self.name
 
 
-class Account(Dated):
+class Account(Dated, Coded):
     """What one series of bills is for: one customer's business under one state tariff.
 
     Its BAN is its billing account number. Its CIC, or carrier identification code, marks its calls in call records, and

@@ -14,6 +14,7 @@ from billing.accounts.models.changes import Change, Dated, change_reason_field
 from billing.accounts.models.customers import Account
 from billing.accounts.routes import Route, airline_miles
 from billing.accounts.timelines import Values
+from common.db.codes import Coded
 from common.db.fields import FixedPointField, choices
 from tariffs.models import Tariff
 from tariffs.vocabulary import Carries, Party, Routing, Switching
@@ -32,7 +33,7 @@ def check_time_zone(name: str) -> None:
         raise ValidationError(f"{name!r} is not a time zone like America/Denver")
 
 
-class Office(models.Model):
+class Office(Coded):
     """A switching office. Its clock decides the day that a call belongs to.
 
     Its CLLI is the trade's code for it, and its LATA is the local access and transport area that it lies in. V and H
@@ -84,7 +85,7 @@ class Office(models.Model):
         ).exists()
 
 
-class TrunkGroup(Dated):
+class TrunkGroup(Dated, Coded):
     """The circuits between an office and a customer. Every call record names one.
 
     It is one account's own, or else it is shared by several. `Route` explains the fields that decide a call's price.

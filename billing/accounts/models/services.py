@@ -12,11 +12,12 @@ from simple_history.models import HistoricalRecords
 from billing.accounts.models.changes import Change, Dated, change_reason_field
 from billing.accounts.models.customers import Account
 from common.calendars import DAY, add_months
+from common.db.codes import Coded
 from common.db.fields import MoneyField, choices
 from tariffs.vocabulary import OutageCause
 
 
-class Service(Dated):
+class Service(Dated, Coded):
     """A circuit or facility with a monthly charge."""
 
     code_field = "code"

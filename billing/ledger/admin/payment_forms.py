@@ -15,7 +15,7 @@ from common.blocks import Block
 from common.errors import FileRefusal, Refusal
 from common.files import cells
 from common.files.limits import read_whole
-from common.files.tables import read_table
+from common.files.tables import Table, check_header, read_table
 from common.money import dollars
 
 BATCH_ROWS = 15
@@ -64,21 +64,28 @@ class BatchForm(StepForm):
                 receipts.append(receipt_for(**row, **common))
             except Refusal as refusal:
                 self.add_error(f"paying__{number}", str(refusal))
-        try:
-            receipts += _read_batch(file.name, read_whole(file.name or "", file), common) if file else []
-        except Refusal as refusal:
-            self.add_error("file", str(refusal))
-        return self.cleaned_data | {"receipts": receipts}
+        remarks: list[str] = []
+        if file:
+            try:
+                table = read_table(file.name, read_whole(file.name, file), header_has=BATCH_COLUMNS, amounts=["amount"])
+                receipts += _read_batch(table, common)
+                remarks = table.remarks_for(BATCH_COLUMNS)
+            except Refusal as refusal:
+                self.add_error("file", str(refusal))
+        return self.cleaned_data | {"receipts": receipts, "remarks": remarks}
 
 
-def _read_batch(name: str, content: bytes, common: dict[str, Any]) -> Iterable[Receipt]:
-    table = read_table(name, content, header_has=BATCH_COLUMNS)
+def _read_batch(table: Table, common: dict[str, Any]) -> Iterable[Receipt]:
+    name = table.name
+    check_header(name, table.header_row, table.columns, BATCH_COLUMNS)
     for column in BATCH_COLUMNS:
         if column not in table.columns:
             raise FileRefusal(name, "the header lacks this column", row=table.header_row, column=column)
     for number, row in table.rows.items():
         try:
-            yield receipt_for(row["paying"], row["reference"], cells.read_number(row["amount"]), **common)
+            for column in BATCH_COLUMNS:
+                cells.check_is_intact(row[column])
+            yield receipt_for(row["paying"], row["reference"], cells.read_amount(row["amount"]), **common)
         except (Refusal, ValueError) as fault:
             raise FileRefusal(name, str(fault), row=number) from None
 

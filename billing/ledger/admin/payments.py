@@ -3,14 +3,16 @@ from datetime import date
 from decimal import Decimal
 from typing import Any
 
-from django.contrib import admin
+from django.contrib import admin, messages
 from django.http import HttpRequest, HttpResponseBase
 from django.shortcuts import redirect
+from django.utils.text import capfirst
 
 from billing.accounts.models import Account
 from billing.ledger import payments
 from billing.ledger.admin import payment_forms
 from billing.ledger.admin.applications import application_grid
+from billing.ledger.large_payments import warning_about
 from billing.ledger.models import BilledPayment, Invoice, Payment, PaymentBatch
 from billing.ledger.records import PaymentFile
 from common import clock
@@ -49,7 +51,11 @@ class PaymentPage(ImportsRecords, ReadOnlyPage):
         permission=payments.ENTER,
     )
     def enter_batch(self, request: Any, date: date, method: str, **answers: Any) -> HttpResponseBase:
-        return redirect(url_of(payments.receive_batch(day=date, today=clock.today(), by=request.user, **answers)))
+        remarks = answers.pop("remarks", ())
+        batch = payments.receive_batch(day=date, today=clock.today(), by=request.user, **answers)
+        for remark in filter(None, [*remarks, *map(warning_about, batch.payments.all())]):
+            messages.warning(request, f"{capfirst(remark)}.")
+        return redirect(url_of(batch))
 
     @step(
         "Reallocate",
@@ -95,6 +101,8 @@ class PaymentPage(ImportsRecords, ReadOnlyPage):
     def blocks(self, request: HttpRequest, payment: Payment) -> Iterator[Block]:
         if undone := payment.undone_by:
             yield Note(link_to(undone, f"{undone}, {undone.date}. {undone.note}"), "warning")
+        if warning := warning_about(payment):
+            yield Note(f"{warning}.", "warning")
         billed = BilledPayment.objects.filter(payment=payment).first()
         facts = {
             "Account": link_to(payment.account, f"{payment.account}, {payment.account.customer}"),

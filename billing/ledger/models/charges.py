@@ -10,6 +10,7 @@ from billing.accounts.models import Account
 from billing.ledger.models.invoices import Invoice, InvoiceLine
 from billing.ledger.one_time_rates import OneTimeRates
 from billing.rating.lines import line_key
+from common.db.codes import Coded
 from common.db.fields import FixedPointField, MoneyField
 from common.db.guards import Guard
 from common.errors import Refusal
@@ -19,7 +20,7 @@ from tariffs.models import lower_case_word
 LARGEST = 10**9
 
 
-class Charge(models.Model):
+class Charge(Coded):
     """A one-time charge. It goes on the first bill whose cut-off is on or after its date."""
 
     code_field = "reference"

@@ -16,6 +16,8 @@ class OpeningBalance(Invoice):
     It is an invoice with no lines, period or documents, so payments, claims and notices take it like any other.
     """
 
+    code_field = "number"
+
     objects = OpeningManager()  # type: ignore[assignment, misc]
 
     class Meta:

@@ -2,12 +2,14 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 from django import forms
-from django.contrib import admin
+from django.contrib import admin, messages
 from django.db.models import Func, IntegerField, OuterRef, QuerySet, Subquery
 from django.http import HttpRequest, HttpResponseBase
+from django.shortcuts import redirect
 
 from billing.accounts.models import Account
 from billing.ledger.models import Invoice
+from billing.runs import catch_ups
 from billing.runs.admin.review import comparison
 from billing.runs.bill_runs import hand_to_workers, plan_run
 from billing.runs.models import BillRun, HeldBill, RunItem, Undercharge
@@ -104,6 +106,19 @@ def _bill_rows(item: RunItem) -> Iterator[list[object]]:
 class HeldBillPage(ReadOnlyPage):
     list_display = ["account", "bill_date", "reason"]
     list_select_related = ["account"]
+    actions_detail = ["catch_up"]
+
+    @step(
+        "Bill from this date",
+        explain="The account will get a numbered bill for every month since this date, and those cannot be taken back. "
+        "If its opening day is a slip, correct that instead.",
+        permission=catch_ups.CONFIRM,
+        when=lambda held: catch_ups.is_waiting(held.account, today=clock.today()),
+    )
+    def catch_up(self, request: Any, held: HeldBill) -> HttpResponseBase:
+        catch_ups.confirm(held.account, today=clock.today(), by=request.user)
+        messages.success(request, f"The next run bills {held.account} from {held.bill_date}.")
+        return redirect(list_url(HeldBill))
 
     def blocks(self, request: HttpRequest, held: HeldBill) -> Iterator[Block]:
         yield Note(held.reason, "error")

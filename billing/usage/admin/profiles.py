@@ -21,6 +21,7 @@ from common.admin.links import url_of
 from common.admin.pages import step
 from common.admin.record_pages import ShowsBlocks, ShowsHistory
 from common.blocks import Block, Note
+from common.db.codes import spellings_of
 from common.files.storage import keep_upload, upload_path
 from common.permissions import StaffRequest
 
@@ -46,7 +47,7 @@ class CopyForm(StepForm):
 
     def clean_code(self) -> str:
         code = self.cleaned_data["code"]
-        if code in RESERVED_CODES or SourceProfile.objects.filter(code=code).exists():
+        if code in RESERVED_CODES or spellings_of(code, SourceProfile.objects.all(), "code"):
             raise forms.ValidationError("That code is taken.")
         return code
 

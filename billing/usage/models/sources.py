@@ -12,6 +12,7 @@ from billing.accounts.models import TrunkGroup
 from billing.accounts.models.network import check_time_zone
 from billing.usage import layouts
 from billing.usage.layouts import STANDARD, Action, Layout, Place, Rule, Shape, Unit, span_of
+from common.db.codes import Coded
 from common.db.fields import choices
 from common.files.limits import MOST_COLUMNS
 
@@ -25,7 +26,7 @@ def _place(title: str | None = None, *, help_text: str = "", blank: bool = True)
     return models.CharField(title, max_length=200, blank=blank, help_text=help_text)
 
 
-class SourceProfile(models.Model):
+class SourceProfile(Coded):
     """How to read the call files of one switch or clearing house.
 
     Seizure is the moment that a call takes a trunk, before it rings. `layouts.py` explains the other values.

@@ -9,9 +9,11 @@ from django.db.models import QuerySet
 
 from billing.accounts.models import Account
 from billing.ledger.models import Invoice
+from billing.runs import catch_ups
 from billing.runs.bill_runs import plan_run, run_here
 from billing.runs.models import BillRun
 from common import clock
+from common.db.codes import with_code
 from common.errors import Refusal
 from common.jobs import mail
 from operations.management import base
@@ -24,9 +26,16 @@ class Command(base.Command):
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("--issue", action="store_true")
         parser.add_argument("--account", help="bill only this account")
+        parser.add_argument(
+            "--catch-up", action="store_true", help="confirm that --account is to be billed from over three years back"
+        )
 
-    def handle(self, issue: bool, account: str | None, **_: Any) -> None:
+    def handle(self, issue: bool, account: str | None, catch_up: bool = False, **_: Any) -> None:
         accounts = _accounts_to_bill(account)
+        if catch_up:
+            if account is None:
+                raise Refusal("--catch-up confirms one account: name it with --account.")
+            catch_ups.confirm(accounts.get(), today=clock.today(), by=None)
         mode = BillRun.Mode.ISSUE if issue else BillRun.Mode.DRAFT
         run = plan_run(accounts, today=clock.today(), mode=mode)
         with progress_bar("Billing") as progress:
@@ -61,7 +70,7 @@ def _accounts_to_bill(ban: str | None) -> QuerySet[Account]:
     """Return the account with this billing account number (BAN), or every account if none is given."""
     if ban is None:
         return Account.objects.all()
-    accounts = Account.objects.filter(ban=ban)
-    if not accounts.exists():
+    account = with_code(ban, Account.objects.all(), "ban")
+    if account is None:
         raise Refusal(f"There is no account {ban!r}.")
-    return accounts
+    return Account.objects.filter(pk=account.pk)

@@ -2,6 +2,7 @@
 
 from argparse import ArgumentParser
 from datetime import date
+from itertools import takewhile
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +12,7 @@ from common.errors import FileRefusal
 from common.files.tables import write_csv
 from common.files.workbook_writer import workbook_bytes
 from operations.management import base
+from operations.pipes import is_output_read
 
 
 class Command(base.Command):
@@ -26,7 +28,7 @@ class Command(base.Command):
         days = Days(first=first, last=last or clock.today())
         columns, rows = EXPORTS[name](days)
         if excel is None:
-            write_csv(self.stdout, columns, rows)
+            write_csv(self.stdout, columns, takewhile(lambda _: is_output_read(), rows))
             return
         try:
             excel.write_bytes(workbook_bytes(columns, rows))
