@@ -1,11 +1,15 @@
 import io
+import zipfile
+from datetime import date, datetime
 
+import xlwt
 from openpyxl import Workbook
+from openpyxl.utils import get_column_letter, range_boundaries
 
 
-def workbook(*sheets, formats=None, merged=""):
+def workbook(*sheets, formats=None, merged="", iso_dates=False):
     """Each sheet is a list of rows. Formats and merged cells are on the last."""
-    book = Workbook()
+    book = Workbook(iso_dates=iso_dates)
     book.remove(book.active)
     for rows in sheets:
         sheet = book.create_sheet()

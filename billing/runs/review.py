@@ -74,7 +74,7 @@ def _overpayment(bill: Bill) -> Iterator[Flag]:
     if is_far_above(paid, owed=owed):
         yield (
             "",
-            f"Payments of {dollars(paid)} are far above the {dollars(owed)} owed. Check their amounts and account.",
+            f"Payments of {dollars(paid)} are far above the {dollars(owed)} owed. Check for a slip.",
         )
 
 

@@ -29,6 +29,8 @@ def read(content):
         *(CLEAN.encode(encoding) for encoding in ("utf-8", "utf-8-sig", "utf-16", "utf-16-be", "cp1252")),
         *(CLEAN.replace(",", separator) for separator in (";", "\t", " , ")),
         *(CLEAN.replace("\n", ending) for ending in ("\r\n", "\r", ",\n", "\n,,,\n \n")),
+        CLEAN.replace("A1,Café", "Account,Reference,Date,Amount\nA1,Café"),
+        workbook([HEADER, ROWS[0]], [HEADER, ROWS[1]]),
         "sep=;\n" + CLEAN.replace(",", ";"),
         "Payments, by date, by amount, by payer\nAccount;all\n\n" + CLEAN.replace(",", ";"),
         CLEAN.replace("account,reference", " ACCOUNT,Reference ") + 'Grand Total:,,,"$1,254.50"\n',
@@ -36,7 +38,7 @@ def read(content):
         workbook([["Read me"]], [["Payments"], [], HEADER, *ROWS, ["Total", None, None, "=SUM(D4:D5)"]]),
         workbook([HEADER, ["A1", 12, *ROWS[0][2:]], [None, *ROWS[1][1:]]], formats={"B2": "0000"}, merged="A2:A3"),
     ],
-    ids=range(18),
+    ids=range(20),
 )
 def test_a_saved_file_gives_the_same_rows_as_a_clean_one(content):
     assert [list(row.values()) for row in read(content).rows.values()] == [
@@ -52,9 +54,9 @@ def test_a_saved_file_gives_the_same_rows_as_a_clean_one(content):
         (CLEAN.encode("utf-16")[:-1], "UTF-16"),
         (CLEAN.replace("1234.5", "1,234.5").replace("amount", "amount,"), "row 2: has 5 values"),
         ("A1,9,2026-01-01,5\n" + CLEAN, "row 1: this looks like a record"),
-        (workbook([HEADER, ROWS[0]], [HEADER, ROWS[1]]), "could be on sheet 'Sheet' or 'Sheet1'"),
+        ("<html><table><tr><td>account</td></tr></table>", "a web page or XML"),
         (workbook([HEADER])[:-40], "not a sound Excel workbook"),
-        (b"\xd0\xcf\x11\xe0" + bytes(99), "old or password-protected"),
+        (b"\xd0\xcf\x11\xe0" + bytes(99), "password-protected or damaged"),
         (CLEAN + "," * 1000, "row 4: .* 1,000 columns"),
         (CLEAN + "x" * 100_000, "row 4: .* 100,000 characters"),
         (bytes(limits.LARGEST_FILE + 1), "limit of 20 MB"),
