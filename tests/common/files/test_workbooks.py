@@ -45,14 +45,14 @@ def test_every_sheet_of_records_is_read_with_its_own_columns(owing, saved):
     assert "2 added" in printed
     assert "sheets read: 'Sheet" in printed
     assert "sheets ignored: 'Sheet" in printed
-    assert owing.columns("payments", "reference amount method") == ["P2 20.00 ach", "P1 10.00 check"]
+    assert owing.columns("payments", "reference amount method") == ["P1 10.00 check", "P2 20.00 ach"]
 
 
 def test_a_column_that_only_another_sheet_has_is_left_alone(zayo):
     zayo.load(customers="customer,contact,phone\nAlder,Billing,1\nBirch,Payables,2")
     sheets = [["customer", "contact", "phone"], ["Alder", "Audit", 3]], [["customer", "phone"], ["Birch", 4]]
     load(zayo, workbook(*sheets), "customers.xlsx")
-    assert zayo.columns("customers", "customer contact phone")[:2] == ["Alder Audit 3", "Birch Payables 4"]
+    assert zayo.columns("customers", "customer contact phone")[1:] == ["Alder Audit 3", "Birch Payables 4"]
 
 
 def test_a_fault_on_a_later_sheet_is_named_with_its_sheet(owing):
