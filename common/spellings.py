@@ -1,23 +1,37 @@
 """When two ways of writing a code or a name mean the same one."""
 
+import re
 import unicodedata
 from collections import defaultdict
 from collections.abc import Collection, Iterable
 
+_DASHES = re.compile("[\u2010-\u2015\u2212]")  # What a word processor makes of a hyphen.
+_UNSEEN = re.compile("[\u00ad\u200b-\u200f\u2060\ufeff]")  # Marks of no width, which come along with pasted text.
+_WHOLE_NUMBER = re.compile(r"([0-9]+)\.0")
+
 
 def folded(text: str) -> str:
-    """Return the text without its differences of case, spacing and width, for comparing."""
-    return " ".join(unicodedata.normalize("NFKC", text).casefold().split())
+    """Return the text without its differences of case, spacing, width and dashes, for comparing."""
+    if not text.isascii():
+        text = _UNSEEN.sub("", _DASHES.sub("-", unicodedata.normalize("NFKC", text)))
+    return " ".join(text.casefold().split())
+
+
+def without_point(code: str) -> str:
+    """Return a code without the .0 that some programs add to whatever looks like a number."""
+    number = _WHOLE_NUMBER.fullmatch(code)
+    return number[1] if number else code
 
 
 def without_zeros(reference: str) -> str:
     """Return a reference folded and without leading zeros, which spreadsheets drop and banks add."""
-    return folded(reference).lstrip("0") or "0"
+    return without_point(folded(reference)).lstrip("0") or "0"
 
 
 def plain_code(code: str) -> str:
     """Return a code or a name folded. If it is all digits, it loses its leading zeros too, as in a spreadsheet."""
-    return without_zeros(code) if code.strip().isdecimal() else folded(code)
+    plain = without_point(folded(code))
+    return without_zeros(plain) if plain.isdecimal() else plain
 
 
 class Spellings:

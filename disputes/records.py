@@ -10,6 +10,7 @@ from common.errors import Refusal
 from common.files import cells
 from common.files.records import EventFile, Values
 from common.money import ZERO
+from common.spellings import without_point
 from disputes import intake, workflow
 from disputes.models import Claim, ClaimItem
 
@@ -46,6 +47,7 @@ class ClaimFile(EventFile):
 
     def read_lines(self, text: str) -> str:
         """Return a cell's line numbers in order, once each and with spaces between, as `dehydrate_lines` gives them."""
+        text = without_point(text)
         if not re.fullmatch(r"[0-9]{1,9}([ ,;]+[0-9]{1,9})*", text):
             raise ValueError(f"{text!r} is not line numbers like 3 4 12")
         numbers = {int(digits) for digits in re.findall("[0-9]+", text)}

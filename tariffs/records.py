@@ -3,7 +3,9 @@
 from typing import Any
 
 from common.errors import Refusal
+from common.files import cells
 from common.files.records import RecordFile
+from common.spellings import folded, without_point
 from tariffs.models import CONDITIONS, RATE_KEY, Carrier, Rate, Tax
 from tariffs.rates import check_figure
 
@@ -16,6 +18,7 @@ class CarrierFile(RecordFile):
     columns = ("carrier", "name", "ocn", "remittance_address", "email", "phone", "approval_limit")
     key = ("carrier",)
     attributes = {"carrier": "code"}
+    read_ocn = staticmethod(without_point)
 
     class Meta:
         model = Carrier
@@ -26,13 +29,18 @@ class BaseRateFile(RecordFile):
 
     name = "rates"
     columns = (*_TARIFF_RATE_COLUMNS, "account")
-    read_rate = staticmethod(check_figure)
-    read_territory = staticmethod(str.lower)
+    read_territory = staticmethod(folded)
     read_element = staticmethod(str.lower)
 
     def __init__(self, **kwargs: Any) -> None:
         super().__init__(**kwargs)
         self.fields[_LAST_EXPORTED] = self.fields.pop(_LAST_EXPORTED)
+
+    def read_rate(self, text: str) -> str:
+        """Return a rate as it is written, less any dollar sign and commas between its thousands."""
+        if "," in text:
+            text = f"{cells.read_amount(text):f}"
+        return check_figure(text)
 
     def amount_columns(self) -> list[str]:
         """Return none: rates are not added up, so one that is merged over several rows is the rate of each."""

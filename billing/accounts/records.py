@@ -1,13 +1,15 @@
 """The record files that import and export the set-up, from customers and accounts to services and outages."""
 
 import re
+from typing import Any
 
 from import_export import fields
 
 from billing.accounts.dated_files import DatedFile
 from billing.accounts.models import Account, ContractRate, Customer, Factor, Office, Outage, Service, TrunkGroup
 from common.files.records import RecordFile, Values
-from tariffs.models import RATE_KEY
+from common.spellings import folded, without_point
+from tariffs.models import RATE_KEY, Rate
 from tariffs.records import BaseRateFile
 from tariffs.vocabulary import FactorKind
 
@@ -27,10 +29,18 @@ class OfficeFile(RecordFile):
     columns = ("office", "tariff", "time_zone", "territory", "v", "h", "lata", "name")
     key = ("office",)
     attributes = {"office": "clli"}
-    read_territory = staticmethod(str.lower)
+    read_territory = staticmethod(folded)
+    read_lata = staticmethod(without_point)
 
     class Meta:
         model = Office
+
+    def after_save_instance(self, office: Office, row: object, **kwargs: Any) -> None:
+        """Remark on a territory that the tariff's rates do not name, which would hold the office's bills."""
+        named = set(Rate.objects.filter(tariff=office.tariff).values_list("territory", flat=True)) - {""}
+        if named and office.territory and office.territory not in named:
+            text = f"no rate of {office.tariff.code} names the territory {office.territory!r}"
+            self.remark(self.number_in_file(kwargs["row_number"]), f"{text}, only {', '.join(sorted(named))}")
 
 
 class AccountFile(DatedFile):

@@ -251,12 +251,13 @@ class PaymentFile(EventFile):
         payment = payments.receive(receipt, today=self.today, by=self.by)
         if stored and self.differs(stored, "bill_date"):
             payments.direct(payment, bills, by=self.by, reason=FROM_A_FILE, is_from_a_file=True)
+            self.remark(self._same_payment[0], f"{payment} was on file, so it names other bills and adds no money")
         if values["returned"]:
             payments.undo(payment, kind=Payment.Kind.RETURN, day=values["returned"], today=self.today, by=self.by)
         elif payment.undone_by:
             raise Refusal(f"it was returned on {payment.undone_by.date}; a new try is a new payment", field="returned")
         elif not stored and (warning := warning_about(payment)):
-            self.remarks.append(f"row {self._same_payment[0]}: {warning}")
+            self.remark(self._same_payment[0], warning)
         return payment
 
 

@@ -26,13 +26,19 @@ DAY_LAYOUTS = (
     *("%d-%b-%Y", "%d-%b-%y", "%d %b %Y", "%d %B %Y", "%b %d, %Y", "%B %d, %Y"),
 )
 CLOCK_LAYOUTS = ("", "%H:%M", "%H:%M:%S", "%I:%M%p", "%I:%M:%S%p")
+_CONTROL_CHARACTER = re.compile(r"[\x00-\x08\x0e-\x1f\x7f]")
 _SPACE_BEFORE_THE_CLOCK = re.compile(r" +(?=[0-9]{1,2}:)")
 _SPREADSHEET_DAY_NUMBER = re.compile(r"[0-9]{5}(\.[0-9]+)?")
 _DAY_BEFORE_MONTH = re.compile(r"(1[3-9]|2[0-9]|3[01])[/.-][0-9]{1,2}[/.-]")
 
 
 def check_is_intact(text: str) -> None:
-    """Raise ValueError if a spreadsheet has lost the cell's value, to a formula, an error or rounding."""
+    """Raise ValueError if a spreadsheet has lost the cell's value, to a formula, an error or rounding.
+
+    A control character is refused too: it is never meant, and a terminal would obey it.
+    """
+    if control := _CONTROL_CHARACTER.search(text):
+        raise ValueError(f"it has the control character {ord(control[0]):#04x}; type it again")
     if text == UNCALCULATED:
         raise ValueError("its formula has no result; open the workbook in Excel and save it again")
     if SPREADSHEET_ERROR.fullmatch(text):

@@ -5,7 +5,7 @@ that people edit, and `EventFile` for those that only domain functions may store
 """
 
 from abc import abstractmethod
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import replace
 from decimal import Decimal
 from typing import Any, ClassVar, NamedTuple
@@ -21,7 +21,7 @@ from common.db.codes import needed_spellings, with_code
 from common.db.fields import FixedPointField, MoneyField
 from common.errors import FileRefusal, Refusal
 from common.files import cells
-from common.files.tables import SheetRow, Table, cell_text, check_header, read_table
+from common.files.tables import SheetRow, Table, as_typed, cell_text, check_header, read_table
 from common.permissions import Actor
 from common.spellings import Spellings
 
@@ -87,7 +87,7 @@ class RecordFile(resources.ModelResource):
         super().__init__(**kwargs)
         self.by = by
         self.model = self._meta.model
-        self.remarks: list[str] = []  # What the person should know about rows that were stored all the same.
+        self._row_remarks: list[str] = []
         self._spellings: dict[type[models.Model], Spellings] = {}
         self._respelled: dict[str, str] = {}  # The records' own codes that were taken for others.
         self.fields = {}
@@ -146,7 +146,7 @@ class RecordFile(resources.ModelResource):
             for column in self.key:
                 if column not in header.columns and self.is_required(column):
                     raise FileRefusal(table.name, "the header lacks this column", row=header.row, column=column)
-        self.remarks = []
+        self._row_remarks = []
         self._spellings = {}
         self._respelled = {}
         self._table = table
@@ -158,15 +158,11 @@ class RecordFile(resources.ModelResource):
         for row in result.invalid_rows:
             number = self.number_in_file(row.number)
             row.number = str(number) if isinstance(number, SheetRow) else number
-        result.remarks = [*dataset.table.remarks_for(self.fields), *self._about_spellings(), *self.remarks]
-
-    def _about_spellings(self) -> Iterator[str]:
-        """Yield a remark about the rows that might have been meant as new records, if there are any."""
-        pairs = [f"{typed} as {stored}" for typed, stored in self._respelled.items()]
-        if len(pairs) > _MOST_RESPELLINGS_SHOWN:
-            pairs[_MOST_RESPELLINGS_SHOWN:] = [f"and {len(pairs) - _MOST_RESPELLINGS_SHOWN} more"]
-        if pairs:
-            yield f"read {', '.join(pairs)}"
+        result.remarks = dataset.table.remarks_for(self.fields)
+        respelled = [f"{typed} as {stored}" for typed, stored in self._respelled.items()]
+        if respelled:
+            result.remarks.append(f"read {', '.join(_first_of(respelled, _MOST_RESPELLINGS_SHOWN))}")
+        result.remarks += _first_of(self._row_remarks, MOST_FAULTS_SHOWN)
 
     def number_in_file(self, position: int) -> int:
         """Return a record's row number in the file, given the library's number, which counts records from 1."""
@@ -213,6 +209,12 @@ class RecordFile(resources.ModelResource):
         first = self._first_rows_by_key.setdefault(self.key_of_row(), _FirstRow(number, self.values))
         if first.values != self.values:
             raise ValidationError({self.key[0]: f"row {first.number} has the same key and different values"})
+        if first.number != number:
+            self.remark(number, f"it repeats row {first.number}, and counts once")
+
+    def remark(self, number: int, text: str) -> None:
+        """Note something that the person should know about a row that is loaded all the same."""
+        self._row_remarks.append(f"row {number}: {text}")
 
     def key_of_row(self) -> tuple[object, ...]:
         """Return what no two differing rows of one file may share."""
@@ -331,7 +333,7 @@ class EventFile(RecordFile):
     def differs(self, row: models.Model, *columns: str) -> bool:
         """Return whether the file's row differs from the stored record, in any of these columns that the file has."""
         given = (column for column in columns if column in self.values)
-        return any(self.values[column] != self.stored_value(row, column) for column in given)
+        return any(self.values[column] != _as_read(self.stored_value(row, column)) for column in given)
 
     def import_instance(self, instance: models.Model, row: Any, **_: Any) -> None:
         """Check that a new record has its columns, but set nothing on it: storing is left to `apply`."""
@@ -370,6 +372,11 @@ class EventFile(RecordFile):
         instance.refresh_from_db()
 
 
+def _as_read(stored: Any) -> Any:
+    """Return a stored value as a file would give it back."""
+    return as_typed(stored) if isinstance(stored, str) else stored
+
+
 def _raise_first_error(result: Result) -> None:
     """Raise the first exception that the library caught, such as the refusal of the header."""
     if result.base_errors:
@@ -386,12 +393,15 @@ def _refuse_invalid_rows(file_name: str, result: Result) -> None:
         for name, causes in row.error_dict.items():
             column = None if name == NON_FIELD_ERRORS else name
             faults += [str(FileRefusal(file_name, cause, row=row.number, column=column)) for cause in causes]
-    if not faults:
-        return
-    shown = faults[:MOST_FAULTS_SHOWN]
-    if len(faults) > MOST_FAULTS_SHOWN:
-        shown.append(f"and {len(faults) - MOST_FAULTS_SHOWN} more")
-    raise Refusal("\n".join(shown))
+    if faults:
+        raise Refusal("\n".join(_first_of(faults, MOST_FAULTS_SHOWN)))
+
+
+def _first_of(texts: list[str], most: int) -> list[str]:
+    """Return at most this many of the texts, and then one that counts any others."""
+    if len(texts) <= most:
+        return texts
+    return [*texts[:most], f"and {len(texts) - most} more"]
 
 
 def _reader_for(field: Any) -> Callable[[str], Any]:

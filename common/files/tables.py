@@ -24,6 +24,7 @@ FORMULA_MARKS = ("=", "+", "-", "@", "\t", "\r")
 # What a row of totals holds, after its label.
 FIGURE = re.compile(rf"[-$(). ,%0-9]+|{UNCALCULATED}")
 _NEGATIVE_NUMBER = re.compile(r"-[0-9.]+")
+_PASTED_MARKS = str.maketrans({"\xa0": " ", "\u202f": " ", "\u200b": None, "\ufeff": None})
 # How the files start that some programs pass off as .xls.
 _MARKUP = re.compile(rb"(\xef\xbb\xbf)?\s*<(\?xml|!doctype|html|table)", re.IGNORECASE)
 
@@ -221,9 +222,16 @@ def _filled_rows(name: str, source: Iterable[tuple[int, list[str]]]) -> dict[int
     return rows
 
 
+def as_typed(text: str) -> str:
+    """Return text without what comes of pasting it or of joining files: no-break spaces, and marks of no width."""
+    if not text.isascii():
+        text = unicodedata.normalize("NFC", text).translate(_PASTED_MARKS)
+    return text.strip()
+
+
 def _plain(cell: str) -> str:
     """Return a cell's text without the marks that keep a spreadsheet from changing or running it: ="0012" or '=A1."""
-    cell = unicodedata.normalize("NFC", cell).strip()
+    cell = as_typed(cell)
     if cell.startswith('="') and cell.endswith('"'):
         return cell[2:-1]
     if cell.startswith("'") and cell[1:].startswith(FORMULA_MARKS):

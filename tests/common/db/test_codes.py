@@ -17,6 +17,8 @@ OPENING = {"account": "A2", "bill_date": "2025-12-01", "due_date": "2025-12-31",
     [
         ("accounts", "account", "MT-1001", "mt-1001", ACCOUNT | {"customer": "Alder"}),
         ("accounts", "account", "00771", "771", ACCOUNT | {"customer": "Alder"}),
+        ("accounts", "account", "MT-1001", "MT\N{EN DASH}1001", ACCOUNT | {"customer": "Alder"}),
+        ("charges", "reference", "12", "12.0", CHARGE),
         ("customers", "customer", "Télé Est", "TÉLÉ  EST", {}),
         ("offices", "office", "BLNGMT", "blngmt", {"tariff": "ZAYO-MT", "time_zone": "America/Denver"}),
         ("trunk_groups", "trunk_group", "0101", "101", {"office": "office-a1", "routing": "direct"}),

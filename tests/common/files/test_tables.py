@@ -31,6 +31,7 @@ def read(content):
         *(CLEAN.replace("\n", ending) for ending in ("\r\n", "\r", ",\n", "\n,,,\n \n")),
         CLEAN.replace("A1,Café", "Account,Reference,Date,Amount\nA1,Café"),
         workbook([HEADER, ROWS[0]], [HEADER, ROWS[1]]),
+        CLEAN.replace("A1,Café", "\ufeffaccount,reference,date,amount\nA1\u200b,Café"),
         "sep=;\n" + CLEAN.replace(",", ";"),
         "Payments, by date, by amount, by payer\nAccount;all\n\n" + CLEAN.replace(",", ";"),
         CLEAN.replace("account,reference", " ACCOUNT,Reference ") + 'Grand Total:,,,"$1,254.50"\n',
@@ -38,7 +39,7 @@ def read(content):
         workbook([["Read me"]], [["Payments"], [], HEADER, *ROWS, ["Total", None, None, "=SUM(D4:D5)"]]),
         workbook([HEADER, ["A1", 12, *ROWS[0][2:]], [None, *ROWS[1][1:]]], formats={"B2": "0000"}, merged="A2:A3"),
     ],
-    ids=range(20),
+    ids=range(21),
 )
 def test_a_saved_file_gives_the_same_rows_as_a_clean_one(content):
     assert [list(row.values()) for row in read(content).rows.values()] == [
@@ -124,6 +125,18 @@ def test_a_cell_that_has_lost_its_meaning_is_refused(zayo, column, value, cause)
     row = dict(zip(HEADER, ROWS[0], strict=True)) | {column: value}
     with refused(f"payments.xlsx, row 3, column {column}", cause):
         zayo.run("load", zayo.write("payments.xlsx", workbook([[], HEADER, list(row.values())])))
+
+
+def test_cells_are_read_as_they_were_meant_or_remarked_on(zayo):
+    printed = zayo.load(offices={"office": "OFFICE-A1", "territory": "Qwest.", "lata": "650.0", "name": "A\xa0B"})
+    assert "row 2: no rate of zayo-mt names the territory 'qwest.', only " in printed
+    assert zayo.columns("offices", "lata name") == ["650 A B"]
+    zayo.load(rates={"tariff": "zayo-mt", "element": "visit", "unit": "each", "rate": "$1,250.50"})
+    assert zayo.columns("rates", "rate", element="visit") == ["1250.50"]
+    twice = "account,reference,date,amount" + "\nA1,8,1/1/26,5" * 2
+    assert "row 3: it repeats row 2, and counts once" in zayo.load(payments=twice)
+    with refused("row 2, column notes: it has the control character 0x1b"):
+        zayo.load(customers={"customer": "Alder", "notes": "\x1b[32mLate"})
 
 
 def test_the_admin_reads_excels_percent_and_date_cells_under_a_title(zayo, client, clerk):
