@@ -35,7 +35,7 @@ RATE = {"tariff": "crc-nh", "element": "toll", "unit": "minute", "rate": "0.01"}
         ("accounts", ACCOUNT, "tax_exempt", "maybe", "neither yes nor no"),
         ("factors", FACTOR, "percent", 140, "100"),
         ("factors", FACTOR, "percent", "0.4", "whole number"),
-        ("factors", FACTOR, "kind", "plu", "not one of piu"),
+        ("factors", FACTOR, "kind", "pxu", "not one of piu"),
         ("factors", FACTOR, "account", "", "needs an account"),
         ("trunk_groups", TRUNK_GROUP, "account", "A7", "no account 'A7'"),
         ("trunk_groups", TRUNK_GROUP, "far_office", "OFFICE-A1", "V and H"),
