@@ -49,6 +49,7 @@ def open_books(company):
         _requests,
         _audits,
         _changes,
+        _overdue_bill,
         _people,
     ):
         fill(company, books)
@@ -200,6 +201,13 @@ def _changes(company, books):
     books.changed_account = company.account("A20")
     books.changed_trunk_group = TrunkGroup.objects.get(code="T20")
     books.changed_service = Service.objects.get(code="S20")
+
+
+def _overdue_bill(company, books):
+    company.open_account("A30", opened="2006-01-01")
+    with refused("A30 is held", status=3):
+        company.run("bill", "--account", "A30")
+    books.overdue_bill = company.account("A30").held_bill
 
 
 def _people(company, books):

@@ -10,6 +10,7 @@ from simple_history.models import HistoricalRecords
 
 from billing.accounts.models import Account, TrunkGroup
 from common.calendars import DAY
+from common.db.codes import spellings_needed
 from common.db.guards import APPEND_ONLY
 from common.errors import Refusal
 
@@ -276,6 +277,14 @@ class HeldCalls(models.Model):
     def __str__(self) -> str:
         more = f" and {self.calls - 1:,} more" if self.calls > 1 else ""
         return f"{self.file}, row {self.first_row}{more}: {self.reason}"
+
+
+def _unknown_trunk_groups() -> list[str]:
+    """Return the codes that held calls name and no trunk group has. Calls match a code only as it is spelled."""
+    return list(HeldCalls.objects.filter(cause=HeldCalls.Cause.NO_TRUNK_GROUP).values_list("subject", flat=True))
+
+
+spellings_needed[TrunkGroup] = _unknown_trunk_groups
 
 
 class Estimate(models.Model):

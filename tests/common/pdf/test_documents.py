@@ -1,8 +1,9 @@
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from common.blocks import Facts, Figure, Grid, SideBySide, heading
+from common.blocks import Facts, Figure, Grid, Note, SideBySide, heading
 from common.pdf.documents import CELL, render
+from common.pdf.fonts import lacking_in
 from tests.company import pages
 
 
@@ -33,9 +34,30 @@ def test_a_cell_taller_than_a_page_goes_on_to_the_next():
     assert [word for text in texts for word in text.split() if word.startswith("word")] == words
 
 
-def test_letters_that_the_fonts_lack_lose_their_accents():
-    [text] = drawn(Facts("", {"Customer": "Hawai\u02bbi K\u0101ne\u02bbohe Téléphone"}))
-    assert "Hawai'i Kane'ohe Téléphone" in text
+def test_latin_greek_and_cyrillic_print_everywhere_in_an_embedded_font():
+    name = "Łódź K\u0101ne Việt Ελλάδα Связь"
+    blocks = [Facts(name, {name: name}), Grid("", [name], [heading(name), [name], ["Café"]]), Note(name)]
+    pdf = render(blocks, issuer=name, title="Title", footer=name)
+    [text] = pages(pdf)
+    assert (text.count(name), "Café" in text, b"/FontFile2" in pdf) == (9, True, True)
+    assert pdf == render(blocks, issuer=name, title="Title", footer=name)
+
+
+def test_western_text_embeds_no_font():
+    assert b"/FontFile2" not in render([Note("Téléphone €")], issuer="Issuer", title="Title", footer="Footer")
+
+
+def test_what_the_fonts_lack_gets_a_stand_in_or_a_question_mark():
+    name = "\uff21\u200bB 東京 \u05d0"  # A wide A, a space of no width, and a Hebrew letter.
+    assert "AB ?? ?" in drawn(Facts("", {"Customer": name}))[0]
+    assert lacking_in(f"{name}?東") == ["東", "京", "\u05d0"]
+
+
+def test_a_draft_flags_a_character_that_the_fonts_lack(company):
+    company.open_account(customer="Связь 東京")
+    company.on("2026-02-01")
+    company.run("bill")
+    assert "The PDF's font lacks 東 京, and prints ? instead" in company.stderr.getvalue()
 
 
 def test_blocks_too_tall_to_stand_side_by_side_follow_each_other():
