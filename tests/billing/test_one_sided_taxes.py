@@ -6,7 +6,7 @@ from random import Random
 
 import pytest
 
-from tests.company import IN_STATE, OUT_OF_STATE, call, undone
+from tests.company import IN_STATE, OUT_OF_STATE, call, incoming, undone
 
 MONTHS = ("2026-03-01", "2026-04-01", "2026-05-01")
 
@@ -79,6 +79,15 @@ def test_a_grant_on_an_interstate_line_takes_back_only_that_tax(taxed):
     grant(taxed, 50, lines=taxed.invoice().lines.get(kind="usage", jurisdiction="interstate").number)
     taxed.bill("2026-03-01")
     assert taxes(taxed) == {"interstate": "10", "intrastate": "5"}
+
+
+def test_a_grant_on_the_interstate_lines_of_several_groups_leaves_the_states_tax(taxed):
+    taxed.import_calls(incoming(IN_STATE), incoming(OUT_OF_STATE, seconds=12000))
+    bill_both(taxed)
+    lines = taxed.invoice().lines.filter(kind="usage", jurisdiction="interstate")
+    grant(taxed, 200, lines=" ".join(str(line.number) for line in lines))
+    taxed.bill("2026-03-01")
+    assert taxes(taxed) == {"intrastate": "10"}
 
 
 def test_late_calls_bear_todays_tax_and_undo_no_correction(taxed):
