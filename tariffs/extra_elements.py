@@ -2,16 +2,24 @@
 
 from collections.abc import Sequence
 from difflib import get_close_matches
+from typing import NamedTuple
 
 from tariffs.rates import Price
 from tariffs.vocabulary import MINUTE_UNITS, MONTHLY_UNITS, QUERY_UNITS, USAGE_UNITS, Unit
 
 _ALIKE = ((*MINUTE_UNITS, Unit.CALL), QUERY_UNITS, MONTHLY_UNITS, (Unit.EACH,))
-_NEARLY_THE_SAME = 0.8  # Of two names, on difflib's scale from 0 to 1.
+_NEARLY_THE_SAME = 0.75  # Of two names, on difflib's scale from 0 to 1.
 
 
-def doubt_about(contract: Price, *, filed: Sequence[Price], interstate: Sequence[Price]) -> str:
-    """Return why a contract rate may not do what was meant, or nothing if it plainly replaces a rate or fills a hole.
+class Doubt(NamedTuple):
+    """Why a contract rate may not do what was meant."""
+
+    text: str
+    is_likely_a_slip: bool  # Its element's name is nearly one of the tariff's.
+
+
+def doubt_about(contract: Price, *, filed: Sequence[Price], interstate: Sequence[Price]) -> Doubt | None:
+    """Return the doubt about a contract rate, or None if it plainly replaces a rate or fills a hole.
 
     `filed` has the rates of its tariff, and `interstate` those that a mirror among them would bring in.
     """
@@ -21,15 +29,20 @@ def doubt_about(contract: Price, *, filed: Sequence[Price], interstate: Sequence
         alike += [price for price in interstate if price.unit in units]
     elements = sorted({price.element for price in alike})
     if contract.element in elements:
-        return ""
-    nearest = get_close_matches(contract.element, elements, n=1, cutoff=_NEARLY_THE_SAME)
-    guess = f" Did you mean {nearest[0]}?" if nearest else ""
-    if contract.unit not in USAGE_UNITS:
-        return (
-            f"{contract.tariff} has no element {contract.element}, so this replaces no rate.{guess}" if nearest else ""
-        )
+        return None
+
+    unknown = f"{contract.tariff} has no element {contract.element}"
     beside = sorted({price.element for price in alike if price.conditions.overlap(contract.conditions)})
-    if not beside:
-        return ""
-    added = f"so this would be charged on top of {' and '.join(beside)}"
-    return f"{contract.tariff} has no element {contract.element}, {added}.{guess}"
+    adds_to_others = contract.unit in USAGE_UNITS and bool(beside)
+    effect = f"would be charged on top of {' and '.join(beside)}" if adds_to_others else "replaces no rate"
+    nearest = _nearest(contract.element, elements)
+    if nearest:
+        return Doubt(f"{unknown}, so this {effect}. Did you mean {nearest}?", is_likely_a_slip=True)
+    return Doubt(f"{unknown}, so this {effect}.", is_likely_a_slip=False) if adds_to_others else None
+
+
+def _nearest(name: str, elements: list[str]) -> str:
+    """Return the element that the name is a misspelling, a shortening or a lengthening of, if there is one."""
+    close = get_close_matches(name, elements, n=1, cutoff=_NEARLY_THE_SAME)
+    close += [element for element in elements if name in element or element in name]
+    return close[0] if close else ""

@@ -14,6 +14,7 @@ from simple_history.models import HistoricalRecords
 from common.db.codes import Coded
 from common.db.fields import FixedPointField, MoneyField, choices
 from common.money import ZERO
+from common.spellings import folded
 from tariffs.rate_checks import first_fault
 from tariffs.rates import MIRROR, Conditions, Price, check_figure
 from tariffs.terms import Terms
@@ -267,7 +268,7 @@ class BaseRate(models.Model):
 
     def clean(self) -> None:
         """Tidy the territory and the figure, and refuse a rate that makes no sense or that ties with another."""
-        self.territory = self.territory.lower()
+        self.territory = folded(self.territory)
         if not (self.tariff_id and self.rate and self.unit in list(Unit)):
             return  # The fields' own checks report these.
         try:

@@ -22,6 +22,7 @@ from pydantic_core import ErrorDetails
 from common.errors import FileRefusal, Refusal
 from common.files.encodings import lines_of
 from common.permissions import Actor, require
+from common.spellings import folded
 from tariffs.models import RATE_KEY, Carrier, Rate, Tariff
 from tariffs.outcomes import mirror_outcomes, revision_outcomes
 from tariffs.revisions import restate
@@ -262,7 +263,7 @@ def _store_rates(filing: Filing, tariff: Tariff, *, file_name: str) -> set[int]:
             "tariff": tariff,
             "rate": f"{filed.rate:f}" if isinstance(filed.rate, Decimal) else filed.rate,
             "effective": filed.effective or filing.rates_effective,
-            "territory": filed.territory.lower(),
+            "territory": folded(filed.territory),
         }
         key = {column: columns[column] for column in RATE_KEY}
         values = {column: value for column, value in columns.items() if column not in RATE_KEY}

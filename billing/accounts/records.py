@@ -148,6 +148,16 @@ class ContractRateFile(BaseRateFile):
     def takes(self, row: dict[str, str]) -> bool:
         return bool(row.get("account"))
 
+    def validate_instance(self, instance: Any, import_validation_errors: Any = None, **kwargs: Any) -> None:
+        """Refuse only a likely slip in the element's name. Files have always been able to add an element."""
+        instance.asks_about_any_extra = False
+        super().validate_instance(instance, import_validation_errors, **kwargs)
+
+    def before_save_instance(self, rate: ContractRate, row: object, **kwargs: Any) -> None:
+        doubt = rate.doubt()
+        if doubt:
+            self.remark(self.number_in_file(kwargs["row_number"]), doubt.text.removesuffix("."))
+
 
 class ServiceFile(DatedFile):
     name = "services"

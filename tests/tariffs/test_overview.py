@@ -142,15 +142,25 @@ def test_the_page_prices_a_circuit(company, client, auditor):
     assert "mileage has no rate" in priced(client, "circuit", answers | {"miles": 51})
 
 
+def test_the_form_asks_about_any_contract_element_that_adds_to_the_tariffs(prairie, client, manager):
+    client.force_login(manager)
+    account = prairie.account()
+    rate = {"account": account.pk, "tariff": account.tariff_id, "element": "fee", "unit": "minute", "rate": "0.01"}
+    assert "confirm that it is an extra element" in words_of(client.post("/admin/accounts/contractrate/add/", rate))
+    client.post("/admin/accounts/contractrate/add/", rate | {"is_extra": "on"})
+    assert account.contract_rates.get().element == "fee"
+
+
 def test_a_contract_rate_under_an_unknown_element_needs_confirming(prairie):
     contract = {"tariff": "prairie", "element": "swiching", "unit": "minute", "rate": "0.01", "account": "A1"}
     with refused("column element", "on top of directory and switching", "Did you mean switching?", "extra_element"):
         prairie.load(rates=contract)
     prairie.load(rates=contract | {"element": "switching"})
     prairie.load(rates=contract | {"element": "query", "unit": "query"})  # It fills a hole, and adds to nothing.
-    prairie.load(rates=contract | {"element": "surcharge", "extra_element": "yes"})
-    prairie.load(rates=contract | {"element": "surcharge", "effective": "2026-06-01"})
-    assert prairie.columns("rates", "element", account="A1") == ["switching", "query", "surcharge", "surcharge"]
+    assert "charged on top of directory and switching" in prairie.load(rates=contract | {"element": "surcharge"})
+    prairie.load(rates=contract | {"element": "switching_2", "extra_element": "yes"})
+    prairie.load(rates=contract | {"element": "switching_2", "effective": "2026-06-01"})
+    assert prairie.columns("rates", "element", account="A1")[2:] == ["surcharge", "switching_2", "switching_2"]
     assert "0 added, 0 updated" in prairie.load(rates=prairie.run("export", "rates"))
 
 

@@ -13,7 +13,7 @@ from common.calendars import add_months
 from common.db.codes import Coded
 from common.db.fields import MoneyField
 from common.errors import Refusal
-from tariffs.extra_elements import doubt_about
+from tariffs.extra_elements import Doubt, doubt_about
 from tariffs.models import BaseRate, Tariff
 from tariffs.vocabulary import Unit
 
@@ -139,6 +139,7 @@ class ContractRate(BaseRate):
     """A rate agreed with one account. It beats the tariff's rate for the same element."""
 
     is_contract = True
+    asks_about_any_extra = True  # Without this, only an element whose name is nearly the tariff's needs confirming.
 
     account = models.ForeignKey(Account, models.PROTECT, related_name="contract_rates")
     is_extra = models.BooleanField(
@@ -162,20 +163,20 @@ class ContractRate(BaseRate):
             if self.tariff_id is not None and self.tariff_id not in billed_under:
                 raise ValidationError({"tariff": f"account {self.account} is not billed under {self.tariff.code}"})
         super().clean()
-        self._check_element()
+        doubt = self.doubt()
+        if doubt and (doubt.is_likely_a_slip or self.asks_about_any_extra):
+            advice = "Correct the name, or confirm that it is an extra element (in a file: yes under extra_element)."
+            raise ValidationError({"element": f"{doubt.text} {advice}"})
 
-    def _check_element(self) -> None:
-        """Refuse an element that may be misspelled, until it is confirmed. The account's contract need do so once."""
+    def doubt(self) -> Doubt | None:
+        """Return why its element may be misspelled. There is no doubt once the account's contract has that element."""
         if self.is_extra or not (self.account_id and self.tariff_id and self.element and self.unit in list(Unit)):
-            return
+            return None
         if ContractRate.objects.filter(account=self.account, tariff=self.tariff, element=self.element).exists():
-            return
+            return None
         code = self.tariff.code
-        doubt = doubt_about(
+        return doubt_about(
             self.as_price(code),
             filed=[rate.as_price(code) for rate in self.tariff.rates.all()],
             interstate=[rate.as_price(code) for rate in self.account.interstate_tariff.rates.all()],
         )
-        if doubt:
-            advice = "Correct the name, or confirm that it is an extra element (in a file: yes under extra_element)."
-            raise ValidationError({"element": f"{doubt} {advice}"})
