@@ -1,5 +1,6 @@
 from collections import defaultdict
 from collections.abc import Iterator
+from contextlib import suppress
 from datetime import date
 from typing import Any
 
@@ -15,9 +16,9 @@ from billing.ledger.payment_parts import Part, check_is_a_part, parts_of, whole_
 from common.errors import Refusal
 from common.files import cells
 from common.files.records import EventFile, RecordFile, Values
-from common.files.tables import Table, cell_text
+from common.files.tables import cell_text
 from common.money import ZERO
-from common.spellings import plain_code, without_zeros
+from common.spellings import without_zeros
 
 FROM_A_FILE = "Changed in a payments file"  # The reason that a payment's page shows for such a change.
 
@@ -132,8 +133,25 @@ class PaymentFile(EventFile):
     def before_import(self, dataset: Dataset, **kwargs: Any) -> None:
         """Note which rows belong to each payment."""
         super().before_import(dataset, **kwargs)
-        self._rows_of_payment = {number: rows for rows in _rows_by_payment(self._table) for number in rows}
+        self._rows_of_payment = {number: rows for rows in self._rows_by_payment() for number in rows}
         self._rows_read: dict[int, Values] = {}
+
+    def _rows_by_payment(self) -> Iterator[list[int]]:
+        """Yield the numbers of each payment's rows."""
+        by_key: dict[tuple[str, str], list[int]] = defaultdict(list)
+        for number, row in self._table.rows.items():
+            ban = row["account"]
+            with suppress(ValueError):  # It is reported when its row is read.
+                ban = self.as_on_file("account", ban)
+            by_key[ban, without_zeros(row["reference"])].append(number)
+        for (ban, _), numbers in by_key.items():
+            by_spelling = defaultdict(list)
+            for number in numbers:
+                by_spelling[self._table.rows[number]["reference"]].append(number)
+            if len(by_spelling) > 1 and all(_is_on_file(ban, reference) for reference in by_spelling):
+                yield from by_spelling.values()  # Older books may have both 00771 and 771.
+            else:
+                yield numbers
 
     def before_import_row(self, row: dict[str, str], **kwargs: Any) -> None:
         """Read one part. After the payment's last part, `self.values` are those of the whole payment."""
@@ -263,21 +281,6 @@ class PaymentFile(EventFile):
 
 def _parts_in(values: Values) -> list[Part]:
     return values.get("parts") or [Part(values["bill_date"], values["amount"])]
-
-
-def _rows_by_payment(table: Table) -> Iterator[list[int]]:
-    """Yield the numbers of each payment's rows."""
-    by_key = defaultdict(list)
-    for number, row in table.rows.items():
-        by_key[plain_code(row["account"]), without_zeros(row["reference"])].append(number)
-    for numbers in by_key.values():
-        by_spelling = defaultdict(list)
-        for number in numbers:
-            by_spelling[table.rows[number]["account"], table.rows[number]["reference"]].append(number)
-        if len(by_spelling) > 1 and all(_is_on_file(*spelling) for spelling in by_spelling):
-            yield from by_spelling.values()  # Older books may have both 00771 and 771.
-        else:
-            yield numbers
 
 
 def _is_on_file(ban: str, reference: str) -> bool:

@@ -3,6 +3,7 @@ from decimal import Decimal
 
 import pytest
 
+from billing.accounts.models import Account
 from billing.ledger import payments
 from billing.ledger.models import Payment
 from tests.company import refused
@@ -80,3 +81,11 @@ def test_older_books_with_both_spellings_keep_both_payments(owing):
     payments.enter(owing.account(), reference="00771", date=MARCH, amount=Decimal(50))
     payments.enter(owing.account(), reference="771", date=MARCH, amount=Decimal(70))
     assert "2 unchanged" in owing.load(payments=owing.run("export", "payments"))
+
+
+def test_older_books_with_two_spellings_of_an_account_give_each_its_own_payment(owing):
+    owing.open_account("A2")
+    Account.objects.filter(ban="A2").update(ban="a1")
+    owing.on(MARCH)
+    owing.load(payments=HEADER + "A1,88,2026-03-02,40,\na1,88,2026-03-02,60,")
+    assert owing.columns("payments", "account amount") == ["A1 40.00", "a1 60.00"]
