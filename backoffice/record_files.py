@@ -18,11 +18,14 @@ from billing.usage.area_codes import load_report
 from common.errors import FileRefusal
 from common.files.limits import read_file
 from common.files.records import RecordFile
-from common.files.tables import Table, column_name, read_table
+from common.files.tables import Table, column_name
 from deposits.records import DepositFile
 from disputes.records import ClaimFile
 from tariffs import records as tariffs
-from tariffs.tariff_files import load_tariff
+from tariffs.models import Rate
+from tariffs.outcomes import mirror_outcomes
+from tariffs.rates import MIRROR
+from tariffs.tariff_files import store_tariff
 
 # In the order of loading: each comes after those that its records refer to.
 RECORD_FILES: list[type[RecordFile]] = [
@@ -66,6 +69,7 @@ class _RecordTable:
     kind: str
     table: Table
     counts: Counter[str] = field(default_factory=Counter)
+    remarks: list[str] = field(default_factory=list)
 
 
 def classes_of_file(name: str) -> list[type[RecordFile]]:
@@ -80,13 +84,16 @@ def load_files(paths: list[Path]) -> list[str]:
     They may be given in any order. Tariffs are loaded first, then area codes, and then records.
     """
     files = [_GivenFile(kind=_kind_of(path), name=path.name, content=read_file(path)) for path in paths]
-    lines = [load_tariff(file.name, file.content) for file in files if file.kind == TARIFF]
+    tariff_files = [(file.name, store_tariff(file.name, file.content)) for file in files if file.kind == TARIFF]
+    lines = [stored.report(name) for name, stored in tariff_files]  # One may borrow the rates of another.
     for file in files:
         if file.kind == AREA_CODES:
             changed = load_report(file.name, file.content)
             lines.append(f"{file.name}: {changed} area codes added or moved")
     record_files = [file for file in files if file.kind in RECORD_NAMES]
-    return lines + _load_records(record_files)
+    mirrors_before = list(Rate.objects.filter(rate=MIRROR).values_list("pk", flat=True))
+    lines += _load_records(record_files)
+    return [*lines, *mirror_outcomes(Rate.objects.exclude(pk__in=mirrors_before))]
 
 
 def _load_records(files: list[_GivenFile]) -> list[str]:
@@ -97,35 +104,22 @@ def _load_records(files: list[_GivenFile]) -> list[str]:
             if records.kind == file_class.name:
                 result = file_class().load(records.table)
                 records.counts.update(result.totals)
+                records.remarks.extend(getattr(result, "remarks", ()))  # A class that took no rows has none.
     return [_summary(records) for records in record_tables]
 
 
 def _read_records(file: _GivenFile) -> _RecordTable:
-    columns = classes_of_file(file.kind)[0].columns
-    table = read_table(file.name, file.content, header_has=columns)
-    return _RecordTable(file.kind, table)
+    main_class = classes_of_file(file.kind)[0]
+    return _RecordTable(file.kind, main_class.table_of(file.name, file.content))
 
 
 def _summary(records: _RecordTable) -> str:
-    """Return a line that says what became of a file's rows, and what in it was passed over."""
+    """Return a line that says what became of a file's rows, and what in it was guessed or passed over."""
     counts = records.counts
     line = f"{records.table.name}: {counts['new']} added, {counts['update']} updated, {counts['skip']} unchanged"
     if counts["delete"]:
         line += f", {counts['delete']} withdrawn"
-    for row_number in records.table.total_rows:
-        line += f"; row {row_number} passed over as a total"
-    ignored = _unknown_columns(records)
-    if ignored:
-        line += f"; columns ignored: {', '.join(ignored)}"
-    return line
-
-
-def _unknown_columns(records: _RecordTable) -> list[str]:
-    """Return the table's named columns that are neither loaded nor among those that an export adds."""
-    known: set[str] = set()
-    for file_class in classes_of_file(records.kind):
-        known.update(file_class.columns, file_class.worked_out)
-    return [column for column in records.table.columns if column and column not in known]
+    return "; ".join([line, *dict.fromkeys(records.remarks)])
 
 
 def _kind_of(path: Path) -> str:

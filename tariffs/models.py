@@ -11,8 +11,10 @@ from django.core.validators import MaxValueValidator, MinValueValidator, RegexVa
 from django.db import models
 from simple_history.models import HistoricalRecords
 
+from common.db.codes import Coded
 from common.db.fields import FixedPointField, MoneyField, choices
 from common.money import ZERO
+from common.spellings import folded
 from tariffs.rate_checks import first_fault
 from tariffs.rates import MIRROR, Conditions, Price, check_figure
 from tariffs.terms import Terms
@@ -266,7 +268,7 @@ class BaseRate(models.Model):
 
     def clean(self) -> None:
         """Tidy the territory and the figure, and refuse a rate that makes no sense or that ties with another."""
-        self.territory = self.territory.lower()
+        self.territory = folded(self.territory)
         if not (self.tariff_id and self.rate and self.unit in list(Unit)):
             return  # The fields' own checks report these.
         try:
@@ -292,8 +294,10 @@ class Rate(BaseRate):
     history = HistoricalRecords()
 
 
-class Tax(models.Model):
+class Tax(Coded):
     """A percent of each bill's usage, recurring and one-time charges. A later row with the same name replaces it."""
+
+    code_field = "name"
 
     name = models.CharField(max_length=100)
     tariff = models.ForeignKey(Tariff, models.PROTECT, related_name="taxes", limit_choices_to=~models.Q(state=""))

@@ -3,12 +3,15 @@
 from typing import Any
 
 from common.errors import Refusal
+from common.files import cells
 from common.files.records import RecordFile
+from common.spellings import folded, without_point
 from tariffs.models import CONDITIONS, RATE_KEY, Carrier, Rate, Tax
 from tariffs.rates import check_figure
 
 _TARIFF_RATE_COLUMNS = ("tariff", "element", "unit", "rate", "effective", *CONDITIONS, "section")
-_LAST_EXPORTED = "term_months"  # Programs read the columns that were released before it by their places.
+_CONTRACT_COLUMNS = ("account", "extra_element")
+_LAST_EXPORTED = ("term_months", "extra_element")  # Programs read the columns released before them by their places.
 
 
 class CarrierFile(RecordFile):
@@ -16,6 +19,7 @@ class CarrierFile(RecordFile):
     columns = ("carrier", "name", "ocn", "remittance_address", "email", "phone", "approval_limit")
     key = ("carrier",)
     attributes = {"carrier": "code"}
+    read_ocn = staticmethod(without_point)
 
     class Meta:
         model = Carrier
@@ -25,14 +29,25 @@ class BaseRateFile(RecordFile):
     """The file of rates. A row that names an account is a contract rate, and any other is a tariff's own."""
 
     name = "rates"
-    columns = (*_TARIFF_RATE_COLUMNS, "account")
-    read_rate = staticmethod(check_figure)
-    read_territory = staticmethod(str.lower)
+    columns = (*_TARIFF_RATE_COLUMNS, *_CONTRACT_COLUMNS)
+    attributes = {"extra_element": "is_extra"}
+    read_territory = staticmethod(folded)
     read_element = staticmethod(str.lower)
 
     def __init__(self, **kwargs: Any) -> None:
         super().__init__(**kwargs)
-        self.fields[_LAST_EXPORTED] = self.fields.pop(_LAST_EXPORTED)
+        for column in _LAST_EXPORTED:
+            self.fields[column] = self.fields.pop(column)
+
+    def read_rate(self, text: str) -> str:
+        """Return a rate as it is written, less any dollar sign and commas between its thousands."""
+        if "," in text:
+            text = f"{cells.read_amount(text):f}"
+        return check_figure(text)
+
+    def amount_columns(self) -> list[str]:
+        """Return none: rates are not added up, so one that is merged over several rows is the rate of each."""
+        return []
 
 
 class RateFile(BaseRateFile):
@@ -40,7 +55,7 @@ class RateFile(BaseRateFile):
 
     columns = _TARIFF_RATE_COLUMNS
     key = RATE_KEY
-    worked_out = ("account",)
+    worked_out = _CONTRACT_COLUMNS
 
     class Meta:
         model = Rate

@@ -1,13 +1,15 @@
 """The record files that import and export the set-up, from customers and accounts to services and outages."""
 
 import re
+from typing import Any
 
 from import_export import fields
 
 from billing.accounts.dated_files import DatedFile
 from billing.accounts.models import Account, ContractRate, Customer, Factor, Office, Outage, Service, TrunkGroup
 from common.files.records import RecordFile, Values
-from tariffs.models import RATE_KEY
+from common.spellings import folded, without_point
+from tariffs.models import RATE_KEY, Rate
 from tariffs.records import BaseRateFile
 from tariffs.vocabulary import FactorKind
 
@@ -27,10 +29,18 @@ class OfficeFile(RecordFile):
     columns = ("office", "tariff", "time_zone", "territory", "v", "h", "lata", "name")
     key = ("office",)
     attributes = {"office": "clli"}
-    read_territory = staticmethod(str.lower)
+    read_territory = staticmethod(folded)
+    read_lata = staticmethod(without_point)
 
     class Meta:
         model = Office
+
+    def after_save_instance(self, office: Office, row: object, **kwargs: Any) -> None:
+        """Remark on a territory that the tariff's rates do not name, which would hold the office's bills."""
+        named = set(Rate.objects.filter(tariff=office.tariff).values_list("territory", flat=True)) - {""}
+        if named and office.territory and office.territory not in named:
+            text = f"no rate of {office.tariff.code} names the territory {office.territory!r}"
+            self.remark(self.number_in_file(kwargs["row_number"]), f"{text}, only {', '.join(sorted(named))}")
 
 
 class AccountFile(DatedFile):
@@ -137,6 +147,16 @@ class ContractRateFile(BaseRateFile):
 
     def takes(self, row: dict[str, str]) -> bool:
         return bool(row.get("account"))
+
+    def validate_instance(self, instance: Any, import_validation_errors: Any = None, **kwargs: Any) -> None:
+        """Refuse only a likely slip in the element's name. Files have always been able to add an element."""
+        instance.asks_about_any_extra = False
+        super().validate_instance(instance, import_validation_errors, **kwargs)
+
+    def before_save_instance(self, rate: ContractRate, row: object, **kwargs: Any) -> None:
+        doubt = rate.doubt()
+        if doubt:
+            self.remark(self.number_in_file(kwargs["row_number"]), doubt.text.removesuffix("."))
 
 
 class ServiceFile(DatedFile):

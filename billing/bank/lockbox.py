@@ -64,9 +64,8 @@ def read_lockbox(name: str, content: bytes, settings: Settings) -> list[Transact
 
 
 def _lines(name: str, content: bytes) -> list[Line]:
-    lines = [
-        Line(name, row, text.rstrip("\n")) for row, text in enumerate(lines_or_one(name, content), 1) if text.strip()
-    ]
+    numbered = enumerate(lines_or_one(name, content), 1)
+    lines = [Line(name, row, text.rstrip("\n")) for row, text in numbered if text.strip()]
     limits.check_extent(name, len(lines), rows=len(lines))
     return lines
 

@@ -2,18 +2,22 @@
 
 `settle` reads only what the changes to a charge add up to, and takes concessions in a fixed order. So its answer does
 not depend on the order in which facts were entered. `docs/corrections.md` states the laws. Needs no Django.
+
+A tax may fall on one side alone, interstate or intrastate. Each side's share of a charge is then followed as a charge
+of its own, which has its own corrections, and takes its part of whatever is conceded of the whole.
 """
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
 
-from billing.ledger.charge_history import TAXED, Change, Concession, Effect, Link, TaxCharged
+from billing.ledger.charge_history import SIDES, TAXED, Change, Concession, Effect, Link, TaxCharged
 from billing.rating.lines import Kind
 from common.money import ZERO, round_half_up, total
+from tariffs.vocabulary import Jurisdiction
 
 PLAIN_CREDITS = (Effect.UNSERVED, Effect.OUTAGE)
 
@@ -22,33 +26,73 @@ PLAIN_CREDITS = (Effect.UNSERVED, Effect.OUTAGE)
 class Settlement:
     links: list[Link]  # Every credit that is due so far, and the bill of every late charge.
     taxable: dict[date, Decimal]  # For each bill, the charges that were new on it, which is what it taxes.
+    taxable_by_side: dict[str, dict[date, Decimal]] = field(default_factory=dict)  # The same, for one side alone.
+    still_taxed: dict[str, Decimal] = field(default_factory=dict)  # For each tax, what stands of the charges under it.
 
 
-def settle(changes: Iterable[Change], concessions: Iterable[Concession], taxes: Iterable[TaxCharged]) -> Settlement:
-    """Return what each correction, concession and credit for unserved days takes off each bill, with its tax."""
+def settle(
+    changes: Iterable[Change],
+    concessions: Iterable[Concession],
+    taxes: Iterable[TaxCharged],
+    *,
+    changes_by_side: Mapping[str, Iterable[Change]] | None = None,
+) -> Settlement:
+    """Return what each correction, concession and credit for unserved days takes off each bill, with its tax.
+
+    `changes_by_side` has the changes to each side's shares of the charges. Only a tax on one side needs them.
+    """
+    charges = _charges(changes)
+    on_bill = _by_bill(charges.values())
+    on_side = {}
+    for side, its_changes in (changes_by_side or {}).items():
+        shares = _charges(its_changes)
+        on_side[side] = _by_bill(shares.values())
+        for key in shares.keys() & charges.keys():
+            charges[key].shares[side] = shares[key]
+
+    # A concession that includes tax can only be measured once the others have taken their tax back.
+    waiting = sorted(concessions, key=_turn)
+    for concession in [each for each in waiting if not each.includes_tax]:
+        waiting.remove(concession)
+        _concede(concession, on_bill[concession.bill], later=waiting)
+    taxes_charged = []
+    for charged in taxes:
+        taxed = on_side[charged.jurisdiction] if charged.jurisdiction else on_bill
+        taxes_charged.append(_Tax(charged, taxed[charged.bill]))
+    for tax in taxes_charged:
+        on_bill[tax.bill].append(tax)
+    # Claims that name a tax all share it, so the one that can least do without it goes first.
+    waiting.sort(key=lambda each: (not each.parts, _to_spare(each, on_bill[each.bill])))
+    while waiting:
+        concession = waiting.pop(0)
+        _concede(concession, on_bill[concession.bill], later=waiting)
+
+    return Settlement(
+        links=[link for charge in (*charges.values(), *taxes_charged) for link in charge.links],
+        taxable=_taxable_by_bill(on_bill),
+        taxable_by_side={side: _taxable_by_bill(shares_on_bill) for side, shares_on_bill in on_side.items()},
+        still_taxed={tax.key: tax.still_taxed for tax in taxes_charged},
+    )
+
+
+def _charges(changes: Iterable[Change]) -> dict[str, "_Charge"]:
     by_charge = defaultdict(list)
     for change in sorted(changes, key=lambda change: change.bill):
         by_charge[change.charge].append(change)
-    charges = [_Charge(history) for history in by_charge.values()]
+    return {key: _Charge(history) for key, history in by_charge.items()}
+
+
+def _by_bill(charges: Iterable["_Charge"]) -> dict[date, list["_Charge"]]:
+    """Return the charges that each bill changed. Any other bill gives an empty list."""
     on_bill = defaultdict(list)
     for charge in charges:
         for bill in {change.bill for change in charge.changes}:
             on_bill[bill].append(charge)
+    return on_bill
 
-    # A concession that includes tax can only be measured once the others have taken their tax back.
-    in_order = sorted(concessions, key=_turn)
-    for concession in in_order:
-        if not concession.includes_tax:
-            _concede(concession, on_bill[concession.bill])
-    taxes_charged = [_Tax(tax, on_bill[tax.bill]) for tax in taxes]
-    for tax in taxes_charged:
-        on_bill[tax.bill].append(tax)
-    for concession in in_order:
-        if concession.includes_tax:
-            _concede(concession, on_bill[concession.bill])
 
-    links = [link for charge in (*charges, *taxes_charged) for link in charge.links]
-    return Settlement(links, {bill: _taxable(bill, there) for bill, there in on_bill.items()})
+def _taxable_by_bill(on_bill: Mapping[date, Iterable["_Charge"]]) -> dict[date, Decimal]:
+    return {bill: _taxable(bill, charges) for bill, charges in on_bill.items()}
 
 
 def tax_on(amount: Decimal, share: Decimal) -> Decimal:
@@ -58,6 +102,13 @@ def tax_on(amount: Decimal, share: Decimal) -> Decimal:
 def _turn(concession: Concession) -> tuple[object, ...]:
     """Put the narrowest first, since one that covers the whole bill can fall on whatever is left."""
     return not concession.parts, len(concession.parts), not concession.kind, concession.decided, concession.key
+
+
+def _to_spare(concession: Concession, charges: Iterable["_Charge"]) -> Decimal:
+    """Return by how much the parts that a concession names exceed it, or zero if it names none."""
+    if not concession.parts:
+        return ZERO
+    return total(cover.billed for charge in charges for cover in _covers(concession, charge)) - concession.amount
 
 
 def _taxable(bill: date, charges: Iterable["_Charge"]) -> Decimal:
@@ -76,6 +127,7 @@ class _Charge:
         self.carried = self._carried()
         self.left = dict(self.carried)
         self.links: list[Link] = []
+        self.shares: dict[str, _Charge] = {}  # By side, if some tax needs them.
         # What concessions have taken so far, by the bill that they are on and the part.
         self.claimed: dict[tuple[date, str], Decimal] = defaultdict(Decimal)
         self.absorbed: dict[tuple[date, str], Decimal] = defaultdict(Decimal)
@@ -155,6 +207,7 @@ class _Tax(_Charge):
     def __init__(self, tax: TaxCharged, charges: Iterable[_Charge]) -> None:
         self.bill = tax.bill
         self.share = tax.share
+        self.side = tax.jurisdiction
         self.taxed = [charge for charge in charges if charge.kind in TAXED and tax.bill in charge.carried]
         self.base = _taxable(tax.bill, self.taxed)
         charged = tax_on(self.base, self.share)
@@ -179,6 +232,7 @@ class _Tax(_Charge):
             change = tax_on(base, self.share) - self.left[self.bill]
             self.left[self.bill] += change
             self.link(self.key, self.bill, effect, change)
+        self.still_taxed = base
 
 
 class _Cover:
@@ -199,6 +253,8 @@ class _Cover:
             # A line that bills a charge again at a lower rate stands for the whole charge, if a claim names it.
             self.billed = max(self.due_then, ZERO) if concession.parts else ZERO
         self.on_earlier_bills = self.due_then - self.billed
+        self.absorbed = ZERO  # By this concession alone, as is the next.
+        self.conceded = ZERO
 
     def claim(self, amount: Decimal) -> Decimal:
         """Count this much of the concession as being about these parts, as far as the bill charged for them."""
@@ -209,7 +265,9 @@ class _Cover:
         seen = max(self.concession.bill, self.concession.last_bill_seen)
         due_when_claimed = min(self.due_then, self.charge.due(self.parts, through=seen))
         corrected_since = due_when_claimed - max(self.charge.due(self.parts), self.on_earlier_bills)
-        return self._take(self.charge.absorbed, min(amount, corrected_since - self._sum(self.charge.absorbed)))
+        absorbed = self._take(self.charge.absorbed, min(amount, corrected_since - self._sum(self.charge.absorbed)))
+        self.absorbed += absorbed
+        return absorbed
 
     def concede(self, amount: Decimal) -> Decimal:
         """Credit as much of the amount as is left of these parts, and return that."""
@@ -217,7 +275,37 @@ class _Cover:
         room = min(still_due - self._sum(self.charge.conceded), self.charge.room(through=self.concession.bill))
         conceded = self._take(self.charge.conceded, min(amount, room))
         self.charge.lower(self.concession.key, Effect.CONCEDED, conceded, through=self.concession.bill)
+        self.conceded += conceded
         return conceded
+
+    def is_shared_with(self, other: Concession) -> bool:
+        return other.bill == self.concession.bill and any(_is_about(other, self.charge, part) for part in self.parts)
+
+    def billed_on_side(self, side: str) -> Decimal:
+        """Return what was due for one side's share of these parts, once the conceded bill was issued."""
+        share = self.charge.shares.get(side)
+        return max(share.due(self.parts, through=self.concession.bill), ZERO) if share else ZERO
+
+    def left_on_side(self, side: str) -> Decimal:
+        share = self.charge.shares.get(side)
+        return max(share.due(self.parts) - self._sum(share.conceded), ZERO) if share else ZERO
+
+    def absorb_on_side(self, side: str, amount: Decimal) -> Decimal:
+        """Note as much of the amount as this side was billed for as met by corrections, and return that."""
+        taken = min(amount, self.billed_on_side(side))
+        return self._take(self.charge.shares[side].absorbed, taken) if taken else ZERO
+
+    def concede_on_side(self, side: str, amount: Decimal) -> Decimal:
+        """Take as much of the amount as is left off one side's share, and return that."""
+        taken = min(amount, self.left_on_side(side))
+        if not taken:
+            return ZERO
+        share = self.charge.shares[side]
+        # A corrected factor may have moved some of the charge to this side, on a later bill.
+        by_then = min(taken, share.room(through=self.concession.bill))
+        share.lower(self.concession.key, Effect.CONCEDED, by_then, through=self.concession.bill)
+        share.lower(self.concession.key, Effect.CONCEDED, taken - by_then)
+        return self._take(share.conceded, taken)
 
     def _sum(self, taken: dict[tuple[date, str], Decimal]) -> Decimal:
         return total(taken[key] for key in self.keys)
@@ -229,19 +317,20 @@ class _Cover:
         return amount
 
 
-def _concede(concession: Concession, charges: Iterable[_Charge]) -> None:
+def _concede(concession: Concession, charges: Iterable[_Charge], *, later: Sequence[Concession]) -> None:
     """Credit what a concession gives beyond the corrections of the same charges.
 
     Only the amount that the bill's other charges cannot account for is about its late charges. Otherwise a late charge
-    that is taken back for any reason would use up a grant on usage.
+    that is taken back for any reason would use up a grant on usage. It falls first where the `later` ones cannot.
     """
     covers = [cover for charge in charges for cover in _covers(concession, charge)]
+    covers.sort(key=lambda cover: sum(map(cover.is_shared_with, later)))
     taxed = [cover for cover in covers if cover.charge.kind in TAXED]
     taxes = [cover for cover in covers if cover.charge.kind == Kind.TAXES]
     late = [cover for cover in covers if cover.charge.kind == Kind.LATE]
 
     # An amount that includes tax is shared between the charges and their tax. Either takes what the other cannot.
-    tax_share = sum(Fraction(cover.charge.share) for cover in taxes if isinstance(cover.charge, _Tax))
+    tax_share = sum(_tax_a_dollar(cover.charge, taxed) for cover in taxes if isinstance(cover.charge, _Tax))
     for_charges = _claim(round_half_up(Fraction(concession.amount) / (1 + tax_share)), taxed)
     for_taxes = _claim(concession.amount - for_charges, taxes)
     for_charges += _claim(concession.amount - for_charges - for_taxes, taxed)
@@ -250,8 +339,49 @@ def _concede(concession: Concession, charges: Iterable[_Charge]) -> None:
     for amount, alike in ((for_charges, taxed), (for_taxes, taxes), (for_late_charges, late)):
         for cover in alike:
             amount -= cover.absorb(amount)
+        for cover in alike:  # Its own bill comes before an earlier one whose correction that bill undid.
+            amount -= cover.concede(min(amount, cover.charge.left.get(concession.bill, ZERO)))
         for cover in alike:
             amount -= cover.concede(amount)
+    _pass_on_to_sides(concession, [cover for cover in taxed if cover.charge.shares])
+
+
+def _pass_on_to_sides(concession: Concession, covers: Sequence[_Cover]) -> None:
+    """Take what a concession took of some whole charges off their interstate and intrastate shares."""
+    absorbed = total(cover.absorbed for cover in covers)
+    billed = {side: total(cover.billed_on_side(side) for cover in covers) for side in SIDES}
+    for side, amount in _divided(absorbed, room=billed, named=concession.jurisdiction).items():
+        for cover in covers:
+            amount -= cover.absorb_on_side(side, amount)
+
+    conceded = total(cover.conceded for cover in covers)
+    left = {side: total(cover.left_on_side(side) for cover in covers) for side in SIDES}
+    for side, amount in _divided(conceded, room=left, named=concession.jurisdiction).items():
+        for cover in covers:
+            amount -= cover.concede_on_side(side, amount)
+
+
+def _divided(amount: Decimal, *, room: Mapping[Jurisdiction, Decimal], named: str) -> dict[str, Decimal]:
+    """Return each side's part of an amount. A side that is named bears all it has room for. Else both go by room."""
+    first, second = sorted(SIDES, key=lambda side: side != named)
+    all_room = total(room.values())
+    if named or not all_room:
+        part = min(amount, room[first])
+    else:
+        part = round_half_up(Fraction(amount) * Fraction(room[first]) / Fraction(all_room))
+    return {first: part, second: amount - part}
+
+
+def _tax_a_dollar(tax: _Tax, covers: Sequence[_Cover]) -> Fraction:
+    """Return the tax on an average dollar of what a concession covers. A tax on one side falls on only part of it."""
+    if not tax.side or not covers:
+        return Fraction(tax.share)
+    named_side = covers[0].concession.jurisdiction
+    if named_side:
+        return Fraction(tax.share if named_side == tax.side else 0)
+    whole = total(cover.due_then for cover in covers)
+    on_its_side = total(cover.billed_on_side(tax.side) for cover in covers)
+    return Fraction(tax.share) * Fraction(on_its_side) / Fraction(whole) if whole > 0 else Fraction(0)
 
 
 def _claim(amount: Decimal, covers: Iterable[_Cover]) -> Decimal:
@@ -264,13 +394,20 @@ def _claim(amount: Decimal, covers: Iterable[_Cover]) -> Decimal:
 
 def _covers(concession: Concession, charge: _Charge) -> Iterator[_Cover]:
     """Yield what the concession covers of a charge: for calls, each office, direction and traffic apart."""
-    if concession.kind and not concession.parts and charge.kind != concession.kind:
-        return
     groups = defaultdict(list)
     for part in dict.fromkeys(change.part for change in charge.changes):
-        group = part.rpartition("|")[0] if charge.kind == Kind.USAGE else part
-        # A claim from before parts had elements names the whole group.
-        if not concession.parts or part in concession.parts or group in concession.parts:
-            groups[group].append(part)
+        if _is_about(concession, charge, part):
+            groups[_group_of(charge, part)].append(part)
     for parts in groups.values():
         yield _Cover(concession, charge, parts)
+
+
+def _is_about(concession: Concession, charge: _Charge, part: str) -> bool:
+    if not concession.parts:
+        return concession.kind in (None, charge.kind)
+    # A claim from before parts had elements names the whole group.
+    return part in concession.parts or _group_of(charge, part) in concession.parts
+
+
+def _group_of(charge: _Charge, part: str) -> str:
+    return part.rpartition("|")[0] if charge.kind == Kind.USAGE else part

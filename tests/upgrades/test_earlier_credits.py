@@ -20,8 +20,9 @@ for difference in RuleDifference.objects.all():
 
 def test_differences_wait_for_a_manager_and_then_are_billed_once(tmp_path):
     books = unpacked(FIXTURE, tmp_path)
+    assert "works out differently: 8." in books.run("setup")
     books.run("setup")
-    books.run("setup")
+    assert "($15.00 was billed, and $1.50 is due)" in books.run("export", "upgrade_differences")
     books.run("verify")
     assert sorted(books.columns("upgrade_differences", "account amount")) == [
         "A1 -20.00",  # 10% of the grant.
@@ -34,7 +35,7 @@ def test_differences_wait_for_a_manager_and_then_are_billed_once(tmp_path):
     books.bill("2026-06-01")
     books.run("verify")
     june = books.columns("invoices", "account usage credits taxes", bill_date="2026-06-01")
-    assert [bill for bill in june if not bill.endswith("0.00 0.00 0.00")] == ["A5 -250.00 0.00 0.00"]
+    assert [bill for bill in june if not bill.endswith(" 0.00 0.00 0.00")] == ["A5 -250.00 0.00 0.00"]
 
     books.python(APPROVE_ALL)
     books.bill("2026-08-01")
