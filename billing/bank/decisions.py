@@ -115,6 +115,7 @@ def reopen(item: BankItem, *, by: Actor) -> None:
             return
         item.status = BankItem.Status.REPEAT if item.same_as else BankItem.Status.WAITING
         item.note = ""
+        item.is_firm = False  # Matching does not look at a take-back again, so a clerk has to.
         item.decided_by = None
         item.decided_at = None
         item.save()

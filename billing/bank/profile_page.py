@@ -35,7 +35,8 @@ _VALUE_FIELDS = [
 _TABLE_FIELDS = [("debit", "currency"), ("direction", "debit_words"), "return_words"]
 _LINE_FIELDS = [
     ("payment_line", "memo_line"),
-    ("deposit_line", "deposit_date", "deposit_date_format"),
+    ("deposit_line", "deposit_date"),
+    "deposit_date_format",
     ("total_line", "total"),
 ]
 
