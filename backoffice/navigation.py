@@ -77,6 +77,7 @@ NAVIGATION = [
         _model_list("Accounts", icon="account_box", model="accounts.account"),
         _model_list("Factors", icon="percent", model="accounts.factor"),
         _model_list("Services", icon="lan", model="accounts.service"),
+        _model_list("Circuit elements", icon="account_tree", model="accounts.serviceelement"),
         _model_list("Access orders", icon="assignment", model="orders.order"),
         _model_list("Cancellations", icon="event_busy", model="orders.cancellation"),
         _model_list("Transfers", icon="swap_horiz", model="orders.transfer"),

@@ -36,6 +36,7 @@ RECORD_FILES: list[type[RecordFile]] = [
     accounts.ContractRateFile,
     tariffs.TaxFile,
     accounts.ServiceFile,
+    accounts.ServiceElementFile,
     accounts.OutageFile,
     ledger.OpeningBalanceFile,
     ledger.ChargeFile,

@@ -23,6 +23,7 @@ def _delete(*models: str) -> list[str]:
 
 CLERK = [
     *_add_and_change("customer", "account", "office", "trunkgroup", "factor", "service", "outage", "charge"),
+    *_add_and_change("serviceelement"),
     "add_usagefile",
     "add_estimate",
     "issue_invoice",

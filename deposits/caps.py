@@ -1,6 +1,7 @@
 """The cap: the most that a tariff lets the carrier hold from an account, as deposits or as advances."""
 
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
@@ -11,6 +12,8 @@ from django.db.models import OuterRef, QuerySet, Subquery
 from billing.accounts.models import Account
 from billing.ledger.models import Invoice
 from billing.ledger.one_time_rates import OneTimeRates
+from billing.rating.usage_lines import MissingRates
+from billing.runs.circuits import monthly_charge
 from common.errors import Refusal
 from common.money import dollars, round_half_up, total
 from deposits.models import Deposit
@@ -122,9 +125,13 @@ def _counted_against_cap(deposits: Iterable[Deposit], day: date) -> Decimal:
 
 
 def _minimum_term_charges(account: Account, day: date) -> Decimal:
-    """Return the charges for the whole minimum term of each service that has not ended by the day."""
-    services = [service for service in account.services.all() if service.last_day >= day]
-    return total(service.monthly_on(day) * (service.term_months or 0) for service in services)
+    """Return the charges for the whole minimum term of each service that has not ended, and that has a price."""
+    amounts = []
+    for service in account.services.all():
+        if service.term_months and service.last_day >= day:
+            with suppress(MissingRates):
+                amounts.append(monthly_charge(service, day) * service.term_months)
+    return total(amounts)
 
 
 def _unbilled_one_time_charges(account: Account) -> Decimal:

@@ -6,6 +6,7 @@ from billing.accounts.models import Account
 from billing.bank.proof import bank_faults
 from billing.ledger import proof as ledger
 from billing.ledger.seals import seal_faults
+from billing.runs.circuit_proof import circuit_faults
 from billing.runs.credit_proof import credit_faults
 from billing.runs.line_proof import line_faults
 from billing.runs.proof import usage_faults
@@ -48,6 +49,7 @@ def _account_faults(account: Account) -> Iterator[str]:
     yield from ledger.ageing_faults(account)
     yield from line_faults(account)
     yield from usage_faults(account)
+    yield from circuit_faults(account)
     yield from credit_faults(account)
     yield from deposit_faults(account)
     yield from claim_faults(account)

@@ -15,7 +15,16 @@ from typing import NamedTuple
 from django.db import transaction
 from django.db.models import Q, QuerySet
 
-from billing.accounts.models import Account, Backdating, BilledPeriod, Office, PeriodRoute, TrunkGroup, TrunkGroupChange
+from billing.accounts.models import (
+    Account,
+    Backdating,
+    BilledPeriod,
+    Office,
+    PeriodRoute,
+    Service,
+    TrunkGroup,
+    TrunkGroupChange,
+)
 from billing.accounts.models.periods import ROUTE_JSON
 from billing.accounts.routes import Route, joined, parts_in_period, uncovered
 from common.db.locks import locked
@@ -89,15 +98,20 @@ def _shares_its_cic(period: BilledPeriod) -> bool:
 def backdate(subject: TrunkGroup | Office, *, since: date, reason: str, by: Actor) -> int:
     """Give today's set-up to the billed periods that end on or after `since`, and return how many they are.
 
-    For an office, that is the set-up of every trunk group that has it at either end.
+    For an office, that is the set-up of every trunk group and circuit that has it at either end.
     """
     require(by, "accounts.rerate", "back-date a change")
     trunk_groups = list(subject.trunk_groups_at_either_end()) if isinstance(subject, Office) else [subject]
     period_ids: set[int] = set()
     for trunk_group in trunk_groups:
         period_ids |= _freeze_again(trunk_group, since=since)
+    office = subject if isinstance(subject, Office) else None
+    if office:
+        circuits = Service.that_ever(Q(office=office) | Q(far_office=office))
+        periods = BilledPeriod.objects.filter(account__in=circuits.values("account"), end__gte=since)
+        period_ids.update(periods.values_list("pk", flat=True))
     subject_name = f"{subject._meta.verbose_name} {subject}"
-    return _order_rating(period_ids, subject=subject_name, since=since, reason=reason, by=by)
+    return _order_rating(period_ids, subject=subject_name, office=office, since=since, reason=reason, by=by)
 
 
 def _freeze_again(trunk_group: TrunkGroup, *, since: date) -> set[int]:
@@ -254,7 +268,9 @@ def rate_again(account: Account, *, since: date, reason: str, by: Actor) -> int:
     return _order_rating(period_ids, subject=f"account {account}", since=since, reason=reason, by=by)
 
 
-def _order_rating(period_ids: set[int], *, subject: str, since: date, reason: str, by: Actor) -> int:
+def _order_rating(
+    period_ids: set[int], *, subject: str, office: Office | None = None, since: date, reason: str, by: Actor
+) -> int:
     """Mark the periods to be rated again, record who ordered that and why, and return how many they are."""
     if not period_ids:
         raise Refusal(f"No billed period of {subject} ends on or after {since}.")
@@ -263,6 +279,6 @@ def _order_rating(period_ids: set[int], *, subject: str, since: date, reason: st
     for account in accounts:
         with locked(account):
             account.billed_periods.filter(pk__in=period_ids).update(needs_rating=True)
-    order = Backdating.objects.create(subject=subject, since=since, reason=reason, ordered_by=by)
+    order = Backdating.objects.create(subject=subject, office=office, since=since, reason=reason, ordered_by=by)
     order.accounts.set(accounts)
     return len(period_ids)

@@ -1,4 +1,4 @@
-"""Changing a trunk group, a service or an account from a day, and correcting or removing such a change.
+"""Changing a trunk group, a service, its element or an account from a day, and correcting or removing that.
 
 Forms, files and the API all come through `save_record` and `remove_change`.
 """
@@ -14,7 +14,7 @@ from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
 from django.db import transaction
 
 from billing.accounts import billed_periods, cycles, meet_points
-from billing.accounts.models import Account, Service, TrunkGroup
+from billing.accounts.models import Account, Service, ServiceElement, TrunkGroup
 from billing.accounts.models.changes import Dated
 from billing.accounts.timelines import ALWAYS, Entry, Timeline, Values
 from common.db.edits import save_as
@@ -112,7 +112,8 @@ def _require(by: Actor, verb: str, record: Dated) -> None:
 @contextmanager
 def _locked(record: Record) -> Iterator[Record]:
     """Lock the record, and first a service's account, so that no bill reads half of a change."""
-    with locked(record.account if isinstance(record, Service) else record), locked(record) as stored:
+    first = record.account if isinstance(record, Service | ServiceElement) else record
+    with locked(first), locked(record) as stored:
         yield stored
 
 
@@ -126,6 +127,8 @@ def _add(record: Record, values: Values, *, effective: date | None, today: date,
     if effective and not isinstance(record, Account):
         first = Entry(effective, record.timeline.latest.values, entered=today)
         record.store_changes(Timeline((first,)))
+    with _as_refusal():
+        record.check_timeline(record.timeline)
     return record
 
 
@@ -193,6 +196,8 @@ def _store(record: Dated, timeline: Timeline, *, was: Timeline, note: str, by: A
             as_it_stood = copy(record)
             _set(as_it_stood, span.values)
             _check(as_it_stood)
+    with _as_refusal():
+        record.check_timeline(timeline)
     record._change_reason = note or None  # type: ignore[attr-defined]
     save_as(record, by)
     del record._change_reason  # type: ignore[attr-defined]
@@ -207,9 +212,15 @@ def _set(record: Dated, values: Values) -> None:
 
 
 def _check(record: Dated) -> None:
-    """Refuse with the first fault that the model's own checks find."""
-    try:
+    with _as_refusal():
         record.full_clean()
+
+
+@contextmanager
+def _as_refusal() -> Iterator[None]:
+    """Refuse with the first fault that a model's own checks find."""
+    try:
+        yield
     except ValidationError as error:
         field, causes = next(iter(error.message_dict.items()))
         raise Invalid(causes[0], field=None if field == NON_FIELD_ERRORS else field) from None

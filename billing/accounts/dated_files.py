@@ -44,11 +44,12 @@ class DatedFile(RecordFile):
     def before_import(self, dataset: Dataset, **kwargs: Any) -> None:
         """Note the days that the file gives each record."""
         super().before_import(dataset, **kwargs)
-        self._days: dict[str, list[date]] = defaultdict(list)
+        self._days: dict[tuple[object, ...], list[date]] = defaultdict(list)
         for row in dataset.table.rows.values():
             if row.get("effective"):
                 with suppress(ValueError):  # It is reported when its row is read.
-                    self._days[row[self.key[0]]].append(cells.read_date(row["effective"]))
+                    key = tuple(self.read(column, row.get(column, "")) for column in self.key)
+                    self._days[key].append(cells.read_date(row["effective"]))
 
     def key_of_row(self) -> tuple[object, ...]:
         return (*super().key_of_row(), self.values.get("effective"))
@@ -83,5 +84,5 @@ class DatedFile(RecordFile):
 
     def _timing(self) -> Values:
         """Return the arguments of `save_record` that say which entry the row is about."""
-        days = self._days.get(self.values[self.key[0]])
+        days = self._days.get(super().key_of_row())
         return {"effective": self.values.get("effective"), "correcting": min(days) - DAY if days else date.max}

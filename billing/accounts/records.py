@@ -5,7 +5,17 @@ import re
 from import_export import fields
 
 from billing.accounts.dated_files import DatedFile
-from billing.accounts.models import Account, ContractRate, Customer, Factor, Office, Outage, Service, TrunkGroup
+from billing.accounts.models import (
+    Account,
+    ContractRate,
+    Customer,
+    Factor,
+    Office,
+    Outage,
+    Service,
+    ServiceElement,
+    TrunkGroup,
+)
 from common.files.records import RecordFile, Values
 from tariffs.models import RATE_KEY
 from tariffs.records import BaseRateFile
@@ -150,6 +160,12 @@ class ServiceFile(DatedFile):
         "description",
         "term_months",
         "in_service_since",
+        "circuit_id",
+        "office",
+        "far_office",
+        "billing_percent",
+        "kind",
+        "interstate_percent",
         "effective",
     )
     key = ("service",)
@@ -157,6 +173,16 @@ class ServiceFile(DatedFile):
 
     class Meta:
         model = Service
+
+
+class ServiceElementFile(DatedFile):
+    name = "service_elements"
+    columns = ("service", "element", "quantity", "effective")
+    key = ("service", "element")
+    read_element = staticmethod(str.lower)
+
+    class Meta:
+        model = ServiceElement
 
 
 class OutageFile(RecordFile):

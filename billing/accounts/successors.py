@@ -3,7 +3,8 @@
 from datetime import date
 from itertools import count
 
-from billing.accounts.models import Account, Service
+from billing.accounts.models import Account, Service, ServiceElement
+from common.calendars import DAY
 from common.db.edits import save_as
 from common.permissions import Actor
 
@@ -15,7 +16,7 @@ def start_successor(
 ) -> Service:
     """Store and return a copy of the service, under its code with a number added.
 
-    It has the prices from its start on. With `keeps_term`, its term and its minimum count from when the first one's
+    It has the prices and elements from its start on. With `keeps_term`, its term and its minimum count from when the first one's
     did. Otherwise it has no term.
     """
     successor = Service.objects.get(pk=service.pk)
@@ -27,12 +28,28 @@ def start_successor(
     successor.end = end
     if keeps_term:
         successor.in_service_since = service.in_service_since or service.start
+        is_renewed = successor.in_service_since < service.term_start
+        timeline = service.timeline.from_day(min(start, service.term_start - DAY) if is_renewed else start)
     else:
         successor.in_service_since = None
         successor.term_months = None
+        timeline = service.timeline.from_day(start).with_always("term_months", None)
     save_as(successor, by)
-    successor.store_changes(service.timeline.from_day(start))
+    successor.store_changes(timeline)
+    for element in service.elements.all():
+        copy = ServiceElement(service=successor, element=element.element, quantity=element.quantity)
+        save_as(copy, by)
+        copy.store_changes(element.timeline)
     return successor
+
+
+def remove_successor(successor: Service) -> None:
+    """Delete a successor with what it was given. It raises ProtectedError if it has records of its own by now."""
+    for element in successor.elements.all():
+        element.changes.all().delete()
+        element.delete()
+    successor.changes.all().delete()
+    successor.delete()
 
 
 def is_carried_on(service: Service) -> bool:

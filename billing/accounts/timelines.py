@@ -98,3 +98,10 @@ class Timeline:
         """Return the timeline of a copy that begins on this day: the values then, and the changes after it."""
         later = [entry for entry in self.entries[1:] if entry.effective > day]
         return Timeline((Entry(ALWAYS, self.span_on(day).values), *later))
+
+    def with_always(self, field: str, value: Any) -> "Timeline":
+        """Return the timeline with a field given one value in every entry that states it."""
+        entries = []
+        for entry in self.entries:
+            entries.append(replace(entry, values={**entry.values, field: value}) if field in entry.values else entry)
+        return Timeline(tuple(entries))

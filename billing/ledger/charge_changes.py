@@ -8,6 +8,7 @@ from decimal import Decimal
 from fractions import Fraction
 
 from billing.ledger.charge_history import TAXED, Change, Effect, TaxCharged
+from billing.rating.circuit_lines import CIRCUIT_SUBJECTS
 from billing.rating.lines import Kind, Line, added_up, line_key
 from common.money import ZERO, round_half_up
 
@@ -37,6 +38,8 @@ def part_of(line: Line) -> str:
     """Return what a claim on this line is about. It stays the same when a rate or a factor is corrected."""
     if line.office:
         return line_key(line.kind, line.period_start, line.office, line.direction, line.traffic, line.element)
+    if line.subject in CIRCUIT_SUBJECTS:
+        return line_key(charge_of(line), line.element)
     return line.key
 
 
@@ -47,9 +50,14 @@ def calls_charge(part: str, first_billed: date | None = None) -> str:
 
 
 def charge_of(line: Line) -> str:
-    """Return the charge that a line changes. A line for calls may also have a `LateShare` of another."""
+    """Return the charge that a line changes. A line for calls may also have a `LateShare` of another.
+
+    A circuit's elements and jurisdictions are together the one charge that a typed price would be.
+    """
     if line.is_estimate:
         return line_key("estimate", line.period_start)
+    if line.subject in CIRCUIT_SUBJECTS:
+        return line_key(CIRCUIT_SUBJECTS[line.subject], *line.key_parts[1:-2])
     return calls_charge(part_of(line)) if line.office else line.key
 
 
@@ -60,8 +68,15 @@ def changes_in(bills: LinesByBill, late_shares: Iterable[LateShare]) -> list[Cha
         for key, line in added_up(line for line in bills[bill] if not line.office).items():
             by_key[key].append((bill, line))
     changes = list(_changes_to_calls(bills, late_shares))
+    by_charge = defaultdict(list)
     for history in by_key.values():
-        changes += _changes_under_one_key(history, all_keys=by_key.keys())
+        by_charge[charge_of(history[0][1])].append(history)
+    for histories in by_charge.values():
+        of_a_circuit = [history for history in histories if history[0][1].subject == "circuit"]
+        changes += _changes_to_a_circuit(of_a_circuit)
+        for history in histories:
+            if history[0][1].subject != "circuit":
+                changes += _changes_under_one_key(history, charges=by_charge.keys())
     return changes
 
 
@@ -91,19 +106,19 @@ def _changes_to_calls(bills: LinesByBill, late_shares: Iterable[LateShare]) -> I
             yield Change(bill=bill, charge=charge, kind=Kind.USAGE, part=part, effect=effect, amount=amount)
 
 
-def _changes_under_one_key(history: History, *, all_keys: Iterable[str]) -> Iterator[Change]:
+def _changes_under_one_key(history: History, *, charges: Iterable[str]) -> Iterator[Change]:
     first_bill, first = history[0]
     if first.subject == "service":
         yield from _changes_to_a_service(history)
-    elif service := _service_credited_by(first, all_keys):
+    elif service := _service_credited_by(first, charges):
         effect = Effect.OUTAGE if first.subject == "outage" else Effect.UNSERVED
         for bill, line in history:
-            yield _flat(bill, service, Kind.RECURRING, effect, line.amount)
+            yield Change(
+                bill=bill, charge=service, kind=Kind.RECURRING, part=service, effect=effect, amount=line.amount
+            )
     elif is_a_charge(first) and first.kind in (*TAXED, Kind.LATE):
         for bill, line in history:
-            yield _flat(
-                bill, line.key, line.kind, Effect.BILLED if bill == first_bill else Effect.CORRECTED, line.amount
-            )
+            yield _change(bill, line, Effect.BILLED if bill == first_bill else Effect.CORRECTED, line.amount)
 
 
 def _changes_to_a_service(history: History) -> Iterator[Change]:
@@ -121,28 +136,64 @@ def _changes_to_a_service(history: History) -> Iterator[Change]:
         if months >= fullest[0]:
             fullest = (months, amount, Decimal(line.rate))
         most_months, most_amount, price_then = fullest
-        # Days after an end that was already past on the bill's date should never have been billed.
-        ended_since = line.first_day == first.first_day and (line.last_day or date.min) >= first_bill
         unserved = ZERO
-        if 0 < months < most_months and ended_since and price_then:
+        if 0 < months < most_months and price_then and _ended_since(line, first=first, first_bill=first_bill):
             all_days = round_half_up(Fraction(most_amount) * Fraction(line.rate) / Fraction(price_then))
             unserved = min(amount - all_days, ZERO)
         effect = Effect.BILLED if bill == first_bill else Effect.CORRECTED
-        yield _flat(bill, line.key, line.kind, effect, line.amount - (unserved - unserved_before))
+        yield _change(bill, line, effect, line.amount - (unserved - unserved_before))
         if unserved != unserved_before:
-            yield _flat(bill, line.key, line.kind, Effect.UNSERVED, unserved - unserved_before)
+            yield _change(bill, line, Effect.UNSERVED, unserved - unserved_before)
         unserved_before = unserved
 
 
-def _service_credited_by(line: Line, all_keys: Iterable[str]) -> str | None:
+def _changes_to_a_circuit(histories: Sequence[History]) -> Iterator[Change]:
+    """Tell corrections from unserved days for one period of a circuit, which has a key for each of its lines.
+
+    The days are the whole circuit's. So a line that a correction adds after the circuit ended has unserved days too.
+    """
+    lines = sorted((each for history in histories for each in history), key=lambda each: each[0])
+    if not lines:
+        return
+    first_bill, first = lines[0]
+    most_months = Fraction(0)
+    amounts: dict[str, Decimal] = defaultdict(Decimal)
+    unserved_before: dict[str, Decimal] = defaultdict(Decimal)
+    for bill, line in lines:
+        months = Fraction(line.working.get("months") or 0)
+        most_months = max(most_months, months)
+        amounts[line.key] += line.amount
+        unserved = ZERO
+        if 0 < months < most_months and _ended_since(line, first=first, first_bill=first_bill):
+            all_days = round_half_up(most_months * Fraction(line.working["monthly"]))
+            unserved = min(amounts[line.key] - all_days, ZERO)
+        newly_unserved = unserved - unserved_before[line.key]
+        effect = Effect.BILLED if bill == first_bill else Effect.CORRECTED
+        yield _change(bill, line, effect, line.amount - newly_unserved)
+        if newly_unserved:
+            yield _change(bill, line, Effect.UNSERVED, newly_unserved)
+        unserved_before[line.key] = unserved
+
+
+def _ended_since(line: Line, *, first: Line, first_bill: date) -> bool:
+    """Return whether a period lost days to an end that was still ahead on the date of its first bill.
+
+    Days after an end that was already past should never have been billed, so taking those back is a correction.
+    """
+    return line.first_day == first.first_day and (line.last_day or date.min) >= first_bill
+
+
+def _service_credited_by(line: Line, charges: Iterable[str]) -> str | None:
     """Return the monthly charge that an outage or a price cut is credited from: that of the period it began in."""
-    is_price_cut = line.subject == "price" and line.amount < 0
-    if line.subject != "outage" and not is_price_cut:
+    subject = CIRCUIT_SUBJECTS.get(line.subject, line.subject)
+    is_price_cut = subject == "price" and line.amount < 0
+    if subject != "outage" and not is_price_cut:
         return None
-    service = line_key("service", *line.key_parts[1:-1])
-    began = line_key(service, line.key_parts[-1])
-    return max((key for key in all_keys if key.rpartition("|")[0] == service and key <= began), default=None)
+    _, *code, day = charge_of(line).split("|")
+    service = line_key("service", *code)
+    began = line_key(service, day)
+    return max((key for key in charges if key.rpartition("|")[0] == service and key <= began), default=None)
 
 
-def _flat(bill: date, charge: str, kind: Kind, effect: Effect, amount: Decimal) -> Change:
-    return Change(bill=bill, charge=charge, kind=kind, part=charge, effect=effect, amount=amount)
+def _change(bill: date, line: Line, effect: Effect, amount: Decimal) -> Change:
+    return Change(bill=bill, charge=charge_of(line), kind=line.kind, part=part_of(line), effect=effect, amount=amount)

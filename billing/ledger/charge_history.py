@@ -39,7 +39,7 @@ class Change:
     bill: date
     charge: str
     kind: Kind
-    part: str  # What a claim can name. For calls, one element at one office, direction and traffic. Else the charge.
+    part: str  # What a claim can name: an element of a circuit, or of calls at an office. Else the charge.
     effect: Effect
     amount: Decimal
 

@@ -5,6 +5,8 @@ from collections.abc import Iterable, Iterator
 from datetime import date
 from functools import cached_property
 
+from django.db.models.fields.json import KT
+
 from billing.accounts.models import Account
 from billing.ledger.adjustments import adjustment_line
 from billing.ledger.charge_changes import LateShare, LinesByBill, changes_in, taxes_in
@@ -15,7 +17,7 @@ from billing.ledger.settlement import Settlement, settle
 from billing.rating.lines import Kind, Line, line_key
 from common.money import total
 
-# All that is read of an issued line. Its working is large, and plays no part.
+# All that is read of an issued line. Its working is large, and only two figures in a circuit's play a part.
 FIELDS = (
     *("key", "amount", "quantity", "rate", "element", "description", "section", "is_true_up", "is_estimate"),
     *("period_start", "first_day", "last_day", "office", "direction", "traffic"),
@@ -34,11 +36,15 @@ class CreditRecords:
         """Every issued line, by its bill's date."""
         bill_dates = {bill.id: bill.bill_date for bill in self.standing.bills}
         rows = InvoiceLine.objects.filter(invoice__in=self.account.invoices.issued())
+        of_circuits = rows.filter(office="", key__startswith="circuit|")
+        figures = of_circuits.values_list("pk", KT("working__months"), KT("working__monthly"))
+        workings = {pk: {"months": months, "monthly": monthly} for pk, months, monthly in figures}
         lines = defaultdict(list)
-        for row in rows.values("invoice", "kind", *FIELDS):
+        for row in rows.values("pk", "invoice", "kind", *FIELDS):
             invoice = row.pop("invoice")
+            working = workings.get(row.pop("pk"), {})
             if invoice in bill_dates:
-                lines[bill_dates[invoice]].append(Line(**row | {"kind": Kind(row["kind"])}))
+                lines[bill_dates[invoice]].append(Line(**row | {"kind": Kind(row["kind"]), "working": working}))
         return dict(lines)
 
     @cached_property

@@ -1,26 +1,46 @@
+"""The rates of an account's one-time charges."""
+
+from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 
 from billing.accounts.models import Account
+from billing.accounts.prices import prices_of
 from common.money import price_text
 from tariffs.rates import Circumstances, Price, winning_prices
 from tariffs.vocabulary import Unit
 
 
 class OneTimeRates:
-    """An account's one-time rates, from its tariff and its contract."""
+    """An account's one-time rates, from its tariffs and its contract."""
 
     def __init__(self, account: Account) -> None:
-        tariff = account.tariff
-        rates = [*tariff.rates.filter(unit=Unit.EACH), *account.contract_rates.filter(unit=Unit.EACH, tariff=tariff)]
-        self._prices = [rate.as_price(tariff.code) for rate in rates]
+        self._account = account
+        self._prices = prices_of(account, [Unit.EACH])
 
-    def on(self, day: date) -> dict[str, Price]:
-        return winning_prices(self._prices, Circumstances(), day)
+    def on(self, day: date, *, interstate_tariff: str = "") -> dict[str, Price]:
+        """Return the state tariff's rates by element. A mirror gives the interstate rate, if there is one."""
+        prices = {}
+        for element, own in self.in_tariff(self._account.tariff.code, day).items():
+            if not own.is_mirror:
+                prices[element] = own
+            elif borrowed := self.in_tariff(interstate_tariff or self._account.interstate_tariff.code, day).get(
+                element
+            ):
+                prices[element] = replace(
+                    borrowed, section=f"{borrowed.section} via {own.tariff} {own.section}".strip()
+                )
+        return prices
 
-    def price_of(self, element: str, day: date, own_rate: Decimal | None) -> Price | None:
-        """A charge's own rate stands, even if the tariff has since been given another."""
-        price = self.on(day).get(element)
+    def in_tariff(self, tariff: str, day: date) -> dict[str, Price]:
+        """Return the rates of the tariff that has this code, by element, as they are filed."""
+        return winning_prices((price for price in self._prices if price.tariff == tariff), Circumstances(), day)
+
+    def price_of(
+        self, element: str, day: date, own_rate: Decimal | None, *, interstate_tariff: str = ""
+    ) -> Price | None:
+        """Return a charge's rate, if it has one. Its own stands, even if the tariff has since been given another."""
+        price = self.on(day, interstate_tariff=interstate_tariff).get(element)
         if own_rate is not None and (price is None or price.dollars != own_rate):
             return Price.individual(element, price_text(own_rate))
         return price

@@ -268,7 +268,7 @@ def _covers(concession: Concession, charge: _Charge) -> Iterator[_Cover]:
         return
     groups = defaultdict(list)
     for part in dict.fromkeys(change.part for change in charge.changes):
-        group = part.rpartition("|")[0] if charge.kind == Kind.USAGE else part
+        group = part.rpartition("|")[0] if charge.kind == Kind.USAGE else charge.key
         # A claim from before parts had elements names the whole group.
         if not concession.parts or part in concession.parts or group in concession.parts:
             groups[group].append(part)

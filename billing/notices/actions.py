@@ -15,6 +15,7 @@ from billing.notices.drafts import ACT
 from billing.notices.models import Action, CollectionHold, Notice
 from billing.notices.notice_periods import may_act_on
 from billing.rating.liability import RestOfTerm
+from billing.runs.circuits import monthly_charge
 from common.calendars import DAY
 from common.db.edits import save_as
 from common.db.locks import locked
@@ -192,7 +193,7 @@ def _rest_of_term(service: Service, day: date) -> RestOfTerm:
     term_end = service.term_end
     if term_end is not None:
         term_end = min(term_end, service.end or date.max)
-    return RestOfTerm.after(day, term_end=term_end, monthly=service.monthly_on(day))
+    return RestOfTerm.after(day, term_end=term_end, monthly=monthly_charge(service, day))
 
 
 def restore(

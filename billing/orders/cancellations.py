@@ -14,6 +14,7 @@ from billing.ledger.models import Charge
 from billing.ledger.one_time_charges import raise_charge
 from billing.orders.models import Cancellation
 from billing.rating.liability import RestOfTerm
+from billing.runs.circuits import monthly_charge
 from billing.runs.other_charges import cancellation_right
 from common.blocks import Block, Figure, Grid, Note, Row, total_row
 from common.calendars import DAY
@@ -143,7 +144,8 @@ def _rest_of_term(
         if prime is None:
             raise Refusal("The rest of the term is discounted, so give the prime rate.", field="prime")
         discount = prime
-    rest = RestOfTerm.after(last_day, term_end=term_end, monthly=service.monthly_on(last_day), discount=discount)
+    monthly = monthly_charge(service, last_day)
+    rest = RestOfTerm.after(last_day, term_end=term_end, monthly=monthly, discount=discount)
     return Part(f"Rest of the term to {term_end}: {rest} ({rule.citation})", rest.amount, through=term_end)
 
 

@@ -16,7 +16,9 @@ from billing.accounts.models import Account, Service
 from billing.orders import cancellations
 from billing.orders.cancellations import Part
 from billing.orders.models import Cancellation, Transfer
+from billing.rating.usage_lines import MissingRates
 from billing.runs.back_billing import is_too_old
+from billing.runs.circuits import monthly_charge
 from common.calendars import DAY
 from common.db.edits import save_as
 from common.db.locks import locked
@@ -58,8 +60,14 @@ class Ending:
         return [self._short_notice(paid_through), *liability]
 
     def at_most(self, today: date) -> Decimal:
-        """Return the amount with no discount, if notice came only on the last day, or today if that is sooner."""
-        return total(part.amount for part in self.parts(received=min(today, self.last_day), prime=ZERO))
+        """Return the amount with no discount, if notice came only on the last day, or today if that is sooner.
+
+        A circuit that lacks a rate gives nothing for now. Its account's bill is held, and says why.
+        """
+        try:
+            return total(part.amount for part in self.parts(received=min(today, self.last_day), prime=ZERO))
+        except MissingRates:
+            return ZERO
 
     def is_too_old(self, today: date) -> bool:
         """Return whether the bill that should have carried its charge is past the back-billing limit."""
@@ -76,7 +84,7 @@ class Ending:
         return max(self.last_day, min(received + DAY * rule.notice_days, self.would_end))
 
     def _short_notice(self, end_of_notice: date) -> Part:
-        monthly = self.service.monthly_on(self.last_day)
+        monthly = monthly_charge(self.service, self.last_day)
         days = (end_of_notice - self.last_day).days
         days_in_month = self.service.account.tariff.terms_on(self.last_day).recurring.days_in_month
         amount = round_half_up(Fraction(monthly) * days / days_in_month)
@@ -103,7 +111,8 @@ def waiting(today: date) -> list[Ending]:
     ended = Q(account__closed__isnull=False) | Q(transfers__status=Transfer.Status.COMPLETED)
     services = Service.objects.filter(ended).distinct().select_related("account")
     endings = []
-    for service in services.prefetch_related("account__tariff__revisions", "cancellations", "transfers", "outages"):
+    related = ("account__tariff__revisions", "cancellations", "transfers", "outages", "changes")
+    for service in services.prefetch_related(*related):
         ending = ending_of(service)
         if ending is None:
             continue

@@ -13,7 +13,7 @@ from django.db.models import ProtectedError
 
 from billing.accounts.letters import letter
 from billing.accounts.models import Account
-from billing.accounts.successors import start_successor
+from billing.accounts.successors import remove_successor, start_successor
 from billing.ledger.installation_charges import InstallationCharge, installation_charges
 from billing.ledger.one_time_charges import raise_charge
 from billing.ledger.receivables import standing_of
@@ -107,8 +107,7 @@ def undo(transfer: Transfer, *, reason: str, today: date, by: Actor) -> None:
         transfer.reason = reason
         transfer.save()
         try:
-            successor.changes.all().delete()
-            successor.delete()
+            remove_successor(successor)
         except ProtectedError:
             raise Refusal(f"{successor} has records of its own by now. Transfer it back instead.") from None
         transfer.service.end = transfer.end_before

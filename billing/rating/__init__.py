@@ -12,6 +12,7 @@ Start with `rate_period` in `usage_lines.py`. Calls become lines in these steps:
 5. `usage_lines.py` finds the rates for each quantity, and makes a line for each.
 
 The charges that are not for calls are in `monthly_charges.py`, `outages.py` and `liability.py`, and
-`flat_charge_shares.py` shows such a charge by jurisdiction. `lines.py` defines a line, and the difference between the
-lines that are due and those that were billed.
+`flat_charge_shares.py` shows such a charge by jurisdiction. `circuits.py` prices a circuit's elements, and
+`circuit_lines.py` bills them. `lines.py` defines a line, and the difference between the lines that are due and those
+that were billed.
 """

@@ -7,7 +7,10 @@ from fractions import Fraction
 
 from billing.rating.lines import QUANTITY_PLACES, Line
 from common.money import plain, round_half_up, share
+from tariffs.rates import Price
 from tariffs.vocabulary import Jurisdiction
+
+PRICED_APART = "priced_apart"  # In the working of a one-time charge whose shares each have their own tariff's rate.
 
 
 def apportion(line: Line, *, piu: Decimal, origin: str) -> Iterator[Line]:
@@ -26,3 +29,17 @@ def apportion(line: Line, *, piu: Decimal, origin: str) -> Iterator[Line]:
     for jurisdiction, (quantity, amount) in shares.items():
         if quantity or amount:
             yield replace(line, jurisdiction=jurisdiction, quantity=quantity, amount=amount, working=working)
+
+
+def priced_apart(line: Line, *, interstate: Price, piu: Decimal, origin: str) -> Iterator[Line]:
+    """Yield the shares of a one-time charge whose interstate share has a rate of its own. Each is rounded alone."""
+    interstate_units = Fraction(line.quantity) * share(piu)
+    intrastate_units = Fraction(line.quantity) - interstate_units
+    for each in apportion(line, piu=piu, origin=origin):
+        each = replace(each, working=each.working | {PRICED_APART: True})
+        if each.jurisdiction == Jurisdiction.INTRASTATE:
+            yield replace(each, amount=round_half_up(intrastate_units * Fraction(line.rate)))
+        else:
+            amount = round_half_up(interstate_units * Fraction(interstate.dollars))
+            section = interstate.section or ("Contract" if interstate.is_contract else "")
+            yield replace(each, rate=interstate.rate, amount=amount, tariff=interstate.tariff, section=section)

@@ -53,7 +53,7 @@ def recurring_lines(rental: Rental, periods: Sequence[Period], terms: Recurring)
     There is a line for each period in which it was served, and one for each change of price inside a period. If it ends
     short of the tariff's minimum, one more line charges the rest.
     """
-    served = [period for period in periods if max(rental.start, period.start) <= min(rental.end, period.end)]
+    served = periods_served(rental, periods)
     for period in served:
         yield _line_for_period(rental, period, terms)
         yield from _price_lines(rental, period, terms)
@@ -61,18 +61,22 @@ def recurring_lines(rental: Rental, periods: Sequence[Period], terms: Recurring)
         yield from _minimum_lines(rental, served, terms)
 
 
-def _months_served(rental: Rental, period: Period, terms: Recurring) -> Fraction:
+def periods_served(rental: Rental, periods: Sequence[Period]) -> list[Period]:
+    return [period for period in periods if max(rental.start, period.start) <= min(rental.end, period.end)]
+
+
+def months_served(rental: Rental, period: Period, terms: Recurring) -> Fraction:
     """Return the share of the monthly charge that a period costs.
 
     A whole month costs all of it, however long it is. Anything less is charged by the day, up to that much.
     """
-    first_day, last_day = _days_served(rental, period)
+    first_day, last_day = days_served(rental, period)
     if period.is_whole_month and (first_day, last_day) == (period.start, period.end):
         return Fraction(1)
-    return _by_the_day(_count(first_day, last_day), terms)
+    return by_the_day(_count(first_day, last_day), terms)
 
 
-def _days_served(rental: Rental, period: Period) -> tuple[date, date]:
+def days_served(rental: Rental, period: Period) -> tuple[date, date]:
     return max(rental.start, period.start), min(rental.end, period.end)
 
 
@@ -80,14 +84,14 @@ def _count(first_day: date, last_day: date) -> int:
     return (last_day - first_day).days + 1
 
 
-def _by_the_day(days: int, terms: Recurring) -> Fraction:
+def by_the_day(days: int, terms: Recurring) -> Fraction:
     return min(Fraction(days, terms.days_in_month), Fraction(1))
 
 
 def _line_for_period(rental: Rental, period: Period, terms: Recurring) -> Line:
     """Return the charge for one period, at the price in force on the first day served."""
-    first_day, last_day = _days_served(rental, period)
-    months = _months_served(rental, period, terms)
+    first_day, last_day = days_served(rental, period)
+    months = months_served(rental, period, terms)
     monthly = rental.monthly_on(first_day)
     description = _name(rental)
     if months < 1:
@@ -110,7 +114,7 @@ def _line_for_period(rental: Rental, period: Period, terms: Recurring) -> Line:
 
 def _price_lines(rental: Rental, period: Period, terms: Recurring) -> Iterator[Line]:
     """Yield the difference that each new price makes to the days of the period that remain. A cut is negative."""
-    first_day, last_day = _days_served(rental, period)
+    first_day, last_day = days_served(rental, period)
     for change in rental.price_changes:
         if not first_day < change.day <= last_day:
             continue
@@ -119,7 +123,7 @@ def _price_lines(rental: Rental, period: Period, terms: Recurring) -> Iterator[L
         if not rise:
             continue
         days = _count(change.day, last_day)
-        months = _by_the_day(days, terms)
+        months = by_the_day(days, terms)
         prices = f"{dollars(before)} to {dollars(change.monthly)} a month"
         yield Line(
             kind=Kind.RECURRING,
@@ -144,11 +148,7 @@ def _minimum_lines(rental: Rental, served: Sequence[Period], terms: Recurring) -
     """
     monthly = rental.monthly_on(rental.end)
     minimum = monthly * terms.minimum_months
-    months_charged = [_months_served(rental, period, terms) for period in served]
-    if rental.in_service_since:
-        months_charged.append(_months_in(rental.in_service_since, rental.start - DAY, terms))
-    if rental.liable_through:
-        months_charged.append(_months_in(rental.end + DAY, rental.liable_through, terms))
+    months_charged = months_toward_minimum(rental, served, terms)
     charged = total(round_half_up(months * Fraction(monthly)) for months in months_charged)
     if charged >= minimum:
         return
@@ -164,6 +164,16 @@ def _minimum_lines(rental: Rental, served: Sequence[Period], terms: Recurring) -
         section=terms.citation,
         period_start=served[-1].start,
     )
+
+
+def months_toward_minimum(rental: Rental, served: Sequence[Period], terms: Recurring) -> list[Fraction]:
+    """Return each stretch of time that is paid for: its periods, and any time before its start or after its end."""
+    months = [months_served(rental, period, terms) for period in served]
+    if rental.in_service_since:
+        months.append(_months_in(rental.in_service_since, rental.start - DAY, terms))
+    if rental.liable_through:
+        months.append(_months_in(rental.end + DAY, rental.liable_through, terms))
+    return months
 
 
 def _months_in(first_day: date, last_day: date, terms: Recurring) -> Fraction:

@@ -1,5 +1,6 @@
 """Putting a bill's lines together, in the order in which they depend on each other."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
@@ -10,21 +11,23 @@ from billing.accounts.cycles import Cycle
 from billing.ledger import extensions
 from billing.ledger.adjustments import adjustment_line
 from billing.ledger.allocation import Allocation
-from billing.ledger.charge_changes import LateShare
+from billing.ledger.charge_changes import LateShare, charge_of
 from billing.ledger.charge_history import Effect, Link, applied_links, new_links
 from billing.ledger.credit_records import CreditRecords
 from billing.ledger.late_charges import late_key, late_lines
 from billing.ledger.models import InvoiceLine, LateWaiver
 from billing.ledger.overpayments import interest_lines, overpayments
 from billing.ledger.receivables import BillOnFile, Overpaid, Standing
+from billing.rating.circuit_lines import CIRCUIT_SUBJECTS
 from billing.rating.lines import Kind, Line, difference
 from billing.runs import other_charges
 from billing.runs.back_billing import is_too_old
 from billing.runs.billed import BilledLines, Step
 from billing.runs.credit_lines import Credited, CreditLines, is_settled_here
+from billing.runs.facility_pius import FacilityPius
 from billing.runs.facts import RatingFacts
 from billing.runs.flat_shares import apportioned
-from common.money import ZERO
+from common.money import ZERO, total
 
 MOST_ROUNDS = 10
 
@@ -101,17 +104,18 @@ class Assembly:
     def _charges_and_plain_credits(self) -> Credited:
         """Return what is due less what was billed, for all but usage that depends on no other line."""
         account = self.account
+        pius = FacilityPius(self.facts)
         due = [
-            *other_charges.service_lines(account, self.cycles),
-            *other_charges.one_time_lines(account, self.cycles, self.standing.payments),
+            *other_charges.service_lines(account, self.cycles, pius=pius),
+            *other_charges.one_time_lines(account, self.cycles, self.standing.payments, pius=pius),
             *(adjustment_line(each) for each in self.adjustments if not is_settled_here(each)),
             *(line for source in extensions.credit_sources for line in source(account, self.cycle.end)),
         ]
         applied_before = (link for link in self.standing.links if link.effect == Effect.APPLIED)
         links = new_links(applied_links(due), applied_before)
-        due, billed = self.billed.unsettled(Step.CHARGES_AND_CREDITS, due)
-        lines, self.barred = self._within_the_limit(difference(due, billed))
-        return Credited(apportioned(lines, billed=billed, facts=self.facts, cycle=self.cycle), links)
+        unsettled, billed = self.billed.unsettled(Step.CHARGES_AND_CREDITS, due)
+        changes, self.barred = self._within_the_limit(difference(unsettled, billed))
+        return Credited(apportioned(changes, due=due, billed=billed, pius=pius, cycle=self.cycle), links)
 
     def _with_what_follows(self, charges: list[Line]) -> Credited:
         """Return the whole bill.
@@ -178,15 +182,23 @@ class Assembly:
         return {late_key(bill_date, mark) for bill_date, mark in waivers}
 
     def _within_the_limit(self, lines: Iterable[Line]) -> tuple[list[Line], list[Barred]]:
-        """Return the lines that may be billed, and the undercharges that are too old."""
+        """Return the lines that may be billed, and the undercharges that are too old.
+
+        A circuit's lines for one period are netted, since a corrected PIU moves money from some of them to others.
+        """
+        by_charge = defaultdict(list)
+        for line in lines:
+            by_charge[charge_of(line)].append(line)
         billable = []
         barred = []
-        for line in lines:
-            cycle = self._first_cycle_for(line)
-            if cycle and line.amount > 0 and is_too_old(self.account.tariff, cycle.bill_date, bill_date=self.issued_on):
-                barred.append(Barred(line.key, cycle.start, line.description, line.amount))
+        for charge, its_lines in by_charge.items():
+            amount = total(line.amount for line in its_lines)
+            cycle = self._first_cycle_for(its_lines[0])
+            if cycle and amount > 0 and is_too_old(self.account.tariff, cycle.bill_date, bill_date=self.issued_on):
+                description = "; ".join(dict.fromkeys(line.description for line in its_lines))
+                barred.append(Barred(charge, cycle.start, description, amount))
             else:
-                billable.append(line)
+                billable += its_lines
         return billable, barred
 
     def _first_cycle_for(self, line: Line) -> Cycle | None:
@@ -206,5 +218,6 @@ def _naming_its_bill(line: Line, links: Iterable[Link]) -> Line:
     """Return a corrected charge's line, with the latest bill that it lowers."""
     if line.amount >= 0 or line.kind == Kind.LATE or line.corrects:
         return line
-    lowered = (link.bill for link in links if link.source == line.key and link.moves_debt and link.amount < 0)
+    source = charge_of(line) if line.subject in CIRCUIT_SUBJECTS else line.key
+    lowered = (link.bill for link in links if link.source == source and link.moves_debt and link.amount < 0)
     return replace(line, corrects=max(lowered, default=None))

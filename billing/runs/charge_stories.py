@@ -10,6 +10,7 @@ from billing.ledger.charge_history import Effect, Link
 from billing.ledger.credit_records import CreditRecords
 from billing.ledger.models import Invoice, InvoiceLine
 from billing.ledger.receivables import standing_of
+from billing.rating.circuit_lines import CIRCUIT_SUBJECTS, service_of
 from billing.rating.lines import Kind, Line
 from billing.runs.credit_lines import source_of
 from common.admin.links import link_to
@@ -35,7 +36,7 @@ class _Stories:
         self.first_lines: dict[str, Line] = {}
         for bill_date in sorted(records.lines):
             for line in records.lines[bill_date]:
-                self.first_lines.setdefault(line.key, line)
+                self.first_lines.setdefault(line.key if line.office else charge_of(line), line)
 
     def charges_touched_by(self, line: Line, bill_date: date) -> list[str]:
         if line.office and not line.is_estimate:
@@ -102,6 +103,9 @@ class _Stories:
         if charge not in self.first_lines:
             return "the balance brought forward"
         line = self.first_lines[charge]
+        if line.subject in CIRCUIT_SUBJECTS:
+            days = f"from {line.first_day}" if line.first_day else "for the rest of its minimum period"
+            return f"all of circuit {service_of(line)}, {days}"
         return f"{line.description}, from {line.first_day}" if subject == "service" else line.description
 
     def _link(self, bill_date: date) -> object:

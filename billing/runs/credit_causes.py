@@ -9,10 +9,22 @@ from typing import Any
 from django.db.models import Q
 from django.utils.timezone import localdate
 
-from billing.accounts.models import Account, Backdating, BilledPeriod, ContractRate, Factor, Outage, Service, TrunkGroup
+from billing.accounts.models import (
+    Account,
+    Backdating,
+    BilledPeriod,
+    ContractRate,
+    Factor,
+    Outage,
+    Service,
+    ServiceElement,
+    TrunkGroup,
+)
 from billing.ledger import extensions
 from billing.ledger.models import Adjustment, Charge, DateChange, LateWaiver, Payment, PaymentDirection
 from billing.rating.basis import Basis
+from billing.rating.circuit_lines import CIRCUIT_SUBJECTS, service_of
+from billing.rating.flat_charge_shares import PRICED_APART
 from billing.rating.lines import Line, line_key
 from billing.rating.outages import outage_key
 from billing.runs.bill_contents import Bill
@@ -22,7 +34,7 @@ from common.db.edits import Edit, Version, changed_fields, edit_of, kind_of_reco
 from common.money import dollars, plain
 from tariffs.models import Rate, TermsRevision
 from tariffs.rates import Price
-from tariffs.vocabulary import FactorKind, Unit
+from tariffs.vocabulary import MONTHLY_UNITS, FactorKind, Unit
 
 BY_ITSELF = "Meetpoint"
 
@@ -52,6 +64,7 @@ class Causes:
             "service": self._of_service,
             "price": self._of_service,
             "minimum": self._of_service,
+            **dict.fromkeys(CIRCUIT_SUBJECTS, self._of_circuit),
             "outage": self._of_outage,
             "charge": self._of_charge,
             "returned": self._of_charge,
@@ -79,7 +92,7 @@ class Causes:
             closings = (each for each in self._account_versions if _ends_by(each, "closed", period.end))
             edits += (edit_of(version, f"Account {self.account}") for version in closings)
         if period.needs_rating:
-            edits += self._rerating_orders(period)
+            edits += self._rerating_orders(reaching=period.end)
             edits += self._trunk_group_edits(before, now)
         for find_above in extensions.usage_credit_causes:
             edits += find_above(self.account, before, now)
@@ -107,10 +120,10 @@ class Causes:
         reached = {(v.instance_type, v.id) for v in versions if _either_price(v) & prices}
         yield from (_rate_edit(version) for version in versions if (version.instance_type, version.id) in reached)
 
-    def _rerating_orders(self, period: BilledPeriod) -> Iterator[Edit]:
-        orders = Backdating.objects.filter(ordered_at__gt=self.last_bill.issued_at, since__lte=period.end)
-        reaching = orders.filter(Q(accounts=self.account) | Q(accounts=None))  # Older orders name no accounts.
-        for order in reaching.select_related("ordered_by").order_by("pk"):
+    def _rerating_orders(self, *, reaching: date) -> Iterator[Edit]:
+        orders = Backdating.objects.filter(ordered_at__gt=self.last_bill.issued_at, since__lte=reaching)
+        ours = orders.filter(Q(accounts=self.account) | Q(accounts=None))  # Older orders name no accounts.
+        for order in ours.select_related("ordered_by").order_by("pk"):
             yield Edit.by(order.ordered_by, localdate(order.ordered_at), f"Re-rating of {order}: {order.reason}")
 
     def _trunk_group_edits(self, before: Basis, now: Basis) -> Iterator[Edit]:
@@ -148,6 +161,25 @@ class Causes:
                 yield edit_of(version, f"Account {self.account}")
         yield from self._terms_edits
 
+    def _of_circuit(self, line: Line) -> Iterator[Edit]:
+        code = service_of(line)
+        yield from self._of_service(replace(line, key=line_key("minimum", code)))
+        for version in self._versions(ServiceElement, service__code=code, element=line.element):
+            yield edit_of(version, f"Element {version.element} of service {code}")
+        for version in self._rate_versions:
+            if version.unit in MONTHLY_UNITS and version.element == line.element:
+                yield _rate_edit(version)
+        if line.is_true_up:
+            yield from self._piu_edits
+            yield from self._rerating_orders(reaching=line.last_day or date.max)
+
+    @cached_property
+    def _piu_edits(self) -> list[Edit]:
+        """The edits to factors that can divide a flat charge, unless they were received too late to reach a bill."""
+        last_bill_date = self.bill.previous.bill_date if self.bill.previous else date.min
+        pius = [each for each in self._factor_versions if each.kind in (FactorKind.PIU, FactorKind.PIU_FACILITY)]
+        return [_factor_edit(each) for each in pius if each.history_type != "+" or each.received <= last_bill_date]
+
     def _of_outage(self, line: Line) -> Iterator[Edit]:
         """An outage is credited when it is over, so it may have been entered before the last bill."""
         for version in self._outage_versions:
@@ -167,6 +199,8 @@ class Causes:
         for version in self._rate_versions:
             if version.unit == Unit.EACH and version.element == line.element:
                 yield _rate_edit(version)
+        if PRICED_APART in line.working:
+            yield from self._piu_edits
 
     def _of_adjustment(self, line: Line) -> Iterator[Edit]:
         adjustment = Adjustment.objects.select_related("requested_by", "decided_by").get(pk=line.key_parts[1])
@@ -284,7 +318,7 @@ def _lowers_rent(version: Version, line: Line) -> bool:
 
 def _changes_price(version: Version) -> bool:
     """Whether the version corrected a service's price, or made or removed a dated change, which describes itself."""
-    return bool(version.history_change_reason) or "monthly" in changed_fields(version)
+    return bool(version.history_change_reason) or not changed_fields(version).isdisjoint(Service.DATED)
 
 
 def _ends_by(version: Version, field: str, day: date) -> bool:

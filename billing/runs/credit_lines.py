@@ -17,6 +17,7 @@ from billing.ledger.charge_history import TAXED, Effect, Link, new_links
 from billing.ledger.credit_records import CreditRecords
 from billing.ledger.grants import OFFSET, grant_line
 from billing.ledger.models import Adjustment, Hold
+from billing.rating.circuit_lines import CIRCUIT_SUBJECTS
 from billing.rating.lines import Kind, Line, line_key
 from billing.runs.taxes import tax_true_up, taxes_on
 from common.money import ZERO, dollars, total
@@ -134,12 +135,17 @@ class CreditLines:
         """Return whether no earlier bill can be touched, as on most bills. Then the history need not be read."""
         earlier_rules = (link for link in self.stored if link.effect == Effect.EARLIER_RULE and is_outstanding(link))
         return (
-            not any(
-                line.is_true_up or line.amount < 0 for line in lines if is_a_charge(line) or line.subject == "outage"
-            )
+            not any(map(self._may_touch_an_earlier_bill, lines))
             and all(concession.key in self.credited_before for concession in self.concessions)
             and not new_links(earlier_rules, [])
         )
+
+    def _may_touch_an_earlier_bill(self, line: Line) -> bool:
+        """A new line for a circuit's past period may be part of a charge that was billed before."""
+        if not (is_a_charge(line) or line.subject == "outage"):
+            return False
+        is_past = line.subject in CIRCUIT_SUBJECTS and (line.period_start or date.min) <= self.cycle.end
+        return line.is_true_up or line.amount < 0 or is_past
 
     def _concession(self, key: str, bill: date, links: Sequence[Link]) -> Credited:
         in_full = self.in_full[key]

@@ -7,6 +7,7 @@ from datetime import date
 from decimal import Decimal
 
 from billing.ledger.books import Book
+from billing.ledger.charge_changes import part_of
 from billing.ledger.grants import OFFSET
 from billing.rating.basis import COUNTS, Basis, Usage
 from billing.rating.lines import Kind, Line
@@ -36,7 +37,7 @@ class UsageCredit:
 
 @dataclass(frozen=True)
 class LineCredit:
-    """Any other credit. `line` stands for all the bill's lines with its key."""
+    """Any other credit. `line` stands for all the bill's shares of it."""
 
     amount: Decimal
     line: Line
@@ -109,10 +110,10 @@ def _cost(basis: Basis, usage: list[Usage]) -> Decimal:
 
 
 def _other_credits(bill: Bill) -> Iterator[LineCredit]:
-    shares = defaultdict(list)  # A charge is shown as an interstate and an intrastate line, under one key.
+    shares = defaultdict(list)  # A charge is shown as an interstate and an intrastate line.
     for line in bill.lines:
         if not line.office and line.kind != Kind.TAXES:
-            shares[line.key].append(line)
+            shares[part_of(line)].append(line)
     for lines in shares.values():
         line = lines[0]
         amount = -total(share.amount for share in lines)
@@ -126,6 +127,6 @@ def _other_credits(bill: Bill) -> Iterator[LineCredit]:
 def _title(line: Line) -> str:
     if line.element == "late_charge":
         return f"Late charge of {line.description}"
-    if line.element == "monthly":
+    if line.subject in ("service", "circuit"):
         return f"{line.description}, {line.first_day} to {line.last_day}"
     return line.description

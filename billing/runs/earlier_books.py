@@ -20,9 +20,10 @@ from billing.ledger.adjustments import adjustment_line
 from billing.ledger.charge_changes import LateShare, taxes_in
 from billing.ledger.charge_history import Concession, Effect, Link, new_links
 from billing.ledger.credit_records import CreditRecords
-from billing.ledger.models import Adjustment, CreditLink, Invoice, LateCalls
+from billing.ledger.models import Adjustment, Charge, CreditLink, Invoice, LateCalls
 from billing.ledger.receivables import BillOnFile, Standing, standing_of
 from billing.ledger.settlement import Settlement, tax_on
+from billing.rating.flat_charge_shares import PRICED_APART
 from billing.rating.lines import Kind, Line, added_up
 from billing.runs import late_calls
 from billing.runs.bill_lines import Assembly
@@ -180,9 +181,13 @@ def _differences(account: Account) -> Iterator[RuleDifference]:
     with suppress(Refusal):  # Something entered since the last bill holds the next, which says why.
         Assembly(facts, cycle, _as_billed(account), [], waiting=leave_all_off)
     edited = _services_edited(account, last)
+    versions = Charge.history.filter(account=account, history_date__gt=last.issued_at)
+    charges_edited = {version.instance.key for version in versions}
     for key, line in found.items():
         is_news = line.subject in SERVICE_SUBJECTS and any(key.startswith(f"{line.subject}|{code}") for code in edited)
-        if line.amount and line.subject in SERVICE_SUBJECTS + FOLLOWING_SUBJECTS and not is_news:
+        is_repriced = line.is_true_up and PRICED_APART in line.working and key not in charges_edited
+        is_of_a_rule = is_repriced or line.subject in SERVICE_SUBJECTS + FOLLOWING_SUBJECTS
+        if line.amount and is_of_a_rule and not is_news:
             yield RuleDifference(account=account, key=key, description=_described(line), amount=line.amount)
 
 

@@ -10,12 +10,12 @@ from django.db.models import Max, Q
 
 from billing.accounts.billed_periods import current_trunk_groups, frozen_parts
 from billing.accounts.models import Account, BilledPeriod, Factor
+from billing.accounts.prices import prices_of
 from billing.accounts.routes import Route, joined, parts_in_period, uncovered
 from billing.rating.basis import COUNTS, Basis, FactorInForce, Usage
 from billing.usage.models import Batch
 from common.calendars import days_through
 from common.errors import Refusal
-from tariffs.models import Rate
 from tariffs.rates import Price
 from tariffs.terms.usage import Start
 from tariffs.vocabulary import USAGE_UNITS, Direction, FactorKind, Traffic
@@ -41,13 +41,7 @@ class RatingFacts:
 
     def __init__(self, account: Account) -> None:
         self.account = account
-        billed_under = account.billed_periods.values("interstate_tariff")
-        tariffs = Q(tariff__in=[account.tariff_id, account.interstate_tariff_id]) | Q(tariff__in=billed_under)
-        self.prices = [
-            rate.as_price(rate.tariff.code)
-            for rates in (Rate.objects, account.contract_rates)
-            for rate in rates.filter(tariffs, unit__in=USAGE_UNITS).select_related("tariff").order_by("pk")
-        ]
+        self.prices = prices_of(account, USAGE_UNITS)
         own_or_carriers = Factor.objects.filter(Q(account=account) | Q(tariff=account.tariff_id), service=None)
         factors = list(own_or_carriers.select_related("trunk_group").order_by("received", "pk"))
         audits = list(account.pvu_audits.select_related("factor")) if factors else []
@@ -68,6 +62,14 @@ class RatingFacts:
         groups = current_trunk_groups(self.account).prefetch_related("changes")
         parts_by_code = {group.code: group.dated_routes(self.account) for group in groups}
         return {code: joined(parts) for code, parts in parts_by_code.items() if parts}
+
+    @cached_property
+    def _billed_under(self) -> dict[date, str]:
+        return dict(self.account.billed_periods.values_list("start", "interstate_tariff__code"))
+
+    def interstate_tariff_of(self, period_start: date) -> str:
+        """Return the code of the interstate tariff that a period was billed under, or else of the account's."""
+        return self._billed_under.get(period_start) or self.account.interstate_tariff.code
 
     def factors_for(self, *, start: date, bill_date: date) -> tuple[FactorInForce, ...]:
         """The last received of each kind and trunk group, among those in force."""

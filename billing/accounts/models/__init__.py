@@ -9,7 +9,7 @@ from billing.accounts.models.factors import Factor, PvuAudit
 from billing.accounts.models.meet_points import MeetPointLetter
 from billing.accounts.models.network import Office, TrunkGroup, TrunkGroupChange
 from billing.accounts.models.periods import Backdating, BilledPeriod, PeriodRoute
-from billing.accounts.models.services import Outage, Service, ServiceChange
+from billing.accounts.models.services import Outage, Service, ServiceChange, ServiceElement, ServiceElementChange
 
 __all__ = [
     "Account",
@@ -26,6 +26,8 @@ __all__ = [
     "PvuAudit",
     "Service",
     "ServiceChange",
+    "ServiceElement",
+    "ServiceElementChange",
     "TrunkGroup",
     "TrunkGroupChange",
 ]

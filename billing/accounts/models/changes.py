@@ -1,4 +1,4 @@
-"""The stored timelines of trunk groups, services and accounts.
+"""The stored timelines of trunk groups, services, their elements and accounts.
 
 A record's own columns hold its latest entry. Each of its `changes` holds a day, and the values that stood until then.
 So a record that never changed needs no row here, and a plain edit corrects the latest entry.
@@ -56,6 +56,9 @@ class Dated(models.Model):
         """The day of its latest entry, if that has one."""
         day = self.timeline.latest.effective
         return None if day == ALWAYS else day
+
+    def check_timeline(self, timeline: Timeline) -> None:
+        """Override this to raise ValidationError for a timeline that is wrong as a whole, though each entry is right."""
 
     def store_changes(self, timeline: Timeline) -> None:
         """Replace its changes with the timeline's. The caller saves the latest values on the record itself."""

@@ -76,12 +76,18 @@ class Office(models.Model):
             missing = "h" if self.h is None else "v"
             raise ValidationError({missing: "give both V and H, or neither"})
         if self.pk and not self.point and self._ends_a_measured_route():
-            raise ValidationError({"v": "a trunk group's miles are measured from this office, so it needs V and H"})
+            raise ValidationError({"v": "a route's miles are measured from this office, so it needs V and H"})
 
     def _ends_a_measured_route(self) -> bool:
-        return TrunkGroup.that_ever(
-            models.Q(office=self, far_office__isnull=False) | models.Q(far_office=self)
-        ).exists()
+        is_measured = models.Q(far_office__isnull=False)
+        routes = [
+            TrunkGroup.that_ever(models.Q(is_measured, office=self) | models.Q(far_office=self)),
+            self.services.filter(is_measured),
+            self.former_services.filter(is_measured),
+            self.far_services.all(),
+            self.former_far_services.all(),
+        ]
+        return any(each.exists() for each in routes)
 
 
 class TrunkGroup(Dated):

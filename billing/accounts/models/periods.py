@@ -5,7 +5,7 @@ from django.db import models
 from pydantic import TypeAdapter
 
 from billing.accounts.models.customers import Account
-from billing.accounts.models.network import TrunkGroup
+from billing.accounts.models.network import Office, TrunkGroup
 from billing.accounts.routes import Route
 from tariffs.models import Tariff
 
@@ -68,6 +68,7 @@ class Backdating(models.Model):
 
     subject = models.CharField(max_length=100)  # The office, trunk group or account, in words.
     accounts = models.ManyToManyField(Account, related_name="+", help_text="Those whose periods it reached.")
+    office = models.ForeignKey(Office, models.SET_NULL, null=True, related_name="+")  # If the subject is one.
     since = models.DateField()
     reason = models.TextField()
     ordered_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+")

@@ -1,5 +1,6 @@
-"""Services that are rented by the month, and their outages."""
+"""Services that are rented by the month, the elements of those that are circuits, and their outages."""
 
+from collections.abc import Iterator
 from datetime import date
 from decimal import Decimal
 
@@ -11,26 +12,57 @@ from simple_history.models import HistoricalRecords
 
 from billing.accounts.models.changes import Change, Dated, change_reason_field
 from billing.accounts.models.customers import Account
+from billing.accounts.models.network import Office
+from billing.accounts.timelines import Timeline
 from common.calendars import DAY, add_months
-from common.db.fields import MoneyField, choices
+from common.db.fields import FixedPointField, MoneyField, choices
+from tariffs.models import lower_case_word
 from tariffs.vocabulary import OutageCause
+
+_PERCENT = [MinValueValidator(0), MaxValueValidator(100)]
 
 
 class Service(Dated):
-    """A circuit or facility with a monthly charge."""
+    """A facility with a monthly charge. That is either typed, or else the tariffs price its `elements`.
+
+    A service that is priced by its elements is called a circuit.
+    """
+
+    class Kind(models.TextChoices):
+        SWITCHED = "switched", "Switched access"
+        SPECIAL = "special", "Special access"
 
     code_field = "code"
-    DATED = ("monthly",)
+    DATED = ("monthly", "term_months", "office", "far_office", "billing_percent", "kind", "interstate_percent")
 
     code = models.CharField("service", max_length=60, unique=True)
     account = models.ForeignKey(Account, models.PROTECT, related_name="services")
     description = models.CharField(max_length=200, blank=True)
-    monthly = MoneyField(validators=[MinValueValidator(0)])
+    monthly = MoneyField(
+        null=True,
+        blank=True,
+        validators=[MinValueValidator(0)],
+        help_text="Blank for a circuit, whose elements the tariffs price. Add them after saving.",
+    )
     start = models.DateField()
     end = models.DateField(null=True, blank=True, help_text="The last day served.")
     term_months = models.PositiveSmallIntegerField(null=True, blank=True, validators=[MaxValueValidator(600)])
     in_service_since = models.DateField(
         null=True, blank=True, help_text="If it was served before its start here. Its term and minimum count from then."
+    )
+    circuit_id = models.CharField("circuit ID", max_length=80, blank=True, help_text="As the customer knows it.")
+    office = models.ForeignKey(Office, models.PROTECT, null=True, blank=True, related_name="services")
+    far_office = models.ForeignKey(
+        Office, models.PROTECT, null=True, blank=True, related_name="far_services", help_text="For mileage."
+    )
+    billing_percent = FixedPointField(
+        default=Decimal(100), validators=_PERCENT, help_text="Our share of miles that we provide with another carrier."
+    )
+    kind = models.CharField(max_length=10, choices=Kind, default="switched")
+    interstate_percent = FixedPointField(
+        default=Decimal(0),
+        validators=_PERCENT,
+        help_text="Of special access. It decides which tariff prices all of it.",
     )
     history = HistoricalRecords(history_change_reason_field=change_reason_field())
 
@@ -50,19 +82,53 @@ class Service(Dated):
         """The last day of the term that the customer committed to, if there is one."""
         if not self.term_months:
             return None
-        return add_months(self.in_service_since or self.start, self.term_months) - DAY
+        return add_months(self.term_start, self.term_months) - DAY
 
-    def monthly_on(self, day: date) -> Decimal:
-        """Return the monthly charge in force on a day. `monthly` is the latest, which may lie ahead."""
+    @property
+    def term_start(self) -> date:
+        """The day from which its term counts: that of a dated change of the term, or else its first in service."""
+        began = self.in_service_since or self.start
+        spans = self.timeline.spans
+        for before, span in zip(spans, spans[1:], strict=False):
+            if span.values["term_months"] != before.values["term_months"]:
+                began = max(began, span.first_day)
+        return began
+
+    def monthly_on(self, day: date) -> Decimal | None:
+        """Return the typed monthly charge in force on a day, or None if its elements price that day."""
         return self.timeline.span_on(day).values["monthly"]
+
+    @staticmethod
+    def that_ever(condition: models.Q) -> models.QuerySet["Service"]:
+        """Return the services that meet a condition on their dated fields in any entry."""
+        formerly = ServiceChange.objects.filter(condition).values("record")
+        return Service.objects.filter(condition | models.Q(pk__in=formerly))
 
     def clean(self) -> None:
         if self.start and self.end and self.end < self.start:
             raise ValidationError({"end": f"the service cannot end before it starts on {self.start}"})
         if self.start and self.in_service_since and self.in_service_since > self.start:
             raise ValidationError({"in_service_since": f"cannot be after the service's start on {self.start}"})
+        if self.kind == self.Kind.SWITCHED and self.interstate_percent:
+            raise ValidationError({"interstate_percent": "is for special access; a facility PIU divides the rest"})
+        if self.far_office:
+            self._check_miles(self.far_office)
         if self.pk:
             self._check_change()
+
+    def check_timeline(self, timeline: Timeline) -> None:
+        """Refuse a typed price that would leave one of its elements with no day to be billed."""
+        for element in self.elements.all():
+            if _is_never_billed(element=element.timeline, service=timeline):
+                cause = f"{self} is priced by its elements. Give this price a day, or first set {element.element} to 0"
+                raise ValidationError({"monthly": cause})
+
+    def _check_miles(self, far_office: Office) -> None:
+        if not self.office:
+            raise ValidationError({"office": "miles are measured between two offices, so give this one too"})
+        for office in (self.office, far_office):
+            if not office.point:
+                raise ValidationError({"far_office": f"miles cannot be measured, because {office} has no V and H"})
 
     def _check_change(self) -> None:
         """Refuse to end the service before one of its outages, or to move it to another account."""
@@ -74,11 +140,77 @@ class Service(Dated):
             raise ValidationError({"account": "a service stays with its account; end it and add another"})
 
 
+class _WithOffices(models.Manager["ServiceChange"]):
+    def get_queryset(self) -> models.QuerySet["ServiceChange"]:
+        return super().get_queryset().select_related("office", "far_office")
+
+
 class ServiceChange(Change):
-    """The price that a service had until a day."""
+    """A service as it stood until a day."""
 
     record = models.ForeignKey(Service, models.PROTECT, related_name="changes")
-    monthly = MoneyField()
+    monthly = MoneyField(null=True)
+    term_months = models.PositiveSmallIntegerField(null=True)
+    office = models.ForeignKey(Office, models.PROTECT, null=True, related_name="former_services")
+    far_office = models.ForeignKey(Office, models.PROTECT, null=True, related_name="former_far_services")
+    billing_percent = FixedPointField(default=Decimal(100))
+    kind = models.CharField(max_length=10, default="switched")
+    interstate_percent = FixedPointField(default=Decimal(0))
+
+    objects = _WithOffices()
+
+
+class ServiceElement(Dated):
+    """One of the parts of a circuit that a tariff prices by the month, such as a port or a length of transport."""
+
+    DATED = ("quantity",)
+
+    service = models.ForeignKey(Service, models.PROTECT, related_name="elements")
+    element = models.CharField(max_length=40, validators=[lower_case_word], help_text="As the tariff's rates name it.")
+    quantity = FixedPointField(
+        default=Decimal(1), validators=[MinValueValidator(0), MaxValueValidator(99_999)], help_text="0 ends it."
+    )
+    history = HistoricalRecords(history_change_reason_field=change_reason_field())
+
+    class Meta:
+        ordering = ["service_id", "id"]
+        verbose_name = "circuit element"
+        default_permissions = ("view", "add", "change")
+        constraints = [models.UniqueConstraint("service", "element", name="one_of_each_element")]
+
+    def __str__(self) -> str:
+        return f"{self.element} of {self.service}"
+
+    @property
+    def account(self) -> Account:
+        return self.service.account
+
+    def check_timeline(self, timeline: Timeline) -> None:
+        """Refuse an element that a typed price would keep from ever being billed."""
+        if _is_never_billed(element=timeline, service=self.service.timeline):
+            cause = f"{self.service} has a typed monthly price. Blank that first, from the day that its elements begin"
+            raise ValidationError({"service": cause})
+
+
+class ServiceElementChange(Change):
+    """The quantity that an element had until a day."""
+
+    record = models.ForeignKey(ServiceElement, models.PROTECT, related_name="changes")
+    quantity = FixedPointField()
+
+
+def _is_never_billed(*, element: Timeline, service: Timeline) -> bool:
+    """Return whether the element has a quantity on some day, and the service has a typed price on all such days."""
+    prices = list(_typed_prices_beside(element, service))
+    return bool(prices) and None not in prices
+
+
+def _typed_prices_beside(element: Timeline, service: Timeline) -> Iterator[Decimal | None]:
+    for span in element.spans:
+        if span.values["quantity"]:
+            for each in service.from_day(span.first_day).spans:
+                if each.first_day <= span.last_day:
+                    yield each.values["monthly"]
 
 
 class Outage(models.Model):

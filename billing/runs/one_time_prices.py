@@ -1,0 +1,53 @@
+"""Pricing a one-time charge from the account's two tariffs."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+
+from billing.accounts.cycles import Cycle
+from billing.ledger.models import Charge
+from billing.ledger.one_time_rates import OneTimeRates
+from billing.rating.flat_charge_shares import priced_apart
+from billing.rating.lines import Kind, Line
+from billing.runs.facility_pius import FacilityPius
+from common.money import round_half_up
+
+
+class OneTimePricing:
+    """An account's one-time rates, and the PIUs and interstate tariffs of its bills."""
+
+    def __init__(self, pius: FacilityPius, cycles: Sequence[Cycle]) -> None:
+        self.pius = pius
+        self.cycles = cycles
+        self.rates = OneTimeRates(pius.account)
+
+    def lines(self, charge: Charge, *, key: str, description: str) -> list[Line]:
+        """Return what is due for the charge, or no line if it has no rate.
+
+        Where the interstate tariff has a rate for its element, the interstate share takes that. Otherwise, and for a
+        typed rate, there is one line at one price, which the bill divides.
+        """
+        cycle = next(cycle for cycle in self.cycles if cycle.end >= charge.date)
+        interstate_tariff = self.pius.facts.interstate_tariff_of(cycle.start)
+        price = self.rates.price_of(charge.element, charge.date, charge.rate, interstate_tariff=interstate_tariff)
+        if price is None:
+            return []
+        line = Line(
+            kind=Kind.ONE_TIME,
+            key=key,
+            element=price.element,
+            unit=price.unit,
+            description=description,
+            quantity=charge.quantity,
+            rate=price.rate,
+            amount=round_half_up(Fraction(charge.quantity) * Fraction(price.dollars)),
+            tariff=price.tariff if price.section else "",
+            section=price.section or ("Contract" if price.is_contract else "Individually priced"),
+            period_start=cycle.start,
+            first_day=charge.date,
+            last_day=charge.date,
+        )
+        interstate = self.rates.in_tariff(interstate_tariff, charge.date).get(charge.element)
+        if interstate is None or charge.rate is not None:
+            return [line]
+        piu = self.pius.on_bill(cycle)
+        return list(priced_apart(line, interstate=interstate, piu=piu.percent, origin=piu.origin))
