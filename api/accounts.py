@@ -1,4 +1,4 @@
-"""Accounts, with their trunk groups, services and factors.
+"""Accounts, with their trunk groups, services, circuit elements and factors.
 
 A factor is a percent that divides an account's minutes: PIU is the percent that is interstate, and PVU the percent that
 is VoIP.
@@ -16,8 +16,9 @@ from api.fields import Money, Number, RecordSerializer, by_code, day, questions,
 from billing.accounts.billed_periods import current_trunk_groups
 from billing.accounts.closure import close_account
 from billing.accounts.dated_changes import remove_change, save_record, value_in_words
-from billing.accounts.models import Account, Customer, Factor, Office, Service, TrunkGroup
+from billing.accounts.models import Account, Customer, Factor, Office, Service, ServiceElement, TrunkGroup
 from billing.accounts.models.changes import Dated
+from billing.accounts.prices import check_elements
 from billing.accounts.timelines import ALWAYS
 from billing.rating.basis import Basis
 from billing.runs.previews import preview_usage
@@ -38,6 +39,9 @@ Claimed = questions(
     pvu=Number(required=False, min_value=0, max_value=100),
     trunk_group=serializers.CharField(required=False, max_length=60),
     miles=serializers.IntegerField(required=False, min_value=0, max_value=9999),
+    billing_percent=Number(required=False, min_value=0, max_value=100),
+    circuit=serializers.CharField(required=False, max_length=60, help_text="The code of a service, for a dispute."),
+    facility_piu=serializers.IntegerField(required=False, min_value=0, max_value=100),
 )
 PreviewOf = questions("PreviewOf", first_day=day(), last_day=day(), supposing=Claimed(required=False))
 Preview = questions("Preview", total=Money(), lines=LineSerializer(many=True))
@@ -164,7 +168,7 @@ class Accounts(Resource):
         self, account: Account, by: Actor, supposing: dict[str, Any] | None = None, **days: date
     ) -> dict[str, Any]:
         """Rates the days as one period, with any other figures that you suppose. Nothing is stored."""
-        supposition = Supposition(**(supposing or {}))
+        supposition = Supposition(**(supposing or {}))  # It has no circuits, so `check` refuses any figure for them.
 
         def as_supposed(basis: Basis) -> Basis:
             """Alter what the days are rated with. A trunk group may be named even if it carried no calls."""
@@ -211,12 +215,15 @@ class TrunkGroups(Resource):
 
 class ServiceSerializer(DatedSerializer):
     account = by_code(Account)
+    office = by_code(Office, required=False, allow_null=True)
+    far_office = by_code(Office, required=False, allow_null=True)
 
     class Meta:
         model = Service
         fields = (
             *("id", "code", "account", "description", "monthly", "start", "end", "term_months", "in_service_since"),
-            *("effective", "timeline"),
+            *("effective", "timeline", "circuit_id", "office", "far_office", "billing_percent", "kind"),
+            "interstate_percent",
         )
 
     def validate_code(self, code: str) -> str:
@@ -224,9 +231,9 @@ class ServiceSerializer(DatedSerializer):
 
 
 class Services(Resource):
-    queryset = Service.objects.select_related("account").prefetch_related("changes")
+    queryset = Service.objects.select_related("account", "office", "far_office").prefetch_related("changes")
     serializer_class = ServiceSerializer
-    filterset_fields = ["code", "account__ban"]
+    filterset_fields = ["code", "account__ban", "circuit_id"]
 
     @write("accounts.add_service", ServiceSerializer, status=201)
     def create(self, by: Actor, **values: Any) -> Service:
@@ -240,6 +247,42 @@ class Services(Resource):
     def remove_change(self, service: Service, by: Actor, effective: date) -> None:
         """Takes back the change of price that applies from this day."""
         remove_change(service, effective=effective, today=clock.today(), by=by)
+
+
+class ServiceElementSerializer(DatedSerializer):
+    service = by_code(Service)
+
+    class Meta:
+        model = ServiceElement
+        fields = ("id", "service", "element", "quantity", "effective", "timeline")
+
+    def validate(self, values: dict[str, Any]) -> dict[str, Any]:
+        """Refuse to turn a stored element into another, or to add one that neither tariff prices."""
+        for name in ("service", "element"):
+            if self.instance and values.get(name, getattr(self.instance, name)) != getattr(self.instance, name):
+                raise serializers.ValidationError({name: "It cannot change. Set the quantity to 0, and add another."})
+        if not self.instance:
+            check_elements(values["service"].account, [values["element"]])
+        return super().validate(values)
+
+
+class ServiceElements(Resource):
+    queryset = ServiceElement.objects.select_related("service").prefetch_related("changes")
+    serializer_class = ServiceElementSerializer
+    filterset_fields = ["service__code", "service__account__ban", "element"]
+
+    @write("accounts.add_serviceelement", ServiceElementSerializer, status=201)
+    def create(self, by: Actor, **values: Any) -> ServiceElement:
+        return _save_dated(ServiceElement(), values, by=by)
+
+    @write("accounts.change_serviceelement", ServiceElementSerializer)
+    def partial_update(self, row: ServiceElement, by: Actor, **values: Any) -> ServiceElement:
+        return _save_dated(row, values, by=by)
+
+    @deed("accounts.change_serviceelement", ChangeDay)
+    def remove_change(self, element: ServiceElement, by: Actor, effective: date) -> None:
+        """Takes back the change of quantity that applies from this day."""
+        remove_change(element, effective=effective, today=clock.today(), by=by)
 
 
 class FactorSerializer(RecordSerializer):

@@ -12,6 +12,7 @@ RESOURCES = {
     "accounts": accounts.Accounts,
     "trunk-groups": accounts.TrunkGroups,
     "services": accounts.Services,
+    "service-elements": accounts.ServiceElements,
     "factors": accounts.Factors,
     "tariffs": tariffs.Tariffs,
     "usage-files": usage_files.UsageFiles,

@@ -32,7 +32,7 @@ from billing.ledger import reports
 from billing.ledger.ageing import AGEING_TITLES, ageing
 from billing.ledger.models import Entry, Invoice, InvoiceLine
 from billing.rating.lines import Kind
-from billing.runs import documents
+from billing.runs import documents, service_records
 from billing.runs.models import HeldBill, RuleDifference, Undercharge
 from billing.usage.models import OUTCOMES, HeldCalls, UsageFile
 from common.db.edits import kind_of_record, what_changed
@@ -160,6 +160,13 @@ def _ageing(days: Days) -> Export:
     return Export(columns=["account", "customer", *AGEING_TITLES], rows=rows)
 
 
+def _service_record(days: Days) -> Export:
+    """Return every account's services on the last day, with their prices. The columns are `service_records.Item`'s."""
+    accounts = Account.objects.exclude(services=None).select_related("tariff", "interstate_tariff").order_by("ban")
+    items = (item for account in accounts for item in service_records.items_of(account, days.last))
+    return Export(columns=service_records.Item._fields, rows=items)
+
+
 def _balances(days: Days) -> Export:
     """Return the balance of each of the ledger's books on the last day. Credits are negative."""
     by_book = reports.balances(Entry.objects.all(), days.last)
@@ -211,6 +218,7 @@ EXPORTS: dict[str, Callable[[Days], Export]] = {
     "undercharges": _undercharges,
     "upgrade_differences": _rule_differences,
     "ageing": _ageing,
+    "service_record": _service_record,
     "balances": _balances,
     "journal": _journal,
     "unauthorized_changes": _unauthorized_changes,

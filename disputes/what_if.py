@@ -1,7 +1,7 @@
 """Testing a claim by rating its periods again on the customer's word, with the code that rated the bill.
 
 A bill stores the basis of each period: the terms, factors, rates and routes that it used. A `Supposition` changes some
-of those, and the same calls are then rated both ways.
+of those, and the same calls are then rated both ways. So are the bill's circuits, from what their lines record.
 """
 
 from collections import defaultdict
@@ -14,9 +14,13 @@ from django.db import transaction
 from django.db.models import QuerySet
 
 from billing.accounts.routes import Route, joined
+from billing.ledger.charge_changes import part_of
 from billing.rating.basis import Basis, FactorInForce
+from billing.rating.circuit_lines import CIRCUIT_SUBJECTS, service_of
+from billing.rating.circuits import SIDES, Element, element_in_words, rent_in
 from billing.rating.lines import Line
 from billing.rating.usage_lines import rate_period
+from billing.runs.facility_pius import special_access_piu
 from billing.runs.facts import usage_between
 from billing.runs.models import PeriodRating
 from common.errors import Invalid, Refusal, refuse_if_negative, refuse_unless_percent
@@ -25,6 +29,7 @@ from common.permissions import Actor
 from disputes import workflow
 from disputes.models import Analysis, Claim
 from tariffs.rates import Price
+from tariffs.terms.receivables import SpecialAccess
 from tariffs.terms.usage import UsageTerms
 from tariffs.vocabulary import FactorKind, Jurisdiction, Traffic
 
@@ -42,7 +47,7 @@ _SCOPE_OF_RULE = {
     "toll_free": "toll_free",
     "wireless": "terminating",
 }
-COLUMNS = ["Usage", "Billed quantity", "Claimed quantity", "Billed", "Claimed", "Difference"]
+COLUMNS = ["Charge", "Billed quantity", "Claimed quantity", "Billed", "Claimed", "Difference"]
 
 
 @dataclass(frozen=True)
@@ -58,6 +63,10 @@ class Supposition:
     trunk_group: str = ""  # The route that the next two are for.
     miles: int | None = None
     billing_percent: Decimal | None = None  # Our share of a route that we provide jointly with another carrier.
+    circuit: str = ""  # The service that those two are for, in place of a trunk group.
+    facility_piu: int | None = (
+        None  # The percent of a circuit's use that is interstate: that one's, or else each one's.
+    )
 
     def __str__(self) -> str:
         return ", ".join(self._in_words())
@@ -72,15 +81,18 @@ class Supposition:
         if self.replaced_rate and self.rate:
             _, element, billed_rate = self.replaced_rate
             yield f"{element.replace('_', ' ')} at {self.rate} instead of {billed_rate}"
+        route = self.trunk_group or self.circuit
         if self.miles is not None:
-            yield f"{self.miles} miles on {self.trunk_group}"
+            yield f"{self.miles} miles on {route}"
         if self.billing_percent is not None:
-            yield f"a billing percent of {plain(self.billing_percent)} on {self.trunk_group}"
+            yield f"a billing percent of {plain(self.billing_percent)} on {route}"
+        if self.facility_piu is not None:
+            yield f"{self.facility_piu}% interstate use of {self.circuit or 'each circuit'}"
 
-    def check(self, *, trunk_groups: Collection[str]) -> None:
+    def check(self, *, trunk_groups: Collection[str], circuits: Collection[str] = ()) -> None:
         """Refuse a figure that is out of range, or that would be passed over because it lacks the one it goes with.
 
-        `trunk_groups` are the codes of the routes that may be named.
+        `trunk_groups` and `circuits` are the codes of those that may be named.
         """
         refuse_unless_percent(piu=self.piu, pvu=self.pvu, billing_percent=self.billing_percent)
         refuse_if_negative(miles=self.miles)
@@ -91,13 +103,40 @@ class Supposition:
             raise Invalid("Give the rate that is claimed instead.", field="rate")
         if self.piu is None and (self.piu_scope != "all" or self.ignores_call_detail):
             raise Invalid("Give the PIU that is to be applied in that way.", field="piu")
-        if has_route_figure and not self.trunk_group:
+        if has_route_figure and not (self.trunk_group or self.circuit):
             raise Invalid("Choose the route: name the trunk group that the figure is for.", field="trunk_group")
         if self.trunk_group and not has_route_figure:
             raise Invalid("Give its miles. The other figures apply to every route.", field="trunk_group")
         if self.trunk_group and self.trunk_group not in trunk_groups:
             known = ", ".join(sorted(trunk_groups)) or "none"
             raise Invalid(f"{self.trunk_group} is not among the routes, which are: {known}.", field="trunk_group")
+        self._check_circuit(circuits, has_route_figure=has_route_figure)
+
+    def _check_circuit(self, circuits: Collection[str], *, has_route_figure: bool) -> None:
+        refuse_unless_percent(facility_piu=self.facility_piu)
+        if self.circuit and self.trunk_group:
+            raise Invalid("Name a trunk group or a circuit, but not both.", field="circuit")
+        if self.circuit and self.circuit not in circuits:
+            known = ", ".join(sorted(circuits)) or "none"
+            raise Invalid(f"{self.circuit} is not among the circuits, which are: {known}.", field="circuit")
+        if self.circuit and not has_route_figure and self.facility_piu is None:
+            raise Invalid("Give its miles, its billing percent or its interstate use.", field="circuit")
+        if self.facility_piu is not None and not circuits:
+            raise Invalid("There is no circuit to apply it to.", field="facility_piu")
+
+    def applied_to_element(self, element: Element | None, *, circuit: str, rule: SpecialAccess) -> Element | None:
+        """Return a copy of an element of a circuit, with the claimed figures in place of its own."""
+        if element is None:
+            return None
+        element = replace(element, prices=self._with_claimed_rate(element.prices))
+        if self.facility_piu is not None and self.circuit in ("", circuit):
+            piu = Decimal(self.facility_piu)
+            element = replace(element, piu=special_access_piu(piu, rule).percent if element.is_special else piu)
+        if self.miles is not None and self.circuit == circuit:
+            element = replace(element, site=replace(element.site, miles=self.miles))
+        if self.billing_percent is not None and self.circuit == circuit:
+            element = replace(element, billing_percent=self.billing_percent)
+        return element
 
     def applied_to(self, basis: Basis) -> Basis:
         """Return a copy of the basis with the claimed figures in place of its own."""
@@ -156,7 +195,7 @@ class Supposition:
 
 @dataclass
 class _Totals:
-    """The sums of the usage lines that share a row of the analysis, as billed and as claimed."""
+    """The sums of the lines that share a row of the analysis, as billed and as claimed."""
 
     billed_quantity: Decimal = ZERO
     claimed_quantity: Decimal = ZERO
@@ -175,6 +214,14 @@ def disputed_ratings(claim: Claim) -> QuerySet[PeriodRating]:
     return claim.invoice.ratings.filter(period__start__in=period_starts or [claim.invoice.period_start])
 
 
+def disputed_circuit_lines(claim: Claim) -> list[Line]:
+    """Return the bill's lines for each circuit that the claim names a line of, or for all if it names no line."""
+    named = [item.line.as_line() for item in claim.items.select_related("line")]
+    codes = {service_of(line) for line in named if line.subject in CIRCUIT_SUBJECTS}
+    lines = (row.as_line() for row in claim.invoice.lines.filter(office="", key__startswith="circuit"))
+    return [line for line in lines if not named or service_of(line) in codes]
+
+
 @transaction.atomic
 def analyse(claim: Claim, supposition: Supposition, *, today: date, by: Actor) -> Analysis:
     """Rate the disputed periods as billed and as supposed, and store and return the analysis of the difference.
@@ -184,14 +231,16 @@ def analyse(claim: Claim, supposition: Supposition, *, today: date, by: Actor) -
     if claim.invoice.is_opening:
         raise Refusal(f"{claim.invoice} was rated by the previous billing system, so it cannot be rated again here.")
     ratings = disputed_ratings(claim)
-    supposition.check(trunk_groups={code for rating in ratings for code in rating.basis.routes})
+    circuit_lines = disputed_circuit_lines(claim)
+    trunk_groups = {code for rating in ratings for code in rating.basis.routes}
+    supposition.check(trunk_groups=trunk_groups, circuits=set(map(service_of, circuit_lines)))
     if not str(supposition):
         raise Refusal("Give at least one figure that the customer claims.")
-    totals_by_name = _rate_both_ways(claim, ratings, supposition)
+    totals_by_name = _rate_both_ways(claim, ratings, supposition) | _price_both_ways(claim, circuit_lines, supposition)
     worth = total(totals.billed - totals.claimed for totals in totals_by_name.values())
     analysis, _ = claim.analyses.get_or_create(
         title=f"Rated again with {supposition}",
-        method="The same calls and rules as the bill, with only that changed. Taxes are not included.",
+        method="The same calls, circuits and rules as the bill, with only that changed. Taxes are not included.",
         worth=worth,
         defaults={"columns": COLUMNS, "rows": _table_rows(totals_by_name)},
     )
@@ -213,6 +262,30 @@ def _rate_both_ways(claim: Claim, ratings: Iterable[PeriodRating], supposition: 
             totals = totals_by_name[_row_name(line)]
             totals.claimed_quantity += line.quantity
             totals.claimed += line.amount
+    return totals_by_name
+
+
+def _price_both_ways(claim: Claim, lines: Iterable[Line], supposition: Supposition) -> dict[str, _Totals]:
+    """Price each element of these circuits' lines as billed and as supposed, in both jurisdictions."""
+    rule = claim.account.tariff.terms_on(claim.invoice.bill_date).special_access
+    totals_by_name: dict[str, _Totals] = defaultdict(_Totals)
+    one_for_each_element = {part_of(line): line for line in lines if "rent" in line.working}
+    for line in one_for_each_element.values():
+        code = service_of(line)
+        billed = rent_in(line.working)
+        assert billed
+        claimed = replace(
+            billed,
+            element=supposition.applied_to_element(billed.element, circuit=code, rule=rule),
+            before=supposition.applied_to_element(billed.before, circuit=code, rule=rule),
+        )
+        days = f"from {line.first_day}" if line.first_day else "for its minimum"
+        for side in SIDES:
+            totals = totals_by_name[f"{code} {days}: {side.label} {element_in_words(line.element)}"]
+            totals.billed_quantity += billed.quantity(side)
+            totals.billed += billed.amount(side)
+            totals.claimed_quantity += claimed.quantity(side)
+            totals.claimed += claimed.amount(side)
     return totals_by_name
 
 

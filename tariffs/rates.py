@@ -6,7 +6,7 @@ to the calls or circuits whose `Circumstances` match them.
 
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from datetime import date
 from decimal import Decimal
 
@@ -145,6 +145,10 @@ class Price:
     @property
     def dollars(self) -> Decimal:
         return Decimal(self.rate)
+
+    def borrowed_by(self, mirror: "Price") -> "Price":
+        """Return this interstate rate, citing also the state's rate that says to charge it."""
+        return replace(self, section=f"{self.section} via {mirror.tariff} {mirror.section}".strip())
 
     def ties_with(self, other: "Price") -> bool:
         """Return whether both could price one call, with nothing to decide between them.

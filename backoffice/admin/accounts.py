@@ -18,12 +18,15 @@ from billing.ledger import payments
 from billing.ledger.models import Payment
 from billing.ledger.receivables import standing_of
 from billing.ledger.statements import statement_pdf
+from billing.runs import service_records
 from billing.runs.admin.dated_pages import DatedPage, removal_step, timeline_grid
 from common import clock
-from common.admin.forms import AmountField, DayField, StepForm
-from common.admin.pages import download, step
-from common.blocks import Block
+from common.admin.forms import AmountField, DayField, DayForm, StepForm
+from common.admin.links import link_to
+from common.admin.pages import download, render_page, step
+from common.blocks import Block, Facts
 from common.calendars import add_months
+from common.files.tables import csv_bytes
 from common.permissions import StaffRequest
 
 
@@ -32,6 +35,15 @@ class StatementForm(StepForm):
 
     first_day = DayField(initial=lambda: add_months(clock.today(), -12))
     last_day = DayField()
+
+
+class ServiceRecordForm(DayForm):
+    """Asks for the day and the form of a customer service record, and shows today's."""
+
+    shown_as = forms.ChoiceField(choices=[("pdf", "A PDF"), ("csv", "A CSV file"), ("page", "A page")], label="As")
+
+    def preview(self) -> list[Block]:
+        return service_records.record_blocks(self.row, clock.today())
 
 
 class RefundForm(StepForm):
@@ -64,7 +76,7 @@ class AccountPage(DatedPage):
     list_select_related = ["customer", "tariff"]
     search_fields = ["ban", "customer__name", "cic", "acna"]
     autocomplete_fields = ["customer"]
-    actions_detail = ["statement", "refund", "close", "rate_again", "remove_a_change"]
+    actions_detail = ["statement", "service_record", "refund", "close", "rate_again", "remove_a_change"]
     remove_a_change = removal_step("accounts.change_account")
 
     def has_delete_permission(self, request: HttpRequest, obj: Account | None = None) -> bool:
@@ -88,6 +100,22 @@ class AccountPage(DatedPage):
     def statement(self, request: HttpRequest, account: Account, first_day: date, last_day: date) -> HttpResponseBase:
         pdf = statement_pdf(account, first_day=first_day, last_day=last_day)
         return download(f"statement-{last_day}.pdf", pdf)
+
+    @step(
+        "Service record",
+        explain="Lists the account's circuits and other services on a day, with what each costs a month.",
+        form=ServiceRecordForm,
+        permission="accounts.view_service",
+    )
+    def service_record(self, request: HttpRequest, account: Account, day: date, shown_as: str) -> HttpResponseBase:
+        if shown_as == "pdf":
+            return download(f"service-record-{day}.pdf", service_records.record_pdf(account, day))
+        if shown_as == "csv":
+            items = service_records.items_of(account, day)
+            return download(f"service-record-{day}.csv", csv_bytes(service_records.Item._fields, items))
+        blocks = [Facts("", {"Account": link_to(account, f"{account}, {account.customer}")})]
+        body = service_records.record_blocks(account, day)
+        return render_page(request, service_records.TITLE, [*blocks, *body], opts=self.opts)
 
     @step(
         "Refund",

@@ -4,10 +4,11 @@ from collections.abc import Collection
 
 from django.db.models import Q
 
-from billing.accounts.models import Account
+from billing.accounts.models import Account, ContractRate
+from common.errors import Invalid
 from tariffs.models import Rate
 from tariffs.rates import Price
-from tariffs.vocabulary import Unit
+from tariffs.vocabulary import MONTHLY_UNITS, Unit
 
 
 def prices_of(account: Account, units: Collection[Unit]) -> list[Price]:
@@ -19,3 +20,22 @@ def prices_of(account: Account, units: Collection[Unit]) -> list[Price]:
         for rates in (Rate.objects, account.contract_rates)
         for rate in rates.filter(tariffs, unit__in=units).select_related("tariff").order_by("pk")
     ]
+
+
+def monthly_elements() -> list[str]:
+    """Return the name of every element that has a monthly rate, in any tariff or contract."""
+    names: set[str] = set()
+    for rates in (Rate.objects, ContractRate.objects):
+        names.update(rates.filter(unit__in=MONTHLY_UNITS).values_list("element", flat=True))
+    return sorted(names)
+
+
+def check_elements(account: Account, names: Collection[str]) -> None:
+    """Refuse an element that has no monthly rate in either of the account's tariffs, as probably misspelled."""
+    known = sorted({price.element for price in prices_of(account, MONTHLY_UNITS)})
+    for name in names:
+        if name not in known:
+            tariffs = f"Neither {account.tariff.code} nor {account.interstate_tariff.code}"
+            raise Invalid(
+                f"{tariffs} prices {name} by the month. They price: {', '.join(known) or 'nothing'}.", field="element"
+            )

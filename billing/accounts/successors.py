@@ -16,8 +16,8 @@ def start_successor(
 ) -> Service:
     """Store and return a copy of the service, under its code with a number added.
 
-    It has the prices and elements from its start on. With `keeps_term`, its term and its minimum count from when the first one's
-    did. Otherwise it has no term.
+    It has the prices and elements from its start on. With `keeps_term`, its term and its minimum count from when the
+    first one's did. Otherwise it has no term.
     """
     successor = Service.objects.get(pk=service.pk)
     successor.pk = None

@@ -1,6 +1,5 @@
 """The rates of an account's one-time charges."""
 
-from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 
@@ -20,16 +19,13 @@ class OneTimeRates:
 
     def on(self, day: date, *, interstate_tariff: str = "") -> dict[str, Price]:
         """Return the state tariff's rates by element. A mirror gives the interstate rate, if there is one."""
+        interstate = self.in_tariff(interstate_tariff or self._account.interstate_tariff.code, day)
         prices = {}
         for element, own in self.in_tariff(self._account.tariff.code, day).items():
             if not own.is_mirror:
                 prices[element] = own
-            elif borrowed := self.in_tariff(interstate_tariff or self._account.interstate_tariff.code, day).get(
-                element
-            ):
-                prices[element] = replace(
-                    borrowed, section=f"{borrowed.section} via {own.tariff} {own.section}".strip()
-                )
+            elif element in interstate:
+                prices[element] = interstate[element].borrowed_by(own)
         return prices
 
     def in_tariff(self, tariff: str, day: date) -> dict[str, Price]:

@@ -5,7 +5,7 @@ completed or canceled. A step is charged only where the tariff has a rate for it
 wants it at short notice, which costs extra.
 """
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from datetime import date
 from decimal import Decimal
@@ -16,6 +16,7 @@ from billing.ledger.one_time_charges import raise_charge
 from billing.ledger.one_time_rates import OneTimeRates
 from billing.notices.actions import restriction
 from billing.orders.models import Order, OrderStep
+from billing.orders.ordered_services import quoted_monthly, start_service
 from common.calendars import DAY, add_months
 from common.db.edits import save_as
 from common.db.locks import locked
@@ -30,11 +31,13 @@ EXPEDITE = "expedited_order"  # The tariff's element, or named rate, for an expe
 def apply_for(order: Order, *, wanted: date | None, is_our_expedite: bool = False, today: date, by: Actor) -> Order:
     """Store a new order, for the day wanted or else after the tariff's standard interval.
 
-    An early day costs nothing extra if it is we who want it.
+    An early day costs nothing extra if it is we who want it. An order with elements takes its price from the tariffs.
     """
     require(by, WORK, "enter orders")
     refuse_if_ahead(order.applied, today, field="applied")
     refuse_if_negative(monthly=order.monthly, ds1s=order.ds1s)
+    if bool(order.elements) == (order.monthly is not None):
+        raise Refusal("Give either a monthly charge or the circuit's elements.", field="monthly")
     with locked(order.account) as account:
         _check_can_apply(order, account)
         rule = order.rule
@@ -49,6 +52,7 @@ def apply_for(order: Order, *, wanted: date | None, is_our_expedite: bool = Fals
                 raise Refusal(f"The latest day that can be agreed is {latest_date}.", field="wanted")
         order.original_date = service_date
         order.service_date = service_date
+        order.monthly = quoted_monthly(order)
         elements = ["access_order"]
         is_soon = rule.expedite_days is not None and service_date <= order.applied + DAY * rule.expedite_days
         if is_soon and service_date < standard_date and not is_our_expedite:
@@ -126,10 +130,18 @@ def _was_expedited(order: Order) -> bool:
     return order.steps.filter(charges__element=EXPEDITE, charges__is_cancelled=False).exists()
 
 
-def change_design(order: Order, *, change: str, today: date, by: Actor) -> None:
-    """Record and charge a change to what was ordered. The same change on the same day counts once."""
+def change_design(
+    order: Order, *, change: str, elements: Mapping[str, str] | None = None, today: date, by: Actor
+) -> None:
+    """Record and charge a change to what was ordered. The same change on the same day counts once.
+
+    `elements` replaces those of a circuit, and the order is priced again.
+    """
     text = f"Design change: {change}"
     with _changing(order, by):
+        if elements:
+            order.elements = dict(elements)
+            order.monthly = quoted_monthly(order)
         if not order.steps.filter(day=today, text=text).exists():
             _record_step(order, text, day=today, by=by, elements=["design_change"])
 
@@ -151,14 +163,7 @@ def complete(order: Order, *, day: date, is_customers_delay: bool = False, today
             _record_step(order, text, day=day, by=by, elements=["service_date_change"])
         else:
             _waive_missed_expedite(order, in_service_on=day, by=by)
-        order.service = Service.objects.create(
-            code=order.reference,
-            account=order.account,
-            description=order.description,
-            monthly=order.monthly,
-            term_months=order.term_months,
-            start=day,
-        )
+        order.service = start_service(order, day=day, by=by)
         order.status = Order.Status.COMPLETED
         _record_step(order, "Completed.", day=day, by=by, elements=["ds1_installation"], quantity=order.ds1s)
 

@@ -11,29 +11,76 @@ from django.http import HttpRequest, HttpResponseBase
 from django.shortcuts import redirect
 
 from billing.accounts.admin import AccountForm
-from billing.accounts.models import Account, Service
+from billing.accounts.models import Account, Office, Service
+from billing.accounts.prices import monthly_elements
 from billing.ledger.models import Charge
 from billing.orders import access_orders, cancellations, early_endings, engineering, transfers
 from billing.orders.models import Cancellation, Order, Transfer
+from billing.orders.ordered_services import elements_in_words
+from billing.rating.circuits import element_in_words
 from common import clock
 from common.admin.forms import AmountField, DayField, DayForm, ReasonForm, StepForm
 from common.admin.links import link_to, list_url, url_of
 from common.admin.pages import ReadOnlyPage, button, download, figure_column, render_page, step
 from common.blocks import Block, Facts, Figure, Grid, Link, Note
-from common.money import ZERO, dollars
+from common.money import ZERO, dollars, plain
 from common.permissions import StaffRequest
 
+ELEMENT_ROWS = 8
 
-class OrderForm(AccountForm):
+
+class ElementsForm(StepForm):
+    """Asks for a circuit's elements, if any tariff prices some. The step's method gets `elements`."""
+
+    def add_element_rows(self, ordered: dict[str, str]) -> None:
+        choices = [(name, element_in_words(name)) for name in ("", *monthly_elements())]
+        if len(choices) == 1:
+            return
+        rows = [*ordered.items(), *[("", "")] * ELEMENT_ROWS][: max(ELEMENT_ROWS, len(ordered) + 1)]
+        for number, (name, quantity) in enumerate(rows, 1):
+            self.fields[f"element__{number}"] = forms.ChoiceField(
+                choices=choices, required=False, label="Element", initial=name
+            )
+            self.fields[f"quantity__{number}"] = forms.DecimalField(
+                required=False, min_value=1, max_value=99_999, decimal_places=4, label="Quantity", initial=quantity
+            )
+
+    def clean(self) -> dict[str, Any]:
+        """Gather the rows into one answer. A blank quantity is 1."""
+        elements = {}
+        for number, row in self.take_grid().items():
+            if not row.get("element") or row["element"] in elements:
+                raise forms.ValidationError(f"Row {number} needs an element that no other row has.")
+            elements[row["element"]] = plain(row.get("quantity") or 1)
+        return self.cleaned_data | {"elements": elements}
+
+
+class OrderForm(ElementsForm, AccountForm):
     reference = forms.CharField(max_length=40, help_text="It becomes the service's code.")
     description = forms.CharField(max_length=200)
-    monthly = AmountField(label="Monthly charge")
+    monthly = AmountField(required=False, label="Monthly charge", help_text="Blank for a circuit that has elements.")
     term_months = forms.IntegerField(required=False, min_value=1, max_value=600, label="Term in months")
     ds1s = forms.IntegerField(initial=0, min_value=0, max_value=9999, label="DS1s to install")
     applied = DayField(label="Application date")
     wanted = forms.DateField(required=False, label="Service date", help_text="Blank: after the standard interval.")
     is_special = forms.BooleanField(required=False, label="It is special access")
     is_our_expedite = forms.BooleanField(required=False, label="An early date is for our reasons, so it is free")
+    circuit_id = forms.CharField(required=False, max_length=80, label="Circuit ID")
+    office = forms.ModelChoiceField(Office.objects.all(), required=False)
+    far_office = forms.ModelChoiceField(Office.objects.all(), required=False, help_text="For mileage.")
+    billing_percent = AmountField(required=False, max_value=100, help_text="Our share of the miles. Blank: all.")
+    interstate_percent = AmountField(required=False, max_value=100, help_text="Of special access. Blank: none.")
+
+    def prepare(self) -> None:
+        super().prepare()
+        self.add_element_rows({})
+
+    def clean_billing_percent(self) -> Decimal:
+        percent = self.cleaned_data["billing_percent"]
+        return Decimal(100) if percent is None else percent
+
+    def clean_interstate_percent(self) -> Decimal:
+        return self.cleaned_data["interstate_percent"] or ZERO
 
 
 class DateChangeForm(StepForm):
@@ -41,8 +88,12 @@ class DateChangeForm(StepForm):
     is_our_delay = forms.BooleanField(required=False, label="The change is ours, so it is free")
 
 
-class DesignForm(StepForm):
+class DesignForm(ElementsForm):
     change = forms.CharField(widget=forms.Textarea)
+
+    def prepare(self) -> None:
+        if self.row.elements:
+            self.add_element_rows(self.row.elements)
 
 
 class CompletionForm(DayForm):
@@ -144,8 +195,8 @@ class OrderPage(ReadOnlyPage):
         return f"The service date is {order.service_date}."
 
     @step("Change the design", form=DesignForm, permission=access_orders.WORK, when=is_pending)
-    def change_design(self, request: StaffRequest, order: Order, change: str) -> str:
-        access_orders.change_design(order, change=change, today=clock.today(), by=request.user)
+    def change_design(self, request: StaffRequest, order: Order, change: str, **answers: Any) -> str:
+        access_orders.change_design(order, change=change, today=clock.today(), by=request.user, **answers)
         return "The change is recorded."
 
     @step(
@@ -213,6 +264,9 @@ class OrderPage(ReadOnlyPage):
         facts = {
             "Account": link_to(order.account, f"{order.account}, {order.account.customer}"),
             "For": f"{order.description}, {dollars(order.monthly)} a month",
+            "Circuit ID": order.circuit_id,
+            "Elements": elements_in_words(order),
+            "Offices": " to ".join(str(office) for office in (order.office, order.far_office) if office),
             "Status": order.get_status_display(),
             "Confirm by": order.confirm_by if order.status == Order.Status.APPLIED else "",
             "Service date": order.service_date,

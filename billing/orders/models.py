@@ -6,10 +6,10 @@ from decimal import Decimal
 from django.conf import settings
 from django.db import models
 
-from billing.accounts.models import Account, Service
+from billing.accounts.models import Account, Office, Service
 from billing.ledger.models import Charge
 from common.calendars import DAY
-from common.db.fields import MoneyField
+from common.db.fields import FixedPointField, MoneyField
 from common.db.guards import APPEND_ONLY
 from common.money import round_half_up
 from tariffs.terms import receivables
@@ -33,7 +33,7 @@ class Order(models.Model):
     reference = models.CharField(max_length=40, unique=True, help_text="It becomes the service's code.")
     account = models.ForeignKey(Account, models.PROTECT, related_name="orders")
     description = models.CharField(max_length=200)
-    monthly = MoneyField()
+    monthly = MoneyField()  # For a circuit, what its elements came to when they were ordered.
     term_months = models.PositiveSmallIntegerField(null=True)
     ds1s = models.PositiveSmallIntegerField(default=0)  # How many to install. A DS1 is a circuit for 24 calls.
     status = models.CharField(max_length=10, choices=Status, default=Status.APPLIED)
@@ -50,6 +50,12 @@ class Order(models.Model):
     engineering_reason = models.TextField(blank=True)
     engineering_agreed = models.DateField(null=True)
     engineering_charge = models.ForeignKey(Charge, models.PROTECT, null=True, related_name="+")
+    elements = models.JSONField(default=dict)  # A circuit's quantities, as text, by element. Empty for a typed price.
+    circuit_id = models.CharField(max_length=80, blank=True)
+    office = models.ForeignKey(Office, models.PROTECT, null=True, related_name="+")
+    far_office = models.ForeignKey(Office, models.PROTECT, null=True, related_name="+")
+    billing_percent = FixedPointField(default=Decimal(100))
+    interstate_percent = FixedPointField(default=Decimal(0))  # Of special access.
 
     class Meta:
         ordering = ["-id"]

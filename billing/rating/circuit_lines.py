@@ -15,7 +15,7 @@ from billing.rating.lines import QUANTITY_PLACES, Kind, Line, line_key
 from billing.rating.monthly_charges import Period, Rental
 from billing.rating.usage_lines import MissingRates
 from common.calendars import DAY
-from common.money import dollars, plain, round_half_up, share
+from common.money import dollars, plain, round_half_up
 from tariffs.terms.receivables import Recurring
 from tariffs.vocabulary import Jurisdiction, Unit
 
@@ -141,7 +141,6 @@ def _line(circuit: Circuit, rent: Rent, side: Jurisdiction, *, origin: str) -> L
     element = next(each for each in (rent.element, rent.before) if each and each.percent(side))
     price = element.price(side)
     is_by_the_mile = price.unit == Unit.MONTH_MILE
-    quantity = Fraction(element.quantity) * share(element.percent(side)) * rent.months
     return Line(
         kind=Kind.RECURRING,
         key="",
@@ -149,7 +148,7 @@ def _line(circuit: Circuit, rent: Rent, side: Jurisdiction, *, origin: str) -> L
         unit=price.unit,
         description=f"{circuit.rental.code} {element_in_words(element.name)}",
         jurisdiction=side,
-        quantity=round_half_up(quantity, QUANTITY_PLACES),
+        quantity=rent.quantity(side),
         rate=price.rate,
         miles=element.site.miles if is_by_the_mile else None,
         billing_percent=element.billing_percent if is_by_the_mile else None,

@@ -5,7 +5,7 @@ adds the time. A bill stores the `Rent` behind each line, so that the line can b
 """
 
 import re
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
@@ -14,6 +14,7 @@ from typing import Any
 
 from pydantic import TypeAdapter
 
+from billing.rating.lines import QUANTITY_PLACES
 from billing.rating.usage_lines import MissingRates
 from common.money import round_half_up, share, total
 from tariffs.rates import Price, circuit_price
@@ -60,8 +61,7 @@ class Element:
         own = self._price_in(self.tariff)
         if not own.is_mirror:
             return own
-        borrowed = self._price_in(self.interstate_tariff)
-        return replace(borrowed, section=f"{borrowed.section} via {own.tariff} {own.section}".strip())
+        return self._price_in(self.interstate_tariff).borrowed_by(own)
 
     def _price_in(self, tariff: str) -> Price:
         price = circuit_price(
@@ -116,6 +116,13 @@ class Rent:
 
     def a_month(self, side: Jurisdiction) -> Fraction:
         return monthly(self.element, side) - monthly(self.before, side)
+
+    def quantity(self, side: Jurisdiction) -> Decimal:
+        """Return the element's units, times a jurisdiction's share, times the months that are charged."""
+        element = self.element or self.before
+        assert element
+        months = self.months - sum(self.months_paid)
+        return round_half_up(Fraction(element.quantity) * share(element.percent(side)) * months, QUANTITY_PLACES)
 
     def amount(self, side: Jurisdiction) -> Decimal:
         a_month = self.a_month(side)

@@ -14,7 +14,7 @@ from billing.rating.circuits import Element, Site, whole_month
 from billing.rating.monthly_charges import Rental
 from billing.rating.usage_lines import MissingRates
 from billing.runs.billed_sites import SiteKey, billed_sites
-from billing.runs.facility_pius import FacilityPius
+from billing.runs.facility_pius import FacilityPius, Piu
 from billing.runs.facts import RatingFacts
 from billing.runs.next_bill import last_issued, next_cycle
 from common.calendars import DAY
@@ -98,7 +98,7 @@ class Circuits:
             raise MissingRates(f"Service {service} has neither a monthly price nor any element on {day}.")
         period_start, cycle = self._period_and_bill(service, day)
         piu = self.pius.on_bill(cycle, service, day=day)
-        site = _site(values["office"], values["far_office"])
+        site = site_between(values["office"], values["far_office"])
         site = self._billed_sites.get((service.code, period_start, site.office, site.far_office), site)
         tariffs = (self.account.tariff.code, self.facts.interstate_tariff_of(cycle.start))
         elements = {
@@ -120,6 +120,11 @@ class Circuits:
         check_is_priced(makeup, code=service.code, day=day)
         return makeup
 
+    def piu(self, service: Service, day: date) -> Piu:
+        """Return the PIU that divides the service on a day."""
+        _, cycle = self._period_and_bill(service, day)
+        return self.pius.on_bill(cycle, service, day=day)
+
     def _period_and_bill(self, service: Service, day: date) -> tuple[date, Cycle]:
         """Return the start of the day's period, and the cycle whose bill charges the service for that period.
 
@@ -139,7 +144,8 @@ class Circuits:
         return tuple(latest.values())
 
 
-def _site(office: Office | None, far_office: Office | None) -> Site:
+def site_between(office: Office | None, far_office: Office | None) -> Site:
+    """Return the site of a circuit between two offices as they now stand."""
     if office is None:
         return Site()
     if not (far_office and office.point and far_office.point):

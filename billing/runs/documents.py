@@ -13,7 +13,18 @@ LINE_COLUMNS = (
     *("quantity", "miles", "rate", "amount", "section", "tariff", "unit", "description", "first_day", "last_day"),
     *("service", "party", "billing_percent", "terminations", "is_true_up", "is_estimate", "corrects"),
 )
-COLUMNS = ("account", "bill_date", "number", "status", "line", *LINE_COLUMNS, "calls", "seconds", "factors")
+COLUMNS = (
+    "account",
+    "bill_date",
+    "number",
+    "status",
+    "line",
+    *LINE_COLUMNS,
+    "calls",
+    "seconds",
+    "factors",
+    "circuit_id",
+)
 
 
 def line_row(invoice: Invoice, line: InvoiceLine) -> list[object]:
@@ -21,6 +32,7 @@ def line_row(invoice: Invoice, line: InvoiceLine) -> list[object]:
         *(invoice.parties["customer"]["ban"], invoice.bill_date, invoice.number, invoice.status, line.number),
         *(getattr(line, column) for column in LINE_COLUMNS),
         *(line.working.get("calls"), line.working.get("seconds"), factors.in_a_sentence(line)),
+        line.working.get("circuit_id"),
     ]
 
 

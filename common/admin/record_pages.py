@@ -155,12 +155,12 @@ class ShowsBlocks(Page):
         return ()
 
     def render_change_form(self, request: HttpRequest, context: dict[str, Any], *args: Any, **kwargs: Any) -> Any:
+        blocks = list(self.blocks_about_form(context["adminform"].form))
         edited_row = kwargs.get("obj")
         if edited_row:
             # Read it again, because a form that failed has left its unsaved values on the edited one.
-            stored_row = self.get_row(request, str(edited_row.pk))
-            blocks = [*self.blocks_about_form(context["adminform"].form), *self.blocks(request, stored_row)]
-            context["blocks"] = [block for block in blocks if block]
+            blocks += self.blocks(request, self.get_row(request, str(edited_row.pk)))
+        context["blocks"] = [block for block in blocks if block]
         return super().render_change_form(request, context, *args, **kwargs)
 
 

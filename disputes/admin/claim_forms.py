@@ -8,13 +8,15 @@ from django.contrib.auth.models import User
 
 from billing.accounts.models.network import check_time_zone
 from billing.ledger.models import Invoice
+from billing.rating.circuit_lines import service_of
+from billing.rating.circuits import SIDES, rent_in
 from billing.runs.layout.detail import line_name
 from common.admin.forms import AmountField, DayField, FileForm, StepForm
 from common.blocks import Block
 from common.money import ZERO, dollars
 from disputes.admin import claim_blocks
 from disputes.models import Claim
-from disputes.what_if import PIU_SCOPES, Supposition, disputed_ratings
+from disputes.what_if import PIU_SCOPES, Supposition, disputed_circuit_lines, disputed_ratings
 from tariffs.rates import MIRROR, check_figure
 
 
@@ -91,13 +93,26 @@ class SuppositionForm(StepForm):
     replaced_rate = forms.ChoiceField(required=False, label="Rate disputed")
     rate = forms.CharField(required=False, label="Claimed rate")
     trunk_group = forms.ChoiceField(required=False, label="Route disputed")
+    circuit = forms.ChoiceField(required=False, label="Circuit disputed")
     miles = forms.IntegerField(required=False, min_value=0, max_value=9999, label="Claimed miles")
     billing_percent = AmountField(required=False, max_value=100, label="Claimed billing percent")
+    facility_piu = forms.IntegerField(
+        required=False, min_value=0, max_value=100, label="Claimed interstate use of circuits"
+    )
 
     def prepare(self) -> None:
-        """Offer the rates on the bill's usage lines, and the routes of the periods in dispute."""
+        """Offer the rates on the bill's usage lines, the routes of the periods in dispute, and any circuits."""
         usage_lines = self.row.invoice.lines.exclude(office="")
-        rates = usage_lines.order_by().values_list("tariff", "element", "rate").distinct()
+        rates = set(usage_lines.order_by().values_list("tariff", "element", "rate"))
+        circuit_lines = disputed_circuit_lines(self.row)
+        for line in circuit_lines:
+            rent = rent_in(line.working)
+            for element in filter(None, [rent.element, rent.before] if rent else []):
+                prices = (element.price(side) for side in SIDES if element.percent(side))
+                rates.update((price.tariff, price.element, price.rate) for price in prices)
+        self.offer("circuit", {code: code for code in map(service_of, circuit_lines)})
+        if not circuit_lines:
+            del self.fields["circuit"], self.fields["facility_piu"]
         routes = {}
         for rating in disputed_ratings(self.row):
             routes.update(rating.basis.routes)

@@ -27,6 +27,7 @@ HABITS = {
     "MD-4001": _Habit(days_to_pay=22, bills_paid=9),
     "MT-5001": _Habit(days_to_pay=24, bills_paid=2),
     "MT-5002": _Habit(days_to_pay=15, bills_paid=2),
+    "RT-6001": _Habit(days_to_pay=27, bills_paid=9),
 }
 LOST_TRUNK_GROUP = "BVT-202"  # Its switch loses the calls of `lost_days`.
 

@@ -16,8 +16,9 @@ from billing.usage.calls.imports import import_files
 from common.calendars import DAY, add_months, days_through
 from common.jobs import mail
 from common.models import Message
-from operations.demo import bank, calls, casework, company, money
+from operations.demo import bank, calls, casework, company, money, rural
 from tariffs.models import Carrier, Tariff
+from tariffs.tariff_files import load_tariff
 
 MONTHS = 5
 RUN_DAYS = (2, 16)  # The days of the month on which the clerk imports calls and runs the bills.
@@ -36,6 +37,7 @@ def play(today: date, passwords: dict[str, str], say: Callable[[str], None]) -> 
     _set_up_carrier()
     _set_up_users(passwords)
     load(company.records(opened) | money.records(opened))
+    _set_up_rural_carrier(opened)
     run_days = [day for day in days_through(opened + 2 * DAY, today) if day.day in RUN_DAYS]
     for first_day, run_day in pairwise([opened, *run_days]):
         is_last = run_day == run_days[-1]
@@ -59,11 +61,18 @@ def load(records: dict[str, str]) -> None:
 
 
 def _set_up_carrier() -> None:
-    """Store the sample carrier, and make every state tariff its own."""
+    """Store the sample carrier, and make every shipped state tariff its own."""
     carrier, _ = Carrier.objects.get_or_create(code=company.CARRIER["code"], defaults=company.CARRIER)
-    for tariff in Tariff.objects.exclude(state="").exclude(carrier=carrier):
+    for tariff in Tariff.objects.exclude(state="").exclude(carrier__code__in=[carrier.code, rural.CARRIER["code"]]):
         tariff.carrier = carrier
         tariff.save()
+
+
+def _set_up_rural_carrier(opened: date) -> None:
+    Carrier.objects.get_or_create(code=rural.CARRIER["code"], defaults=rural.CARRIER)
+    for name, text in rural.TARIFFS.items():
+        load_tariff(name, text.encode())
+    load(rural.records(opened))
 
 
 def _set_up_users(passwords: dict[str, str]) -> None:

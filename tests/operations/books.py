@@ -43,6 +43,11 @@ def fill_books(company, manager):
     company.account().rule_differences.create(key="tax|Old|2026-01-01", description="Old: tax on a grant", amount=-1)
     company.open_account("A20", "onvoy-mt", opened="2026-03-01")
     company.load(trunk_groups="trunk_group,billing_percent,effective\nT20,50,2026-06-01")
+    company.load(
+        rates="tariff,element,unit,rate\nonvoy-mt,port,month,90",
+        services="service,account,start\nC20,A20,2026-03-01",
+        service_elements="service,element\nC20,port",
+    )
     queue.enqueue(retry, title="Retry")
     queue.run_queued()
 

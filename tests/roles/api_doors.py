@@ -16,6 +16,7 @@ ADDITIONS = {
     "factor": ("Accounts", {"kind": "piu", "percent": "40", "received": "2026-04-01", "account": "A1"}),
     "trunkgroup": ("Accounts", {"code": "NEW", "office": "OFFICE-A1", "routing": "direct"}),
     "service": ("Accounts", {"code": "NEW", "account": "A1", "monthly": "5", "start": "2026-04-01"}),
+    "serviceelement": ("Accounts", {"service": "C20", "element": "mux"}),
     "usagefile": ("Calls", lambda b: {"file": upload("new.csv", as_csv([call()], CALL_COLUMNS))}),
     "billrun": ("Bills", {"issue": True}),
     "payment": ("Payments", {"account": "A1", "reference": "NEW", "date": "2026-04-09", "amount": "5"}),
@@ -26,6 +27,7 @@ ADDITIONS = {
 }
 EDITS = {"account": ("Accounts", {"bill_day": 2}), "factor": ("Accounts", {"percent": "40"})}
 EDITS |= {"trunkgroup": ("Accounts", {"routing": "tandem"}), "service": ("Accounts", {"monthly": "1"})}
+EDITS |= {"serviceelement": ("Accounts", {"quantity": "7"})}
 CHANGE = {"effective": "2026-06-01"}
 # By route: whose work it is, the record's name in the books, and a body.
 ACTIONS = {
@@ -34,6 +36,7 @@ ACTIONS = {
     "account-remove-change": ("Accounts", "changed_account", CHANGE),
     "trunkgroup-remove-change": ("Accounts", "changed_trunk_group", CHANGE),
     "service-remove-change": ("Accounts", "changed_service", CHANGE),
+    "serviceelement-remove-change": ("Accounts", "changed_element", CHANGE),
     "usagefile-withdraw": ("Corrections", "call_file", REASON),
     "invoice-issue": ("Bills", "draft", lambda b: {"content_digest": b.draft.content_digest}),
     "invoice-issue, with a credit": (

@@ -197,6 +197,13 @@ def _changes(company, books):
         trunk_groups="trunk_group,billing_percent,effective\nT20,50,2026-06-01",
         services="service,account,monthly,start,effective\nS20,A20,300,2026-04-05,\nS20,A20,360,2026-04-05,2026-06-01",
     )
+    company.load(
+        rates="tariff,element,unit,rate\nonvoy-mt,port,month,90\nonvoy-mt,mux,month,40",
+        services="service,account,start\nC20,A20,2026-04-05",
+        service_elements="service,element,quantity,effective\nC20,port,1,\nC20,port,2,2026-06-01",
+    )
+    books.circuit = Service.objects.get(code="C20")
+    books.changed_element = books.circuit.elements.get()
     books.changed_account = company.account("A20")
     books.changed_trunk_group = TrunkGroup.objects.get(code="T20")
     books.changed_service = Service.objects.get(code="S20")

@@ -48,6 +48,7 @@ STEPS = {
         "remove_a_change": ("Accounts", "changed_trunk_group", CHANGE),
     },
     "accounts.service": {"remove_a_change": ("Accounts", "changed_service", CHANGE)},
+    "accounts.serviceelement": {"remove_a_change": ("Accounts", "changed_element", CHANGE)},
     "accounts.meetpointletter": {"mark_sent": ("Accounts", FIRST, DAY)},
     "accounts.pvuaudit": {
         "open": ("Decisions", None, _for("A9", {})),
@@ -265,6 +266,7 @@ VIEWS = {
     "usage.usagefile": {"template": None, "rows_to_check": "call_file", "original": "call_file"},
 }
 VIEW_ANSWERS = {"first_day": "2026-01-01", "last_day": "2026-04-01", "on": "2026-01-01"}
+VIEW_ANSWERS |= {"day": "2026-04-01", "shown_as": "pdf"}
 REPORTS = ("ageing", "calendar", "books", "exports", "search", "changes", "unauthorized_changes", "missing_files")
 
 
@@ -290,6 +292,8 @@ def button_doors():
     for label, views in VIEWS.items():
         for button, record in views.items():
             doors[_name(label, button)] = Door(_address(label, button, record), "Reading", body=VIEW_ANSWERS)
+    add_an_element = ("accounts.service", "add_an_element")
+    doors[_name(*add_an_element)] = Door(_address(*add_an_element, "circuit"), "Accounts")
     doors["admin:ledger_invoice_issue, with a credit"] = Door(
         _address("ledger.invoice", "issue", "draft_with_a_credit"),
         "Bills",

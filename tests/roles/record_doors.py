@@ -91,8 +91,17 @@ EDITABLE = {
     "accounts.service": Editable(
         "Accounts",
         ADMINISTRATION,
-        lambda b: {"code": "NEW", "account": b.account.pk, "monthly": 5, "start": "2026-04-01"},
+        lambda b: (
+            {"code": "NEW", "account": b.account.pk, "monthly": 5, "start": "2026-04-01", "kind": "switched"}
+            | {"billing_percent": 100, "interstate_percent": 0}
+        ),
         "service,monthly\nS1,1",
+    ),
+    "accounts.serviceelement": Editable(
+        "Accounts",
+        NOBODY,
+        lambda b: {"service": b.circuit.pk, "element": "mux", "quantity": 3},
+        "service,element,quantity\nC20,port,5",
     ),
     "accounts.outage": Editable(
         "Accounts",

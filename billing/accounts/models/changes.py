@@ -58,7 +58,7 @@ class Dated(models.Model):
         return None if day == ALWAYS else day
 
     def check_timeline(self, timeline: Timeline) -> None:
-        """Override this to raise ValidationError for a timeline that is wrong as a whole, though each entry is right."""
+        """Override this to raise ValidationError for a timeline whose entries are right, but not together."""
 
     def store_changes(self, timeline: Timeline) -> None:
         """Replace its changes with the timeline's. The caller saves the latest values on the record itself."""

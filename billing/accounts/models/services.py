@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from datetime import date
 from decimal import Decimal
+from itertools import pairwise
 
 from django.core.exceptions import ValidationError
 from django.core.validators import MaxValueValidator, MinValueValidator
@@ -62,7 +63,7 @@ class Service(Dated):
     interstate_percent = FixedPointField(
         default=Decimal(0),
         validators=_PERCENT,
-        help_text="Of special access. It decides which tariff prices all of it.",
+        help_text="Of special access. It decides which tariff prices it.",
     )
     history = HistoricalRecords(history_change_reason_field=change_reason_field())
 
@@ -88,8 +89,7 @@ class Service(Dated):
     def term_start(self) -> date:
         """The day from which its term counts: that of a dated change of the term, or else its first in service."""
         began = self.in_service_since or self.start
-        spans = self.timeline.spans
-        for before, span in zip(spans, spans[1:], strict=False):
+        for before, span in pairwise(self.timeline.spans):
             if span.values["term_months"] != before.values["term_months"]:
                 began = max(began, span.first_day)
         return began

@@ -13,7 +13,7 @@ from django.shortcuts import redirect
 from unfold import widgets
 
 from billing.accounts.dated_changes import in_words, remove_change, save_record, value_in_words
-from billing.accounts.models import Account, Service, TrunkGroup
+from billing.accounts.models import Account, Service, ServiceElement, TrunkGroup
 from billing.accounts.models.changes import Dated
 from billing.accounts.timelines import ALWAYS, Values
 from billing.runs.forecasts import Forecast, NextBill, forecast
@@ -30,7 +30,7 @@ from common.permissions import Actor, StaffRequest
 
 MOST_FORECASTS = 10  # A shared trunk group can serve hundreds of accounts, and each costs two bills.
 # Besides the dated fields, those whose edits can change what was billed.
-_REACH_BILLS = {"start", "end", "in_service_since", "term_months", "closed"}
+_REACH_BILLS = {"start", "end", "in_service_since", "closed"}
 
 
 class DatedForm(forms.ModelForm):
@@ -41,6 +41,7 @@ class DatedForm(forms.ModelForm):
     """
 
     by: Actor = None  # The page sets it.
+    asks_of_a_new_record = False  # Whether adding one can change what was billed, as with a part of another record.
 
     effective = forms.DateField(
         label="From which day?",
@@ -88,16 +89,20 @@ class DatedForm(forms.ModelForm):
     def full_clean(self) -> None:
         """After Django's own checks, try the change out, and hold it back until its effect has been seen."""
         super().full_clean()
-        if not self.is_bound or self.errors or not self.instance.pk:
+        if not self.is_bound or self.errors or not (self.instance.pk or self.asks_of_a_new_record):
             return
         try:
             self._try_out()
         except Refusal as refusal:
             self.add_error(refusal.field if refusal.field in self.fields else None, str(refusal))
 
+    def is_billed(self, accounts: QuerySet[Account]) -> bool:
+        """Return whether a bill may have used the record. `accounts` are those that it bears on."""
+        return accounts.filter(billed_periods__isnull=False).exists()
+
     def _try_out(self) -> None:
         accounts = _accounts_reached(self.instance)
-        is_billed = accounts.filter(billed_periods__isnull=False).exists()
+        is_billed = self.is_billed(accounts)
         is_dated = any(field in self.instance.DATED for field in self.values)
         self._check_answers(is_dated=is_dated, is_billed=is_billed)
         if not (is_dated or _REACH_BILLS & self.values.keys()):
@@ -170,13 +175,13 @@ def removal_step(permission: str) -> Any:
 class DatedPage(RecordPage):
     """The admin for a `Dated` record. A subclass yields `timeline_grid` among its blocks, and has a `removal_step`."""
 
-    form = DatedForm
+    form: type[DatedForm] = DatedForm
 
     def get_fieldsets(self, request: HttpRequest, obj: Any = None) -> list[Any]:
         """Return the record's own fields, and then the questions, for someone who can answer them."""
         own = [name for name in self.get_fields(request, obj) if name not in DatedForm.declared_fields]
         fieldsets: list[Any] = [(None, {"fields": own})]
-        if obj and self.has_change_permission(request, obj):
+        if (obj or self.form.asks_of_a_new_record) and self.has_change_permission(request, obj):
             reason = ["reason"] if self.model is TrunkGroup else []
             questions = ["effective", "is_correction", *reason, "reviewed"]
             fieldsets.append(("When the change applies", {"fields": questions}))
@@ -208,7 +213,7 @@ def timeline_grid(record: Dated, title: str = "Timeline") -> Grid:
     """Return a table of the record's entries, the latest first. A field that never changed is left out."""
     spans = record.timeline.spans
     fields = [field for field in record.DATED if any(span.values[field] != spans[0].values[field] for span in spans)]
-    fields = fields or list(record.DATED)
+    fields = fields or [field for field in record.DATED if spans[0].values[field] is not None]
     rows = []
     for span, entry in zip(spans, record.timeline.entries, strict=True):
         first_day = "The start" if span.first_day == ALWAYS else span.first_day
@@ -222,7 +227,7 @@ def timeline_grid(record: Dated, title: str = "Timeline") -> Grid:
 
 def _cell(field: str, value: Any) -> str:
     if field == "monthly":
-        return dollars(value)
+        return "By its elements" if value is None else dollars(value)
     if field == "account" and value is None:
         return "Shared"
     return value_in_words(value)
@@ -230,8 +235,8 @@ def _cell(field: str, value: Any) -> str:
 
 def _accounts_reached(record: Dated) -> QuerySet[Account]:
     """Return the accounts whose bills the record bears on: as it was stored, and with any edits that it holds."""
-    if isinstance(record, Service):
-        return Account.objects.filter(pk=record.account_id)
+    if isinstance(record, Service | ServiceElement):
+        return Account.objects.filter(pk=record.account.pk)
     if not isinstance(record, TrunkGroup):
         return Account.objects.filter(pk=record.pk)
     reached = Q(pk__in=record.accounts_served())

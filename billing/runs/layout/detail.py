@@ -6,7 +6,11 @@ from decimal import Decimal
 from typing import Any
 
 from billing.ledger.models import InvoiceLine
+from billing.rating.circuit_lines import CIRCUIT_SUBJECTS, service_of
+from billing.rating.circuits import element_in_words
+from billing.rating.flat_charge_shares import PRICED_APART
 from billing.rating.lines import Kind
+from billing.runs.layout.circuits import circuit_title
 from common.blocks import Block, Figure, Grid, Row, heading, total_row
 from common.money import dollars, grouped, plain, total
 from tariffs.vocabulary import MINUTE_UNITS, Jurisdiction, Traffic, Unit
@@ -22,6 +26,7 @@ TITLES = {
 }
 TRUE_UP = "Each line is what is due for the period, less what was billed for it before."
 ESTIMATE = "Our records of these days were lost, so they are estimated. The real calls replace them if they turn up."
+CIRCUITS = "A quantity is the number of units, times the jurisdiction's percent, times the months charged."
 
 # How a line's name is shown: the admin makes it a link.
 Naming = Callable[[InvoiceLine, str], object]
@@ -37,7 +42,16 @@ def blocks(lines: Sequence[InvoiceLine], naming: Naming = lambda _, name: name) 
             [*_usage_rows(some, naming), total_row("", "Total", "", "", "", "", _sum(some), "")],
             note=" ".join(notes).strip(),
         )
-    for kind, some in bunched((line for line in lines if not line.office), lambda line: line.kind):
+    of_circuits = [line for line in lines if is_of_a_circuit(line)]
+    if of_circuits:
+        yield Grid(
+            "Circuits",
+            [Figure("Line"), "Element", "Jurisdiction", Figure("Quantity"), "Unit", *PRICE_COLUMNS],
+            [*_circuit_rows(of_circuits, naming), total_row("", "Total", "", "", "", "", _sum(of_circuits), "")],
+            note=CIRCUITS,
+        )
+    others = (line for line in lines if not (line.office or is_of_a_circuit(line)))
+    for kind, some in bunched(others, lambda line: line.kind):
         yield Grid(
             TITLES[kind],
             [Figure("Line"), "Description", "Jurisdiction", Figure("Quantity"), *PRICE_COLUMNS],
@@ -63,17 +77,50 @@ def described(line: InvoiceLine) -> str:
     return text
 
 
-def _other_row(line: InvoiceLine, naming: Naming) -> list[object]:
+def is_of_a_circuit(line: InvoiceLine) -> bool:
+    return line.key.partition("|")[0] in CIRCUIT_SUBJECTS
+
+
+def _circuit_rows(lines: Sequence[InvoiceLine], naming: Naming) -> Iterator[Row | list[object]]:
+    for code, group in bunched(lines, lambda line: service_of(line.as_line())):
+        yield heading(f"{circuit_title(group)}. {_sum(group)}")
+        for line in group:
+            yield [
+                line.number,
+                naming(line, described(line).replace(f"{code} ", "", 1)),
+                _share(line),
+                grouped(line.quantity),
+                _monthly_unit(line),
+                line.rate,
+                dollars(line.amount),
+                citation(line),
+            ]
+
+
+def _monthly_unit(line: InvoiceLine) -> str:
+    if line.unit == Unit.MONTH_MILE:
+        return f"mo x {line.miles} mi x {plain(line.billing_percent or 0)}%"
+    return "months"
+
+
+def _share(line: InvoiceLine) -> str:
+    """Return a flat charge's jurisdiction, with its percent of the whole if the charge was divided."""
+    if not line.jurisdiction:
+        return ""
     piu = Decimal(line.working.get("piu", 0))
     percent = f" {plain(piu if line.jurisdiction == Jurisdiction.INTERSTATE else 100 - piu)}%" if piu else ""
+    return f"{Jurisdiction(line.jurisdiction).label}{percent}"
+
+
+def _other_row(line: InvoiceLine, naming: Naming) -> list[object]:
     return [
         line.number,
         naming(line, described(line)),
-        f"{Jurisdiction(line.jurisdiction).label}{percent}" if line.jurisdiction else "",
+        _share(line),
         (f"{line.quantity:,.2f}" if line.unit == "dollar" else grouped(line.quantity)) if line.rate else "",
         line.rate,
         dollars(line.amount),
-        line.section,
+        citation(line) if PRICED_APART in line.working else line.section,
     ]
 
 
@@ -97,11 +144,13 @@ def group_title(line: InvoiceLine) -> str:
 
 
 def element_name(line: InvoiceLine) -> str:
-    return line.element.replace("_", " ").capitalize().replace("Pots", "POTS")
+    return element_in_words(line.element).replace("Pots", "POTS")
 
 
 def line_name(line: InvoiceLine) -> str:
     """Enough to tell it from the bill's other lines."""
+    if is_of_a_circuit(line):
+        return f"{described(line)} ({line.jurisdiction})"
     if not line.office:
         return described(line)
     what = f"{line.direction} {Traffic(line.traffic).label.lower()}, {line.routing}"

@@ -4,7 +4,8 @@ from collections.abc import Iterator
 from decimal import Decimal
 
 from billing.ledger.models import InvoiceLine
-from billing.runs.layout import factors
+from billing.rating.circuits import rent_in
+from billing.runs.layout import circuits, factors
 from billing.runs.layout.detail import citation, described, element_name, group_title, unit_name
 from common.blocks import Block, Facts, Grid
 from common.money import dollars, grouped
@@ -15,13 +16,15 @@ def blocks(line: InvoiceLine) -> Iterator[Block]:
     if line.office:
         yield from _usage(line)
         return
-    facts = {
+    facts: dict[str, object] = {
         "For": described(line),
         "Jurisdiction": Jurisdiction(line.jurisdiction).label if line.jurisdiction else "",
         "Apportioned by": line.working.get("piu_origin"),
         "Quantity and rate": f"{grouped(line.quantity)} x {line.rate}" if line.rate else "",
         "Tariff section": citation(line),
     }
+    if rent := rent_in(line.working):
+        facts = {"For": described(line), **circuits.steps(line, rent), "Tariff section": citation(line)}
     yield Facts(f"{element_name(line)}: {dollars(line.amount)}", facts)
 
 
