@@ -29,9 +29,8 @@ def first_fault(price: Price, *, is_interstate: bool) -> Fault | None:
 
 
 def _mirror_faults(price: Price, *, is_interstate: bool) -> Iterator[Fault]:
-    is_flat = price.unit == Unit.EACH or price.unit in MONTHLY_UNITS
-    if price.is_mirror and (is_interstate or is_flat or price.conditions.traffic == Traffic.LOCAL):
-        yield Fault("rate", "only a state tariff's access minutes and queries can mirror interstate")
+    if price.is_mirror and (is_interstate or price.conditions.traffic == Traffic.LOCAL):
+        yield Fault("rate", "only a state tariff can mirror interstate, and not for local calls")
 
 
 def _band_faults(conditions: Conditions) -> Iterator[Fault]:

@@ -36,7 +36,7 @@ class CreditRecords:
         """Every issued line, by its bill's date."""
         bill_dates = {bill.id: bill.bill_date for bill in self.standing.bills}
         rows = InvoiceLine.objects.filter(invoice__in=self.account.invoices.issued())
-        of_circuits = rows.filter(office="", key__startswith="circuit|")
+        of_circuits = rows.filter(office="", key__startswith="circuit")
         figures = of_circuits.values_list("pk", KT("working__months"), KT("working__monthly"))
         workings = {pk: {"months": months, "monthly": monthly} for pk, months, monthly in figures}
         lines = defaultdict(list)

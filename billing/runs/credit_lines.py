@@ -141,11 +141,11 @@ class CreditLines:
         )
 
     def _may_touch_an_earlier_bill(self, line: Line) -> bool:
-        """A new line for a circuit's past period may be part of a charge that was billed before."""
+        """A new price, or a new line for a circuit's past period, may be part of a charge that was billed before."""
         if not (is_a_charge(line) or line.subject == "outage"):
             return False
         is_past = line.subject in CIRCUIT_SUBJECTS and (line.period_start or date.min) <= self.cycle.end
-        return line.is_true_up or line.amount < 0 or is_past
+        return line.is_true_up or line.amount < 0 or is_past or line.subject == "price"
 
     def _concession(self, key: str, bill: date, links: Sequence[Link]) -> Credited:
         in_full = self.in_full[key]

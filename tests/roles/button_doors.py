@@ -250,7 +250,7 @@ STEPS = {
 # Buttons that only show or download something, each with its record.
 VIEWS = {
     "accounts.meetpointletter": {"pdf": FIRST},
-    "accounts.account": {"statement": "account"},
+    "accounts.account": {"statement": "account", "service_record": "account"},
     "bank.bankfile": {"original": FIRST},
     "common.message": {"eml": FIRST},
     "deposits.deposit": {"review": None, "pdf": "deposit"},

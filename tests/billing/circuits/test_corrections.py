@@ -104,3 +104,20 @@ def test_verify_prices_each_line_again(company):
     assert list(circuit_faults(company.account())) == [
         f"{line}: its elements and rates give $54.00, but $36.00 is billed"
     ]
+
+
+@pytest.mark.parametrize("order", list(permutations(["grant", "cut", "end"])), ids="-".join)
+def test_a_dated_cut_is_a_correction_of_all_the_days_billed_whenever_it_is_entered(rural, order):
+    add_circuit(rural, elements=["port"], kind="special", in_service_since="2025-01-01")
+    rural.bill(FEBRUARY)
+    steps = {
+        "grant": lambda company: company.dispute(30, resolved="2026-02-25", granted=30),
+        "cut": lambda company: monthly_rate(company, "port", 70, effective="2026-02-09"),
+        "end": lambda company: company.load(services={"service": "C1", "end": "2026-02-18"}),
+    }
+    for month, step in enumerate(order, 3):
+        rural.on(f"2026-0{month}-01")
+        steps[step](rural)
+        rural.bill(f"2026-0{month}-01")
+    # The cut is $30 for 20 days, which leaves $80. What was served is $60 less $10. The grant adds $10 to the cut.
+    assert in_all(rural) == 50 - 10

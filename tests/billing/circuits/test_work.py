@@ -104,9 +104,16 @@ def test_an_order_is_priced_from_its_elements_and_starts_the_circuit(rural, staf
 
 
 def test_the_rest_of_a_term_is_valued_at_the_circuits_price(company):
-    set_up(company, terms='cancellation = { notice_days = 0, rest_of_term = "in_full", section = "8" }')
+    set_up(company, terms='cancellation = { liability = "remaining_term", section = "8" }')
     add_circuit(company, term_months=12)
-    parts = cancellations.liability(Service.objects.get(), received=TODAY, last_day=date(2026, 10, 31), prime=None)
+    parts = cancellations.liability(
+        Service.objects.get(),
+        received=TODAY,
+        last_day=date(2026, 10, 31),
+        prime=None,
+        one_time=Decimal(0),
+        third_party=Decimal(0),
+    )
     assert sum(part.amount for part in parts) == 3 * 160
 
 
