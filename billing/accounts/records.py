@@ -1,6 +1,7 @@
 """The record files that import and export the set-up, from customers and accounts to services and outages."""
 
 import re
+from typing import Any
 
 from import_export import fields
 
@@ -16,8 +17,11 @@ from billing.accounts.models import (
     ServiceElement,
     TrunkGroup,
 )
+from billing.accounts.prices import check_elements
+from common.errors import Refusal
 from common.files.records import RecordFile, Values
-from tariffs.models import RATE_KEY
+from common.spellings import folded, without_point
+from tariffs.models import RATE_KEY, Rate
 from tariffs.records import BaseRateFile
 from tariffs.vocabulary import FactorKind
 
@@ -37,10 +41,18 @@ class OfficeFile(RecordFile):
     columns = ("office", "tariff", "time_zone", "territory", "v", "h", "lata", "name")
     key = ("office",)
     attributes = {"office": "clli"}
-    read_territory = staticmethod(str.lower)
+    read_territory = staticmethod(folded)
+    read_lata = staticmethod(without_point)
 
     class Meta:
         model = Office
+
+    def after_save_instance(self, office: Office, row: object, **kwargs: Any) -> None:
+        """Remark on a territory that the tariff's rates do not name, which would hold the office's bills."""
+        named = set(Rate.objects.filter(tariff=office.tariff).values_list("territory", flat=True)) - {""}
+        if named and office.territory and office.territory not in named:
+            text = f"no rate of {office.tariff.code} names the territory {office.territory!r}"
+            self.remark(self.number_in_file(kwargs["row_number"]), f"{text}, only {', '.join(sorted(named))}")
 
 
 class AccountFile(DatedFile):
@@ -183,6 +195,13 @@ class ServiceElementFile(DatedFile):
 
     class Meta:
         model = ServiceElement
+
+    def after_save_instance(self, instance: ServiceElement, row: Any, **kwargs: Any) -> None:
+        """Warn of an element that neither tariff prices. It is kept, since its rates may be loaded next."""
+        try:
+            check_elements(instance.account, [instance.element] if instance.quantity else [])
+        except Refusal as refusal:
+            self.remark(self._number_in_file(kwargs["row_number"]), f"it will hold the bill. {refusal}")
 
 
 class OutageFile(RecordFile):

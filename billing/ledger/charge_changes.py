@@ -101,7 +101,7 @@ def _changes_under_one_key(history: History, *, charges: Iterable[str]) -> Itera
     first_bill, first = history[0]
     if is_for_a_period(first) or first.subject in FOR_A_PERIOD:
         return
-    if service := _service_credited_by(first, charges):
+    if service := service_credited_by(first, charges):
         for bill, line in history:
             yield _flat(bill, service, Kind.RECURRING, Effect.OUTAGE, line.amount)
     elif is_a_charge(first) and first.kind in (*TAXED, Kind.LATE):
@@ -112,7 +112,7 @@ def _changes_under_one_key(history: History, *, charges: Iterable[str]) -> Itera
             )
 
 
-def _service_credited_by(line: Line, charges: Iterable[str]) -> str | None:
+def service_credited_by(line: Line, charges: Iterable[str]) -> str | None:
     """Return the monthly charge that an outage is credited from: that of the period it began in."""
     if line.subject != "outage":
         return None

@@ -5,7 +5,7 @@ changes it only by the difference. Each element is a part of that charge, which 
 """
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
@@ -27,22 +27,34 @@ def circuit_charge(line: Line) -> str:
 
 def changes_to_circuits(bills: Mapping[date, Sequence[Line]]) -> Iterator[Change]:
     """Yield what these bills did to each circuit's charge for each period."""
-    standing: dict[str, Line] = {}
+    standing: dict[str, dict[str, Line]] = defaultdict(dict)  # What each key adds up to, by the circuit's code.
     periods: dict[str, _Period] = {}
     for bill in sorted(bills):
-        touched = {}
+        by_circuit = defaultdict(list)
         for line in bills[bill]:
-            if line.subject not in FOR_A_PERIOD:
-                continue
-            if before := standing.get(line.key):  # A new bill day can move a change into the next period.
-                touched[circuit_charge(before)] = periods[circuit_charge(before)]
-                del periods[circuit_charge(before)].lines[line.key]
-            charge = circuit_charge(line)
-            standing |= added_up([before, line] if before else [line])
-            touched[charge] = periods.setdefault(charge, _Period(charge, first_bill=bill))
-            touched[charge].lines[line.key] = standing[line.key]
-        for period in touched.values():
-            yield from period.changes(bill)
+            if line.subject in FOR_A_PERIOD:
+                by_circuit[service_of(line)].append(line)
+        for code, lines in by_circuit.items():
+            before = [standing[code][line.key] for line in lines if line.key in standing[code]]
+            standing[code] |= added_up([*before, *lines])
+            for charge, its_lines in _by_charge(code, standing[code].values()).items():
+                if charge not in periods:
+                    periods[charge] = _Period(charge, first_bill=bill)
+                if its_lines != periods[charge].lines:
+                    yield from periods[charge].changes(bill, its_lines)
+
+
+def _by_charge(code: str, lines: Collection[Line]) -> dict[str, list[Line]]:
+    """Group one circuit's lines by period. A new bill day can move a change into another, without a line to say so."""
+    served = [line for line in lines if line.subject == "circuit" and _months(line)]
+    by_charge: dict[str, list[Line]] = {line_key("service", code, line.period_start): [] for line in lines}
+    for line in lines:
+        period_start = line.period_start
+        if line.subject == "circuit_price":
+            holding = (each for each in served if _days(each)[0] < _days(line)[0] <= _days(each)[1])
+            period_start = next(holding, line).period_start
+        by_charge[line_key("service", code, period_start)].append(line)
+    return by_charge
 
 
 class _Period:
@@ -55,22 +67,23 @@ class _Period:
     def __init__(self, charge: str, *, first_bill: date) -> None:
         self.charge = charge
         self.first_bill = first_bill
-        self.lines: dict[str, Line] = {}  # What stands under each key.
+        self.lines: Sequence[Line] = []
         self.fullest: Line | None = None  # A monthly line from when the most days stood billed.
         self.all_days: dict[str, Decimal] = {}  # What each line makes of all those days, by its key.
         self.amounts: dict[str, Decimal] = defaultdict(Decimal)  # By element, as of the last bill.
         self.unserved: dict[str, Decimal] = defaultdict(Decimal)
 
-    def changes(self, bill: date) -> Iterator[Change]:
-        """Yield what a bill changed, once its lines have been added."""
+    def changes(self, bill: date, lines: Sequence[Line]) -> Iterator[Change]:
+        """Take in the period's lines as they add up once this bill is issued, and yield what the bill changed."""
+        self.lines = lines
         has_lost_days = self._value_all_days()
         effect = Effect.BILLED if bill == self.first_bill else Effect.CORRECTED
-        for element in dict.fromkeys([*self.amounts, *(line.element for line in self.lines.values())]):
-            lines = [line for line in self.lines.values() if line.element == element]
-            amount = total(line.amount for line in lines)
+        for element in dict.fromkeys([*self.amounts, *(line.element for line in self.lines)]):
+            its_lines = [line for line in lines if line.element == element]
+            amount = total(line.amount for line in its_lines)
             unserved = ZERO
             if has_lost_days:
-                unserved = min(amount - total(self.all_days.get(line.key, ZERO) for line in lines), ZERO)
+                unserved = min(amount - total(self.all_days.get(line.key, ZERO) for line in its_lines), ZERO)
             newly_unserved = unserved - self.unserved[element]
             if change := amount - self.amounts[element] - newly_unserved:
                 yield self._change(bill, element, effect, change)
@@ -81,17 +94,17 @@ class _Period:
 
     def _value_all_days(self) -> bool:
         """Value each line for all the days that were billed, and return whether some have since gone unserved."""
-        monthly = next((line for line in self.lines.values() if line.subject == "circuit" and _months(line)), None)
+        monthly = next((line for line in self.lines if line.subject == "circuit" and _months(line)), None)
         if monthly is None:
             return False
         if self.fullest is None or _months(monthly) >= _months(self.fullest):
             self.fullest = monthly
-        for key, line in self.lines.items():
+        for line in self.lines:
             if _months(line):
                 months = _months(self.fullest) if line.subject == "circuit" else _run_on(line, self.fullest)
-                self.all_days[key] = round_half_up(months * Fraction(line.working["monthly"]))
+                self.all_days[line.key] = round_half_up(months * Fraction(line.working["monthly"]))
             elif line.subject == "circuit" or _days(line)[0] <= _days(monthly)[1]:
-                self.all_days[key] = ZERO  # A change that begins after the last day served keeps its value.
+                self.all_days[line.key] = ZERO  # A change that begins after the last day served keeps its value.
         # Days after an end that was already past on the bill's date should never have been billed.
         ended_since = monthly.first_day == self.fullest.first_day and _days(monthly)[1] >= self.first_bill
         return ended_since and self.fullest is not monthly

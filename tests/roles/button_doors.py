@@ -75,6 +75,7 @@ STEPS = {
         "retry": ("Bills", "failed_message", {}),
         "cancel": ("Bills", "failed_message", {}),
     },
+    "runs.heldbill": {"catch_up": ("Corrections", "overdue_bill", {})},
     "runs.ruledifference": {"approve": ("Credits", FIRST, {}), "decline": ("Credits", FIRST, {})},
     "deposits.deposit": {
         "enter": (

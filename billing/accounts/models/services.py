@@ -16,6 +16,7 @@ from billing.accounts.models.customers import Account
 from billing.accounts.models.network import Office
 from billing.accounts.timelines import Timeline
 from common.calendars import DAY, add_months
+from common.db.codes import Coded
 from common.db.fields import FixedPointField, MoneyField, choices
 from tariffs.models import lower_case_word
 from tariffs.vocabulary import OutageCause
@@ -23,7 +24,7 @@ from tariffs.vocabulary import OutageCause
 _PERCENT = [MinValueValidator(0), MaxValueValidator(100)]
 
 
-class Service(Dated):
+class Service(Dated, Coded):
     """A facility with a monthly charge. That is either typed, or else the tariffs price its `elements`.
 
     A service that is priced by its elements is called a circuit.

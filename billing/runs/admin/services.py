@@ -47,8 +47,19 @@ def _elements_grid(service: Service) -> Grid:
     return Grid("Elements", ["Element", Figure("Quantity"), "From"], rows)
 
 
+class ServiceForm(DatedForm):
+    """A service's form. A script that sends only a typed service's fields leaves those of a circuit as they are."""
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        for name in ("billing_percent", "kind", "interstate_percent"):
+            if self.is_bound and name in self.fields and name not in self.data:
+                self.fields[name].disabled = True
+
+
 @admin.register(Service)
 class ServicePage(DatedPage):
+    form = ServiceForm
     resource_classes = [ServiceFile]
     list_display = ["code", "circuit_id", "account", "description", "price", "start", "end", "flag"]
     list_filter = ["kind"]

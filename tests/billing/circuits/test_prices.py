@@ -198,3 +198,10 @@ def test_a_one_time_charge_is_corrected_share_by_share(rural):
     rural.account().charges.update(is_cancelled=True)
     rural.bill("2026-05-01")
     assert on_bill(rural, "2026-05-01") == {"interstate access_order": "-100"}
+
+
+def test_loading_an_element_that_neither_tariff_prices_says_so(rural):
+    add_circuit(rural)
+    said = rural.load(service_elements="service,element\nc1,MUX\nc1,prot")
+    assert "row 3: it will hold the bill. Neither coop nor fcc prices prot" in said
+    assert "row 2" not in said
