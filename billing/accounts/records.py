@@ -201,7 +201,7 @@ class ServiceElementFile(DatedFile):
         try:
             check_elements(instance.account, [instance.element] if instance.quantity else [])
         except Refusal as refusal:
-            self.remark(self._number_in_file(kwargs["row_number"]), f"it will hold the bill. {refusal}")
+            self.remark(self.number_in_file(kwargs["row_number"]), f"it will hold the bill. {refusal}")
 
 
 class OutageFile(RecordFile):

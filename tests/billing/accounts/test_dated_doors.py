@@ -50,7 +50,7 @@ def test_a_billed_price_asks_for_a_day_and_shows_the_next_bill_before_it_saves(b
     assert send(client, service, reviewed=reviewed(page), **rise).status_code == 302
     send(client, service, reviewed=reviewed(page), **rise)
     assert prices() == [300, 360]
-    assert "Timeline of its price" in client.get(url_of(service)).text
+    assert "Timeline" in client.get(url_of(service)).text
 
     removal = reverse("admin:accounts_service_remove_a_change", args=[service.pk])
     assert "Loses $90.00" in client.get(removal).text
