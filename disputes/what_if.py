@@ -17,7 +17,7 @@ from billing.accounts.routes import Route, joined
 from billing.ledger.charge_changes import part_of
 from billing.rating.basis import Basis, FactorInForce
 from billing.rating.circuit_lines import CIRCUIT_SUBJECTS, service_of
-from billing.rating.circuits import SIDES, Element, element_in_words, rent_in
+from billing.rating.circuits import Element, element_in_words, rent_in
 from billing.rating.lines import Line
 from billing.rating.usage_lines import rate_period
 from billing.runs.facility_pius import special_access_piu
@@ -31,7 +31,7 @@ from disputes.models import Analysis, Claim
 from tariffs.rates import Price
 from tariffs.terms.receivables import SpecialAccess
 from tariffs.terms.usage import UsageTerms
-from tariffs.vocabulary import FactorKind, Jurisdiction, Traffic
+from tariffs.vocabulary import SIDES, FactorKind, Jurisdiction, Traffic
 
 # The traffic that a claimed PIU can be for, and the words for each.
 PIU_SCOPES = {

@@ -85,6 +85,10 @@ class FactorKind(Word):
         return self.startswith("piu")
 
 
+# A flat charge has a share on each side, and a tax may fall on the charges of one side alone.
+SIDES = (Jurisdiction.INTERSTATE, Jurisdiction.INTRASTATE)
+
+
 class Unit(Word):
     """What a rate is charged for. A query is the database look-up that routes a toll-free call."""
 

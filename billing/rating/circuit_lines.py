@@ -10,14 +10,14 @@ from decimal import Decimal
 from fractions import Fraction
 
 from billing.rating import monthly_charges
-from billing.rating.circuits import SIDES, Element, Rent, element_in_words, monthly, rent_as_json
+from billing.rating.circuits import Element, Rent, element_in_words, monthly, rent_as_json
 from billing.rating.lines import QUANTITY_PLACES, Kind, Line, line_key
 from billing.rating.monthly_charges import Period, Rental
 from billing.rating.usage_lines import MissingRates
 from common.calendars import DAY
 from common.money import dollars, plain, round_half_up
 from tariffs.terms.receivables import Recurring
-from tariffs.vocabulary import Jurisdiction, Unit
+from tariffs.vocabulary import SIDES, Jurisdiction, Unit
 
 # The subject of each kind of a circuit's line, with that of the same kind of line for a typed price.
 CIRCUIT_SUBJECTS = {"circuit": "service", "circuit_price": "price", "circuit_minimum": "minimum"}

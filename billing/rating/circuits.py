@@ -18,9 +18,8 @@ from billing.rating.lines import QUANTITY_PLACES
 from billing.rating.usage_lines import MissingRates
 from common.money import round_half_up, share, total
 from tariffs.rates import Price, circuit_price
-from tariffs.vocabulary import Jurisdiction, Unit
+from tariffs.vocabulary import SIDES, Jurisdiction, Unit
 
-SIDES = (Jurisdiction.INTERSTATE, Jurisdiction.INTRASTATE)
 _REMEMBERED = 4096  # Every bill prices all of a circuit's periods, and most are alike.
 _SPEED = re.compile(r"\b(ds|oc|sts|t)[0-9]+\b", re.IGNORECASE)  # The trade writes these in capitals.
 

@@ -8,10 +8,10 @@ from decimal import Decimal
 from billing.accounts.cycles import Cycle
 from billing.accounts.models import Account, Service
 from billing.rating.circuit_lines import CIRCUIT_SUBJECTS
-from billing.rating.circuits import SIDES
 from billing.rating.flat_charge_shares import PRICED_APART, apportion
 from billing.rating.lines import Line, difference, line_key
 from billing.runs.facility_pius import FacilityPius
+from tariffs.vocabulary import SIDES
 
 _SUBJECTS_OF_A_SERVICE = ("service", "price", "minimum")
 

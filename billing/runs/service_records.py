@@ -11,14 +11,14 @@ from typing import NamedTuple
 
 from billing.accounts.letters import letter
 from billing.accounts.models import Account, Service
-from billing.rating.circuits import SIDES, element_in_words, monthly
+from billing.rating.circuits import element_in_words, monthly
 from billing.rating.flat_charge_shares import apportion
 from billing.rating.lines import Kind, Line
 from billing.rating.usage_lines import MissingRates
 from billing.runs.circuits import Circuits, site_between
 from common.blocks import Block, Figure, Grid, Row, heading, total_row
 from common.money import dollars, grouped, plain, round_half_up, total
-from tariffs.vocabulary import Jurisdiction, Unit
+from tariffs.vocabulary import SIDES, Jurisdiction, Unit
 
 TITLE = "Customer service record"
 

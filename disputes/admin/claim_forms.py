@@ -9,7 +9,7 @@ from django.contrib.auth.models import User
 from billing.accounts.models.network import check_time_zone
 from billing.ledger.models import Invoice
 from billing.rating.circuit_lines import service_of
-from billing.rating.circuits import SIDES, rent_in
+from billing.rating.circuits import rent_in
 from billing.runs.layout.detail import line_name
 from common.admin.forms import AmountField, DayField, FileForm, StepForm
 from common.blocks import Block
@@ -18,6 +18,7 @@ from disputes.admin import claim_blocks
 from disputes.models import Claim
 from disputes.what_if import PIU_SCOPES, Supposition, disputed_circuit_lines, disputed_ratings
 from tariffs.rates import MIRROR, check_figure
+from tariffs.vocabulary import SIDES
 
 
 class DetailsForm(StepForm):

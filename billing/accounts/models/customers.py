@@ -13,7 +13,9 @@ from common.calendars import add_months
 from common.db.codes import Coded
 from common.db.fields import MoneyField
 from common.errors import Refusal
+from tariffs.extra_elements import Doubt, doubt_about
 from tariffs.models import BaseRate, Tariff
+from tariffs.vocabulary import Unit
 
 
 class Customer(Coded):
@@ -137,8 +139,14 @@ class ContractRate(BaseRate):
     """A rate agreed with one account. It beats the tariff's rate for the same element."""
 
     is_contract = True
+    asks_about_any_extra = True  # Without this, only an element whose name is nearly the tariff's needs confirming.
 
     account = models.ForeignKey(Account, models.PROTECT, related_name="contract_rates")
+    is_extra = models.BooleanField(
+        "extra element",
+        default=False,
+        help_text="Confirms that its element is not the tariff's, so that it is one more charge and replaces none.",
+    )
     history = HistoricalRecords()
 
     def __str__(self) -> str:
@@ -155,3 +163,20 @@ class ContractRate(BaseRate):
             if self.tariff_id is not None and self.tariff_id not in billed_under:
                 raise ValidationError({"tariff": f"account {self.account} is not billed under {self.tariff.code}"})
         super().clean()
+        doubt = self.doubt()
+        if doubt and (doubt.is_likely_a_slip or self.asks_about_any_extra):
+            advice = "Correct the name, or confirm that it is an extra element (in a file: yes under extra_element)."
+            raise ValidationError({"element": f"{doubt.text} {advice}"})
+
+    def doubt(self) -> Doubt | None:
+        """Return why its element may be misspelled. There is no doubt once the account's contract has that element."""
+        if self.is_extra or not (self.account_id and self.tariff_id and self.element and self.unit in list(Unit)):
+            return None
+        if ContractRate.objects.filter(account=self.account, tariff=self.tariff, element=self.element).exists():
+            return None
+        code = self.tariff.code
+        return doubt_about(
+            self.as_price(code),
+            filed=[rate.as_price(code) for rate in self.tariff.rates.all()],
+            interstate=[rate.as_price(code) for rate in self.account.interstate_tariff.rates.all()],
+        )

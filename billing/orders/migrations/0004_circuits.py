@@ -10,7 +10,7 @@ import common.db.fields
 
 class Migration(migrations.Migration):
     dependencies = [
-        ("accounts", "0007_circuits"),
+        ("accounts", "0008_circuits"),
         ("orders", "0003_cancellation_paid_through"),
     ]
 

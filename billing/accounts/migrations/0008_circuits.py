@@ -13,7 +13,7 @@ import common.db.fields
 
 class Migration(migrations.Migration):
     dependencies = [
-        ("accounts", "0006_circuit_rates_and_mixed_trunks"),
+        ("accounts", "0007_extra_elements"),
         migrations.swappable_dependency(settings.AUTH_USER_MODEL),
     ]
 

@@ -10,5 +10,5 @@ def copy_terms(apps, schema_editor):
 
 
 class Migration(migrations.Migration):
-    dependencies = [("accounts", "0007_circuits")]
+    dependencies = [("accounts", "0008_circuits")]
     operations = [migrations.RunPython(copy_terms, migrations.RunPython.noop)]
