@@ -6,7 +6,19 @@ from typing import Any
 from import_export import fields
 
 from billing.accounts.dated_files import DatedFile
-from billing.accounts.models import Account, ContractRate, Customer, Factor, Office, Outage, Service, TrunkGroup
+from billing.accounts.models import (
+    Account,
+    ContractRate,
+    Customer,
+    Factor,
+    Office,
+    Outage,
+    Service,
+    ServiceElement,
+    TrunkGroup,
+)
+from billing.accounts.prices import check_elements
+from common.errors import Refusal
 from common.files.records import RecordFile, Values
 from common.spellings import folded, without_point
 from tariffs.models import RATE_KEY, Rate
@@ -170,6 +182,12 @@ class ServiceFile(DatedFile):
         "description",
         "term_months",
         "in_service_since",
+        "circuit_id",
+        "office",
+        "far_office",
+        "billing_percent",
+        "kind",
+        "interstate_percent",
         "effective",
     )
     key = ("service",)
@@ -177,6 +195,23 @@ class ServiceFile(DatedFile):
 
     class Meta:
         model = Service
+
+
+class ServiceElementFile(DatedFile):
+    name = "service_elements"
+    columns = ("service", "element", "quantity", "effective")
+    key = ("service", "element")
+    read_element = staticmethod(str.lower)
+
+    class Meta:
+        model = ServiceElement
+
+    def after_save_instance(self, instance: ServiceElement, row: Any, **kwargs: Any) -> None:
+        """Warn of an element that neither tariff prices. It is kept, since its rates may be loaded next."""
+        try:
+            check_elements(instance.account, [instance.element] if instance.quantity else [])
+        except Refusal as refusal:
+            self.remark(self.number_in_file(kwargs["row_number"]), f"it will hold the bill. {refusal}")
 
 
 class OutageFile(RecordFile):
