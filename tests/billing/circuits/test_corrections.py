@@ -10,6 +10,10 @@ from billing.accounts.billed_periods import backdate
 from billing.accounts.models import Office
 from billing.ledger.models import InvoiceLine
 from billing.runs.circuit_proof import circuit_faults
+from billing.runs.earlier_books import link_earlier_books
+from billing.runs.models import EarlierBooks, RuleDifference
+from billing.runs.rule_differences import decide
+from tariffs.models import Rate, Tariff
 from tests.billing.circuits.rural import add_circuit, in_all, monthly_rate, on_bill, set_up
 from tests.company import tampering
 
@@ -121,3 +125,27 @@ def test_a_dated_cut_is_a_correction_of_all_the_days_billed_whenever_it_is_enter
         rural.bill(f"2026-0{month}-01")
     # The cut is $30 for 20 days, which leaves $80. What was served is $60 less $10. The grant adds $10 to the cut.
     assert in_all(rural) == 50 - 10
+
+
+def test_an_interstate_rate_that_an_earlier_version_passed_over_waits_for_a_manager(rural, manager):
+    rural.load(charges="reference,account,date,element\nN1,A1,2026-01-20,visit")
+    rural.bill(FEBRUARY)
+    # As if the rate had been there all along: the bill is what an earlier version made of it.
+    Rate.objects.bulk_create([Rate(tariff=Tariff.objects.get(code="fcc"), element="visit", unit="each", rate="90")])
+    EarlierBooks.objects.create(account=rural.account(), last_bill_date=FEBRUARY)
+    link_earlier_books()
+    rural.bill("2026-03-01")
+    assert on_bill(rural, "2026-03-01") == {}
+    decide(RuleDifference.objects.get(amount=30), approve=True, today=date(2026, 3, 2), by=manager)
+    rural.bill("2026-04-01")
+    assert on_bill(rural, "2026-04-01") == {"interstate visit": "30"}
+
+
+def test_a_tax_on_one_side_follows_a_circuit_that_moves_to_the_other(rural):
+    add_circuit(rural, elements=["port"], kind="special")
+    rural.load(taxes="name,tariff,percent,effective,jurisdiction\nState,coop,10,2026-01-01,intrastate")
+    rural.bill(FEBRUARY)
+    assert in_all(rural, kind="taxes") == 10
+    rural.load(services={"service": "C1", "interstate_percent": 50})
+    rural.bill("2026-03-01")
+    assert (in_all(rural, kind="recurring"), in_all(rural, kind="taxes")) == (160, 0)

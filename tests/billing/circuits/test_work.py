@@ -152,3 +152,16 @@ def test_a_claim_prices_the_circuit_again_on_the_customers_word(rural, clerk, st
     assert analyse(claim, Supposition(**figures), today=date(2026, 2, 20), by=clerk).worth == worth
     with pytest.raises(Refusal, match="C2 is not among the circuits"):
         analyse(claim, Supposition(circuit="C2", miles=1), today=date(2026, 2, 20), by=clerk)
+
+
+def test_the_api_builds_a_circuit_and_changes_it_from_a_day(rural, api, clerk):
+    client = api(clerk)
+    address = "/api/v1/service-elements/"
+    client.post("/api/v1/services/", {"code": "C1", "account": "A1", "start": "2026-02-01", "kind": "special"})
+    assert "They price" in client.post(address, {"service": "C1", "element": "prot"}).text
+    port = client.post(address, {"service": "C1", "element": "port"}).json()
+    assert client.post(address, {"service": "C1", "element": "port"}).status_code == 400
+    assert client.patch(f"{address}{port['id']}/", {"element": "mux"}).status_code == 400
+    client.patch(f"{address}{port['id']}/", {"quantity": "2", "effective": "2026-03-01"})
+    rural.bill("2026-03-01")
+    assert in_all(rural) == 100 + 200
