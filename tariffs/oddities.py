@@ -44,7 +44,7 @@ def oddities(rates: list[Rate], day: date) -> Iterator[tuple[Rate, str]]:
                 yield rate, f"Below the direct rate of {direct_figure}"
         if rate.unit in QUERY_UNITS and query_limit is not None and figure > query_limit:
             yield rate, f"Above the federal limit of {plain(query_limit)} for a toll-free query"
-        for facts in _limited_calls_priced_by(rate):
+        for facts in _limited_calls_priced_by(rate, rivals=rates):
             minute_limit = federal_limits.most_a_minute(facts, day)
             a_minute = figure / 100 if rate.unit == Unit.HUNDRED_MINUTES else figure
             if minute_limit is not None and a_minute > minute_limit:
@@ -52,10 +52,15 @@ def oddities(rates: list[Rate], day: date) -> Iterator[tuple[Rate, str]]:
                 yield rate, f"Above the federal limit of {plain(minute_limit)} for {traffic} minutes"
 
 
-def _limited_calls_priced_by(rate: Rate) -> Iterator[Circumstances]:
-    """Yield the kinds of call under a federal limit that the rate prices by the minute."""
+def _limited_calls_priced_by(rate: Rate, *, rivals: list[Rate]) -> Iterator[Circumstances]:
+    """Yield the kinds of call under a federal limit that the rate prices by the minute, and no rival takes."""
     if rate.unit not in (Unit.MINUTE, Unit.HUNDRED_MINUTES):
         return
+    narrower = [
+        rival.conditions
+        for rival in rivals
+        if rival.element == rate.element and rival.conditions.count > rate.conditions.count
+    ]
     for direction, traffic in _LIMITED_CALLS:
         facts = Circumstances(
             direction=direction,
@@ -65,5 +70,5 @@ def _limited_calls_priced_by(rate: Rate) -> Iterator[Circumstances]:
             territory=rate.territory,
             party=rate.party,
         )
-        if rate.conditions.match(facts):
+        if rate.conditions.match(facts) and not any(conditions.match(facts) for conditions in narrower):
             yield facts

@@ -75,6 +75,12 @@ def test_a_rate_that_could_never_be_billed_is_refused(company, rate, words):
         checked(company, state_tariff(rates=f'{{ element = "odd", rate = 1, {rate} }}'))
 
 
+def test_a_rate_is_not_above_a_federal_limit_for_calls_that_another_takes(company):
+    assert "switching 0.02 Above the federal limit of 0 for toll minutes" in checked(company, state_tariff())
+    free = '{ element = "switching", unit = "minute", rate = 0, direction = "terminating" }'
+    assert "0.02 Above the federal limit of 0 for toll minutes" not in checked(company, state_tariff(rates=free))
+
+
 def test_a_revision_cannot_remove_what_the_file_never_stated(company):
     with refused("revision of 2027-01-01: removes", "usage.flor"):
         checked(company, state_tariff(terms='[[revisions]]\neffective = 2027-01-01\nremoves = ["usage.flor"]'))
