@@ -151,6 +151,10 @@ class Price:
     def also_citing(self, authority: str) -> "Price":
         return replace(self, section=f"{self.section} {authority}".strip())
 
+    def borrowed_by(self, mirror: "Price") -> "Price":
+        """Return this interstate rate, citing also the state's rate that says to charge it."""
+        return self.also_citing(f"via {mirror.tariff} {mirror.section}")
+
     def ties_with(self, other: "Price") -> bool:
         """Return whether both could price one call, with nothing to decide between them.
 

@@ -7,7 +7,9 @@ from datetime import date
 from decimal import Decimal
 
 from billing.ledger.charge_history import TAXED, Change, Effect, TaxCharged, side_of
+from billing.ledger.circuit_changes import FOR_A_PERIOD, changes_to_circuits, circuit_charge
 from billing.ledger.service_changes import changes_to_services, is_for_a_period, period_charge
+from billing.rating.circuit_lines import CIRCUIT_SUBJECTS
 from billing.rating.lines import Kind, Line, added_up, line_key
 from tariffs.vocabulary import Jurisdiction
 
@@ -38,6 +40,8 @@ def part_of(line: Line) -> str:
     """Return what a claim on this line is about. It stays the same when a rate or a factor is corrected."""
     if line.office:
         return line_key(line.kind, line.period_start, line.office, line.direction, line.traffic, line.element)
+    if line.subject in CIRCUIT_SUBJECTS:
+        return line_key(circuit_charge(line), line.element)
     return period_charge(line)
 
 
@@ -51,6 +55,8 @@ def charge_of(line: Line) -> str:
     """Return the charge that a line changes. A line for calls may also have a `LateShare` of another."""
     if line.is_estimate:
         return line_key("estimate", line.period_start)
+    if line.subject in CIRCUIT_SUBJECTS:
+        return circuit_charge(line)
     return calls_charge(part_of(line)) if line.office else part_of(line)
 
 
@@ -60,9 +66,10 @@ def changes_in(bills: LinesByBill, late_shares: Iterable[LateShare]) -> list[Cha
     for bill in sorted(bills):
         for key, line in added_up(line for line in bills[bill] if not line.office).items():
             by_key[key].append((bill, line))
-    changes = [*_changes_to_calls(bills, late_shares), *changes_to_services(bills)]
+    changes = [*_changes_to_calls(bills, late_shares), *changes_to_services(bills), *changes_to_circuits(bills)]
+    charges = {change.charge for change in changes}
     for history in by_key.values():
-        changes += _changes_under_one_key(history, all_keys=by_key.keys())
+        changes += _changes_under_one_key(history, charges=charges)
     return changes
 
 
@@ -115,27 +122,28 @@ def _changes_to_calls(bills: LinesByBill, late_shares: Iterable[LateShare]) -> I
             yield Change(bill=bill, charge=charge, kind=Kind.USAGE, part=part, effect=effect, amount=amount)
 
 
-def _changes_under_one_key(history: History, *, all_keys: Iterable[str]) -> Iterator[Change]:
+def _changes_under_one_key(history: History, *, charges: Iterable[str]) -> Iterator[Change]:
     first_bill, first = history[0]
-    if is_for_a_period(first):
+    if is_for_a_period(first) or first.subject in FOR_A_PERIOD:
         return
-    if service := service_credited_by(first, all_keys):
+    if service := service_credited_by(first, charges):
         for bill, line in history:
             yield _flat(bill, service, Kind.RECURRING, Effect.OUTAGE, line.amount)
     elif is_a_charge(first) and first.kind in (*TAXED, Kind.LATE):
         for bill, line in history:
-            yield _flat(
-                bill, line.key, line.kind, Effect.BILLED if bill == first_bill else Effect.CORRECTED, line.amount
+            effect = Effect.BILLED if bill == first_bill else Effect.CORRECTED
+            yield Change(
+                bill=bill, charge=charge_of(line), kind=line.kind, part=part_of(line), effect=effect, amount=line.amount
             )
 
 
-def service_credited_by(line: Line, all_keys: Iterable[str]) -> str | None:
+def service_credited_by(line: Line, charges: Iterable[str]) -> str | None:
     """Return the monthly charge that an outage is credited from: that of the period it began in."""
     if line.subject != "outage":
         return None
     service = line_key("service", *line.key_parts[1:-1])
     began = line_key(service, line.key_parts[-1])
-    return max((key for key in all_keys if key.rpartition("|")[0] == service and key <= began), default=None)
+    return max((key for key in charges if key.rpartition("|")[0] == service and key <= began), default=None)
 
 
 def _flat(bill: date, charge: str, kind: Kind, effect: Effect, amount: Decimal) -> Change:

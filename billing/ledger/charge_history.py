@@ -16,7 +16,6 @@ from common.words import Word
 from tariffs.vocabulary import Jurisdiction
 
 TAXED = (Kind.USAGE, Kind.RECURRING, Kind.ONE_TIME)
-SIDES = (Jurisdiction.INTERSTATE, Jurisdiction.INTRASTATE)  # A tax may fall on the charges of one side alone.
 APPLIED_ON = "applied_on"  # In a credit line's working: the day from which it pays bills, ahead of its own bill.
 
 
@@ -41,7 +40,7 @@ class Change:
     bill: date
     charge: str
     kind: Kind
-    part: str  # What a claim can name. For calls, one element at one office, direction and traffic. Else the charge.
+    part: str  # What a claim can name: an element of a circuit, or of calls at an office. Else the charge.
     effect: Effect
     amount: Decimal
 
