@@ -43,9 +43,8 @@ def keep_deadlines(today: date) -> Day:
     day = Day()
     for account in Account.objects.all():
         try:
-            notice_news = review(account, today)
-            order_news = cancel_lapsed(account, today)
-            day.news += notice_news + order_news
+            day.news += review(account, today)
+            day.news += cancel_lapsed(account, today)
         except Exception as error:
             if breakdown_behind(error):
                 raise

@@ -187,7 +187,7 @@ def withdraw(message: Message, *, by: Actor) -> None:
     require(by, SEND, "cancel mail")
     with locked(message) as message:
         refuse_if_sent(message)
-        cancel(message.purpose, message.about, f"Cancelled by {by}.", pk=str(message.pk))
+        cancel(message.purpose, message.about, f"Cancelled by {by or 'the operator'}.", pk=str(message.pk))
 
 
 def cancel(purpose: str, about: int, why: str, **which: str) -> None:
