@@ -39,7 +39,7 @@ def _steps_grid(order: Order) -> Grid:
     """Return the order's history. A step's first charge is on the step's own row, and any others are below it."""
     rows: list[list[object]] = []
     for order_step in order.steps.prefetch_related("charges", "made_by"):
-        charges = [_link_to_charge(charge) for charge in order_step.charges.all()]
+        charges = [link_to_charge(charge) for charge in order_step.charges.all()]
         first_charge = charges[0] if charges else ""
         rows.append([order_step.day, order_step.text, order_step.made_by, first_charge])
         for charge in charges[1:]:
@@ -47,7 +47,7 @@ def _steps_grid(order: Order) -> Grid:
     return Grid("Steps", ["Day", "What", "Who", "Charge"], rows)
 
 
-def _link_to_charge(charge: Charge) -> object:
+def link_to_charge(charge: Charge) -> object:
     if charge.is_cancelled:
         return link_to(charge, f"{charge.description} (cancelled)")
     return link_to(charge, charge.description)

@@ -10,6 +10,7 @@ from django.shortcuts import redirect
 
 from billing.accounts.models import Account, Service
 from billing.orders import early_endings, transfers
+from billing.orders.admin.orders import link_to_charge
 from billing.orders.models import Transfer
 from common import clock
 from common.admin.forms import AmountField, DayField, ReasonForm, StepForm
@@ -120,4 +121,4 @@ class TransferPage(ReadOnlyPage):
             "New service": link_to(transfer.successor),
         }
         yield Facts("", facts)
-        yield Grid("Charges", ["Charge"], [[_link_to_charge(charge)] for charge in transfer.charges.all()])
+        yield Grid("Charges", ["Charge"], [[link_to_charge(charge)] for charge in transfer.charges.all()])
