@@ -34,8 +34,11 @@ def credit_faults(account: Account) -> Iterator[str]:
     yield from _credits_beyond_their_charge(records)
     yield from _taxes_left_behind(records)
     yield from _one_sided_taxes_astray(records)
-    if not account.rule_differences.exclude(status=RuleDifference.Status.APPROVED).exists():
-        yield from _write_offs_beyond_the_debt(records, after=upgraded_after)
+    # Until every difference from an upgrade is approved, a bill may leave a write-off as the earlier version did.
+    differences = list(account.rule_differences.all())
+    if all(each.status == RuleDifference.Status.APPROVED for each in differences):
+        approved_on = [each.decided for each in differences if each.decided]
+        yield from _write_offs_beyond_the_debt(records, after=max([upgraded_after, *approved_on]))
 
 
 def _unlinked_lines(records: CreditRecords, bill: BillOnFile, *, has_todays_taxes: bool) -> Iterator[str]:

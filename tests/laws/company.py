@@ -96,12 +96,12 @@ class Clerk:
         account, _ = Account.objects.get_or_create(ban=self.code("new"), defaults=details)
         return account
 
-    def bill_transferee(self):
+    def bill_transferee(self, *, today):
         """Issue the transferee's bills, if there is a transferee. Return what its services have come to on them."""
         account = Account.objects.filter(ban=self.code("new")).first()
         if account is None:
             return ZERO
-        bill_account(account, today=self.today, issuing=True)
+        bill_account(account, today=today, issuing=True)
         return sum(account.invoices.values_list("recurring", flat=True), ZERO)
 
     def code(self, name):

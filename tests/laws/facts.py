@@ -112,6 +112,12 @@ class Facts:
         is_whole = a_month_before - cut_off_to_bill + DAY == start
         return Period(start, bill_date - cut_off_to_bill, bill_date, is_whole)
 
+    def first_periods(self, count):
+        periods = [self.period_after(None)]
+        while len(periods) < count:
+            periods.append(self.period_after(periods[-1]))
+        return periods
+
     @property
     def carries_minimum(self):
         """Whether a service's minimum month passes to the customer that takes it over."""

@@ -69,14 +69,6 @@ def late_subject(bill_date, mark):
     return f"late charge on {bill_date} at {mark}"
 
 
-def monthly_charges(facts, *, today):
-    """Return what an account's services come to on all the bills that can be made by today."""
-    periods = [facts.period_after(None)]
-    while facts.period_after(periods[-1]).end < today:
-        periods.append(facts.period_after(periods[-1]))
-    return sum(due.amount for due in Charges().due(facts, periods).values())
-
-
 class Model:
     def __init__(self, facts):
         self.facts = facts

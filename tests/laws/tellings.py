@@ -8,8 +8,9 @@ from billing.ledger.proof import ageing_faults
 from billing.runs.credit_proof import credit_faults
 from common.errors import Refusal
 from operations.proof import _account_faults
-from tests.laws.facts import ZERO, Facts
-from tests.laws.model import Model, monthly_charges
+from tests.laws.charges import Charges
+from tests.laws.facts import DAY, ZERO, Facts
+from tests.laws.model import Model
 
 A_CENT = Decimal("0.01")
 
@@ -77,8 +78,11 @@ class Telling:
             self._fail("A bill is missing", f"there is none of {period.bill_date}")
 
     def _bill_the_transferee(self):
-        self.transferred = self.clerk.bill_transferee()
-        due = monthly_charges(self.model.facts.of_transferee(self.story.bill_day), today=self.clerk.today)
+        """It gets one bill for each of the account's, on its own bill day, so that it carries each month's news."""
+        facts = self.model.facts.of_transferee(self.story.bill_day)
+        periods = facts.first_periods(len(self.model.bills))
+        self.transferred = self.clerk.bill_transferee(today=periods[-1].end + DAY)
+        due = sum(each.amount for each in Charges().due(facts, periods).values())
         self._compare("Transfers", "the transferee's services", due, self.transferred, within=ZERO)
 
     @property

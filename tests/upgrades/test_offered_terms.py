@@ -27,7 +27,7 @@ from tariffs import offers
 from tariffs.tariff_files import shipped_terms
 day = date(2030, 1, 1)
 def behind():
-    stored = {tariff.code: tariff.terms_on(day) for tariff in Tariff.objects.all()}
+    stored = {tariff.code: tariff.terms_on(day) for tariff in Tariff.objects.filter(code__in=shipped_terms())}
     return sorted(code for code, terms in shipped_terms().items() if stored[code] != terms)
 print(*behind())
 for offer in TermsOffer.objects.all():
