@@ -20,11 +20,11 @@ from billing.ledger.adjustments import adjustment_line
 from billing.ledger.charge_changes import LateShare, taxes_in
 from billing.ledger.charge_history import Concession, Effect, Link, new_links
 from billing.ledger.credit_records import CreditRecords
-from billing.ledger.models import Adjustment, Charge, CreditLink, Invoice, LateCalls
+from billing.ledger.models import Adjustment, Charge, CreditLink, DateChange, Invoice, LateCalls, LateWaiver
 from billing.ledger.receivables import BillOnFile, Standing, standing_of
 from billing.ledger.settlement import Settlement, tax_on
 from billing.rating.flat_charge_shares import PRICED_APART
-from billing.rating.lines import Kind, Line, added_up
+from billing.rating.lines import Kind, Line, added_up, line_key
 from billing.runs import late_calls
 from billing.runs.bill_lines import Assembly
 from billing.runs.credit_lines import SETTLED, nothing_left, source_of
@@ -183,11 +183,12 @@ def _differences(account: Account) -> Iterator[RuleDifference]:
     edited = _services_edited(account, last)
     versions = Charge.history.filter(account=account, history_date__gt=last.issued_at)
     charges_edited = {version.instance.key for version in versions}
+    late_charges_conceded = _late_charges_conceded(account, last)
     for key, line in found.items():
         is_news = line.subject in SERVICE_SUBJECTS and any(key.startswith(f"{line.subject}|{code}") for code in edited)
         is_repriced = line.is_true_up and PRICED_APART in line.working and key not in charges_edited
         is_of_a_rule = is_repriced or line.subject in SERVICE_SUBJECTS + FOLLOWING_SUBJECTS
-        if line.amount and is_of_a_rule and not is_news:
+        if line.amount and is_of_a_rule and not is_news and not key.startswith(late_charges_conceded):
             yield RuleDifference(account=account, key=key, description=_described(line), amount=line.amount)
 
 
@@ -238,6 +239,14 @@ def _services_edited(account: Account, last: Invoice) -> set[str]:
     services = Service.history.filter(account=account, **since).values_list("code", flat=True)
     outages = Outage.history.filter(service__account=account, **since).values_list("service__code", flat=True)
     return {*services, *outages}
+
+
+def _late_charges_conceded(account: Account, last: Invoice) -> tuple[str, ...]:
+    """Return how the keys begin of the late charges that a waiver or a new due date has changed since the last bill."""
+    since = {"invoice__account": account, "made_at__gt": last.issued_at}
+    waivers = LateWaiver.objects.filter(**since).values_list("invoice__bill_date", "mark")
+    moved = DateChange.objects.filter(**since).values_list("invoice__bill_date", flat=True)
+    return *(line_key("late", day, mark) for day, mark in waivers), *(line_key("late", day) for day in moved)
 
 
 def _described(line: Line) -> str:

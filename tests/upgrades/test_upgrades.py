@@ -64,6 +64,7 @@ def test_setup_opens_an_earlier_version_whole(fixture, tmp_path):
     said = old.run("setup")
     assert_nothing_is_lost(rows, upgraded := tables(old))
     assert stored_files(old.home) == files
+    assert "Upgrade differences" not in said  # A waiver since the last bill is news, and not a new rule's doing.
     copies = list(old.home.glob("before-upgrade/*"))
     assert len(copies) == (upgraded["django_migrations"] != rows["django_migrations"])
     for copy in copies:
