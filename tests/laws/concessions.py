@@ -163,10 +163,19 @@ def covers_of(concession, pieces, bills):
         if piece.bill_date == bill.date:
             covers[piece] = Cover(ZERO, piece.amount, seen)
         elif after < before:  # The bill undid a correction.
-            covers[piece] = Cover(after, before, seen)
+            is_tax = piece.kind == "tax"
+            below = _tax_on_other_corrections(piece, pieces, covers, bills, since=bill.date) if is_tax else ZERO
+            covers[piece] = Cover(after + below, before + below, seen)
         elif after > before and concession.lines:  # The line that it names bills the charge again, at a lower rate.
             covers[piece] = Cover(after, piece.amount, seen)
     return covers
+
+
+def _tax_on_other_corrections(tax, pieces, covers, bills, *, since):
+    """Return how much of an earlier bill's tax has come back since, for charges that a concession does not cover."""
+    taxed = [piece for piece in pieces if piece.bill_date == tax.bill_date and piece.kind not in ("tax", "late")]
+    corrected = (piece.corrected - piece.corrected_by_bill.get(since, ZERO) for piece in taxed if piece not in covers)
+    return sum(corrected, ZERO) * bills[tax.bill_date].tax_share
 
 
 def _last_bill_seen(concession, bills):

@@ -79,7 +79,10 @@ def _a_write_off_is_never_reduced():
 
 
 def _tax_stays_behind():
-    return patch("billing.ledger.settlement._Tax._follow_charges", lambda tax: None)
+    def stay(tax):
+        tax.still_taxed = tax.base
+
+    return patch("billing.ledger.settlement._Tax._follow_charges", stay)
 
 
 def _money_does_two_jobs():
