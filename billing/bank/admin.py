@@ -88,7 +88,7 @@ def _may_be_a_repeat(item: BankItem) -> bool:
 
 
 def _may_be_entered_already(item: BankItem) -> bool:
-    return _is_waiting_credit(item) and matches.entered_by_hand(item).exists()
+    return (_is_waiting_credit(item) or _is_waiting_return(item)) and matches.entered_by_hand(item).exists()
 
 
 def _back_to_list(request: HttpRequest, message: str) -> HttpResponseBase:
@@ -220,7 +220,7 @@ class BankItemPage(UploadsStatements):
 
     @step(
         "Already entered",
-        explain="Ties the credit to a payment that is on file. Nothing is entered.",
+        explain="Ties this to a payment or return that is on file. Nothing is entered.",
         form=forms.EnteredForm,
         permission=ENTER,
         when=_may_be_entered_already,

@@ -129,9 +129,16 @@ def _signed_amount(row: _Row, settings: Settings) -> Decimal:
     if is_blank and not has_phrase(row.text("memo"), "balance"):
         raise row.refusal("an amount is needed", "amount")
     is_called_a_debit = any(has_phrase(row.text("direction"), word) for word in listed(settings.debit_words))
-    if debit or is_called_a_debit:
+    if debit or is_called_a_debit or _is_called_a_return(row, settings):
         return -abs(debit or amount)
     return amount
+
+
+def _is_called_a_return(row: _Row, settings: Settings) -> bool:
+    """Return whether a row's type alone marks it as going out, as "Returned item" does where amounts have no sign."""
+    kind = row.text("direction")
+    is_called_a_credit = bool(row.columns["debit"]) or has_phrase(kind, "credit") or has_phrase(kind, "CR")
+    return not is_called_a_credit and any(has_phrase(kind, word) for word in listed(settings.return_words))
 
 
 def _money(text: str, *, is_in_cents: bool) -> Decimal:

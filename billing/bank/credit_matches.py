@@ -41,7 +41,16 @@ class Receivables(Directory):
 
     def proposal_for(self, item: BankItem) -> Proposal:
         clues = self.clues_in(item)
-        return self.by_remittance(item, clues) or _by_sure_numbers(item.amount, clues) or self._by_less(item, clues)
+        remitted = self.by_remittance(item, clues)
+        if remitted:
+            return remitted
+        proposal = _by_sure_numbers(item.amount, clues) or self._by_less(item, clues)
+        # A remittance may list a bill of ours, and pay only others.
+        paid = [line.number for line in item.remitted if line.number and line.paid != ZERO]
+        unknown = [number for number in paid if not self.remitted_to(number, dated_by=item.date)]
+        if proposal.is_firm and clues.sure_bills and unknown and len(item.remitted) > len(unknown):
+            return proposal.doubted(_no_bill_numbered(unknown))
+        return proposal
 
     def by_remittance(self, item: BankItem, clues: Clues) -> Proposal | None:
         """Split a credit as its remittance says. Return None if that pays no bill or account of ours."""
@@ -109,12 +118,16 @@ def _bans(accounts: Iterable[Account]) -> str:
     return ", ".join(sorted(account.ban for account in accounts))
 
 
+def _no_bill_numbered(numbers: list[str]) -> str:
+    return f"no bill of that day or before is numbered {', '.join(map(repr, numbers))}"
+
+
 def _fault_in_remittance(
     lines: Sequence[RemittanceLine], *, amount: Decimal, shares: dict[str, Decimal], unknown: list[str]
 ) -> str:
     """Return why a remittance cannot be entered as it stands, or "" if it can."""
     if unknown:
-        return f"no bill of that day or before is numbered {', '.join(map(repr, unknown))}"
+        return _no_bill_numbered(unknown)
     if not remittances.adds_up(lines, amount):
         return f"its amounts come to {dollars(total(line.paid for line in lines if line.paid))}"
     credited = [number for number, share in shares.items() if share < ZERO]

@@ -4,7 +4,7 @@ from collections.abc import Collection, Mapping
 from datetime import date
 from decimal import Decimal
 
-from billing.bank import entries, firm_matches, matches, repeats
+from billing.bank import entries, firm_matches, hand_entries, matches, repeats, restatements
 from billing.bank.entries import deciding
 from billing.bank.models import BankItem
 from billing.bank.return_matches import whole_of
@@ -28,12 +28,16 @@ def confirm_firm_matches(items: Collection[int], *, today: date, by: Actor) -> i
 
 
 def confirm_as_entered(item: BankItem, payment: Payment, *, by: Actor) -> None:
-    """Tie a credit to a payment that is already in the books. No money is entered."""
+    """Tie an item to a payment or return in the books, and to any others that make it up. Nothing is entered."""
     with deciding(item, BankItem.Status.CONFIRMED, by):
-        if item.kind != BankItem.Kind.CREDIT or payment not in matches.entered_by_hand(item):
+        entry = next((entry for entry in hand_entries.entries_like(item) if entry[0] == payment), None)
+        if entry is None:
             raise Refusal(f"{payment} differs in amount or date, or has its own bank item.", field="payment")
-        item.payments.add(payment)
+        if item.takes_back and item.kind == BankItem.Kind.RETURN:
+            raise Refusal(f"{item} is the bank's correction, and not a returned payment.")
+        item.payments.add(*entry)
         item.note = "It was already on file."
+    match_again(amount=item.amount)
 
 
 def confirm_return(item: BankItem, payment: Payment, *, today: date, by: Actor) -> None:
@@ -67,6 +71,7 @@ def confirm_as_repeat(item: BankItem, other: BankItem, *, by: Actor) -> None:
         if item.takes_back or other not in matches.lookalikes(item):
             raise Refusal(f"{other} differs in amount, date or payer, or is tied to another item.", field="other")
         repeats.join(item, other)
+        restatements.settle_days_of([item, other])
         [head] = repeats.heads_of([item.pk])
         repeats.note_late_remittance(head, matches.Receivables())
         match_again(amount=item.amount)
@@ -81,9 +86,12 @@ def separate(item: BankItem, *, by: Actor) -> None:
             raise Refusal(f"{item} is not a repeat.")
         if item.own_remittance:
             BankItem.objects.filter(repeats=item).update(needs_splitting=False)
+        head = item.same_as
         item.same_as = None
         item.status = BankItem.Status.ADVICE if item.is_advice else BankItem.Status.WAITING
         item.save()
+        if head and head.date != item.date:
+            restatements.settle_days_of([head])
         match_again(amount=item.amount)
 
 

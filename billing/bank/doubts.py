@@ -2,50 +2,21 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Iterator
-from datetime import date, timedelta
-from decimal import Decimal
+from datetime import date
 
-from django.db.models import QuerySet
-
+from billing.bank.hand_entries import HandEntries, described, entered_by_hand
 from billing.bank.likeness import SURE_DAYS, Judge
 from billing.bank.models import BankItem
 from billing.bank.repeats import Neighbors
-from billing.bank.transactions import BAI2
+from billing.bank.transactions import BAI2, BUILT_IN
+from billing.bank.wording import has_phrase
+from billing.ledger.double_entries import CLEARING_TIME
 from billing.ledger.models import Payment
-from billing.ledger.payees import named_by
-from common.errors import Refusal
 
-CLEARING_TIME = timedelta(days=7)  # How far apart a clerk's date for a payment and the bank's may be.
+__all__ = ["CLEARING_TIME", "Doubts", "entered_by_hand"]
+
 Status = BankItem.Status
-
-
-def entered_by_hand(item: BankItem) -> QuerySet[Payment]:
-    """Return the payments that may be this very credit, entered before the statement came."""
-    return _typed_near(item).filter(amount=item.amount)
-
-
-def _typed_near(item: BankItem) -> QuerySet[Payment]:
-    days = (item.date - CLEARING_TIME, item.date + CLEARING_TIME)
-    alike = Payment.objects.filter(kind=Payment.Kind.PAYMENT, date__range=days, bank_items=None)
-    return alike.exclude(reversal__kind=Payment.Kind.VOID).select_related("account")
-
-
-def _part_entered_by_hand(item: BankItem) -> Payment | None:
-    """Return a payment that may be a part of this credit: one of its shares, or all of them on one account."""
-    if len(item.shares) <= 1:
-        return None
-    amounts = defaultdict(list)
-    for number, share in item.shares.items():
-        try:
-            account, _ = named_by(number)
-        except Refusal:  # Confirming it will say why.
-            continue
-        amounts[account].append(Decimal(share))
-    for payment in _typed_near(item).filter(account__in=amounts):
-        shares = amounts[payment.account]
-        if payment.amount in (*shares, sum(shares)):
-            return payment
-    return None
+_WORDS_OF_A_RETURN = ("RETURN", "RETURNED", "REVERSAL", "CHARGEBACK", "NSF")
 
 
 class Doubts:
@@ -54,6 +25,7 @@ class Doubts:
     def __init__(self, items: Collection[BankItem], judge: Judge) -> None:
         self._judge = judge
         self.neighbors = Neighbors(items, judge)
+        self.by_hand = HandEntries(items)
         undecided = BankItem.objects.filter(status=Status.WAITING, is_firm=False, takes_back__isnull=False)
         self._in_question = [take_back.takes_back for take_back in undecided if take_back.takes_back]
         # A statement shows a lockbox's checks as one deposit.
@@ -74,13 +46,18 @@ class Doubts:
             if _comes_first(other, item):
                 yield f"It may be the same money as row {other.row} of {other.file}, which is {other.status}"
                 break
+        entries = self.by_hand.like(item)
+        if entries:
+            yield f"It may be on file already, as {described(entries[0])}"
+        elif item.kind == BankItem.Kind.CREDIT and (part := self.by_hand.part_of(item)):
+            yield f"It may be on file already, in part or with another amount, as {part} of {part.account}"
         if item.kind == BankItem.Kind.CREDIT:
             yield from self._about_a_credit(item)
 
     def _about_a_credit(self, item: BankItem) -> Iterator[str]:
-        payment = entered_by_hand(item).first() or _part_entered_by_hand(item)
-        if payment:
-            yield f"It may be on file already, as {payment} of {payment.account}"
+        # A table may give a returned item as a plain positive amount.
+        if item.layout not in BUILT_IN and any(has_phrase(item.text, word) for word in _WORDS_OF_A_RETURN):
+            yield "Its description speaks of a return, so it may be money going out"
         checks = self._deposits.get(item.amount)
         if checks and checks[0].layout != item.layout and abs((checks[0].date - item.date).days) <= SURE_DAYS:
             yield f"It may be the deposit of the {len(checks)} checks in {checks[0].file}"

@@ -6,7 +6,7 @@ from typing import Any
 
 from django import forms
 
-from billing.bank import firm_matches, matches
+from billing.bank import firm_matches, hand_entries, matches
 from billing.bank.entered import shares_in_the_books
 from billing.bank.models import BankItem, BankProfile
 from billing.bank.transactions import BAI2
@@ -110,6 +110,18 @@ class PaymentField(forms.ModelChoiceField):
         return f"{payment} of {payment.account}, {payment.date}"
 
 
+class EntryField(forms.ModelChoiceField):
+    """A choice among entries that were made by hand, each of which is stood for by its first payment."""
+
+    def __init__(self, entries: list[hand_entries.Entry]) -> None:
+        self._entries = {entry[0]: entry for entry in reversed(entries)}
+        firsts = Payment.objects.filter(pk__in=[payment.pk for payment in self._entries])
+        super().__init__(firsts, initial=entries[0][0] if entries else None)
+
+    def label_from_instance(self, payment: Payment) -> str:
+        return f"{hand_entries.described(self._entries[payment])}, {payment.date}"
+
+
 class ItemField(forms.ModelChoiceField):
     """A choice among bank items, each shown with its file and status."""
 
@@ -125,11 +137,11 @@ class ReturnForm(ItemForm):
 
 
 class EnteredForm(ItemForm):
-    """Asks which payment on file is the same money as a credit."""
+    """Asks which payment or return on file is the same money as an item. The likeliest is chosen at first."""
 
     def prepare(self) -> None:
-        candidates = matches.entered_by_hand(self.row)
-        self.fields["payment"] = PaymentField(candidates, initial=candidates.first())
+        entries = hand_entries.entries_like(self.row)
+        self.fields["payment"] = EntryField(entries)
 
 
 class RepeatForm(ItemForm):

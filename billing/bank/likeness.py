@@ -8,8 +8,8 @@ from enum import IntEnum
 
 from billing.bank import wording
 from billing.bank.clues import Clues, Directory, numbers_in
-from billing.bank.models import METHODS, BankItem, is_real_reference
-from billing.bank.transactions import BUILT_IN
+from billing.bank.models import METHODS, BankItem, StatementDay, is_real_reference
+from billing.bank.transactions import BAI2, BUILT_IN
 from billing.ledger.models import Payment
 from common.spellings import without_zeros
 
@@ -46,6 +46,7 @@ class Judge:
     def __init__(self, directory: Directory) -> None:
         self._directory = directory
         self._clues: dict[tuple[str, ...], Clues] = {}
+        self._is_intraday: dict[str, bool] = {}
 
     def clues_in(self, item: BankItem) -> Clues:
         key = tuple(report.fingerprint for report in item.reports)
@@ -68,7 +69,7 @@ class Judge:
         is_advice = one.is_advice or other.is_advice
         is_near = days_apart(one, other) <= (ADVICE_DAYS if is_advice else POSSIBLE_DAYS)
         shares_a_layout = not _layouts_of(one).isdisjoint(_layouts_of(other))
-        if not is_near or (shares_a_layout and not _may_be_restated(one, other)) or self.are_at_odds(one, other):
+        if not is_near or (shares_a_layout and not self._may_be_restated(one, other)) or self.are_at_odds(one, other):
             return Likeness.DIFFERENT
         evidence = self._evidence(one, other)
         if _methods_of(one) and _methods_of(other) and _methods_of(one).isdisjoint(_methods_of(other)):
@@ -79,6 +80,32 @@ class Judge:
         is_far = not is_advice and days_apart(one, other) > SURE_DAYS
         is_another_check = _are_different_checks(one, other) and evidence < Likeness.SAME_REFERENCE
         return Likeness.POSSIBLE if is_far or is_another_check or shares_a_layout else evidence
+
+    def _may_be_restated(self, one: BankItem, other: BankItem) -> bool:
+        """Return whether two items of one layout could be one, although a file never lists a payment twice.
+
+        An intraday credit may have been posted on a later day instead. Any other kind of file may date or word a credit
+        differently from one download to the next.
+        """
+        is_sent_again = one.file_id != other.file_id and _share_a_number(one, other)
+        if is_sent_again and BAI2 not in (one.layout, other.layout):
+            return True
+        if one.date != other.date:
+            earlier, later = sorted((one, other), key=lambda item: item.date)
+            if one.is_missing or other.is_missing:
+                return True
+            return self._is_only_intraday(earlier) and (is_sent_again or not self._is_only_intraday(later))
+        is_by_profile = one.layout == other.layout and one.layout not in BUILT_IN
+        has_references = is_real_reference(one.bank_reference) and is_real_reference(other.bank_reference)
+        is_of_another_file = one.file_id != other.file_id
+        return is_by_profile and is_of_another_file and not has_references and not _are_different_checks(one, other)
+
+    def _is_only_intraday(self, item: BankItem) -> bool:
+        """Return whether intraday statements list the item, and no final one does."""
+        if item.pk and item.fingerprint not in self._is_intraday:
+            days = StatementDay.objects.filter(items__in=item.reports)
+            self._is_intraday[item.fingerprint] = set(days.values_list("is_interim", flat=True)) == {True}
+        return self._is_intraday.get(item.fingerprint, False)
 
     def _evidence(self, one: BankItem, other: BankItem) -> Likeness:
         ours = self.clues_in(one)
@@ -99,19 +126,12 @@ def _layouts_of(item: BankItem) -> set[str]:
     return {report.layout for report in item.reports}
 
 
-def _may_be_restated(one: BankItem, other: BankItem) -> bool:
-    """Return whether two items of one layout could be one, although a file never lists a payment twice.
-
-    An intraday credit may have been posted on the next day instead. A bank's CSV file may word a credit differently
-    from one download to the next.
-    """
-    if one.date != other.date:
-        return one.is_missing or other.is_missing
-    is_by_profile = one.layout == other.layout and one.layout not in BUILT_IN
-    has_references = is_real_reference(one.bank_reference) and is_real_reference(other.bank_reference)
-    return (
-        is_by_profile and one.file_id != other.file_id and not has_references and not _are_different_checks(one, other)
-    )
+def _share_a_number(one: BankItem, other: BankItem) -> bool:
+    """Return whether two items have the same bank's reference, or the same check number."""
+    pairs = [(one.bank_reference, other.bank_reference)]
+    if Payment.Method.CHECK in (one.method, other.method):
+        pairs.append((one.customer_reference, other.customer_reference))
+    return any(is_real_reference(ours) and without_zeros(ours) == without_zeros(theirs) for ours, theirs in pairs)
 
 
 def _methods_of(item: BankItem) -> set[str]:

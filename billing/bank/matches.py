@@ -55,7 +55,7 @@ def match(items: Iterable[BankItem], receivables: Receivables | None = None) -> 
         item.returns = None
         item.is_firm = False
         if item.kind == BankItem.Kind.RETURN:
-            match_return(item, receivables)
+            match_return(item, receivables, may_be_on_file=bool(doubts.by_hand.like(item)))
         else:
             receivables.match(item)
             _consider_advice(item, doubts.neighbors, receivables)

@@ -13,7 +13,7 @@ from billing.bank import take_backs
 from billing.bank.likeness import Judge, shared_words
 from billing.bank.models import BankFile, BankItem, StatementDay, is_real_reference
 from billing.bank.repeats import Pair, heads_of, join, one_to_one
-from billing.bank.transactions import Action, Section
+from billing.bank.transactions import BAI2, Action, Section
 from common.spellings import without_zeros
 
 
@@ -110,6 +110,9 @@ def settle(bank_account: str, day: date, *, is_certain: bool = True) -> int:
     in_a_final = {pk for listing in finals for pk in listing.items}
     taken_back = 0
     for item in heads_of({pk for listing in listings for pk in listing.items}):
+        if _is_posted_on_another_day(item, bank_account, day):
+            in_a_final.add(item.pk)
+            dropped_by.pop(item.pk, None)
         is_missing = bool(finals) and item.pk not in in_a_final and item.pk not in dropped_by
         if is_missing != item.is_missing:
             item.is_missing = is_missing
@@ -125,6 +128,22 @@ def settle(bank_account: str, day: date, *, is_certain: bool = True) -> int:
         else:
             take_backs.restore(item)
     return taken_back
+
+
+def settle_days_of(items: Sequence[BankItem]) -> None:
+    """Settle each day whose statements list one of these items, after a clerk has joined or parted them."""
+    for bank_account, day in set(StatementDay.objects.filter(items__in=items).values_list("bank_account", "date")):
+        settle(bank_account, day, is_certain=False)
+
+
+def _is_posted_on_another_day(item: BankItem, bank_account: str, day: date) -> bool:
+    """Return whether another day's final statement has a repeat of the item, so that the money did come."""
+    for other_day in {report.date for report in item.reports if report.layout == BAI2} - {day}:
+        listings = _listings(bank_account, other_day)
+        is_final = any(item.pk in listing.items for listing in listings if not listing.day.is_interim)
+        if is_final and item.pk not in _dropped(listings):
+            return True
+    return False
 
 
 def _dropped(listings: list[Listing]) -> dict[int, StatementDay]:

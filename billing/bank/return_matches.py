@@ -1,6 +1,8 @@
 """Proposing which payment a returned item undoes. Such a match is never firm, as a return brings fees."""
 
+from collections import defaultdict
 from collections.abc import Callable
+from itertools import chain
 
 from django.db.models import Q, QuerySet
 
@@ -8,16 +10,19 @@ from billing.bank.clues import Directory, numbers_in
 from billing.bank.entered import standing_payments
 from billing.bank.models import BankItem, is_real_reference
 from billing.bank.wording import squeezed
+from billing.ledger.double_entries import TIME_IN_A_DRAWER
 from billing.ledger.models import Payment
 from common.spellings import without_zeros
+
+_BY_REFERENCE = "Names the payment's reference"
 
 
 def returnable(item: BankItem) -> QuerySet[Payment]:
     """Return the payments that a returned item could be: of its amount, no later than it, and not yet undone.
 
-    A credit of that amount that was split between accounts is stood for by its first payment.
+    A credit or a typed check of that amount that was split between accounts is stood for by its first payment.
     """
-    first_parts = []
+    first_parts = [parts[0].pk for parts in _typed_in_parts(item)]
     credits = BankItem.objects.filter(kind=BankItem.Kind.CREDIT, status=BankItem.Status.CONFIRMED, amount=item.amount)
     for credit in credits.filter(payments__amount__lt=item.amount).distinct():
         parts = standing_payments(credit)
@@ -33,13 +38,28 @@ def whole_of(payment: Payment, item: BankItem) -> list[Payment]:
         return [payment]
     credits = BankItem.objects.filter(kind=BankItem.Kind.CREDIT, status=BankItem.Status.CONFIRMED, amount=item.amount)
     splits = (standing_payments(credit) for credit in credits.filter(date=payment.date))
-    return next((parts for parts in splits if payment in parts), [payment])
+    return next((parts for parts in chain(splits, _typed_in_parts(item)) if payment in parts), [payment])
 
 
-def match_return(item: BankItem, directory: Directory) -> None:
-    """Propose the payment that a returned item undoes, if only one fits best. The item is not saved."""
+def _typed_in_parts(item: BankItem) -> list[list[Payment]]:
+    """Return each set of payments that were typed with one date and reference, and come to a returned item's amount."""
+    days = (item.date - TIME_IN_A_DRAWER, item.date)
+    typed = Payment.objects.filter(kind=Payment.Kind.PAYMENT, date__range=days, reversal=None, bank_items=None)
+    checks = defaultdict(list)
+    for payment in typed.filter(amount__lt=item.amount).select_related("account").order_by("account__ban"):
+        checks[payment.date, without_zeros(payment.reference)].append(payment)
+    return [parts for parts in checks.values() if sum(part.amount for part in parts) == item.amount]
+
+
+def match_return(item: BankItem, directory: Directory, *, may_be_on_file: bool = False) -> None:
+    """Propose the payment that a returned item undoes, if only one fits best. The item is not saved.
+
+    If a return like it `may_be_on_file`, only its reference can point to a payment that still stands.
+    """
     payments, basis = _likeliest_returned(item, directory)
-    if len(payments) == 1:
+    if may_be_on_file and basis != _BY_REFERENCE:
+        item.basis = "Names no payment that still stands"
+    elif len(payments) == 1:
         item.returns = payments[0]
         item.basis = basis
     elif payments:
@@ -57,7 +77,7 @@ def _likeliest_returned(item: BankItem, directory: Directory) -> tuple[list[Paym
     clues = directory.clues_in(item)
     bills = {(bill.account, bill.bill_date.isoformat()) for bill in clues.sure_bills}
     tests: dict[str, Callable[[Payment], bool]] = {
-        "Names the payment's reference": lambda part: not numbers.isdisjoint(_references_of(part)),
+        _BY_REFERENCE: lambda part: not numbers.isdisjoint(_references_of(part)),
         "Names the invoice": lambda part: any((part.account, day) in bills for day in part.named_bills),
         "Names the account": lambda part: part.account in clues.sure_accounts,
         "Names the payer": lambda part: part.account.customer in clues.payers,

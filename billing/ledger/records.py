@@ -10,6 +10,7 @@ from tablib import Dataset
 
 from billing.accounts.models import Account
 from billing.ledger import openings, payments
+from billing.ledger.double_entries import warning_of_a_double
 from billing.ledger.large_payments import warning_about
 from billing.ledger.models import Charge, Invoice, OpeningBalance, Payment, PaymentDirection
 from billing.ledger.payment_parts import Part, check_is_a_part, parts_of, whole_payment
@@ -274,8 +275,9 @@ class PaymentFile(EventFile):
             payments.undo(payment, kind=Payment.Kind.RETURN, day=values["returned"], today=self.today, by=self.by)
         elif payment.undone_by:
             raise Refusal(f"it was returned on {payment.undone_by.date}; a new try is a new payment", field="returned")
-        elif not stored and (warning := warning_about(payment)):
-            self.remark(self._same_payment[0], warning)
+        elif not stored:
+            for warning in filter(None, (warning_of_a_double(payment), warning_about(payment))):
+                self.remark(self._same_payment[0], warning)
         return payment
 
 

@@ -12,7 +12,7 @@ from itertools import chain, islice
 from typing import Any, NamedTuple
 
 from common.errors import FileRefusal
-from common.files import headers, limits, workbooks
+from common.files import day_order, headers, limits, workbooks
 from common.files.encodings import guess_about, lines_of
 from common.files.headers import check_header, column_name
 from common.files.sheets import UNCALCULATED, Worksheet
@@ -93,9 +93,15 @@ def read_table(
         return _read_workbook(name, content, header_has=header_has, amounts=amounts)
     if _MARKUP.match(content):
         raise FileRefusal(name, "this is a web page or XML; open it in a spreadsheet and save it as .xlsx or as CSV")
-    table = _as_table(name, _filled_rows(name, _csv_rows(name, content, header_has)), header_has, is_sheet=False)
-    guess = guess_about(name, content)
-    return replace(table, remarks=(guess, *table.remarks)) if guess else table
+    lines = lines_of(name, content)
+    first_lines = list(islice(lines, headers.ROWS_SEARCHED))
+    separator = headers.separator_of(first_lines, header_has)
+    if first_lines and headers.SEPARATOR_LINE.fullmatch(first_lines[0]):
+        first_lines[0] = "\n"  # Blanked rather than dropped, so that the rows keep their numbers.
+    filled_rows = _filled_rows(name, _csv_rows(name, chain(first_lines, lines), separator))
+    table = _as_table(name, filled_rows, header_has, is_sheet=False)
+    guesses = (guess_about(name, content), day_order.doubt_about(table.rows, separator=separator))
+    return replace(table, remarks=(*filter(None, guesses), *table.remarks))
 
 
 def _read_workbook(name: str, content: bytes, *, header_has: Collection[str], amounts: Collection[str] | None) -> Table:
@@ -115,7 +121,8 @@ def _read_workbook(name: str, content: bytes, *, header_has: Collection[str], am
         tables.append(table)
         rows_before += max(sheet.rows)
     whole = _joined(tables)
-    return replace(whole, remarks=(*_about_sheets(book), *whole.remarks))
+    remarks = (*_about_sheets(book), day_order.doubt_about(whole.rows), *whole.remarks)
+    return replace(whole, remarks=tuple(filter(None, remarks)))
 
 
 def _sheet_row(sheet: Worksheet, number: int, rows_before: int) -> int:
@@ -191,14 +198,9 @@ def _repeats_the_header(cells: list[str], columns: list[str]) -> bool:
     return column_name(cells[0]) == columns[0] and headers.columns_of(cells) == columns
 
 
-def _csv_rows(name: str, content: bytes, wanted: Collection[str]) -> Iterator[tuple[int, list[str]]]:
+def _csv_rows(name: str, lines: Iterable[str], separator: str) -> Iterator[tuple[int, list[str]]]:
     """Yield each row of a CSV file, after the number of the line on which it starts."""
-    lines = lines_of(name, content)
-    first_lines = list(islice(lines, headers.ROWS_SEARCHED))
-    separator = headers.separator_of(first_lines, wanted)
-    if first_lines and headers.SEPARATOR_LINE.fullmatch(first_lines[0]):
-        first_lines[0] = "\n"  # Blanked rather than dropped, so that the rows keep their numbers.
-    reader = csv.reader(chain(first_lines, lines), delimiter=separator, skipinitialspace=True, strict=True)
+    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True)
     number = 1
     try:
         for cells in reader:

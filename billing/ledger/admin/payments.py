@@ -12,6 +12,7 @@ from billing.accounts.models import Account
 from billing.ledger import payments
 from billing.ledger.admin import payment_forms
 from billing.ledger.admin.applications import application_grid
+from billing.ledger.double_entries import warning_of_a_double
 from billing.ledger.large_payments import warning_about
 from billing.ledger.models import BilledPayment, Invoice, Payment, PaymentBatch
 from billing.ledger.records import PaymentFile
@@ -26,6 +27,10 @@ from common.money import dollars
 
 def stands(payment: Payment) -> bool:
     return payment.kind == Payment.Kind.PAYMENT and not payment.undone_by
+
+
+def _warnings_about(payment: Payment) -> list[str]:
+    return [warning for warning in (warning_of_a_double(payment), warning_about(payment)) if warning]
 
 
 @admin.register(Payment)
@@ -53,7 +58,8 @@ class PaymentPage(ImportsRecords, ReadOnlyPage):
     def enter_batch(self, request: Any, date: date, method: str, **answers: Any) -> HttpResponseBase:
         remarks = answers.pop("remarks", ())
         batch = payments.receive_batch(day=date, today=clock.today(), by=request.user, **answers)
-        for remark in filter(None, [*remarks, *map(warning_about, batch.payments.all())]):
+        warnings = [warning for payment in batch.payments.all() for warning in _warnings_about(payment)]
+        for remark in [*remarks, *warnings]:
             messages.warning(request, f"{capfirst(remark)}.")
         return redirect(url_of(batch))
 
@@ -101,7 +107,7 @@ class PaymentPage(ImportsRecords, ReadOnlyPage):
     def blocks(self, request: HttpRequest, payment: Payment) -> Iterator[Block]:
         if undone := payment.undone_by:
             yield Note(link_to(undone, f"{undone}, {undone.date}. {undone.note}"), "warning")
-        if warning := warning_about(payment):
+        for warning in _warnings_about(payment):
             yield Note(f"{warning}.", "warning")
         billed = BilledPayment.objects.filter(payment=payment).first()
         facts = {

@@ -153,3 +153,25 @@ def test_every_import_page_offers_a_template_with_its_columns(company, admin_cli
         assert list_url(model, "template").encode() in admin_client.get(list_url(model, "import")).content
     template = admin_client.get(list_url(Factor, "template")).content
     assert template == b"kind,percent,received,account,trunk_group,tariff,source,service\n"
+
+
+@pytest.mark.parametrize(
+    ("separator", "days", "is_remarked_on"),
+    [
+        (",", "02/03/2026 05/03/2026 11/03/2026", True),
+        (",", "09/02/26 11/02/26 02/03/26", True),
+        (";", "05/02/2026", True),
+        (";", "05/02/2026 05/13/2026", False),
+        (";", "02/02/2026 2026-02-05", False),
+        (",", "2/10/2026", False),
+        (",", "03/02/2026 03/05/2026 03/11/2026", False),
+        (",", "1/5/2026 2/5/2026 3/5/2026", False),
+        (",", "1/5/2026 4/5/2026 7/5/2026", False),
+        (",", "1/1/2026 2/1/2026 7/1/2026", False),
+        (",", "1/9/2026 2/3/2026 5/11/2026", False),
+    ],
+)
+def test_dates_that_seem_to_have_the_day_first_are_remarked_on(separator, days, is_remarked_on):
+    rows = [HEADER, *(["A1", "P1", day, "5"] for day in days.split())]
+    remarks = read("\n".join(separator.join(row) for row in rows)).remarks
+    assert ["could have the day first" in remark for remark in remarks] == [True] * is_remarked_on
