@@ -16,6 +16,7 @@ from billing.bank.transactions import LARGEST_AMOUNT, Transaction, TypeCode
 from billing.bank.wording import has_phrase
 from common.errors import FileRefusal
 from common.files import cells
+from common.files.conventions import DAY_MAY_BE_FIRST
 from common.files.tables import Table, check_header, column_name, read_table
 from common.money import ZERO
 
@@ -47,6 +48,12 @@ def read_bank_table(name: str, content: bytes, settings: Settings) -> list[Trans
             cause = f"no column is headed {' or '.join(listed(getattr(settings, setting)))}, as {settings.code} expects"
             raise FileRefusal(name, cause, row=table.header_row)
     return [_transaction(_Row(name, number, row, found), settings) for number, row in table.rows.items()]
+
+
+def remarks_on(name: str, content: bytes, settings: Settings) -> tuple[str, ...]:
+    """Return what was guessed or passed over in the file. Its dates are no guess if the profile has their format."""
+    remarks = _table(name, content, settings).remarks
+    return tuple(each for each in remarks if not (settings.date_format and each.startswith(DAY_MAY_BE_FIRST)))
 
 
 def _headings(settings: Settings) -> list[str]:

@@ -21,9 +21,10 @@ def read_file(name: str, content: bytes, profiles: Sequence[Settings], *, layout
         return Reading(layout, _PLAIN_READERS[layout](name, content))
     for settings in profiles:
         if settings.code.lower() == layout.lower():
-            is_a_table = settings.shape == Shape.TABLE
-            reader = bank_tables.read_bank_table if is_a_table else lockbox.read_lockbox
-            return Reading(settings.code, reader(name, content, settings))
+            if settings.shape != Shape.TABLE:
+                return Reading(settings.code, lockbox.read_lockbox(name, content, settings))
+            transactions = bank_tables.read_bank_table(name, content, settings)
+            return Reading(settings.code, transactions, remarks=bank_tables.remarks_on(name, content, settings))
     known = [*BUILT_IN, *(settings.code for settings in profiles)]
     raise Refusal(f"There is no layout {layout!r}. Known layouts: {', '.join(known)}.")
 

@@ -61,6 +61,8 @@ class BankFile(models.Model):
     taken_back = models.PositiveIntegerField(default=0, help_text="Items of other files that this one takes back.")
     is_counted = models.BooleanField(default=True, help_text="Off only while it is being imported.")
 
+    remarks: tuple[str, ...] = ()  # What its import guessed or passed over, for whoever imported it. Not stored.
+
     class Meta:
         ordering = ["-id"]
         default_permissions = ("view", "add")
@@ -70,7 +72,7 @@ class BankFile(models.Model):
 
     def summary(self, *, is_new: bool) -> str:
         """Return what an import of this file did, for whoever imported it."""
-        return self.counts if is_new else "imported before, so nothing changed"
+        return "; ".join([self.counts, *self.remarks]) if is_new else "imported before, so nothing changed"
 
     @property
     def counts(self) -> str:

@@ -59,6 +59,7 @@ def import_statement(name: str, content: bytes, *, by: Actor = None, layout: str
         _count(file, listed=len(reading.transactions) - sum(file.passed_over.values()))
         days = [each.day for each in reading.transactions] + [section.day for section in reading.sections]
         _match_around(days, receivables)
+    file.remarks = reading.remarks
     return file, True
 
 

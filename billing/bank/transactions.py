@@ -77,3 +77,4 @@ class Reading:
     layout: str
     transactions: list[Transaction]
     sections: list[Section] = field(default_factory=list)
+    remarks: tuple[str, ...] = ()  # What was guessed or passed over in a table.

@@ -39,10 +39,9 @@ def warning_of_a_double(payment: Payment) -> str:
 def _is_repeated(earlier: Payment, *, by: Payment) -> bool:
     """Return whether a payment has an earlier one's number, or the amount and about the day of its bank item."""
     items = list(earlier.bank_items.all())
-    references = [
-        earlier.reference,
-        *(each for item in items for each in (item.bank_reference, item.customer_reference)),
-    ]
+    references = [earlier.reference]
+    for item in items:
+        references += [item.bank_reference, item.customer_reference]
     if number_in(by.reference) in map(number_in, filter(None, references)):
         return True
     has_its_amount = any(by.amount in (earlier.amount, item.amount) for item in items)

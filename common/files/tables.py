@@ -12,7 +12,7 @@ from itertools import chain, islice
 from typing import Any, NamedTuple
 
 from common.errors import FileRefusal
-from common.files import day_order, headers, limits, workbooks
+from common.files import conventions, headers, limits, workbooks
 from common.files.encodings import guess_about, lines_of
 from common.files.headers import check_header, column_name
 from common.files.sheets import UNCALCULATED, Worksheet
@@ -100,7 +100,11 @@ def read_table(
         first_lines[0] = "\n"  # Blanked rather than dropped, so that the rows keep their numbers.
     filled_rows = _filled_rows(name, _csv_rows(name, chain(first_lines, lines), separator))
     table = _as_table(name, filled_rows, header_has, is_sheet=False)
-    guesses = (guess_about(name, content), day_order.doubt_about(table.rows, separator=separator))
+    guesses = (
+        guess_about(name, content),
+        conventions.doubt_about_dates(table.rows, separator=separator),
+        conventions.doubt_about_amounts(table.rows, amounts or (), separator=separator),
+    )
     return replace(table, remarks=(*filter(None, guesses), *table.remarks))
 
 
@@ -121,7 +125,7 @@ def _read_workbook(name: str, content: bytes, *, header_has: Collection[str], am
         tables.append(table)
         rows_before += max(sheet.rows)
     whole = _joined(tables)
-    remarks = (*_about_sheets(book), day_order.doubt_about(whole.rows), *whole.remarks)
+    remarks = (*_about_sheets(book), conventions.doubt_about_dates(whole.rows), *whole.remarks)
     return replace(whole, remarks=tuple(filter(None, remarks)))
 
 

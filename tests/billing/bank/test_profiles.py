@@ -74,3 +74,10 @@ def test_a_profile_that_cannot_work_is_refused(db, change):
     with pytest.raises(ValidationError) as error:
         profile.full_clean()
     assert change.keys() <= error.value.message_dict.keys()
+
+
+def test_dates_that_seem_to_have_the_day_first_are_remarked_on_unless_the_profile_has_their_format(desk):
+    file = "Date;Memo;Amount\n03/02/2026;A1;5\n"
+    assert "'03/02/2026' in row 2 is March 2" in desk.take(file)
+    BankProfile.objects.filter(code="bank-csv").update(date_format="%d/%m/%Y")
+    assert "day first" not in desk.take(file)

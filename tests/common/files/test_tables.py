@@ -175,3 +175,10 @@ def test_dates_that_seem_to_have_the_day_first_are_remarked_on(separator, days, 
     rows = [HEADER, *(["A1", "P1", day, "5"] for day in days.split())]
     remarks = read("\n".join(separator.join(row) for row in rows)).remarks
     assert ["could have the day first" in remark for remark in remarks] == [True] * is_remarked_on
+
+
+@pytest.mark.parametrize("amount", ["1.250", "1,250", "1250.00", "0.125", "1,250.00"])
+def test_an_amount_whose_mark_could_be_meant_another_way_is_remarked_on(amount):
+    content = f"account;amount\nA1;{amount}\n".encode()
+    remarks = read_table("payments.csv", content, header_has=HEADER, amounts=["amount"]).remarks
+    assert bool(remarks) == (amount in ("1.250", "1,250"))
