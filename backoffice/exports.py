@@ -87,6 +87,9 @@ def _usage_files(days: Days) -> Export:
             "last_day",
             _Column("withdrawn", attribute="is_withdrawn"),
             "sha256",
+            "joined",
+            "reading",
+            "reading_note",
         ],
     )
 

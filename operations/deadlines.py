@@ -14,6 +14,7 @@ from backoffice.agenda import Item, agenda
 from billing.accounts.models import Account
 from billing.notices.drafts import review
 from billing.orders.access_orders import cancel_lapsed
+from billing.usage.old_readings import compare_old_readings
 from common import clock
 from common.breakdowns import breakdown_behind
 from common.calendars import DAY
@@ -54,6 +55,7 @@ def keep_deadlines(today: date) -> Day:
             day.faults.append(f"{account}: {type(error).__name__}: {error}")
     _post_agendas(today)
     mail.send_waiting(today)
+    day.news += compare_old_readings()  # Those of a restored backup.
     day.news += purge_old_calls(today)
     return day
 

@@ -11,6 +11,7 @@ from django.utils import timezone
 
 from backoffice.roles import install_roles
 from billing.usage.area_codes import install_shipped_area_codes
+from billing.usage.old_readings import compare_old_readings
 from billing.usage.profiles import install_shipped_profiles
 from common.db.migration_state import pending_migrations
 from common.errors import Refusal
@@ -30,6 +31,7 @@ def install() -> Path | None:
     if connection.vendor == "sqlite" and pending_migrations():
         copy_path = _copy_sqlite_database()
     upgrade()
+    compare_old_readings()
     return copy_path
 
 

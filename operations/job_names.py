@@ -11,6 +11,7 @@ JOBS = {
     "issue_clean_drafts": "billing.runs.account_run.issue_clean",
     "keep_deadlines": "operations.deadlines.deadlines_job",
     "read_file_again": "billing.usage.jobs.read_file_again",
+    "read_listed_files_again": "billing.usage.jobs.read_listed_files_again",
     "retry_held_calls": "billing.usage.jobs.retry",
     "send_mail": "common.jobs.mail.send_job",
     "start_bill_run": "billing.runs.bill_runs.start_run",

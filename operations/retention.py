@@ -45,6 +45,7 @@ def _files_to_purge(billed_by: date) -> Iterator[UsageFile]:
     """Yield the files whose calls were all on bills sent by that day, and that nothing else still needs."""
     needed_totals = DailyTotal.objects.filter(~_is_on_a_bill_sent_by(billed_by) | _is_in_question())
     old_files = UsageFile.objects.filter(purged_on=None, held=0, last_day__lt=billed_by)
+    old_files = old_files.exclude(reading__in=(UsageFile.Reading.UNCHECKED, UsageFile.Reading.DIFFERS))
     for file in old_files.order_by("pk"):
         # A file with rows that wait for a rule is checked against its neighbors for duplicates when they are freed.
         waiting_neighbors = file.neighbours().filter(held__gt=0, unmapped__gt=0)

@@ -22,6 +22,7 @@ from billing.runs.models import BillRun, HeldBill, RuleDifference
 from billing.runs.next_bill import count_due
 from billing.runs.print_counts import count_to_print
 from billing.usage.models import DailyTotal, HeldCalls, UsageFile
+from billing.usage.old_readings import files_to_read_again
 from common.admin.links import list_url, url_of
 from common.calendars import DAY
 from common.models import Job, Message
@@ -84,6 +85,8 @@ def _calls(today: date) -> Iterator[Work]:
     yield Work("Trunk groups whose files are missing", silent.count(), url=reverse("missing_files"))
     held_calls = UsageFile.objects.aggregate(calls=Sum("held"))["calls"]  # None until there is a file.
     yield Work("Held calls", held_calls, url=list_url(HeldCalls))
+    to_read_again = f"{list_url(UsageFile)}?reading__exact={UsageFile.Reading.DIFFERS}"
+    yield Work("Call files to read again", files_to_read_again().count(), url=to_read_again, permission=MANAGERS)
 
 
 def _bills(today: date) -> Iterator[Work]:

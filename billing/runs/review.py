@@ -9,6 +9,7 @@ from typing import Any
 
 from billing.rating.usage_lines import multiplier
 from billing.runs.bill_contents import Bill
+from billing.usage.long_calls import long_calls_billed
 from billing.usage.models import UsageFile
 from common.calendars import days_through
 from common.money import dollars, round_half_up, total
@@ -26,7 +27,7 @@ Flag = tuple[str, str]
 
 def flags(bill: Bill) -> list[dict[str, Any]]:
     accepted = {flag["key"] for flag in bill.previous.flags} - {""} if bill.previous else set()
-    checks = (_set_up, _swing, _silent_days, _held_calls, _default_factors, _federal_limits)
+    checks = (_set_up, _swing, _silent_days, _held_calls, _long_calls, _default_factors, _federal_limits)
     found = dict.fromkeys(flag for check in checks for flag in check(bill))
     return [{"key": key, "text": text, "is_new": key not in accepted} for key, text in found]
 
@@ -77,6 +78,14 @@ def _held_calls(bill: Bill) -> Iterator[Flag]:
             "",
             f"Files of this period have {count:,} held calls ({ms // 60_000:,} minutes), which may be this account's.",
         )
+
+
+def _long_calls(bill: Bill) -> Iterator[Flag]:
+    """Flag the very long calls that this bill is the first to carry. A stuck trunk can look like one."""
+    after_batch = bill.previous.usage_through if bill.previous else 0
+    days = {"first_day": bill.cycle.start, "last_day": bill.cycle.end}
+    for found in long_calls_billed(bill.account, **days, after_batch=after_batch, through_batch=bill.usage_through):
+        yield "", str(found)
 
 
 def _default_factors(bill: Bill) -> Iterator[Flag]:

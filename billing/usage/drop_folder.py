@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from pathlib import Path
 
+from billing.usage.readers import baf_framing
 from common.breakdowns import breakdown_behind
 from common.errors import Refusal
 from common.files import storage
@@ -21,6 +22,7 @@ SETTLED_AFTER = timedelta(minutes=2)
 SETTLED_MID_LINE_AFTER = timedelta(hours=1)
 UNFINISHED_SUFFIXES = (".part", ".partial", ".filepart", ".tmp", ".temp", ".crdownload")
 PACKED_MARKS = (b"\x1f\x8b", b"PK")  # How gzip and zip files start.
+_BYTES_LOOKED_AT = 64
 _TEXT_ENDINGS = (b"\n", b"\r", b"\x1a")  # The last is the end-of-file mark of DOS.
 
 
@@ -65,13 +67,21 @@ def _has_settled(path: Path, now: datetime) -> bool:
 
 
 def _looks_whole(path: Path) -> bool:
-    """Return whether the file ends at the end of a line. A packed file passes: its ending is checked as it is read."""
+    """Return whether the file ends as a line, a record or its XML does.
+
+    A packed file passes: its ending is checked as it is read.
+    """
     with path.open("rb") as file:
-        if file.read(2) in PACKED_MARKS:
-            return True
-        file.seek(max(path.stat().st_size - 2, 0))
-        ending = file.read().rstrip(b"\0")  # In UTF-16 a zero byte may follow the line end.
-        return ending.endswith(_TEXT_ENDINGS)
+        opening = file.read(_BYTES_LOOKED_AT)
+        file.seek(max(path.stat().st_size - _BYTES_LOOKED_AT, 0))
+        ending = file.read()
+    if opening.startswith(PACKED_MARKS):
+        return True
+    if baf_framing.is_baf(opening):
+        return baf_framing.may_end_a_file(ending[-1])
+    if opening.startswith(b"<?xml"):
+        return ending.rstrip().endswith(b"File>")
+    return ending.removesuffix(b"\0").endswith(_TEXT_ENDINGS)  # In UTF-16 a zero byte may follow the line end.
 
 
 def sweep(now: datetime) -> Swept:

@@ -7,7 +7,7 @@ from datetime import datetime
 
 from django.utils import timezone
 
-from billing.usage import drop_folder
+from billing.usage import drop_folder, old_readings
 from billing.usage.models import HeldCalls, UsageFile
 from billing.usage.retries import retry_calls
 from common.admin.links import list_url, url_of
@@ -63,6 +63,27 @@ def read_file_again(job: Job, *, file: int) -> str:
         new = read_again(old, by=job.started_by)
     job.link = url_of(new)
     return new.summary()
+
+
+def read_listed_files_again(job: Job) -> str:
+    """Read again every file that an earlier version read differently. The job fails if any is refused."""
+    from billing.usage.calls.rereads import read_again
+
+    job.link = list_url(UsageFile)
+    log = []
+    refusals = []
+    for old in old_readings.files_to_read_again():
+        old.refresh_from_db()
+        if old.is_withdrawn:  # It was read again along with a file that it shares calls with.
+            log.append(f"{old}: read again")
+            continue
+        try:
+            log.append(read_again(old, by=job.started_by).summary())
+        except Refusal as refusal:
+            refusals.append(f"Not read again: {refusal}")
+    if refusals:
+        raise Refusal("\n".join(refusals + log))
+    return "\n".join(log) or "No file needs reading again."
 
 
 def write_off_calls(job: Job, *, held_for: str, files: list[int], note: str) -> str:

@@ -13,11 +13,16 @@ REQUIRED = ("start", "seconds", "direction", "calling", "called", "trunk_group")
 # (jurisdiction information parameter) are further clues to where it began. A query routes a toll-free call.
 OPTIONAL = ("call_id", "cic", "charge_number", "jip", "query")
 # Values that a switch's own file may have, and the standard layout does not.
-SWITCH_ONLY = ("answered_seconds", "incoming_trunk", "outgoing_trunk")
+SWITCH_ONLY = (
+    *("answered_seconds", "ringing_seconds", "answer_time", "end_time", "originating_start", "unix_time"),
+    *("incoming_trunk", "outgoing_trunk", "far_channel", "other_leg"),
+)
+# A layout with either of these may have several rows for one call.
+LINKS = ("far_channel", "other_leg")
 
 
 class Shape(Word):
-    """How a line is cut into values."""
+    """How a line is cut into values or, for a file that is not made of lines, how its records are decoded."""
 
     COMMAS = "commas"
     SEMICOLONS = "semicolons"
@@ -25,9 +30,23 @@ class Shape(Word):
     BARS = "bars", "Vertical bars"
     ANY_SEPARATOR = "any_separator", "Whichever separator the file has"
     FIXED_WIDTH = "fixed_width"
+    BAF = "baf", "BAF/AMA records"
+    METASWITCH = "metaswitch", "Metaswitch XML"
 
 
 SEPARATORS = {Shape.COMMAS: ",", Shape.SEMICOLONS: ";", Shape.TABS: "\t", Shape.BARS: "|"}
+# The shapes that are decoded, each with the fields that its decoder gives. A profile names these as it would headings.
+DECODED_FIELDS: dict[str, tuple[str, ...]] = {
+    Shape.BAF: (
+        *("structure", "call_type", "sensor", "carrier_start", "carrier_elapsed", "elapsed"),
+        *("calling", "called", "cic", "trunk_group", "routing"),
+    ),
+    Shape.METASWITCH: (
+        *("correlator", "error", "test_call", "call_type", "parties", "incoming_trunk", "outgoing_trunk"),
+        *("incoming_seizure", "outgoing_seizure", "connect", "disconnect"),
+        *("calling", "called", "charge_number", "cic"),
+    ),
+}
 
 
 class Unit(Word):
@@ -59,6 +78,7 @@ class NotACall(Word):
     TITLE = "a title"
     REPEATED_HEADER = "a repeated header"
     TOTAL = "a total"
+    COLUMN_TYPES = "a row of column types"
 
 
 class Place(NamedTuple):
@@ -125,7 +145,7 @@ class Layout:
     @property
     def needed_pieces(self) -> list[str]:
         """The pieces that a row cannot lack. A call id is never one, since switches add it only when told to."""
-        may_be_missing = OPTIONAL if self is STANDARD else ("call_id",)
+        may_be_missing = OPTIONAL if self is STANDARD else ("call_id", "unix_time")
         needed_places = [place for name, place in self.columns.items() if name not in may_be_missing]
         return _pieces_of(needed_places)
 
@@ -133,6 +153,11 @@ class Layout:
     def headings(self) -> list[str]:
         """The pieces that are found by their name in the header, not by number."""
         return [column_name(piece) for piece in self.pieces if span_of(piece) is None]
+
+    def name_of(self, value: str) -> str:
+        """Return what to call a value's column in a message, such as "column 13 (seconds)"."""
+        place = self.columns.get(value, value)
+        return f"column {value}" if place == value else f"column {place} ({value})"
 
 
 def _pieces_of(places: list[str]) -> list[str]:

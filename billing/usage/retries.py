@@ -1,10 +1,13 @@
 """Placing calls again after the set-up changed: held calls find their account, and unbilled ones follow an edit."""
 
 import logging
+from datetime import date
 
 from billing.usage.calls.stale_files import STORE_LOCK, place_stale_files
-from billing.usage.models import UsageFile
+from billing.usage.models import MOST_DAYS_AHEAD, HeldCalls, UsageFile
 from billing.usage.profiles import known_layouts, mapping_digest
+from common import clock
+from common.calendars import DAY
 from common.db.locks import exclusively
 from common.errors import Refusal
 from common.permissions import Actor
@@ -12,12 +15,21 @@ from common.permissions import Actor
 logger = logging.getLogger(__name__)
 
 
-def retry_calls(*, by: Actor = None) -> list[UsageFile]:
+def retry_calls(*, by: Actor = None, today: date | None = None) -> list[UsageFile]:
     """Bring every file's calls in line with the present set-up. Return the files that were read or placed again."""
     read_again = _read_unmapped_files_again(by)
     with exclusively(STORE_LOCK):
+        _believe_days_through((today or clock.today()) + DAY * MOST_DAYS_AHEAD)
         placed_again = place_stale_files(by=by)
     return read_again + placed_again
+
+
+def _believe_days_through(last_day: date) -> None:
+    """Mark for placing again each file whose calls were held as too far ahead, if some of them no longer are."""
+    for file in UsageFile.objects.filter(held_calls__cause=HeldCalls.Cause.FUTURE_DAY, believed_through__lt=last_day):
+        if any(str(file.believed_through) < day <= str(last_day) for day in file.days):
+            as_stale = {"setup_digest": "", "placement_digest": ""}
+            UsageFile.objects.filter(pk=file.pk).update(believed_through=last_day, **as_stale)
 
 
 def _read_unmapped_files_again(by: Actor) -> list[UsageFile]:

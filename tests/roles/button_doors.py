@@ -242,6 +242,7 @@ STEPS = {
     },
     "usage.usagefile": {
         "upload": ("Calls", None, _a_call_file),
+        "read_listed_again": ("Corrections", None, {}),
         "read_again": ("Corrections", "switch_file", {}),
         "withdraw": ("Corrections", "call_file", REASON),
     },

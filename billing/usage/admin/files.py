@@ -12,7 +12,8 @@ from billing.usage import jobs
 from billing.usage.admin.held import minutes
 from billing.usage.layouts import STANDARD, NotACall
 from billing.usage.models import OUTCOMES, SourceProfile, UsageFile
-from common.admin.forms import FileForm, ReasonForm
+from billing.usage.old_readings import files_to_read_again
+from common.admin.forms import FileForm, ReasonForm, StepForm
 from common.admin.job_pages import follow
 from common.admin.links import link_to
 from common.admin.pages import ReadOnlyPage, button, count_column, download, step
@@ -36,25 +37,33 @@ class UploadForm(FileForm):
         self.fields["layout"] = forms.ChoiceField(choices=sources, required=False)
 
 
+class ListedFilesForm(StepForm):
+    """Shows the files that would be read again, and what would change in each."""
+
+    def preview(self) -> list[Block]:
+        rows = [[link_to(file), file.reading_note] for file in files_to_read_again()]
+        return [Grid("Files", ["File", "What would change"], rows, when_empty="No file needs reading again.")]
+
+
 def _can_be_withdrawn(file: UsageFile) -> bool:
     return not (file.is_withdrawn or file.purged_on)
 
 
 def _can_be_read_again(file: UsageFile) -> bool:
-    """Return whether a new reading could differ. The standard layout cannot be edited, so its files would not."""
-    return _can_be_withdrawn(file) and file.layout != STANDARD.code
+    """Return whether a new reading could differ. The standard layout cannot be edited, so few of its files would."""
+    return _can_be_withdrawn(file) and (file.layout != STANDARD.code or file.reading != UsageFile.Reading.SAME)
 
 
 def _has_rows_to_check(file: UsageFile) -> bool:
-    return not file.purged_on and any([file.held, file.duplicate, file.long_calls, file.written_off])
+    return not file.purged_on and any([file.held, file.duplicate, file.long_calls, file.written_off, file.joined])
 
 
 @admin.register(UsageFile)
 class UsageFilePage(ReadOnlyPage):
     list_display = ["name", "first_day", "last_day", *map(count_column, ("read", *OUTCOMES)), "standing"]
-    list_filter = ["is_withdrawn"]
+    list_filter = ["is_withdrawn", "reading"]
     search_fields = ["name"]
-    actions_list = ["upload", "template"]
+    actions_list = ["upload", "template", "read_listed_again"]
     actions_detail = ["rows_to_check", "original", "read_again", "withdraw"]
 
     @admin.display(description="")
@@ -63,6 +72,8 @@ class UsageFilePage(ReadOnlyPage):
             return "Withdrawn"
         if file.purged_on:
             return "Calls deleted"
+        if file.reading != UsageFile.Reading.SAME:
+            return file.get_reading_display()
         return ""
 
     @step(
@@ -94,6 +105,15 @@ class UsageFilePage(ReadOnlyPage):
     def read_again(self, request: StaffRequest, file: UsageFile) -> HttpResponseBase:
         job = enqueue(jobs.read_file_again, title=f"Read {file} again", by=request.user, file=file.pk)
         return follow(job)
+
+    @step(
+        "Read listed files again",
+        explain="Reads again each file that an earlier version read differently. The next bills show the difference.",
+        form=ListedFilesForm,
+        permission="usage.withdraw_usagefile",
+    )
+    def read_listed_again(self, request: StaffRequest) -> HttpResponseBase:
+        return follow(enqueue(jobs.read_listed_files_again, title="Read the listed files again", by=request.user))
 
     @step(
         "Withdraw",
@@ -133,6 +153,10 @@ def _notes(file: UsageFile) -> Iterator[Note]:
         yield Note(f"Its calls were deleted on {file.purged_on}, as too old to keep. Its counts and totals stay.")
     elif file.long_calls:
         yield Note(f"Very long calls, billed as recorded: {file.long_calls:,}. See Rows to check.", "warning")
+    if file.reading == UsageFile.Reading.DIFFERS and not file.purged_on:
+        yield Note(f"An earlier version read this file. A manager should Read again. {file.reading_note}", "warning")
+    if file.reading == UsageFile.Reading.UNKNOWN and not file.purged_on:
+        yield Note(f"An earlier version read this file, and it cannot be read again: {file.reading_note}", "warning")
     if file.unmapped and not file.is_withdrawn:
         yield Note(
             "Rows that wait for a rule are freed by Retry, unless the source profile as it stands would also "
@@ -151,6 +175,7 @@ def _file_facts(file: UsageFile) -> Facts:
         "Calls dated": f"{file.first_day} to {file.last_day}" if file.first_day else "",
         "Layout": link_to(profile) or file.layout,
         "Written off": f"{file.written_off:,}, among the not billable" if file.written_off else "",
+        "Rows joined to another's call": f"{file.joined:,}" if file.joined else "",
         "Columns ignored": ", ".join(file.ignored_columns),
         "SHA-256": file.sha256,
     }

@@ -47,6 +47,7 @@ _REMEDIES: dict[str, _Remedy] = {
     HeldCalls.Cause.ACCOUNTS_NOT_OPEN: _CORRECT_THE_ACCOUNTS,
     HeldCalls.Cause.TARIFFS_DIFFER: _CORRECT_THE_ACCOUNT,
     HeldCalls.Cause.PURGED_DAY: _Remedy("Write these off, or bill them as a one-time charge", UsageFile),
+    HeldCalls.Cause.FUTURE_DAY: _CORRECT_THE_ROWS,
     HeldCalls.Cause.UNLISTED: _CORRECT_THE_ROWS,
 }
 

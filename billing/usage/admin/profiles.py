@@ -26,15 +26,20 @@ from common.permissions import StaffRequest
 
 PLACES = (
     "Give each value's column number, its heading, or in a fixed-width file its positions, such as 7-12. "
+    "For BAF and Metaswitch, give a field's name: Try a file shows them. "
     "To keep part of a value, add ~ and a regular expression with brackets: 31 ~ :(.*)"
 )
 COLUMN_FIELDS = [
     ("start", "date_format"),
     ("time_zone", "duration_unit"),
     ("seconds", "answered_seconds"),
+    ("ringing_seconds", "originating_start"),
+    ("answer_time", "end_time"),
     ("calling", "called"),
     ("charge_number", "jip"),
     ("call_id", "query"),
+    ("far_channel", "other_leg"),
+    "unix_time",
 ]
 MAPPING_FIELDS = [("trunk_group", "direction"), ("incoming_trunk", "outgoing_trunk"), "cic"]
 MAPPING = "Rules come first, then the trunk group and direction columns, then the names of the two trunks."

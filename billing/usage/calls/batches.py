@@ -3,19 +3,18 @@
 Every function here runs under the store's lock.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from datetime import date
-from functools import partial
 from typing import NamedTuple
 
 import polars as pl
 
-from billing.usage.calls import attribution, duplicates, store, totals
+from billing.usage.calls import attribution, joins, repeats, store, totals
 from billing.usage.calls.daily_totals import post_totals
 from billing.usage.calls.disk_writes import flushing
 from billing.usage.calls.duplicates import NO_ROWS
 from billing.usage.calls.tally import Tally
-from billing.usage.models import PURGED_DAY, Batch, HeldCalls, UsageFile
+from billing.usage.models import FUTURE_DAY, PURGED_DAY, Batch, HeldCalls, UsageFile
 from billing.usage.placement import Network, setup_digest
 from common.calendars import DAY
 from common.files.storage import sync_folder
@@ -38,23 +37,11 @@ def place_file(
     of rows to write off, besides those that are written off already.
     """
     file.setup_digest = setup_digest()
-    # A file with no readable date gets a span that runs backward, and so takes in no billed period.
-    network = Network(first_day=file.first_day or date.max - DAY, last_day=file.last_day or date.min + DAY)
-    written_off = pl.concat([written_off_rows(file), writing_off])
-    unchecked = _beside_purged_files(file)
-    if unchecked.held is not None:
-        file.reason_causes[PURGED_DAY] = HeldCalls.Cause.PURGED_DAY
+    placing = Placing(file, written_off=pl.concat([written_off_rows(file), writing_off]))
     batch = Batch.objects.create(file=file, cause=cause, note=note, made_by=by)
-    duplicate_rows = pl.concat([_duplicate_rows(file, network), unchecked.duplicates]).unique().sort()
 
     def place_part(part: int) -> pl.DataFrame:
-        calls = _read_with_local_start(file, network, part, attribution.COLUMNS)
-        calls = _with_is_duplicate(calls, duplicate_rows)
-        calls = attribution.with_outcome(calls, network)
-        if unchecked.held is not None:
-            calls = attribution.with_holds(calls, unchecked.held, PURGED_DAY)
-        if len(written_off):
-            calls = attribution.with_write_offs(calls, written_off)
+        calls = placing.calls(part)
         store.write_outcomes(calls, store.outcomes_path(batch, part))
         return calls
 
@@ -67,27 +54,53 @@ def place_file(
     sync_folder(file.path)
 
     post_totals(batch, totals.net(tally.totals))
-    tally.record(file, diagnoses=network.diagnoses)
-    file.written_off = len(written_off)
-    file.placement_digest = network.digest(file.trunk_groups, sorted(tally.days))
+    tally.record(file, diagnoses=placing.network.diagnoses)
+    file.written_off = len(placing.written_off)
+    file.placement_digest = placing.network.digest(file.trunk_groups, sorted(tally.days))
     file.save()
 
 
-def _read_with_local_start(file: UsageFile, network: Network, part: int, columns: Sequence[str]) -> pl.DataFrame:
-    """Return these columns of one part as it was read, with local times worked out under the present set-up."""
-    needed = {"start", "is_utc", "trunk_group", *columns}
-    stored = sorted(needed.difference(store.OUTCOME_COLUMNS))
-    calls = store.read_calls(file, part, stored)
-    return attribution.with_local_start(calls, network).select(columns)
+class Placing:
+    """Works out what becomes of each of a file's calls, and records nothing.
+
+    It loads what it needs from the database when it is made, so that `calls` can run in other threads.
+    """
+
+    def __init__(self, file: UsageFile, *, written_off: pl.Series) -> None:
+        self.file = file
+        self.network = network_of(file)
+        self.written_off = written_off
+        self._holds: dict[str, pl.Expr] = {}  # Which calls to hold besides, by the reason.
+        unchecked = _beside_purged_files(file)
+        if unchecked.held is not None:
+            self._hold(unchecked.held, PURGED_DAY, HeldCalls.Cause.PURGED_DAY)
+        if file.believed_through and file.last_day and file.last_day >= file.believed_through:
+            self._hold(pl.col("day") > file.believed_through, FUTURE_DAY, HeldCalls.Cause.FUTURE_DAY)
+        found = repeats.find(file, self.network)
+        self._duplicate_rows = pl.concat([found.duplicates, unchecked.duplicates]).unique().sort()
+        self._shares = found.shares
+
+    def _hold(self, condition: pl.Expr, reason: str, cause: HeldCalls.Cause) -> None:
+        self._holds[reason] = condition
+        self.file.reason_causes[reason] = cause
+
+    def calls(self, part: int) -> pl.DataFrame:
+        """Return one part's calls with their outcomes."""
+        as_read = repeats.read_with_local_start(self.file, self.network, part, attribution.COLUMNS)
+        calls = _with_is_duplicate(as_read, self._duplicate_rows)
+        calls = attribution.with_outcome(joins.with_shares(calls, self._shares), self.network)
+        calls = calls.with_columns(as_read["recorded_ms"])  # The store tells by this whether placing changed `ms`.
+        for reason, condition in self._holds.items():
+            calls = attribution.with_holds(calls, condition, reason)
+        if len(self.written_off):
+            calls = attribution.with_write_offs(calls, self.written_off)
+        return calls
 
 
-def _duplicate_rows(file: UsageFile, network: Network) -> pl.Series:
-    """Return the numbers of the rows that repeat a call in this file, or in an earlier one whose calls are kept."""
-    own_parts = [partial(_read_with_local_start, file, network, part) for part in range(file.parts)]
-    earlier_files = []
-    for batch in store.standing_batches(file.earlier_neighbours().filter(purged_on=None)):
-        earlier_files.append([partial(store.read_part, batch, part) for part in range(batch.file.parts)])
-    return duplicates.duplicate_rows(own_parts, earlier_files)
+def network_of(file: UsageFile) -> Network:
+    """Return the set-up over a file's days."""
+    # A file with no readable date gets a span that runs backward, and so takes in no billed period.
+    return Network(first_day=file.first_day or date.max - DAY, last_day=file.last_day or date.min + DAY)
 
 
 def _with_is_duplicate(calls: pl.DataFrame, sorted_duplicate_rows: pl.Series) -> pl.DataFrame:

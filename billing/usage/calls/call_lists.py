@@ -51,13 +51,15 @@ def _read_accepted(
 
 
 def calls_to_check(file: UsageFile) -> Iterator[pl.DataFrame]:
-    """Yield a file's held, duplicate, written-off and very long calls, a part at a time."""
+    """Yield a file's held, duplicate, written-off, joined and very long rows, a part at a time."""
     is_long = (pl.col("outcome") == "accepted") & (pl.col("ms") > LONG_CALL_MS)
     is_unbilled = pl.col("outcome").is_in(["held", "duplicate"]) | IS_WRITTEN_OFF
-    reason = pl.when(is_long).then(pl.lit("a very long call")).otherwise("reason")
+    joined = pl.when("is_joined").then(pl.lit("part of a call that another row stands for"))
+    reason = pl.when(is_long).then(pl.lit("a very long call")).otherwise(pl.coalesce("reason", joined))
     for batch in store.standing_batches(UsageFile.objects.filter(pk=file.pk)):
-        for calls in store.read_parts(batch, ("outcome", "reason", *SHOWN, "line")):
-            yield _for_people(calls.with_columns(reason=reason).filter(is_long | is_unbilled))
+        for calls in store.read_parts(batch, ("outcome", "reason", *SHOWN, "line", "is_joined")):
+            to_check = calls.with_columns(reason=reason).filter(is_long | is_unbilled | pl.col("is_joined"))
+            yield _for_people(to_check.drop("is_joined"))
 
 
 def _for_people(calls: pl.DataFrame) -> pl.DataFrame:

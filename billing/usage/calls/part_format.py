@@ -13,6 +13,10 @@ BLANKS = {
     "jip": pl.lit(""),
     "reason": pl.lit(None, pl.Categorical),
     "ringing_ms": pl.lit(0, pl.Int64),
+    "far_channel": pl.lit(""),
+    "other_leg": pl.lit(""),
+    "clock_offset_ms": pl.lit(0, pl.Int64),
+    "is_joined": pl.lit(False),
     "is_to_service_code": pl.lit(False),  # Parts from before it was kept lack it too, so their totals stay as posted.
 }
 # These telephone numbers are kept as integers where that loses nothing.

@@ -4,11 +4,11 @@ from operator import attrgetter
 
 import polars as pl
 
-from billing.usage.calls import batches, store
+from billing.usage.calls import batches, repeats, store
 from billing.usage.calls.disk_writes import flushing
 from billing.usage.calls.staged_files import keep_original, read_in, staged
 from billing.usage.calls.stale_files import STORE_LOCK, place_stale_files
-from billing.usage.calls.withdrawals import place_again, take_out
+from billing.usage.calls.withdrawals import SHARES_CALLS, place_again, take_out
 from billing.usage.models import Batch, UsageFile
 from billing.usage.readers.words import spelled_out
 from common.db.locks import exclusively
@@ -17,7 +17,7 @@ from common.permissions import Actor, require
 
 # Two readings of a call are the same if they agree in these columns.
 BILLED_BY = (
-    *("row", "call_id", "start", "is_utc", "ms", "direction", "trunk_group", "cic", "query"),
+    *("row", "call_id", "local_start", "ms", "direction", "trunk_group", "cic", "query"),
     *("calling", "called", "charge_number", "jip"),
 )
 
@@ -36,11 +36,11 @@ def read_again(file: UsageFile, *, by: Actor) -> UsageFile:
             old = waiting.pop()
             if old in readings:
                 continue
-            new = _new_reading(old, staged_files, by=by)
+            new = new_reading(old, staged_files, by=by)
             readings[old] = new
             sharing = _files_sharing_calls(old)
-            if sharing and _alters_calls(old=old, new=new):
-                waiting += [other for other in sharing if other.layout_as_read != new.layout_as_read]
+            if sharing and (old.reading == UsageFile.Reading.DIFFERS or _alters_calls(old=old, new=new)):
+                waiting += [other for other in sharing if not _is_read_alike(other, new)]
         _replace(readings, by=by)
     return readings[file]
 
@@ -50,8 +50,10 @@ def free_unmapped_calls(file: UsageFile, *, by: Actor) -> UsageFile | None:
 
     Return the new reading, or None if the file stays as it is.
     """
+    if file.reading != UsageFile.Reading.SAME:  # Corrected readers change a file's calls only at a manager's word.
+        return None
     with staged() as staged_files:
-        new = _new_reading(file, staged_files, by=by)
+        new = new_reading(file, staged_files, by=by)
         frees_rows = new.unmapped < file.unmapped
         if not frees_rows or _alters_calls(old=file, new=new):
             return None
@@ -59,7 +61,7 @@ def free_unmapped_calls(file: UsageFile, *, by: Actor) -> UsageFile | None:
         return new
 
 
-def _new_reading(file: UsageFile, staged_files: list[UsageFile], *, by: Actor) -> UsageFile:
+def new_reading(file: UsageFile, staged_files: list[UsageFile], *, by: Actor) -> UsageFile:
     """Stage a copy of the file's original, read it, and return it unsaved."""
     for nearby_file in (file, *file.neighbours()):
         nearby_file.check_is_kept()
@@ -76,9 +78,13 @@ def _new_reading(file: UsageFile, staged_files: list[UsageFile], *, by: Actor) -
 
 def _files_sharing_calls(file: UsageFile) -> list[UsageFile]:
     """Return the files of the same source that this one may have duplicates of, or that may have duplicates of it."""
-    earlier = file.earlier_neighbours().filter(layout=file.layout) if file.duplicate else []
-    later = file.later_neighbours().filter(layout=file.layout, duplicate__gt=0)
+    earlier = file.earlier_neighbours().filter(layout=file.layout) if file.duplicate or file.joined else []
+    later = file.later_neighbours().filter(SHARES_CALLS, layout=file.layout)
     return [*earlier, *later]
+
+
+def _is_read_alike(one: UsageFile, other: UsageFile) -> bool:
+    return (one.readers, one.layout_as_read) == (other.readers, other.layout_as_read)
 
 
 def _alters_calls(*, old: UsageFile, new: UsageFile) -> bool:
@@ -89,8 +95,9 @@ def _alters_calls(*, old: UsageFile, new: UsageFile) -> bool:
 
 def _hashes_of_readable_calls(file: UsageFile) -> pl.Series:
     hashes = [pl.Series(dtype=pl.UInt64)]
+    network = batches.network_of(file)
     for part in range(file.parts):
-        calls = store.read_calls(file, part, (*BILLED_BY, "problem"))
+        calls = repeats.read_with_local_start(file, network, part, (*BILLED_BY, "problem"))
         readable = calls.filter(pl.col("problem").is_null())
         hashes.append(spelled_out(readable).hash_rows())
     return pl.concat(hashes)

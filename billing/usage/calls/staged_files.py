@@ -9,12 +9,16 @@ from dataclasses import asdict
 from datetime import date
 from typing import IO
 
-from billing.usage.calls import store
+import polars as pl
+
+from billing.usage.calls import repeats, store
 from billing.usage.calls.disk_writes import Flusher
-from billing.usage.models import HeldCalls, UsageFile
+from billing.usage.models import MOST_DAYS_AHEAD, HeldCalls, UsageFile
 from billing.usage.profiles import mapping_digest
 from billing.usage.readers import archives
 from billing.usage.readers.files import CallFile
+from common import clock
+from common.calendars import DAY
 from common.files.storage import STAGED_MARK
 
 Progress = Callable[[float], None]  # Is told how much of the work is done, from 0 to 1.
@@ -45,12 +49,15 @@ def keep_original(file: UsageFile, content: IO[bytes]) -> None:
         shutil.copyfileobj(content, original, archives.BUFFER)
 
 
-def read_in(file: UsageFile, flusher: Flusher, progress: Progress = lambda _: None) -> None:
+def read_in(
+    file: UsageFile, flusher: Flusher, progress: Progress = lambda _: None, *, today: date | None = None
+) -> None:
     """Write a staged file's calls to the store, and set what reading shows on its unsaved record.
 
     This is the slow half of an import, and needs no lock. It reads our copy, so that the original matches the calls.
     """
-    source = CallFile(store.original_path(file), name=file.name, layout=file.layout, progress=progress)
+    today = today or clock.today()
+    source = CallFile(store.original_path(file), name=file.name, layout=file.layout, progress=progress, today=today)
     file.parts = 0
     days: list[date] = []
     with ThreadPoolExecutor(1) as background:
@@ -60,11 +67,12 @@ def read_in(file: UsageFile, flusher: Flusher, progress: Progress = lambda _: No
             path = store.calls_path(file, file.parts)
             store.write(calls, path)
             flusher.start(file, path)
-            days += calls["start"].dt.date().unique().drop_nulls().to_list()
+            days += _days_of(calls)
             file.parts += 1
     file.sha256 = digest.result()
     file.first_day = min(days, default=None)
     file.last_day = max(days, default=None)
+    file.believed_through = today + DAY * MOST_DAYS_AHEAD
     file.layout = source.layout.code
     file.layout_as_read = asdict(source.layout)
     file.ignored_columns = source.ignored_columns
@@ -72,3 +80,11 @@ def read_in(file: UsageFile, flusher: Flusher, progress: Progress = lambda _: No
     file.unmapped = source.unmapped
     file.reason_causes = dict.fromkeys(sorted(source.unmapped_reasons), HeldCalls.Cause.SOURCE_RULE)
     file.mapping_digest = mapping_digest(source.layout)
+
+
+def _days_of(calls: pl.DataFrame) -> list[date]:
+    """Return the days on which the calls started, by the clock that the file was written in."""
+    start = pl.col("start")
+    if "clock_offset_ms" in calls:
+        start = repeats.AS_WRITTEN
+    return calls.select(start.dt.date().unique().drop_nulls()).to_series().to_list()

@@ -19,7 +19,10 @@ from billing.usage.readers.words import spelled_out
 from common.breakdowns import breakdown_behind
 from common.files import disk
 
-OUTCOME_COLUMNS = ("local_start", "is_repeated_hour", "outcome", "reason", "account", "traffic", "detail", "is_query")
+OUTCOME_COLUMNS = (
+    *("local_start", "is_repeated_hour", "outcome", "reason", "account", "traffic", "detail"),
+    *("is_query", "is_joined"),
+)
 # What placing may change, and the column as read that it comes from. A batch keeps one only where the two differ.
 ADJUSTED = {"local_start": "start", "ms": "recorded_ms"}
 # The columns that `calls-N.parquet` has under another name.
@@ -64,7 +67,7 @@ def write(frame: pl.DataFrame, path: Path) -> None:
 def write_outcomes(calls: pl.DataFrame, path: Path) -> None:
     """Write what a batch made of one part's calls, leaving out the adjusted columns that it did not change."""
     unchanged = {name for name, as_read in ADJUSTED.items() if calls[name].equals(calls[as_read])}
-    kept = [name for name in (*OUTCOME_COLUMNS, "ms") if name not in unchanged]
+    kept = [name for name in (*OUTCOME_COLUMNS, "ms") if name in calls and name not in unchanged]
     write(calls.select(kept), path)
 
 

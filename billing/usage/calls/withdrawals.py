@@ -1,5 +1,7 @@
 """Taking a file's calls back."""
 
+from django.db.models import Q
+
 from billing.usage.calls import batches, totals
 from billing.usage.calls.daily_totals import post_totals
 from billing.usage.calls.stale_files import STORE_LOCK, place_stale_files
@@ -7,6 +9,9 @@ from billing.usage.models import OUTCOMES, Batch, UsageFile
 from common.db.locks import exclusively
 from common.errors import Refusal
 from common.permissions import Actor, require
+
+# The files in which some row repeats or continues another, perhaps of an earlier file.
+SHARES_CALLS = Q(duplicate__gt=0) | Q(joined__gt=0)
 
 
 def withdraw(file: UsageFile, *, reason: str, by: Actor) -> None:
@@ -18,8 +23,8 @@ def withdraw(file: UsageFile, *, reason: str, by: Actor) -> None:
             return
         take_out(file, reason=reason, by=by)
         place_stale_files()
-        # A later file's copy of one of these calls is now the only one.
-        for later in file.later_neighbours().filter(duplicate__gt=0):
+        # A later file's copy of one of these calls, or its row of one, is now the only one.
+        for later in file.later_neighbours().filter(SHARES_CALLS):
             place_again(later, by=by)
 
 
@@ -37,6 +42,10 @@ def take_out(file: UsageFile, *, reason: str, by: Actor) -> None:
         setattr(file, outcome, 0)
     file.not_billable = file.read
     file.long_calls = 0
+    file.long_call_days = []
+    file.joined = 0
+    file.reading = UsageFile.Reading.SAME
+    file.reading_note = ""
     file.is_withdrawn = True
     file.save()
 

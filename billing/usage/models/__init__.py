@@ -4,7 +4,9 @@ Start with `calls.py`, for files, their batches and their daily totals. `sources
 """
 
 from billing.usage.models.calls import (
+    FUTURE_DAY,
     MEASURES,
+    MOST_DAYS_AHEAD,
     OUTCOMES,
     PURGED_DAY,
     AreaCode,
@@ -20,7 +22,9 @@ from billing.usage.models.calls import (
 from billing.usage.models.sources import SourceProfile, SourceRule
 
 __all__ = [
+    "FUTURE_DAY",
     "MEASURES",
+    "MOST_DAYS_AHEAD",
     "OUTCOMES",
     "PURGED_DAY",
     "AreaCode",

@@ -9,6 +9,7 @@ from django.db.models.lookups import GreaterThan, LessThan
 from simple_history.models import HistoricalRecords
 
 from billing.accounts.models import Account, TrunkGroup
+from billing.usage.layouts import LINKS
 from common.calendars import DAY
 from common.db.guards import APPEND_ONLY
 from common.errors import Refusal
@@ -23,6 +24,12 @@ MEASURES = (
 # `UsageFile.turn`, for use in a query.
 TURN = Coalesce("first_reading", "pk", output_field=models.BigIntegerField())
 PURGED_DAY = "that day's calls were deleted as too old, so this may be a duplicate"
+MOST_DAYS_AHEAD = 31  # A call that is dated later than this after today is held.
+FUTURE_DAY = f"it is dated more than {MOST_DAYS_AHEAD} days after today"
+# A file keeps the rules that it was read by until it is read again, so that an upgrade alone changes no bill.
+# The first readers took a switch's clock as local, and kept only the first of a call's rows.
+FIRST_READERS = 1
+PRESENT_READERS = 2
 _TIME_ZONE_MARGIN = 2 * DAY  # Two files on different clocks can give the same call different dates.
 
 
@@ -54,10 +61,22 @@ class AreaCode(models.Model):
 class UsageFile(models.Model):
     """One imported file, with its counts as they stand now. Its calls are in the call store."""
 
+    class Reading(models.TextChoices):
+        """How the stored calls compare with what this version's readers make of the original."""
+
+        SAME = "same", "Up to date"
+        UNCHECKED = "unchecked", "Not yet compared"
+        DIFFERS = "differs", "To read again"
+        UNKNOWN = "unknown", "Cannot be compared"
+
     name = models.CharField("file", max_length=255)
     sha256 = models.CharField("SHA-256", max_length=64)
     layout = models.CharField(max_length=60)
     layout_as_read = models.JSONField(default=dict, help_text="The source profile as it stood then.")
+    readers = models.PositiveSmallIntegerField(default=PRESENT_READERS, help_text="Which rules it was read by.")
+    reading = models.CharField(max_length=10, choices=Reading, default=Reading.SAME)
+    reading_note = models.TextField(blank=True, help_text="What a new reading would change, or why that is unknown.")
+    believed_through = models.DateField(null=True, help_text="Calls dated later are held, as too far ahead.")
     folder = models.CharField(max_length=32, unique=True)
     parts = models.PositiveIntegerField()
     checksums = models.JSONField(default=dict, help_text="Each Parquet file's CRC-32, by name.")
@@ -72,6 +91,8 @@ class UsageFile(models.Model):
     held = models.BigIntegerField(default=0)
     not_billable = models.BigIntegerField(default=0)
     long_calls = models.BigIntegerField(default=0, help_text="Billed, but long enough to deserve a look.")
+    long_call_days = models.JSONField(default=list, help_text="The long calls by account, trunk group and day.")
+    joined = models.BigIntegerField(default=0, help_text="Rows of a call that another row stands for.")
     written_off = models.BigIntegerField(default=0, help_text="Counted among the not billable.")
     unmapped = models.BigIntegerField(default=0, help_text="Rows that wait for a rule in the source profile.")
     skipped_rows = models.JSONField(default=dict, help_text="Rows that are not calls, counted by why.")
@@ -132,6 +153,16 @@ class UsageFile(models.Model):
         Of two files with the same call, the one with the earlier turn has it, and the other has a duplicate.
         """
         return self.first_reading or self.pk
+
+    @property
+    def has_first_reading_rules(self) -> bool:
+        """Whether the file was read before a call's rows were joined, and a switch's time zone was told."""
+        return self.readers == FIRST_READERS
+
+    @property
+    def links_rows(self) -> bool:
+        """Whether the file's layout shows which rows are of one call, though they start at different times."""
+        return any(link in self.layout_as_read.get("columns", ()) for link in LINKS)
 
     def neighbours(self) -> models.QuerySet["UsageFile"]:
         """Return the other files that could hold the same calls, in order of turn. Withdrawn ones are left out."""
@@ -257,6 +288,7 @@ class HeldCalls(models.Model):
         ACCOUNTS_NOT_OPEN = "accounts_not_open"  # Several accounts have the CIC, and none was open that day.
         TARIFFS_DIFFER = "tariffs_differ"  # The account is under one tariff, and the office under another.
         PURGED_DAY = "purged_day"  # It may be the duplicate of a call that has been deleted.
+        FUTURE_DAY = "future_day"  # Its date is too far ahead to believe.
         UNLISTED = "unlisted"  # The rest, in a file that has too many reasons to list.
 
     file = models.ForeignKey(UsageFile, models.PROTECT, related_name="held_calls")

@@ -11,8 +11,9 @@ from simple_history.models import HistoricalRecords
 from billing.accounts.models import TrunkGroup
 from billing.accounts.models.network import check_time_zone
 from billing.usage import layouts
-from billing.usage.layouts import STANDARD, Action, Layout, Place, Rule, Shape, Unit, span_of
+from billing.usage.layouts import DECODED_FIELDS, STANDARD, Action, Layout, Place, Rule, Shape, Unit, span_of
 from common.db.fields import choices
+from common.files.headers import column_name
 from common.files.limits import MOST_COLUMNS
 
 # The fields of a profile that say where in a row a value is.
@@ -48,10 +49,17 @@ class SourceProfile(models.Model):
     time_zone = models.CharField(
         max_length=40, blank=True, validators=[check_time_zone], help_text="Such as UTC. Blank for each office's own."
     )
-    seconds = _place("duration", help_text="From seizure. Originating calls are billed for this.", blank=False)
+    seconds = _place("duration", help_text="From seizure. Originating calls are billed for this.")
     answered_seconds = _place(
         "duration from answer", help_text="Terminating calls are billed for this. Blank if the same."
     )
+    ringing_seconds = _place(
+        "time before answer", help_text="Only if the duration leaves it out. Add two columns as 55 + 56."
+    )
+    answer_time = _place(help_text="With an end time, in place of durations.")
+    end_time = _place()
+    originating_start = _place("start if originating", help_text="The outgoing trunk's seizure, if recorded apart.")
+    unix_time = _place("Unix time", help_text="Of the start, in seconds. With no time zone given, it shows the zone.")
     duration_unit = models.CharField(max_length=12, choices=choices(Unit), default=Unit.SECONDS.value)
     calling = _place("calling number", blank=False)
     called = _place("called number", blank=False)
@@ -64,6 +72,8 @@ class SourceProfile(models.Model):
     direction = _place(help_text="Holding O or T. Rules can read other marks.")
     incoming_trunk = _place(help_text="A call that came in on one of your trunk groups is terminating.")
     outgoing_trunk = _place(help_text="A call that went out on one of your trunk groups is originating.")
+    far_channel = _place(help_text="If each phone that rang, and each try, has a row under the call's id.")
+    other_leg = _place("other leg's id", help_text="If each leg of a call has a row and an id of its own.")
     sample = models.TextField(blank=True, editable=False)
     history = HistoricalRecords(excluded_fields=["sample"])
 
@@ -97,8 +107,21 @@ class SourceProfile(models.Model):
             faults["code"] = f"{', '.join(RESERVED_CODES)} are taken"
         if self.has_header and self.shape == Shape.FIXED_WIDTH:
             faults["has_header"] = "pass over a fixed-width file's header with a rule that skips it"
+        faults |= self._faults_in_timing()
         if any(faults.values()):
             raise ValidationError({name: fault for name, fault in faults.items() if fault})
+
+    def _faults_in_timing(self) -> dict[str, str]:
+        """Return what is wrong, by field, if the profile does not give a call's length in exactly one way."""
+        if not (self.seconds or self.end_time):
+            return {"seconds": "give a duration, or else an end time"}
+        if self.end_time and (self.seconds or self.answered_seconds or self.ringing_seconds):
+            return {"end_time": "give either durations or an end time, not both"}
+        if self.answer_time and not self.end_time:
+            return {"answer_time": "it needs an end time"}
+        if self.answered_seconds and self.ringing_seconds:
+            return {"ringing_seconds": "give either this or the duration from answer, not both"}
+        return {}
 
     def fault_in(self, place: str) -> str:
         """Return what is wrong with a place, for a file of this profile's shape, or "" if nothing is."""
@@ -113,6 +136,8 @@ class SourceProfile(models.Model):
         return _fault_in_pattern(pattern)
 
     def _fault_in_piece(self, piece: str) -> str:
+        if fields := DECODED_FIELDS.get(self.shape):
+            return "" if column_name(piece) in fields else f"{piece!r} is not one of {', '.join(fields)}"
         span = span_of(piece)
         if self.shape == Shape.FIXED_WIDTH:
             return "" if span else f"{piece!r} is not a span of positions like 7-12"

@@ -106,6 +106,13 @@ def open_text(path: Path, name: str, headings: Collection[str]) -> Iterator[tupl
             yield stack.enter_context(text), raw
 
 
+@contextmanager
+def open_bytes(path: Path, name: str) -> Iterator[tuple[IO[bytes], IO[bytes]]]:
+    """Give the file's unpacked bytes, and the file beneath them, whose position shows the progress."""
+    with path.open("rb") as raw:
+        yield _unpacked(raw, path=path, name=name), raw
+
+
 def _unpacked(raw: io.BufferedReader, *, path: Path, name: str) -> io.BufferedReader:
     """Return what a gzip file or a zip of one file holds. Any other file is returned as it is."""
     members = members_of(name, raw)

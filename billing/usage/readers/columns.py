@@ -5,9 +5,12 @@ from dataclasses import dataclass, field
 import polars as pl
 
 from billing.usage.layouts import SEPARATORS, Layout, Shape, span_of
+from billing.usage.readers import quotes
 from billing.usage.readers.lines import Block
 from common.errors import FileRefusal
 from common.files import headers, limits
+
+_ROWS_TO_COMPARE = 5  # A last row is measured against this many above it.
 
 
 def piece_column(piece: str) -> str:
@@ -36,7 +39,7 @@ class Cutter:
         # Excel may start a file with a line such as `sep=;`, which overrules the layout.
         has_separator_line = bool(first_lines and headers.SEPARATOR_LINE.fullmatch(first_lines[0]))
         separator = SEPARATORS.get(Shape(layout.shape))
-        if has_separator_line or not separator:
+        if has_separator_line or not separator or _is_saved_another_way(first_lines, separator):
             separator = headers.separator_of(first_lines, layout.headings)
         separator_lines = 1 if has_separator_line else 0
         rows = _filled_rows(name, first_lines, separator=separator, lines_to_pass=separator_lines)
@@ -77,7 +80,25 @@ class Cutter:
         table = self._regular_table(block)
         if table is not None:
             return self._from_table(table, first_row=block.first_row)
-        return self._by_separator(block.lines, has_quotes=block.has_quotes)
+        lines = quotes.mended(block.lines, self.separator) if block.has_quotes else block.lines
+        pieces = self._by_separator(lines, has_quotes=block.has_quotes)
+        if not self._stops_among_the_pieces(block):
+            return pieces
+        is_last = pl.col("row") == lines["row"][-1]
+        problem = pl.when(is_last).then(pl.lit("the file stops in the middle of this row"))
+        return pieces.with_columns(problem=pl.coalesce("problem", problem))
+
+    def _stops_among_the_pieces(self, block: Block) -> bool:
+        """Return whether a file with no header is cut off where that could shorten or lose a value, such as an id."""
+        if self.header or block.content.endswith(b"\n"):
+            return False
+        last_lines = block.lines["line"].tail(_ROWS_TO_COMPARE + 1)
+        *widths_above, width = (len(headers.cells_of(line, self.separator)) for line in last_lines)
+        return width < max(widths_above, default=0) and width <= self._last_index_read + 1
+
+    @property
+    def _last_index_read(self) -> int:
+        return max((self.index_of(piece) or 0 for piece in self.layout.pieces), default=0)
 
     def _regular_table(self, block: Block) -> pl.DataFrame | None:
         """Return the block's cells if it has no quotes and every line has just the header's columns, or else None.
@@ -137,8 +158,7 @@ class Cutter:
     def _by_separator(self, lines: pl.DataFrame, *, has_quotes: bool) -> pl.DataFrame:
         """Cut lines that may have quotes, or too few or too many cells, leaving out those with nothing in them."""
         indexes = {piece: self.index_of(piece) for piece in self.layout.pieces}
-        last_index_read = max((index or 0 for index in indexes.values()), default=0)
-        width = len(self.header) or last_index_read + 1
+        width = len(self.header) or self._last_index_read + 1
         cells = _QuotedCells(self.separator, width) if has_quotes else _PlainCells(self.separator, width)
         pieces = []
         for piece, index in indexes.items():
@@ -161,6 +181,15 @@ class Cutter:
             .when(is_long)
             .then(pl.lit("the row has more values than the header"))
         )
+
+
+def _is_saved_another_way(first_lines: list[str], separator: str) -> bool:
+    """Return whether another separator makes many more cells, as when a spreadsheet has saved the file with its own."""
+
+    def cell_count(candidate: str) -> int:
+        return sum(len(headers.cells_of(line, candidate)) for line in first_lines)
+
+    return max(map(cell_count, headers.SEPARATORS)) > 2 * cell_count(separator)
 
 
 def _filled_rows(name: str, lines: list[str], *, separator: str, lines_to_pass: int) -> dict[int, list[str]]:

@@ -5,20 +5,23 @@ import polars as pl
 from billing.usage.layouts import Unit
 
 MS_IN = {Unit.SECONDS: 1000, Unit.TENTHS: 100, Unit.HUNDREDTHS: 10, Unit.MILLISECONDS: 1, Unit.MINUTES: 60_000}
-CLOCK = r"^(?:(?<hours>[0-9]{1,3}):)?(?<minutes>[0-5]?[0-9]):(?<seconds>[0-5][0-9])(?:\.(?<part>[0-9]{1,3}))?$"
+CLOCK = r"^(?:(?<hours>[0-9]{1,3}):)?(?<minutes>[0-5]?[0-9]):(?<seconds>[0-5][0-9])(?:\.(?<part>[0-9]+))?$"
 WITH_THOUSANDS = r"^[1-9][0-9]{0,2}(,[0-9]{3})+(\.[0-9]*)?$"
 LONGEST_MS = 10**10
-PLACES = 4  # The decimal places that are read in a unit other than seconds.
+PLACES = 4  # The decimal places that the quick way reads in a unit other than seconds.
+_MOST_PLACES = 18  # Any beyond these are too fine to change the rounding.
 _MMMMSST = "^[0-9]{4}[0-5][0-9]{2}$"
 # Numbers that have nothing but zeros beyond the decimal places that are read.
 _EXACT_TO_THREE_PLACES = r"^([0-9]{1,7}(\.[0-9]{0,3}0*)?|\.[0-9]{1,3}0*)$"
 _EXACT_TO_FOUR_PLACES = r"^(0*[0-9]{1,9}(\.[0-9]{0,4}0*)?|\.[0-9]{1,4}0*)$"
+_TO_THE_MOST_PLACES = rf"^(0*[0-9]{{1,9}}(\.[0-9]{{0,{_MOST_PLACES}}})?|\.[0-9]{{1,{_MOST_PLACES}}})"
+_DECIMAL = r"^(0*[0-9]{1,9}(\.[0-9]*)?|\.[0-9]+)$"
 _WITH_DECIMAL_COMMA = r"^[0-9.]+,([0-9]{1,2}|[0-9]{4,})$"  # A comma before exactly three digits proves nothing.
 _WITH_DOUBTFUL_MARK = r"^([0-9.]+,[0-9]+|[1-9][0-9]{0,2}\.[0-9]{3})$"
 
 
 def milliseconds(text: pl.Series, unit: str) -> pl.Series:
-    """Return durations in milliseconds, with null for any that is not a whole number of them, from 0 up."""
+    """Return durations in milliseconds, rounded half up, with null for any that is not a number from 0 up."""
     frame = text.to_frame("text")
     if unit == Unit.CLOCK:
         return frame.select(_on_a_clock(pl.col("text"))).to_series()
@@ -28,7 +31,7 @@ def milliseconds(text: pl.Series, unit: str) -> pl.Series:
     durations = frame.select(counted).to_series()
     if not durations.has_nulls():  # Most blocks need no tidying.
         return durations
-    return _tidied(frame).select(counted).to_series()
+    return _tidied(frame).select(_rounded(pl.col("text"), Unit(unit))).to_series()
 
 
 def holding_doubtful_marks(cells: pl.DataFrame, *, is_comma_suspect: bool) -> pl.DataFrame:
@@ -69,6 +72,15 @@ def _counted(text: pl.Expr, unit: Unit) -> pl.Expr:
     return pl.when(is_whole, is_believable).then(scaled_ms // scale)
 
 
+def _rounded(text: pl.Expr, unit: Unit) -> pl.Expr:
+    """Return the nearest millisecond to a decimal number of units, however many places it has. A half goes up."""
+    scale = pl.lit(10**_MOST_PLACES, pl.Int128)
+    shortened = pl.when(text.str.contains(_DECIMAL)).then(text.str.extract(_TO_THE_MOST_PLACES, 0))
+    scaled_units = shortened.cast(pl.Decimal(38, _MOST_PLACES), strict=False).to_physical()
+    ms = ((scaled_units * MS_IN[unit] + scale // 2) // scale).cast(pl.Int64)
+    return pl.when(ms < LONGEST_MS).then(ms)
+
+
 def _with_point_moved(text: pl.Expr, *, places: int) -> pl.Expr:
     """Return a decimal number as an integer, with its point moved to the right: 1.5 gives 1500 at three places."""
     return text.cast(pl.Decimal(18, places), strict=False).to_physical().cast(pl.Int64)
@@ -84,10 +96,11 @@ def _from_mmmmsst(frame: pl.DataFrame) -> pl.Series:
 
 
 def _on_a_clock(text: pl.Expr) -> pl.Expr:
-    """Read H:MM:SS or MM:SS, with up to three decimal places."""
+    """Read H:MM:SS or MM:SS, with any decimal places rounded to three."""
     groups = text.str.extract_groups(CLOCK).struct
     hours = groups.field("hours").cast(pl.Int64, strict=False).fill_null(0)
     minutes = groups.field("minutes").cast(pl.Int64, strict=False)
     seconds = groups.field("seconds").cast(pl.Int64, strict=False)
-    thousandths = groups.field("part").str.pad_end(3, "0").cast(pl.Int64).fill_null(0)
+    ten_thousandths = groups.field("part").str.head(4).str.pad_end(4, "0").cast(pl.Int64).fill_null(0)
+    thousandths = (ten_thousandths + 5) // 10
     return ((hours * 60 + minutes) * 60 + seconds) * 1000 + thousandths

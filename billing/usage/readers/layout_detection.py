@@ -4,7 +4,9 @@ from collections.abc import Collection
 
 import polars as pl
 
-from billing.usage.layouts import STANDARD, Layout
+from billing.usage import start_times
+from billing.usage.layouts import DECODED_FIELDS, SEPARATORS, STANDARD, Layout, Shape
+from billing.usage.readers import quotes
 from common.errors import FileRefusal
 from common.files import headers
 
@@ -17,11 +19,11 @@ def recognise(name: str, first_lines: list[str], layouts: Collection[Layout]) ->
     if missing_standard_headings == 0:
         return STANDARD
     fitting = [layout for layout in layouts if fits(layout, first_lines)]
-    if len(fitting) == 1:
-        return fitting[0]
+    if not fitting:
+        rows = _as_a_switch_writes(first_lines)
+        fitting = [layout for layout in layouts if _fits_once_restored(layout, rows)]
     if fitting:
-        fitting_codes = " or ".join(layout.code for layout in fitting)
-        raise FileRefusal(name, f"it could be from {fitting_codes}; name its layout")
+        return _the_only_one(name, fitting)
     if missing_standard_headings <= len(STANDARD.needed_pieces) // 2:
         return STANDARD  # It was likely meant to be, and reading it so will name the columns that are missing.
     cause = (
@@ -31,8 +33,44 @@ def recognise(name: str, first_lines: list[str], layouts: Collection[Layout]) ->
     raise FileRefusal(name, cause, row=1)
 
 
+def recognise_shape(name: str, shape: Shape, layouts: Collection[Layout]) -> Layout:
+    """Return the one layout for files that are decoded in this way. Otherwise refuse."""
+    fitting = [layout for layout in layouts if layout.shape == shape]
+    if not fitting:
+        raise FileRefusal(name, f"it has {shape.label}, and no source profile is for those")
+    return _the_only_one(name, fitting)
+
+
+def _the_only_one(name: str, fitting: list[Layout]) -> Layout:
+    if len(fitting) > 1:
+        fitting_codes = " or ".join(layout.code for layout in fitting)
+        raise FileRefusal(name, f"it could be from {fitting_codes}; name its layout")
+    return fitting[0]
+
+
+def _as_a_switch_writes(first_lines: list[str]) -> list[list[str]]:
+    """Return each line's cells, with the times and dates that a spreadsheet has rewritten put back in full."""
+    separator = headers.separator_of(first_lines)
+    rows = [headers.cells_of(quotes.mended_line(line.rstrip("\n"), separator), separator) for line in first_lines]
+    written = pl.Series(sorted({cell for row in rows for cell in row}), dtype=pl.String)
+    in_full = start_times.starts(written)["start"].dt.to_string(start_times.USUAL)
+    padded_dates = written.str.replace(r"^([0-9])/", "0${1}/").str.replace(r"^([0-9]{2})/([0-9])/", "${1}/0${2}/")
+    restored = dict(zip(written, in_full.fill_null(padded_dates), strict=True))
+    return [[restored[cell] for cell in row] for row in rows]
+
+
+def _fits_once_restored(layout: Layout, rows: list[list[str]]) -> bool:
+    """Return whether the layout's pattern matches some row, once that has the layout's own separator again."""
+    separator = SEPARATORS.get(Shape(layout.shape))
+    if not (separator and layout.recognised_by):
+        return False
+    return fits(layout, [separator.join(row) for row in rows])
+
+
 def fits(layout: Layout, first_lines: list[str]) -> bool:
     """Return whether some line matches the layout's pattern or, if it has none, has all its needed headings."""
+    if layout.shape in DECODED_FIELDS:
+        return False
     if layout.recognised_by:
         lines = pl.Series(first_lines, dtype=pl.String).str.strip_suffix("\n")
         return lines.str.contains(layout.recognised_by).any()

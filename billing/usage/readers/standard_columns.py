@@ -5,8 +5,10 @@ from operator import attrgetter
 
 import polars as pl
 
-from billing.usage.layouts import OPTIONAL, REQUIRED, STANDARD, Action, Layout, Place, Rule
+from billing.usage.layouts import OPTIONAL, REQUIRED, STANDARD, SWITCH_ONLY, Action, Layout, Place, Rule
 from billing.usage.readers.columns import piece_column
+
+_USED_UP_HERE = ("incoming_trunk", "outgoing_trunk", "originating_start")
 
 
 def standard_cells(pieces: pl.DataFrame, layout: Layout, trunk_groups: Collection[str]) -> pl.DataFrame:
@@ -27,9 +29,11 @@ def standard_cells(pieces: pl.DataFrame, layout: Layout, trunk_groups: Collectio
         cells = _by_trunk_names(cells, trunk_groups)
     cells = _with_values_from_rules(cells, rules)
 
-    kept = ["row", "problem", *REQUIRED, *OPTIONAL]
-    if "answered_seconds" in values:
-        kept.append("answered_seconds")
+    if "originating_start" in values:
+        cells = _with_originating_starts(cells)
+
+    switch_values = [name for name in SWITCH_ONLY if name in values and name not in _USED_UP_HERE]
+    kept = ["row", "problem", *REQUIRED, *OPTIONAL, *switch_values]
     why_skipped = _from_first_rule(rules, Action.SKIP, text_of=str)
     return cells.select(*kept, unmapped=_why_unmapped(layout, rules), skipped=why_skipped)
 
@@ -77,6 +81,13 @@ def _with_values_from_rules(cells: pl.DataFrame, rules: dict[str, Rule]) -> pl.D
             from_rule = _from_first_rule(rules, Action.MAP, text_of=attrgetter(column))
             cells = cells.with_columns(pl.coalesce(from_rule, column).alias(column))
     return cells
+
+
+def _with_originating_starts(cells: pl.DataFrame) -> pl.DataFrame:
+    """Start each originating call at the seizure of its outgoing trunk, where the row has that."""
+    is_originating = pl.col("direction").str.to_lowercase().is_in(["o", "originating"])
+    has_own_start = is_originating & (pl.col("originating_start") != "")
+    return cells.with_columns(start=pl.when(has_own_start).then("originating_start").otherwise("start"))
 
 
 def _why_unmapped(layout: Layout, rules: dict[str, Rule]) -> pl.Expr:

@@ -2,10 +2,9 @@
 
 import polars as pl
 
-from billing.usage import start_times
 from billing.usage.layouts import STANDARD, Layout, Unit
 from billing.usage.models import AreaCode
-from billing.usage.readers import durations, numbers
+from billing.usage.readers import numbers, timing
 from billing.usage.readers.numbers import Numbers
 from billing.usage.readers.words import DIRECTION, QUERY, by_word
 
@@ -13,7 +12,6 @@ NUMBERS = ("calling", "called", "charge_number")
 DIRECTIONS = {"o": "originating", "originating": "originating", "t": "terminating", "terminating": "terminating"}
 QUERIES = {word: word for word in ("none", "basic", "pots", "handling", "pots+handling")} | {"": "basic"}
 FIRST_DIGIT = (pl.lit("0"), pl.lit(":"))  # Any text that starts with a digit sorts between these.
-ROUNDING_MS = 1000  # Switches round the two durations separately.
 
 
 def parse(cells: pl.DataFrame, places: dict[str, str], layout: Layout = STANDARD) -> pl.DataFrame:
@@ -23,9 +21,8 @@ def parse(cells: pl.DataFrame, places: dict[str, str], layout: Layout = STANDARD
     this layout at all. Waiting for a rule and having a rounded number do not.
     """
     phone_numbers = {column: Numbers.of(cells[column]) for column in NUMBERS}
-    calls = _typed(cells, phone_numbers, layout)
-    if "answered_seconds" in cells:
-        calls = _with_ringing_apart(calls, layout)
+    calls = _typed(cells, phone_numbers)
+    calls = timing.with_timing(calls, layout)
     if "unmapped" not in cells:
         calls = calls.with_columns(unmapped=pl.lit(None, pl.String))
     calls = calls.with_columns(problem=_first_problem(calls, _readability_checks(layout)))
@@ -37,20 +34,17 @@ def parse(cells: pl.DataFrame, places: dict[str, str], layout: Layout = STANDARD
         called_place=phone_numbers["called"].places(places),
         is_to_service_code=phone_numbers["called"].are_service_codes(),
     )
-    return calls.drop("seconds", "answered_seconds", strict=False)
+    return calls.drop(timing.TEXT_COLUMNS, strict=False)
 
 
-def _typed(cells: pl.DataFrame, phone_numbers: dict[str, Numbers], layout: Layout) -> pl.DataFrame:
-    """Return the cells with each value in its own type, and null where it cannot be read."""
-    start_and_is_utc = start_times.starts(cells["start"], date_format=layout.date_format, time_zone=layout.time_zone)
+def _typed(cells: pl.DataFrame, phone_numbers: dict[str, Numbers]) -> pl.DataFrame:
+    """Return the cells with each value but the times in its own type, and null where it cannot be read."""
     tidied_numbers = [phone_numbers[column].text for column in NUMBERS]
     trimmed = [pl.col(column).str.strip_chars() for column in ("call_id", "jip") if (cells[column] != "").any()]
     return cells.with_columns(
-        *start_and_is_utc,
         *tidied_numbers,
         *trimmed,
         trunk_group=by_word(cells["trunk_group"], pl.col("word").cast(pl.Categorical)),
-        ms=durations.milliseconds(cells["seconds"], layout.duration_unit),
         direction=_one_of(cells["direction"], DIRECTIONS, DIRECTION),
         query=_one_of(cells["query"], QUERIES, QUERY),
         cic=by_word(cells["cic"], numbers.cic(pl.col("word")).cast(pl.Categorical)),
@@ -78,22 +72,6 @@ def _calling_place(phone_numbers: dict[str, Numbers], jips: pl.Series, places: d
     return origins
 
 
-def _with_ringing_apart(calls: pl.DataFrame, layout: Layout) -> pl.DataFrame:
-    """Move a terminating call's time before answer from `ms` to `ringing_ms`, for its tariff to decide about.
-
-    An originating call counts from seizure, the moment that it takes a trunk, so its ringing stays in `ms`.
-    """
-    answered_ms = pl.lit(durations.milliseconds(calls["answered_seconds"], layout.duration_unit))
-    is_impossible = answered_ms > pl.col("ms") + ROUNDING_MS
-    problem = pl.lit("the time from answer is longer than the whole call; are the columns in another order?")
-    ringing_ms = pl.when(pl.col("direction") == "terminating").then(pl.col("ms") - answered_ms).otherwise(0)
-    return calls.with_columns(
-        ms=pl.col("ms") - ringing_ms,
-        ringing_ms=ringing_ms,
-        problem=pl.coalesce("problem", pl.when(is_impossible).then(problem)),
-    )
-
-
 def _first_problem(calls: pl.DataFrame, checks: dict[str, pl.Expr]) -> pl.Expr:
     """Return the problem that a row has already, or else that of the first check that it fails.
 
@@ -109,17 +87,17 @@ def _first_problem(calls: pl.DataFrame, checks: dict[str, pl.Expr]) -> pl.Expr:
 def _readability_checks(layout: Layout) -> dict[str, pl.Expr]:
     """Return the checks for values that cannot be read."""
 
-    def column(name: str) -> str:
-        place = layout.columns.get(name, name)
-        return f"column {name}" if place == name else f"column {place} ({name})"
-
+    column = layout.name_of
     example_start = layout.date_format or "2026-01-31 23:59:59"
     unit = Unit(layout.duration_unit)
-    length = "a number of seconds from 0 up, to a thousandth" if unit == Unit.SECONDS else f"a length in {unit.label}"
+    length = "a number of seconds from 0 up" if unit == Unit.SECONDS else f"a length in {unit.label}"
+    no_length = f"{column('seconds')}: not {length}"
+    if "end_time" in layout.columns:
+        no_length = f"{column('end_time')}: not a date and time from the start on"
     is_mapped = pl.col("unmapped").is_null()
     return {
         f"{column('start')}: not a date and time like {example_start}": pl.col("start").is_null(),
-        f"{column('seconds')}: not {length}": pl.col("ms").is_null(),
+        no_length: pl.col("ms").is_null(),
         f"{column('direction')}: neither O nor T": pl.col("direction").is_null() & is_mapped,
         f"{column('trunk_group')}: blank": (pl.col("trunk_group") == "") & is_mapped,
         f"{column('query')}: not none, basic, pots, handling or pots+handling": pl.col("query").is_null(),

@@ -4,9 +4,12 @@ from typing import Any
 
 from django.conf import settings
 
+from billing.usage.old_readings import files_to_read_again
 from operations.installation import install
 from operations.management import base
 from tariffs.models import TermsOffer
+
+FILES_SHOWN = 10
 
 
 class Command(base.Command):
@@ -22,4 +25,14 @@ class Command(base.Command):
         if codes:
             self.stdout.write(f"This version has new terms for {codes}.")
             self.stdout.write("They change nothing until a manager accepts them, under Offered terms in the admin.")
+        self._list_files_to_read_again()
         self.stdout.write(f"Meetpoint is set up in {settings.HOME}. `createsuperuser` makes the first login.")
+
+    def _list_files_to_read_again(self) -> None:
+        files = files_to_read_again()
+        if not files:
+            return
+        self.stdout.write(f"Call files that this version would read differently: {len(files):,}.")
+        for file in files[:FILES_SHOWN]:
+            self.stdout.write(f"  {file}: {file.reading_note}")
+        self.stdout.write("They stay as they are until a manager reads them again, under Call files in the admin.")

@@ -4,6 +4,7 @@ SHARED = {"trunk_group": "S", "office": "OFFICE-A1", "routing": "direct"}
 
 
 def test_a_call_is_one_trunk_group_id_and_instant(zayo):
+    zayo.on("2026-11-02")
     zayo.import_calls(call("2026-01-05 08:00:00", call_id=1))
     zayo.import_calls(
         call("2026-01-05T15:00:00Z", 99, call_id=1),

@@ -43,7 +43,7 @@ def test_the_ways_of_writing_one_call_agree(zayo, content):
         (ROW.replace(" 08:00:00", ""), "column start"),
         (ROW.replace("2026", "26"), "column start"),
         (ROW.replace("60.5", "-1"), "column seconds"),
-        (ROW.replace("60.5", "1.2345"), "column seconds"),
+        (ROW.replace("60.5", "1.23.45"), "column seconds"),
         (ROW.replace("60.5", ""), "column seconds"),
         (ROW.replace(",O,", ",X,"), "column direction"),
         (ROW.replace("T1", ""), "column trunk_group"),
@@ -166,6 +166,7 @@ def test_what_call_detail_shows(zayo, record, detail):
     ],
 )
 def test_a_call_belongs_to_its_day_at_the_office(zayo, start, day):
+    zayo.on(day)
     zayo.import_calls(call(start))
     assert totals()[0][0] == day
 

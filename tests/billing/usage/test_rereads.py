@@ -9,7 +9,7 @@ from billing.usage.retries import retry_calls
 from tests.billing.usage.switches import asterisk
 from tests.company import call, refused
 
-SHARED = asterisk(extra=',"1767600000.12",""')
+SHARED = asterisk(extra=',"1767625200.12",""')
 
 
 def load(company, name, *lines):
@@ -51,8 +51,8 @@ def test_a_write_off_outlasts_a_new_reading_and_a_later_copy(zayo, manager):
 
 
 def test_a_freed_call_displaces_its_copy_in_a_later_file(zayo):
-    load(zayo, "a", asterisk(), asterisk(to="SIP/att", extra=',"1767600000.12",""'))
-    zayo.import_calls(call(call_id="1767600000.12", seconds=70), name="b")
+    load(zayo, "a", asterisk(), asterisk(to="SIP/att", extra=',"1767625200.12",""'))
+    zayo.import_calls(call(call_id="1767625200.12", seconds=70), name="b")
     map_trunk("att")
     retry_calls()
     assert standing() == {"a": (2, 0, 0, 0), "b": (0, 1, 0, 0)}

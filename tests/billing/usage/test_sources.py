@@ -77,7 +77,7 @@ def test_a_revision_of_the_terms_times_calls_from_its_day(zayo):
 
 
 def test_asterisk_has_a_call_id_only_where_the_site_logs_one(zayo):
-    load(zayo, *[asterisk(extra=',"1767600000.12",""')] * 2, *[asterisk(extra=',"a user field"')] * 2)
+    load(zayo, *[asterisk(extra=',"1767625200.12",""')] * 2, *[asterisk(extra=',"a user field"')] * 2)
     assert zayo.counts() == ["4 3 1 0 0"]
 
 
@@ -102,7 +102,7 @@ def test_a_switch_that_names_its_trunks_needs_no_rules(zayo, lines, layout, skip
 
 def test_a_cut_off_row_is_held_and_never_skipped(zayo):
     load(zayo, sansay(), sansay()[:70])
-    assert zayo.columns("held_calls", "reason") == ["the row has fewer than 54 values"]
+    assert zayo.columns("held_calls", "reason") == ["the row has fewer than 56 values"]
 
 
 def test_rules_give_the_direction_and_skip_what_is_not_access(zayo):

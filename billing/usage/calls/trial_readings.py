@@ -1,0 +1,61 @@
+"""Finding what reading a file again would change, with nothing recorded."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from decimal import Decimal
+
+import polars as pl
+
+from billing.usage.calls import batches, store
+from billing.usage.calls.rereads import new_reading
+from billing.usage.calls.staged_files import staged
+from billing.usage.models import UsageFile
+from billing.usage.readers.words import spelled_out
+from common.money import round_half_up
+
+# A row comes out the same in two readings if it agrees in these.
+_COMPARED = ("row", "outcome", "local_start", "ms", "is_query", "direction", "trunk_group")
+
+
+@dataclass
+class _Outcomes:
+    """What one reading makes of a file."""
+
+    rows: pl.DataFrame  # Each `row` with a `fingerprint` of what became of it.
+    calls: int
+    ms: int
+
+    @classmethod
+    def of(cls, parts: Iterable[pl.DataFrame]) -> "_Outcomes":
+        rows = [pl.DataFrame(schema={"row": pl.UInt32, "fingerprint": pl.UInt64})]
+        calls = 0
+        ms = 0
+        for part in parts:
+            compared = spelled_out(part.select(_COMPARED))
+            rows.append(compared.select("row", fingerprint=compared.hash_rows()))
+            accepted = compared.filter(outcome="accepted")
+            calls += accepted.height
+            ms += int(accepted["ms"].sum())
+        return cls(pl.concat(rows), calls=calls, ms=ms)
+
+    def __str__(self) -> str:
+        minutes = round_half_up(Decimal(self.ms) / 60_000)
+        return f"{self.calls:,} ({minutes:,} minutes)"
+
+
+def change_if_read_again(file: UsageFile) -> str:
+    """Return a sentence about what a new reading of the file would change, or "" if it would change nothing."""
+    standing = store.standing_batches(UsageFile.objects.filter(pk=file.pk))
+    if not standing:
+        return ""
+    before = _Outcomes.of(store.read_parts(standing[0], _COMPARED))
+    with staged() as staged_files:
+        new = new_reading(file, staged_files, by=None)
+        placing = batches.Placing(new, written_off=batches.written_off_rows(file))
+        after = _Outcomes.of(map(placing.calls, range(new.parts)))
+    in_one_only = pl.concat([before.rows, after.rows]).filter(pl.col("fingerprint").is_unique())
+    changed_rows = in_one_only["row"].n_unique()
+    if not changed_rows:
+        return ""
+    rows = f"Rows whose start, length or outcome would change: {changed_rows:,}."
+    return f"{rows} Accepted calls would go from {before} to {after}."
