@@ -39,7 +39,7 @@ class Bench:
         yield f"the same calls again, as duplicates: {again}"
 
     def layouts(self) -> Iterator[str]:
-        """EMI, and formatted numbers with US dates, against the clean file. Each has a fifth of the calls."""
+        """EMI, BAF, and formatted numbers with US dates, against the clean file. Each has a fifth of the calls."""
         costs = {}
         for layout in workload.LAYOUTS:
             path = workload.write_calls(self.folder / "calls", self.calls // 5, layout=layout)

@@ -40,7 +40,11 @@ def write_calls(
             serial = pl.int_range(start, min(count, start + BLOCK), eager=True).to_frame("serial")
             second = first_day * 86_400 + pl.col("serial") * days * 86_400 // count
             calls = _calls(serial.select(second=second, id=pl.col("serial") + first_id))
-            LAYOUTS[layout](calls).write_csv(out, include_header=start == 0 and layout != "emi")
+            written = LAYOUTS[layout](calls)
+            if layout == "baf":
+                out.write(bytes.fromhex(written.to_series().str.join().item()))
+            else:
+                written.write_csv(out, include_header=start == 0 and layout != "emi")
     return path
 
 
@@ -100,4 +104,20 @@ def _emi(calls: pl.DataFrame) -> pl.DataFrame:
     return calls.select(pl.concat_str(padded))
 
 
-LAYOUTS = {"standard": _standard, "formatted": _formatted, "emi": _emi}
+def _baf(calls: pl.DataFrame) -> pl.DataFrame:
+    """Records of structure 0625, in hex. Every other one has a module."""
+    start, tenths = pl.col("start").dt, pl.col("tenths")
+    day, time = start.to_string("%y%m%d").str.tail(5), start.to_string("%H%M%S0")
+    elapsed = (tenths // 600 * 1000 + tenths % 600).cast(pl.String).str.zfill(9)
+    calling, called = pl.col("calling").str, pl.col("called").str
+    record = pl.format(
+        "{}c036c0406555c036c0406555c{}c00000c0000000c0c0c0c000c{}c{}c0c00{}c{}c{}c{}c{}1c{}c{}c{}c010c3{}c0c1c3c",
+        *(pl.col("direction").replace({"O": "110", "T": "119"}), day),
+        *(calling.head(3), calling.tail(7), called.head(3), called.tail(7)),
+        *(time, elapsed, "cic", day, time, elapsed, "trunk_group"),
+    )
+    with_module = "005c0000aa40625c" + record + "104c119000007c000c"
+    return calls.select(pl.when(tenths % 2 == 0).then(with_module).otherwise("00530000aa00625c" + record))
+
+
+LAYOUTS = {"standard": _standard, "formatted": _formatted, "emi": _emi, "baf": _baf}

@@ -83,10 +83,12 @@ def test_bank_files(content):
         ("", [gzip.compress(CLEAN.encode(), mtime=0), zipped(a=CLEAN)]),
         *(
             (name, [f"{getattr(switches, name)()}\n" * 2])
-            for name in ("emi", "asterisk", "freeswitch", "ribbon", "sansay")
+            for name in ("emi", "asterisk", "freeswitch", "ribbon", "sansay", "broadworks")
         ),
+        ("baf", [switches.baf() * 3, switches.baf_blocks([switches.baf(modules=True)] * 4, size=400)]),
+        ("metaswitch", [switches.metaswitch(switches.metaswitch_call(), switches.metaswitch_call(2))]),
     ],
-    ids=["plain", "packed", "emi", "asterisk", "freeswitch", "ribbon", "sansay"],
+    ids=["plain", "packed", "emi", "asterisk", "freeswitch", "ribbon", "sansay", "broadworks", "baf", "metaswitch"],
 )
 def test_call_files(zayo, tmp_path, layout, samples):
     @settings(max_examples=20 if layout else 40)

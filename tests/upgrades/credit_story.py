@@ -69,7 +69,8 @@ def play(old):
     rate("A5", "0.5")  # No bill has carried this yet.
 
 
-def main():
+def pack(story, fixture, *, today):
+    """Have the checkout that the command line names play a story, and pack the data folder that it leaves."""
     os.environ["DJANGO_SETTINGS_MODULE"] = "tests.settings"
     django.setup()
     from tests.company import Driver
@@ -85,15 +86,15 @@ def main():
                 [sys.executable, "manage.py", *arguments], cwd=sys.argv[1], env=env, text=True
             )
 
-    with TemporaryDirectory() as scratch, tarfile.open(FIXTURE, "w:xz") as packed:
+    with TemporaryDirectory() as scratch, tarfile.open(fixture, "w:xz") as packed:
         old = Earlier(Path(scratch))
         old.on("2026-01-01")
         old.run("setup")
-        play(old)
-        (old.folder / "today").write_text("2026-05-02")
+        story(old)
+        (old.folder / "today").write_text(today)
         for name in ("today", "home/meetpoint.sqlite3", "home/calls", "home/documents"):
             packed.add(old.folder / name, name)
 
 
 if __name__ == "__main__":
-    main()
+    pack(play, FIXTURE, today="2026-05-02")

@@ -13,8 +13,8 @@ Start with `files.py`, whose `CallFile` takes a file through these steps:
 BAF and Metaswitch XML are not made of lines. For them `records.py` takes the place of steps 2 to 4, with a decoder for
 each: `baf.py` and `metaswitch.py`.
 
-A new layout of lines needs no code. To ship one, add a TOML file to `billing/usage/sources/`, which `setup` installs as a
-source profile. A clerk can add one on the Source profiles page. Only a new separator or unit of time needs more: a
+A new layout of lines needs no code. To ship one, add a TOML file to `billing/usage/sources/`, which `setup` installs as
+a source profile. A clerk can add one on the Source profiles page. Only a new separator or unit of time needs more: a
 `Shape` or a `Unit` in `billing/usage/layouts.py`, with its entry in `SEPARATORS` there or in `durations.py`.
 
 The work is done on whole columns with Polars, and tuned for speed: several steps try a quick way first, which fits

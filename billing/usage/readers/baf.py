@@ -56,10 +56,14 @@ def decode(run: Run, *, today: date, trunk_groups: list[str]) -> pl.DataFrame:
 
 
 def as_written(run: Run, rows: pl.Series) -> pl.Series:
-    """Return where these rows are in the file, and their bytes in hex."""
-    records = _records(run)[rows - run.first_row]
-    in_hex = pl.col("record").bin.head(_LONGEST_SHOWN).bin.encode("hex").str.to_uppercase()
-    return records.select(pl.format("byte {}: {}", "byte", in_hex)).to_series()
+    """Return where these rows are in the file, and their bytes in hex.
+
+    Damage also shows the bytes before it, which tell it from the same damage in another file.
+    """
+    shown = pl.col("record").bin.head(_LONGEST_SHOWN).bin.encode("hex").str.to_uppercase()
+    before = pl.when(pl.col("problem").is_not_null()).then(" after " + shown.shift())
+    lines = _records(run).select(pl.format("byte {}: {}{}", "byte", shown, before.fill_null("")))
+    return lines.to_series().gather(rows - run.first_row)
 
 
 def _records(run: Run) -> pl.DataFrame:

@@ -42,16 +42,8 @@ _VALUES = {
 }
 _ANYWHERE = {"NetworkId": "cic"}
 _ATTRIBUTES = {"correlator": "correlator", "error": "error", "testcall": "test_call"}
-_PARTIES = {("OrigParty",): "from", ("TermParty",): "to"}
-_KEPT = (
-    *_VALUES.values(),
-    *_ANYWHERE.values(),
-    *_ATTRIBUTES.values(),
-    *_PARTIES.values(),
-    "line",
-    "problem",
-    "skipped",
-)
+_PARTIES: dict[tuple[str, ...], str] = {("OrigParty",): "from", ("TermParty",): "to"}
+_KEPT = (*_VALUES.values(), *_ANYWHERE.values(), *_ATTRIBUTES.values(), *_PARTIES.values(), "problem", "skipped")
 
 Record = dict[str, str]
 
@@ -92,9 +84,7 @@ def decode(run: Run) -> pl.DataFrame:
     records = records.with_columns(pl.all().str.strip_chars().replace("", None))
     requested = pl.col("requested")
     # A toll-free call may be sent on to an ordinary number, but it is billed by the one that was dialed.
-    called = (
-        pl.when(requested.str.contains(_TOLL_FREE)).then(requested).otherwise(pl.coalesce("destination", requested))
-    )
+    called = pl.coalesce(pl.when(requested.str.contains(_TOLL_FREE)).then(requested), "destination", requested)
     return records.with_row_index("row", offset=run.first_row).with_columns(
         parties=pl.format("{} to {}", pl.col("from").fill_null("unknown"), pl.col("to").fill_null("line")),
         incoming_seizure=_time(pl.coalesce("incoming_seizure", "outgoing_seizure")),
@@ -138,6 +128,7 @@ class _Parser:
         self._expat.EndElementHandler = self._close
         self._path: list[str] = []
         self._record: Record | None = None
+        self._last_record: Record = {}
         self._value = ""  # The text of the wanted element that is open.
         self._value_name: str | None = None
         self._blank_lines: int | None = None  # Those above the XML, once it has begun.
@@ -174,8 +165,13 @@ class _Parser:
         problem = f"the file is damaged at line {self._line:,} ({cause}), and nothing after that is read"
         if self.is_done:
             problem = f"the file is cut at line {self._line:,}"
-        self.records.append({"line": str(self._line), "problem": problem})
+        self._add_problem(problem)
         self.is_done = True
+
+    def _add_problem(self, problem: str) -> None:
+        """Add a record for a fault in the file. The call before it tells it from the same fault in another file."""
+        after = " ".join(self._last_record.get(name, "") for name in ("correlator", "incoming_seizure"))
+        self.records.append({"line": str(self._line), "problem": problem, "after": after})
 
     def _refuse_document_type(self, *_: object) -> None:
         cause = f"line {self._line:,} has a DOCTYPE, which no switch writes and which could define entities"
@@ -236,6 +232,7 @@ class _Parser:
             self._value_name = None
         elif self._record is not None and len(self._path) == _CALL_DEPTH:
             self.records.append(self._record)
+            self._last_record = self._record
             self._record_count += 1
             self._call_count += "skipped" not in self._record
             self._record = None
@@ -246,4 +243,4 @@ class _Parser:
         counts = (str(self._call_count), str(self._record_count))
         if (claimed.lstrip("0") or "0") not in counts:
             problem = f"line {self._line:,} counts {claimed} records, but the file has {self._record_count}"
-            self.records.append({"line": str(self._line), "problem": problem})
+            self._add_problem(problem)

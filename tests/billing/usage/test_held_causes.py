@@ -33,6 +33,7 @@ REMEDIES = {
     ("accounts_not_open", "", "Correct the accounts", ACCOUNTS),
     ("tariffs_differ", "A4", "Correct the account", f"{ACCOUNTS}A4"),
     ("purged_day", "", "Write these off, or bill them as a one-time charge", "/admin/usage/usagefile/"),
+    ("future_day", "", *UPLOAD),
     ("unlisted", "", *UPLOAD),
 }
 
@@ -41,6 +42,7 @@ def hold_every_kind(company, monkeypatch):
     company.import_calls(call("2026-01-20"))
     UsageFile.objects.update(purged_on="2026-01-31")
     company.import_calls(call("2026-01-20"), call("2026-01-20", trunk_group="T9"), name="beside purged")
+    company.import_calls(call("2062-01-20"))
     for ban in ("A2", "A3"):
         company.open_account(ban, cic="0222")
     company.open_account("A4")
@@ -132,7 +134,7 @@ def test_the_migration_finds_the_causes_that_an_import_stores(every_kind):
     UsageFile.objects.update(reason_causes={})
     MIGRATION.classify_held_calls(apps, None)
     MIGRATION.note_reasons_in_the_store(apps, None)
-    assert remedies() == REMEDIES
+    assert remedies() == REMEDIES - {("future_day", "", *UPLOAD)}  # That cause is newer.
     place_again()
     assert remedies() == REMEDIES
 
