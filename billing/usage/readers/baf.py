@@ -12,7 +12,7 @@ from importlib.resources import files
 import polars as pl
 
 from billing.usage.layouts import DECODED_FIELDS, Shape
-from billing.usage.readers.baf_framing import LONGEST_RECORD, Run
+from billing.usage.readers.baf_framing import LONGEST_RECORD, MARK, MARK_OFFSET, Run
 from billing.usage.readers.words import by_word
 from common.calendars import DAY
 
@@ -28,6 +28,8 @@ _SIZES = {
 _MAY_BE_ANYTHING = ("sensor", "routing", "overseas", "answer")  # No call is held for a fault in one of these.
 _UNANSWERED = ("1", "5", "8")  # Of the answer indicator. The other values leave it to the elapsed time.
 _ABROAD = tuple("23456789")  # Of the overseas indicator.
+_STRUCTURE_OFFSET = 5
+_WITH_MODULES = 0x40  # A structure code's first byte.
 _LAST_MODULE = b"\x00\x0c"
 _ANOTHER_RECORD = "^(?:..){3,}0000a[ab][04]0[0-9]{3}c[0-9]{3}c"  # In hex, after a record's own first bytes.
 _LONGEST_SHOWN = 200  # Bytes of a held record.
@@ -68,10 +70,12 @@ def as_written(run: Run, rows: pl.Series) -> pl.Series:
 
 def _records(run: Run) -> pl.DataFrame:
     """Return each `record` as bytes, with its `row`, its `byte` in the file, its `structure` and any `problem`."""
-    content = pl.lit(run.content)
+    content = pl.col("content")
     start = pl.col("start")
     length = content.bin.slice(start, 2).bin.reinterpret(dtype=pl.UInt16, endianness="big").fill_null(0)
     starts = pl.Series("start", run.starts, pl.Int64).to_frame().with_row_index("row", offset=run.first_row)
+    # Every row points at the same bytes, which are not copied.
+    starts = starts.with_columns(pl.Series("content", [run.content]).new_from_index(0, starts.height))
     problem = pl.lit(None, pl.String)
     if run.damage:
         problem = start.replace_strict(run.damage, default=None, return_dtype=pl.String)
@@ -80,11 +84,8 @@ def _records(run: Run) -> pl.DataFrame:
     record = content.bin.slice(start, length)
     records = starts.select("row", byte=start + run.first_byte, record=record, problem=problem)
     # A structure code's first digit only says whether modules follow the fixed part.
-    return records.with_columns(structure=_hex(5, 3).str.slice(1, 4))
-
-
-def _hex(offset: int, size: int) -> pl.Expr:
-    return pl.col("record").bin.slice(offset, size).bin.encode("hex")
+    code = pl.col("record").bin.slice(_STRUCTURE_OFFSET, 3).bin.encode("hex")
+    return records.with_columns(structure=code.str.slice(1, 4))
 
 
 def _damage() -> pl.Expr:
@@ -95,9 +96,14 @@ def _fields(records: pl.DataFrame, structure: dict[str, int], *, today: date, tr
     """Return the fields of records that all have one structure."""
     offsets = _SHARED_OFFSETS | {name: offset for name, offset in structure.items() if name in _SIZES}
     unused = dict.fromkeys(_SIZES, pl.lit(None, pl.String))
-    read = {name: _digits(offset, _SIZES[name]) for name, offset in offsets.items()}
-    is_sound = _is_sound(structure["size"], offsets)
-    digits = records.select("row", "structure", problem=pl.when(~is_sound).then(_damage()), **(unused | read))
+    records = records.with_columns(hex=pl.col("record").bin.encode("hex"))
+    records = records.with_columns(**{name: _digits(offset, _SIZES[name]) for name, offset in offsets.items()})
+    problem = pl.lit(None, pl.String)
+    is_sound = records.select(_is_sound(structure["size"], offsets)).to_series()
+    if not is_sound.all():
+        problem = pl.when(~is_sound).then(_damage())
+    read = {name: _unless_unused(name) for name in offsets}
+    digits = records.select("row", "structure", problem=problem, **(unused | read))
 
     # A switch that never reached the carrier leaves the carrier's times unused.
     has_carrier_time = pl.col("carrier_date").is_not_null() & pl.col("carrier_time").is_not_null()
@@ -120,26 +126,32 @@ def _fields(records: pl.DataFrame, structure: dict[str, int], *, today: date, tr
 
 
 def _digits(offset: int, size: int) -> pl.Expr:
-    """Return a field's digits, or null if it is unused."""
-    field = pl.col("record").bin.slice(offset, size)
-    return pl.when(field != b"\xff" * size).then(field.bin.encode("hex").str.strip_suffix("c"))
+    """Return a field's digits, which are all but the last of its characters in hex."""
+    return pl.col("hex").str.slice(2 * offset, 2 * size - 1)
+
+
+def _unless_unused(name: str) -> pl.Expr:
+    return pl.when(pl.col(name) != "f" * (2 * _SIZES[name] - 1)).then(name)
 
 
 def _is_sound(size: int, offsets: dict[str, int]) -> pl.Expr:
-    """Return which records have proper fields, and end where their structure or their last module does."""
-    pattern = "^.{8}aa[04].{4}c"
-    position = 8
-    for name, offset in sorted(offsets.items(), key=lambda item: item[1]):
+    """Return which records have the usual mark and proper fields, and end where their structure or modules do."""
+    record = pl.col("record").bin
+
+    def byte(offset: int) -> pl.Expr:
+        return record.get(offset, null_on_oob=True)
+
+    checks = [byte(MARK_OFFSET) == MARK, record.size() >= size]
+    for name, offset in offsets.items():
         if name not in _MAY_BE_ANYTHING:
-            digit_count = 2 * _SIZES[name] - 1
-            pattern += f".{{{2 * (offset - position)}}}(?:[0-9]{{{digit_count}}}c|f{{{digit_count + 1}}})"
-            position = offset + _SIZES[name]
-    record = pl.col("record")
-    has_modules = record.bin.get(5, null_on_oob=True) >= 0x40
-    modules = record.bin.slice(size - 1)
-    modules_are_whole = record.bin.ends_with(_LAST_MODULE) & ~modules.bin.encode("hex").str.contains(_ANOTHER_RECORD)
-    ends_well = pl.when(has_modules).then(modules_are_whole).otherwise(record.bin.size() == size)
-    return _hex(0, size).str.contains(pattern) & (record.bin.size() >= size) & ends_well
+            has_its_sign = byte(offset + _SIZES[name] - 1) & 0x0F == 0x0C
+            is_a_number = pl.col(name).cast(pl.Int64, strict=False).is_not_null()
+            checks.append((has_its_sign & is_a_number) | _unless_unused(name).is_null())
+    has_modules = byte(_STRUCTURE_OFFSET) == _WITH_MODULES
+    hides_a_record = pl.col("hex").str.slice(2 * (size - 1)).str.contains(_ANOTHER_RECORD)
+    modules_are_whole = record.ends_with(_LAST_MODULE) & ~hides_a_record
+    checks.append(pl.when(has_modules).then(modules_are_whole).otherwise(record.size() == size))
+    return pl.all_horizontal(checks).fill_null(False)
 
 
 def _days(dates: pl.Series, today: date) -> pl.Series:

@@ -10,12 +10,12 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import IO
 
-READ_BYTES = 12_000_000
+READ_BYTES = 8_000_000
 SHORTEST_RECORD = 10  # Through its call type.
 LONGEST_RECORD = 4_096
 MARK = 0xAA
 FAULTY_MARK = 0xAB  # The switch knows that something in the record is wrong.
-_MARK_OFFSET = 4
+MARK_OFFSET = 4
 _FILE_HEADER = 0x1C  # An AMADNS header's first byte, which is also its length.
 _BLOCK_HEADER = 4
 _LOOKAHEAD = 3 * LONGEST_RECORD  # Nothing is decided this near the end of what has been read so far.
@@ -46,8 +46,8 @@ def is_baf(opening: bytes) -> bool:
     usual_starts = (0, _BLOCK_HEADER, _FILE_HEADER, _FILE_HEADER + _BLOCK_HEADER)
     if any(_length_of_record(opening, start) for start in usual_starts):
         return True
-    marks = _SIGNATURE.finditer(opening, _MARK_OFFSET, _BYTES_TO_RECOGNIZE)
-    return sum(1 for mark in marks if _length_of_record(opening, mark.start() - _MARK_OFFSET)) >= _RECORDS_TO_RECOGNIZE
+    marks = _SIGNATURE.finditer(opening, MARK_OFFSET, _BYTES_TO_RECOGNIZE)
+    return sum(1 for mark in marks if _length_of_record(opening, mark.start() - MARK_OFFSET)) >= _RECORDS_TO_RECOGNIZE
 
 
 def may_end_a_file(last_byte: int) -> bool:
@@ -72,7 +72,7 @@ def runs(file: IO[bytes]) -> Iterator[Run]:
 
 def _length_of_record(content: bytes, start: int) -> int:
     """Return the length of the record that starts here, or 0 if none does."""
-    if not _SIGNATURE.match(content, start + _MARK_OFFSET):
+    if not _SIGNATURE.match(content, start + MARK_OFFSET):
         return 0
     length = int.from_bytes(content[start : start + 2])
     return length if SHORTEST_RECORD <= length <= LONGEST_RECORD else 0
@@ -80,9 +80,9 @@ def _length_of_record(content: bytes, start: int) -> int:
 
 def _next_record(content: bytes, start: int) -> int:
     """Return where the first record from here on starts, or the end of the content if none does."""
-    for mark in _SIGNATURE.finditer(content, start + _MARK_OFFSET):
-        if _length_of_record(content, mark.start() - _MARK_OFFSET):
-            return mark.start() - _MARK_OFFSET
+    for mark in _SIGNATURE.finditer(content, start + MARK_OFFSET):
+        if _length_of_record(content, mark.start() - MARK_OFFSET):
+            return mark.start() - MARK_OFFSET
     return len(content)
 
 
