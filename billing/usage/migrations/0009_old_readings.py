@@ -8,7 +8,7 @@ from django.utils import timezone
 
 FIRST_READERS = 1
 ASTERISK_ID = r"~ ^(.*[0-9]+\.[0-9]+)$"
-ASTERISK_UNIX_TIME = r"~ (?:^|-)([0-9]{10})(?:\.[0-9]+)?$"
+ASTERISK_UNIX_TIME = "~ ([^-]*)$"
 OUTDATED_NOTE = " There is one duration, so an originating call's time before answer is not billed."
 
 

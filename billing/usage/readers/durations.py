@@ -78,6 +78,8 @@ def _rounded(text: pl.Expr, unit: Unit) -> pl.Expr:
     shortened = pl.when(text.str.contains(_DECIMAL)).then(text.str.extract(_TO_THE_MOST_PLACES, 0))
     scaled_units = shortened.cast(pl.Decimal(38, _MOST_PLACES), strict=False).to_physical()
     ms = ((scaled_units * MS_IN[unit] + scale // 2) // scale).cast(pl.Int64)
+    if MS_IN[unit] < MS_IN[Unit.SECONDS]:  # No switch counts thousandths of these, so 6.055 may well be 6,055.
+        ms = pl.when(~text.str.contains(_WITH_DOUBTFUL_MARK)).then(ms)
     return pl.when(ms < LONGEST_MS).then(ms)
 
 

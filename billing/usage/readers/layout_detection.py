@@ -49,13 +49,14 @@ def _the_only_one(name: str, fitting: list[Layout]) -> Layout:
 
 
 def _as_a_switch_writes(first_lines: list[str]) -> list[list[str]]:
-    """Return each line's cells, with the times and dates that a spreadsheet has rewritten put back in full."""
+    """Return each line's cells, with the times, dates and whole numbers that a spreadsheet has rewritten put back."""
     separator = headers.separator_of(first_lines)
     rows = [headers.cells_of(quotes.mended_line(line.rstrip("\n"), separator), separator) for line in first_lines]
     written = pl.Series(sorted({cell for row in rows for cell in row}), dtype=pl.String)
     in_full = start_times.starts(written)["start"].dt.to_string(start_times.USUAL)
     padded_dates = written.str.replace(r"^([0-9])/", "0${1}/").str.replace(r"^([0-9]{2})/([0-9])/", "${1}/0${2}/")
-    restored = dict(zip(written, in_full.fill_null(padded_dates), strict=True))
+    whole_numbers = padded_dates.str.replace(r"^([0-9]+)\.0+$", "${1}")
+    restored = dict(zip(written, in_full.fill_null(whole_numbers), strict=True))
     return [[restored[cell] for cell in row] for row in rows]
 
 

@@ -12,6 +12,9 @@ from billing.usage.readers import durations
 # The cells that are read here, and then no longer needed.
 TEXT_COLUMNS = ("seconds", "answered_seconds", "ringing_seconds", "answer_time", "end_time", "unix_time")
 ROUNDING_MS = 1000  # Switches round the two durations separately.
+_UNIX_TIME = r"^([0-9]{10})(?:\.[0-9]+)?$"
+# One that a spreadsheet has given an exponent, marks between its thousands, or a decimal comma.
+_REWRITTEN_UNIX_TIME = r"^[12](?:[.,][0-9]+[eE]\+?0?9|(?:[.,\s][0-9]{3}){3}(?:[.,][0-9]+)?|[0-9]{9},[0-9]+)$"
 _MINUTE_MS = 60_000
 _HOUR_MS = 60 * _MINUTE_MS
 _ZONE_STEP_MS = 15 * _MINUTE_MS  # Every zone is a whole number of these from UTC.
@@ -31,6 +34,21 @@ def with_timing(cells: pl.DataFrame, layout: Layout) -> pl.DataFrame:
     if "unix_time" in cells and not layout.time_zone:
         calls = _with_zone_from_unix_time(calls)
     return calls
+
+
+def has_lost_its_id(layout: Layout) -> pl.Expr:
+    """Return which rows have an id, made of the Unix time and a number, that a spreadsheet has rounded or rewritten.
+
+    Such a row can be neither joined to the others of its call nor told from a duplicate.
+    """
+    unix_time = pl.col("unix_time")
+    is_rewritten = unix_time.str.contains(_REWRITTEN_UNIX_TIME)
+    id_pieces = Place.of(layout.columns.get("call_id", "")).pieces
+    if id_pieces != Place.of(layout.columns["unix_time"]).pieces:
+        return is_rewritten
+    seconds_apart = pl.col("start").to_physical() // 1000 - unix_time.cast(pl.Float64, strict=False)
+    is_rounded = (pl.col("call_id") == "") & (seconds_apart.abs() < 24 * 3600)
+    return is_rewritten | is_rounded.fill_null(False)
 
 
 def _times(text: pl.Series, layout: Layout) -> pl.DataFrame:
@@ -101,7 +119,7 @@ def _with_zone_from_unix_time(calls: pl.DataFrame) -> pl.DataFrame:
     A call's later rows start after its Unix time, and so show nothing or too much. So all the rows of one hour take
     the commonest offset that the first rows of their calls show, and where none does, that of the rows around them.
     """
-    unix_ms = pl.col("unix_time").cast(pl.Int64, strict=False) * 1000
+    unix_ms = pl.col("unix_time").str.extract(_UNIX_TIME).cast(pl.Int64) * 1000
     rows = calls.select("is_utc", unix_ms=unix_ms, ahead=pl.col("start").to_physical() - unix_ms)
     first_rows = rows.filter(~pl.col("is_utc")).group_by("unix_ms").agg(pl.col("ahead").min())
     nearest_zone = (pl.col("ahead") + _ZONE_STEP_MS // 2) // _ZONE_STEP_MS * _ZONE_STEP_MS

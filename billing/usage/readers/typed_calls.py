@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from billing.usage.layouts import STANDARD, Layout, Unit
+from billing.usage.layouts import STANDARD, Layout, Place, Unit
 from billing.usage.models import AreaCode
 from billing.usage.readers import numbers, timing
 from billing.usage.readers.numbers import Numbers
@@ -26,7 +26,11 @@ def parse(cells: pl.DataFrame, places: dict[str, str], layout: Layout = STANDARD
     if "unmapped" not in cells:
         calls = calls.with_columns(unmapped=pl.lit(None, pl.String))
     calls = calls.with_columns(problem=_first_problem(calls, _readability_checks(layout)))
-    rounded = _first_problem(calls, _rounding_checks(calls, phone_numbers))
+    rounding_checks = _rounding_checks(calls, phone_numbers)
+    if "unix_time" in calls:
+        problem = f"column {Place.of(layout.columns['unix_time']).pieces[0]}: a spreadsheet has changed the number"
+        rounding_checks[problem] = timing.has_lost_its_id(layout)
+    rounded = _first_problem(calls, rounding_checks)
     calls = calls.with_columns(
         is_unreadable=pl.col("problem").is_not_null(),
         problem=pl.coalesce("problem", "unmapped", rounded),

@@ -61,6 +61,19 @@ def test_a_resaved_file_is_recognized_and_is_a_copy_of_its_original(public, sepa
     assert usage() == {"2026-01-05 terminating": 120_000}
 
 
+def test_whole_numbers_may_have_gained_a_point(public):
+    load(public, freeswitch().replace('"70","60"', "70.0,60.0"))
+    assert usage() == {"2026-01-05 terminating": 60_000}
+
+
+def test_a_uniqueid_that_a_spreadsheet_changed_holds_its_row_but_a_user_field_does_not(zayo):
+    changed = ["1767625200", "1.76763E+09", "1,767,625,200.10", "1767625200,1"]
+    user_fields = ["2125550150", "12125550150", "note"]
+    load(zayo, *(asterisk_row("08:00:00", 70, 60, far="", uniqueid=cell) for cell in changed + user_fields))
+    assert zayo.columns("held_calls", "calls reason") == ["4 column 17: a spreadsheet has changed the number"]
+    assert usage() == {"2026-01-05 terminating": 3 * 60_000}
+
+
 def test_a_resaved_ribbon_file_is_recognized(zayo):
     load(zayo, ribbon().replace("01/05/2026", "1/5/2026"))
     assert usage() == {"2026-01-05 originating": 60_550}

@@ -95,6 +95,7 @@ def test_broadworks_skips_what_is_no_call_and_waits_for_a_rule_on_a_route(zayo):
         ("1.666666667", "minutes", 100_000),
         ("1500.5", "milliseconds", 1_501),
         ("1:59.9995", "clock", 120_000),
+        ("6.055", "hundredths", None),
         ("-0.0001", "seconds", None),
         ("99999999.00001", "seconds", None),
     ],
