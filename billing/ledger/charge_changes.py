@@ -2,13 +2,14 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
 
-from billing.ledger.charge_history import TAXED, Change, Effect, TaxCharged
+from billing.ledger.charge_history import TAXED, Change, Effect, TaxCharged, side_of
 from billing.ledger.service_changes import changes_to_services, is_for_a_period, period_charge
 from billing.rating.lines import Kind, Line, added_up, line_key
+from tariffs.vocabulary import Jurisdiction
 
 LinesByBill = Mapping[date, Sequence[Line]]
 History = list[tuple[date, Line]]  # One key's line on each bill that had it, oldest first.
@@ -25,6 +26,7 @@ class LateShare:
     first_billed: date  # The bill that first carried these calls.
     part: str
     amount: Decimal
+    interstate: Decimal | None = None  # How much of the amount is interstate. Earlier versions did not record it.
 
 
 def is_a_charge(line: Line) -> bool:
@@ -64,14 +66,37 @@ def changes_in(bills: LinesByBill, late_shares: Iterable[LateShare]) -> list[Cha
     return changes
 
 
+def changes_on_side(side: str, bills: LinesByBill, late_shares: Iterable[LateShare]) -> list[Change]:
+    """Return what these bills did to the interstate share of every taxed charge, or to its intrastate share."""
+    lines_on_side = {
+        bill: [line for line in lines if line.kind in TAXED and side_of(line.jurisdiction) == side]
+        for bill, lines in bills.items()
+    }
+    shares_on_side = []
+    for share in late_shares:
+        if share.interstate is not None:
+            amount = share.interstate if side == Jurisdiction.INTERSTATE else share.amount - share.interstate
+            shares_on_side.append(replace(share, amount=amount))
+    return changes_in(lines_on_side, shares_on_side)
+
+
 def taxes_in(bills: LinesByBill) -> list[TaxCharged]:
-    """Return the taxes that these bills charged. A tax line that takes tax back has an earlier bill's key."""
+    """Return the taxes that these bills charged."""
     return [
-        TaxCharged(key=line.key, bill=bill, share=Decimal(line.rate))
+        TaxCharged(key=line.key, bill=bill, share=Decimal(line.rate), jurisdiction=line.jurisdiction)
         for bill, lines in bills.items()
         for line in lines
-        if line.subject == "tax" and line.key_parts[-1] == bill.isoformat()
+        if charges_tax(line, bill)
     ]
+
+
+def charges_tax(line: Line, bill: date) -> bool:
+    """Return whether a line of this bill charges a tax, as against taking some back.
+
+    A tax on one side can be taken back on its own bill, if what moved to that side was already conceded.
+    """
+    is_the_bills_own = line.subject == "tax" and line.key_parts[-1] == bill.isoformat()
+    return is_the_bills_own and not (line.jurisdiction and line.is_true_up)
 
 
 def _changes_to_calls(bills: LinesByBill, late_shares: Iterable[LateShare]) -> Iterator[Change]:
@@ -94,7 +119,7 @@ def _changes_under_one_key(history: History, *, all_keys: Iterable[str]) -> Iter
     first_bill, first = history[0]
     if is_for_a_period(first):
         return
-    if service := _service_credited_by(first, all_keys):
+    if service := service_credited_by(first, all_keys):
         for bill, line in history:
             yield _flat(bill, service, Kind.RECURRING, Effect.OUTAGE, line.amount)
     elif is_a_charge(first) and first.kind in (*TAXED, Kind.LATE):
@@ -104,7 +129,7 @@ def _changes_under_one_key(history: History, *, all_keys: Iterable[str]) -> Iter
             )
 
 
-def _service_credited_by(line: Line, all_keys: Iterable[str]) -> str | None:
+def service_credited_by(line: Line, all_keys: Iterable[str]) -> str | None:
     """Return the monthly charge that an outage is credited from: that of the period it began in."""
     if line.subject != "outage":
         return None

@@ -15,6 +15,10 @@ for each in DailyTotal.objects.all():
     ms[f"{each.day:%Y-%m} {each.direction}"] += each.interstate_ms + each.intrastate_ms + each.undetermined_ms
 print(sorted((key, total / 1000) for key, total in ms.items() if total))
 """
+PROFILES = """
+from billing.usage.profiles import known_layouts
+print([(layout.code, sorted(layout.columns.items()), layout.time_zone) for layout in known_layouts().values()])
+"""
 READ_AGAIN = """
 from billing.usage.jobs import read_listed_files_again
 from common.jobs.queue import enqueue, run_queued
@@ -42,7 +46,8 @@ def books(tmp_path):
     new.__exit__()
 
 
-def test_nothing_changes_or_is_added_twice_until_a_manager_has_the_listed_files_read_again(books):
+def test_nothing_changes_or_is_added_twice_until_a_manager_has_the_listed_files_read_again(books, installation):
+    assert books.python(PROFILES) == installation.python(PROFILES)
     as_billed = [
         ("2026-01 originating", 60.55 + 61 + 60),
         ("2026-01 terminating", 60.0 + 2 * 1200),
