@@ -1,12 +1,11 @@
 """Finding what reading a file again would change, with nothing recorded."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass
 from decimal import Decimal
 
 import polars as pl
 
-from billing.usage.calls import batches, store
+from billing.usage.calls import batches
 from billing.usage.calls.rereads import new_reading
 from billing.usage.calls.staged_files import staged
 from billing.usage.models import UsageFile
@@ -26,12 +25,13 @@ class _Outcomes:
     ms: int
 
     @classmethod
-    def of(cls, parts: Iterable[pl.DataFrame]) -> "_Outcomes":
+    def of(cls, file: UsageFile, *, written_off: pl.Series) -> "_Outcomes":
+        placing = batches.Placing(file, written_off=written_off)
         rows = [pl.DataFrame(schema={"row": pl.UInt32, "fingerprint": pl.UInt64})]
         calls = 0
         ms = 0
-        for part in parts:
-            compared = spelled_out(part.select(_COMPARED))
+        for part in range(file.parts):
+            compared = spelled_out(placing.calls(part).select(_COMPARED))
             rows.append(compared.select("row", fingerprint=compared.hash_rows()))
             accepted = compared.filter(outcome="accepted")
             calls += accepted.height
@@ -44,15 +44,14 @@ class _Outcomes:
 
 
 def change_if_read_again(file: UsageFile) -> str:
-    """Return a sentence about what a new reading of the file would change, or "" if it would change nothing."""
-    standing = store.standing_batches(UsageFile.objects.filter(pk=file.pk))
-    if not standing:
-        return ""
-    before = _Outcomes.of(store.read_parts(standing[0], _COMPARED))
+    """Return a sentence about what a new reading of the file would change, or "" if it would change nothing.
+
+    Both readings are placed under the present set-up, so that only the reading can make a difference.
+    """
+    written_off = batches.written_off_rows(file)
     with staged() as staged_files:
-        new = new_reading(file, staged_files, by=None)
-        placing = batches.Placing(new, written_off=batches.written_off_rows(file))
-        after = _Outcomes.of(map(placing.calls, range(new.parts)))
+        after = _Outcomes.of(new_reading(file, staged_files, by=None), written_off=written_off)
+    before = _Outcomes.of(file, written_off=written_off)
     in_one_only = pl.concat([before.rows, after.rows]).filter(pl.col("fingerprint").is_unique())
     changed_rows = in_one_only["row"].n_unique()
     if not changed_rows:
