@@ -14,10 +14,10 @@ from datetime import date
 from decimal import Decimal
 from fractions import Fraction
 
-from billing.ledger.charge_history import SIDES, TAXED, Change, Concession, Effect, Link, TaxCharged
+from billing.ledger.charge_history import TAXED, Change, Concession, Effect, Link, TaxCharged
 from billing.rating.lines import Kind
 from common.money import ZERO, round_half_up, total
-from tariffs.vocabulary import Jurisdiction
+from tariffs.vocabulary import SIDES, Jurisdiction
 
 PLAIN_CREDITS = (Effect.UNSERVED, Effect.OUTAGE)
 
@@ -410,4 +410,4 @@ def _is_about(concession: Concession, charge: _Charge, part: str) -> bool:
 
 
 def _group_of(charge: _Charge, part: str) -> str:
-    return part.rpartition("|")[0] if charge.kind == Kind.USAGE else part
+    return part.rpartition("|")[0] if charge.kind == Kind.USAGE else charge.key

@@ -14,15 +14,17 @@ from billing.accounts.cycles import Cycle
 from billing.ledger.adjustments import adjustment_line
 from billing.ledger.allocation import Allocation
 from billing.ledger.charge_changes import LateShare, is_a_charge
-from billing.ledger.charge_history import SIDES, TAXED, Effect, Link, new_links, side_of
+from billing.ledger.charge_history import TAXED, Effect, Link, new_links, side_of
 from billing.ledger.credit_records import CreditRecords
 from billing.ledger.grants import OFFSET, grant_line
 from billing.ledger.models import Adjustment, Hold
 from billing.ledger.settlement import Settlement
+from billing.rating.circuit_lines import CIRCUIT_SUBJECTS
 from billing.rating.lines import Kind, Line, line_key
 from billing.runs.taxes import tax_lines, tax_true_up, taxes_in_force
 from common.money import ZERO, dollars, total
 from tariffs.models import Tax
+from tariffs.vocabulary import SIDES
 
 # The links that `settle` answers for. The others are for write-offs and overpayments, which follow from allocation.
 SETTLED = (Effect.BILLED, Effect.CORRECTED, Effect.UNSERVED, Effect.OUTAGE, Effect.CONCEDED, Effect.EARLIER_RULE)
@@ -143,10 +145,17 @@ class CreditLines:
         """Return whether no earlier bill can be touched, as on most bills. Then the history need not be read."""
         earlier_rules = (link for link in self.stored if link.effect == Effect.EARLIER_RULE and is_outstanding(link))
         return (
-            not any(map(_may_change_a_billed_charge, lines))
+            not any(map(self._may_touch_an_earlier_bill, lines))
             and all(concession.key in self.credited_before for concession in self.concessions)
             and not new_links(earlier_rules, [])
         )
+
+    def _may_touch_an_earlier_bill(self, line: Line) -> bool:
+        """A new price, or a new line for a circuit's past period, may be part of a charge that was billed before."""
+        if not (is_a_charge(line) or line.subject == "outage"):
+            return False
+        is_past = line.subject in CIRCUIT_SUBJECTS and (line.period_start or date.min) <= self.cycle.end
+        return line.is_true_up or line.amount < 0 or is_past or line.subject == "price"
 
     def _concession(self, key: str, bill: date, links: Sequence[Link]) -> Credited:
         in_full = self.in_full[key]
@@ -196,12 +205,6 @@ def _bases_of(lines: Sequence[Line]) -> dict[str, Decimal]:
     for side in SIDES:
         bases[side] = total(line.amount for line in taxed if side_of(line.jurisdiction) == side)
     return bases
-
-
-def _may_change_a_billed_charge(line: Line) -> bool:
-    if line.subject == "price":
-        return True
-    return (is_a_charge(line) or line.subject == "outage") and (line.is_true_up or line.amount < 0)
 
 
 def nothing_left(source: str, bill: date) -> Link:
