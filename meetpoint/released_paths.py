@@ -179,6 +179,7 @@ NAMES = {
     "meetpoint.billing.runs.other_charges.tax_lines": "meetpoint.stand_ins.credits:tax_lines",
     "meetpoint.billing.usage.admin.held.FIXES": "meetpoint.stand_ins.held_calls:FIXES",
     "meetpoint.billing.usage.admin.held.fix_for": "meetpoint.stand_ins.held_calls:fix_for",
+    "meetpoint.billing.usage.reading.parsing.ROUNDING_MS": "billing.usage.readers.timing:ROUNDING_MS",
     "meetpoint.common.admin.JobPage": "common.admin.job_pages:JobPage",
     "meetpoint.common.admin.LOG_TONES": "common.admin.job_pages:LOG_TONES",
     "meetpoint.common.admin.MessagePage": "common.admin.mail_pages:MessagePage",

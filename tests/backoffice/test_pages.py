@@ -31,6 +31,7 @@ def test_home_shows_each_role_its_own_work(owing, client, clerk, manager, audito
 
 
 def test_the_minutes_chart_follows_imports_and_withdrawals_and_verify_checks_it(zayo):
+    zayo.on("2026-02-20")
     zayo.import_calls(call("2026-01-05"), call("2026-01-06"), call("2026-02-02"))
     zayo.import_calls(call("2026-02-03"), name="wrong.csv")
     zayo.run("withdraw_usage", "wrong.csv", "--reason", "Test")
