@@ -57,4 +57,6 @@ def change_if_read_again(file: UsageFile) -> str:
     if not changed_rows:
         return ""
     rows = f"Rows whose start, length or outcome would change: {changed_rows:,}."
+    if (before.calls, before.ms) == (after.calls, after.ms):
+        return f"{rows} The accepted calls and minutes would be as many, but perhaps on other days."
     return f"{rows} Accepted calls would go from {before} to {after}."
