@@ -23,6 +23,8 @@ FIRST = Path(__file__).with_name("fixtures") / "2026-12-21-c019d1b.tar.xz"
 GROWING_EXPORTS = ("rates", "balances")  # A later version may ship another tariff, or keep another book.
 # Shipped values that were wrong, by table and code. The record's history keeps them.
 CORRECTED = {("usage_sourceprofile", "ribbon"): ("time_zone", "notes"), ("usage_sourceprofile", "sansay"): ("notes",)}
+# The factors on those orders were received on 2025-12-01, and an order's factor no longer reaches back.
+RESTATED = {"From the start": "Bills dated on or after 2025-12-02"}
 
 
 def unpacked(fixture, folder):
@@ -44,6 +46,8 @@ def assert_nothing_is_lost(before, after):
 
 def assert_exports_agree_and_billing_goes_on(installation, exports):
     expected = {path.stem: rows_of(path.read_bytes().decode()) for path in sorted(exports.iterdir())}
+    for row in expected["factors"]:
+        row["takes_effect"] = RESTATED.get(row["takes_effect"], row["takes_effect"])
     today = date.fromisoformat(installation.env["MEETPOINT_TODAY"])
     next_month = (today.replace(day=1) + timedelta(days=31)).replace(day=1)
     calls = installation.write("next.csv", as_csv([call(today, call_id="next")], CALL_COLUMNS))
@@ -64,6 +68,7 @@ def test_setup_opens_an_earlier_version_whole(fixture, tmp_path):
     said = old.run("setup")
     assert_nothing_is_lost(rows, upgraded := tables(old))
     assert stored_files(old.home) == files
+    assert "Upgrade differences" not in said  # A waiver since the last bill is news, and not a new rule's doing.
     copies = list(old.home.glob("before-upgrade/*"))
     assert len(copies) == (upgraded["django_migrations"] != rows["django_migrations"])
     for copy in copies:
