@@ -13,6 +13,7 @@ from billing.rating.lines import line_key
 from billing.rating.omissions import omissions
 from billing.rating.usage_lines import multiplier
 from billing.runs.bill_contents import Bill
+from billing.usage.long_calls import long_calls_billed
 from billing.usage.models import UsageFile
 from common.calendars import days_through
 from common.money import ZERO, dollars, round_half_up, total
@@ -39,6 +40,7 @@ def flags(bill: Bill) -> list[dict[str, Any]]:
         _swing,
         _silent_days,
         _held_calls,
+        _long_calls,
         _default_factors,
         _omitted_elements,
         _federal_limits,
@@ -116,6 +118,14 @@ def _held_calls(bill: Bill) -> Iterator[Flag]:
             "",
             f"Files of this period have {count:,} held calls ({ms // 60_000:,} minutes), which may be this account's.",
         )
+
+
+def _long_calls(bill: Bill) -> Iterator[Flag]:
+    """Flag the very long calls that this bill is the first to carry. A stuck trunk can look like one."""
+    after_batch = bill.previous.usage_through if bill.previous else 0
+    days = {"first_day": bill.cycle.start, "last_day": bill.cycle.end}
+    for found in long_calls_billed(bill.account, **days, after_batch=after_batch, through_batch=bill.usage_through):
+        yield "", str(found)
 
 
 def _default_factors(bill: Bill) -> Iterator[Flag]:
