@@ -22,7 +22,10 @@ FIXTURES = sorted(Path(__file__).with_name("fixtures").glob("*.tar.xz"))
 FIRST = Path(__file__).with_name("fixtures") / "2026-12-21-c019d1b.tar.xz"
 GROWING_EXPORTS = ("rates", "balances")  # A later version may ship another tariff, or keep another book.
 # Shipped values that were wrong, by table and code. The record's history keeps them.
-CORRECTED = {("usage_sourceprofile", "ribbon"): ("time_zone", "notes"), ("usage_sourceprofile", "sansay"): ("notes",)}
+CORRECTED = {
+    ("usage_sourceprofile", "ribbon"): ("time_zone", "notes", "cic"),
+    ("usage_sourceprofile", "sansay"): ("notes",),
+}
 # The factors on those orders were received on 2025-12-01, and an order's factor no longer reaches back.
 RESTATED = {"From the start": "Bills dated on or after 2025-12-02"}
 

@@ -6,7 +6,7 @@ whose fingerprint occurs more than once, are compared by their real values.
 
 import math
 import tempfile
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -46,12 +46,19 @@ def duplicate_rows(file: Sequence[Part], earlier_files: Sequence[Sequence[Part]]
     return compare(file, earlier_files, tell_siblings=False).duplicates
 
 
-def compare(file: Sequence[Part], earlier_files: Sequence[Sequence[Part]], *, tell_siblings: bool) -> Comparison:
+def compare(
+    file: Sequence[Part],
+    earlier_files: Sequence[Sequence[Part]],
+    *,
+    tell_siblings: bool,
+    continued: Collection[int] = (),
+) -> Comparison:
     """Find the file's duplicates.
 
     Without a call id, equal rows in one file are separate calls. So a file adds as many as it has beyond the most
     that any earlier file had. With `tell_siblings`, rows of this file that differ in their VARIANT do not repeat each
-    other: they are parts of one call, for `joins.py`.
+    other: they are parts of one call, for `joins.py`. Nor does a row repeat a shorter one in the earlier files whose
+    indexes are in `continued`.
     """
     numbered_parts: list[tuple[int, Part]] = []
     for file_number, parts in enumerate([file, *earlier_files], _THIS_FILE):
@@ -65,7 +72,9 @@ def compare(file: Sequence[Part], earlier_files: Sequence[Sequence[Part]], *, te
         return _suspects(part, file_number=file_number, sorted_fingerprints=repeated)
 
     suspects = (rows for rows in in_order(find_suspects, numbered_parts) if rows.height)
-    found = [_confirmed(pile, tell_siblings=tell_siblings) for pile in piles_of(suspects, len(repeated))]
+    continued_numbers = [_THIS_FILE + 1 + index for index in continued]
+    piles = piles_of(suspects, len(repeated))
+    found = [_confirmed(pile, tell_siblings=tell_siblings, continued=continued_numbers) for pile in piles]
     return Comparison(
         duplicates=pl.concat(each.duplicates for each in found),
         has_siblings=any(each.has_siblings for each in found),
@@ -114,8 +123,8 @@ def _suspects(part: Part, *, file_number: int, sorted_fingerprints: pl.Series) -
     return calls.select("file", "row", "fingerprint", *IDENTITY, *VARIANT)
 
 
-def _confirmed(suspects: pl.DataFrame, *, tell_siblings: bool) -> Comparison:
-    """Find which of this file's suspects really are duplicates."""
+def _confirmed(suspects: pl.DataFrame, *, tell_siblings: bool, continued: list[int]) -> Comparison:
+    """Find which of this file's suspects really are duplicates. `continued` has files' numbers."""
     in_earlier_files = suspects.filter(pl.col("file") > _THIS_FILE)
     copies_by_file = in_earlier_files.group_by("file", *IDENTITY).len("on_file")
     most_copies = copies_by_file.group_by(IDENTITY).agg(pl.col("on_file").max())
@@ -124,14 +133,27 @@ def _confirmed(suspects: pl.DataFrame, *, tell_siblings: bool) -> Comparison:
     rows = rows.join(most_copies, on=IDENTITY, how="left", nulls_equal=True, maintain_order="left")
     has_id = pl.col("call_id") != ""
     on_file = pl.col("on_file").fill_null(0)
-    is_in_an_earlier_file = pl.when(has_id).then(on_file > 0).otherwise(pl.col("copies_above") < on_file)
+    id_is_repeated = on_file > 0
+    if continued:
+        id_is_repeated = pl.col("row").is_in(_repeated_rows(rows, in_earlier_files, continued=continued).implode())
+    is_in_an_earlier_file = pl.when(has_id).then(id_is_repeated).otherwise(pl.col("copies_above") < on_file)
     shares_an_id_above = has_id & (pl.col("copies_above") > 0)
     repeats_a_row_above = shares_an_id_above
     if tell_siblings and rows.select(shares_an_id_above.any()).item():
         repeats_a_row_above = has_id & (pl.int_range(pl.len()).over(*IDENTITY, *VARIANT) > 0)
     rows = rows.with_columns(is_duplicate=is_in_an_earlier_file | repeats_a_row_above)
-    siblings = rows.filter(shares_an_id_above & ~pl.col("is_duplicate"))
+    siblings = rows.filter(shares_an_id_above | (has_id & (on_file > 0)), ~pl.col("is_duplicate"))
     return Comparison(duplicates=rows.filter("is_duplicate")["row"], has_siblings=not siblings.is_empty())
+
+
+def _repeated_rows(rows: pl.DataFrame, earlier_rows: pl.DataFrame, *, continued: list[int]) -> pl.Series:
+    """Return the numbers of the rows with an earlier one's IDENTITY, but for those that outlast a continued file's."""
+    with_id = earlier_rows.filter(pl.col("call_id") != "")
+    pairs = rows.join(with_id, on=IDENTITY, suffix="_on_file", nulls_equal=True)
+    more_recorded = pl.col("recorded_ms") - pl.col("recorded_ms_on_file")
+    more_in_all = more_recorded + pl.col("ringing_ms") - pl.col("ringing_ms_on_file")
+    is_longer = ((more_recorded > 0) | (more_in_all > 0)).fill_null(False)
+    return pairs.filter(~(is_longer & pl.col("file_on_file").is_in(continued)))["row"]
 
 
 def piles_of(suspects: Iterable[pl.DataFrame], fingerprint_count: int) -> Iterator[pl.DataFrame]:

@@ -25,8 +25,11 @@ SHARES: dict[str, type[pl.DataType]] = {
     "is_joined": pl.Boolean,
 }
 NO_SHARES = pl.DataFrame(schema=SHARES)
-_COLUMNS = ("row", "call_id", "other_leg", "trunk_group", "direction", "local_start", *VARIANT)
+_CLOCKS = ("local_start", "start", "is_utc", "clock_offset_ms")
+_COLUMNS = ("row", "call_id", "other_leg", "trunk_group", "direction", *_CLOCKS, *VARIANT)
 _MINUTE_MS = 60_000
+_LEAST_FROM_UTC_MS = 4 * 60 * _MINUTE_MS  # Clocks in the United States are at least this far from UTC.
+_ID_WITH_LAST_ZEROS = r"^([0-9]{10}\.[0-9]*[1-9])0+$"  # A spreadsheet takes it for a number, and drops them.
 _DOUBLINGS = 4  # This follows a chain of up to sixteen legs, each of which names the next.
 
 
@@ -52,15 +55,16 @@ def join(own: Sequence[Part], earlier: Sequence[Part], *, duplicate_rows: pl.Ser
         fingerprints = keys.of(parts[index])
         is_suspect = duplicates.are_among(fingerprints.fill_null(0), repeated) & fingerprints.is_not_null()
         rows = spelled_out(parts[index](_COLUMNS).with_columns(fingerprint=fingerprints).filter(is_suspect))
-        return rows.with_columns(is_own=index < len(own), begin=pl.col("local_start").to_physical())
+        return rows.with_columns(is_own=index < len(own))
 
     all_duplicates = [duplicate_rows]
     shares = [NO_SHARES]
     for pile in duplicates.piles_of(in_order(find_suspects, range(len(parts))), len(repeated)):
-        copies = _copies_of_earlier_rows(pile)
+        rows = _on_one_clock(pile)
+        copies = _copies_of_earlier_rows(rows)
         all_duplicates.append(copies)
         is_duplicate = pl.col("is_own") & pl.col("row").is_in(pl.concat([duplicate_rows, copies]).implode())
-        shares.append(_shares(pile.filter(~is_duplicate)))
+        shares.append(_shares(keys.made_exact(rows.filter(~is_duplicate))))
     return Found(duplicates=pl.concat(all_duplicates), shares=pl.concat(shares).sort("row"))
 
 
@@ -77,17 +81,24 @@ class _Keys:
     """Gives each row a fingerprint that all the rows of its call share."""
 
     def __init__(self, parts: Sequence[Part], *, by_id_alone: bool) -> None:
-        self._columns = ["call_id"] if by_id_alone else ["call_id", "local_start"]
+        self._columns = ["call_id"] if by_id_alone else ["call_id", "local_start", "is_repeated_hour"]
         self._last_legs = _last_legs(parts) if by_id_alone else pl.DataFrame()
 
     def of(self, part: Part) -> pl.Series:
         """Return the fingerprints of a part's rows, with null for one that cannot be joined."""
         rows = part([*self._columns, "problem"])
-        if self._columns == ["call_id"]:
-            keys = _followed(rows["call_id"].hash(), self._last_legs)
+        if self._last_legs.is_empty():
+            # An id that has lost its last zeros must still meet its original.
+            keys = rows.select(self._columns).with_columns(pl.col("call_id").str.strip_chars_end("0")).hash_rows()
         else:
-            keys = rows.select(self._columns).hash_rows()
+            keys = _followed(rows["call_id"].hash(), self._last_legs)
         return rows.select(pl.when(IS_JOINABLE).then(keys)).to_series()
+
+    def made_exact(self, rows: pl.DataFrame) -> pl.DataFrame:
+        """Give other fingerprints to the rows whose ids differ only in their last zeros."""
+        if not self._last_legs.is_empty():
+            return rows
+        return rows.with_columns(fingerprint=rows.select(self._columns).hash_rows())
 
 
 def _last_legs(parts: Sequence[Part]) -> pl.DataFrame:
@@ -114,9 +125,26 @@ def _followed(legs: pl.Series, links: pl.DataFrame) -> pl.Series:
     return found["last"].zip_with(found["leg"] == legs, legs)
 
 
+def _on_one_clock(rows: pl.DataFrame) -> pl.DataFrame:
+    """Add when each row began: in UTC if all its call's rows show that, since local clocks jump twice a year.
+
+    A later row that is in a file without the first may pass for a first row in a zone further east. That is undone.
+    """
+    further_east = pl.col("clock_offset_ms") - pl.col("clock_offset_ms").min().over("fingerprint")
+    lateness = pl.when(further_east < _LEAST_FROM_UTC_MS).then(further_east).otherwise(0)
+    in_utc = pl.col("start").to_physical() + lateness
+    local = pl.col("local_start").to_physical()
+    return rows.with_columns(begin=pl.when(pl.col("is_utc").all().over("fingerprint")).then(in_utc).otherwise(local))
+
+
 def _copies_of_earlier_rows(rows: pl.DataFrame) -> pl.Series:
-    """Return the numbers of this file's rows that an earlier file has too. A spreadsheet may have cut the seconds."""
-    rows = rows.with_columns(minute=pl.col("begin") // _MINUTE_MS)
+    """Return the numbers of this file's rows that an earlier file has too.
+
+    A spreadsheet may have cut the seconds from a start, and the last zeros from an id.
+    """
+    rows = rows.with_columns(
+        pl.col("call_id").str.replace(_ID_WITH_LAST_ZEROS, "${1}"), minute=pl.col("begin") // _MINUTE_MS
+    )
     same = ("trunk_group", "call_id", "minute", *VARIANT)
     on_file = rows.filter(~pl.col("is_own")).select(*same, begin_on_file="begin").unique()
     pairs = rows.filter("is_own").join(on_file, on=same)

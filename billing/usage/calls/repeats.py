@@ -26,12 +26,24 @@ def find(file: UsageFile, network: Network) -> joins.Found:
     # Between two files that link their rows, one id and one start do not make a duplicate. Joining decides.
     linked = [batch for batch in earlier if file.links_rows and batch.file.links_rows]
     earlier_files = [_not_joinable(batch) if batch in linked else _parts_of(batch) for batch in earlier]
-    comparison = duplicates.compare(own, earlier_files, tell_siblings=not file.has_first_reading_rules)
+    continued = {index: batch for index, batch in enumerate(earlier) if _may_continue(file, batch.file)}
+    tell_siblings = not file.has_first_reading_rules
+    comparison = duplicates.compare(own, earlier_files, tell_siblings=tell_siblings, continued=continued)
     duplicate_rows = pl.concat([comparison.duplicates, _duplicates_across_an_upgrade(file, earlier)])
     if not (file.links_rows or comparison.has_siblings):
         return joins.Found(duplicates=duplicate_rows)
-    linked_parts = [part for batch in linked for part in _parts_of(batch)]
-    return joins.join(own, linked_parts, duplicate_rows=duplicate_rows, by_id_alone=file.links_rows)
+    earlier_parts = [part for batch in (*linked, *continued.values()) for part in _parts_of(batch)]
+    return joins.join(own, earlier_parts, duplicate_rows=duplicate_rows, by_id_alone=file.links_rows)
+
+
+def _may_continue(file: UsageFile, earlier: UsageFile) -> bool:
+    """Return whether, in a layout with no links, a row may add time to the earlier file's with its id and start.
+
+    Two layouts may measure one call differently, and the first readers did not bill every row that they stored.
+    """
+    if file.links_rows or file.has_first_reading_rules or earlier.has_first_reading_rules:
+        return False
+    return file.layout == earlier.layout
 
 
 def read_with_local_start(file: UsageFile, network: Network, part: int, columns: Sequence[str]) -> pl.DataFrame:

@@ -103,6 +103,8 @@ class _Framer:
     def __init__(self) -> None:
         self._block_end: int | None = None  # As a byte of the file. It is None until a block is seen.
         self._has_seen_a_record = False
+        self._last_header = -1  # As a byte of the file. One at the end of a run is met again in the next.
+        self._is_block_reported = False  # Damage is noted in the present block already.
 
     def frame(self, run: Run, *, is_last: bool) -> int:
         """Note the run's records and damage, and return how many of its bytes are dealt with."""
@@ -131,9 +133,12 @@ class _Framer:
             if not is_a_mark:
                 return padding.end()
         if self._is_block_header(content, position):
-            self._block_end = run.first_byte + position + int.from_bytes(content[position : position + 2])
+            self._check_block_before(run, position)
+            self._block_end = run.first_byte + position + _length_of_block(content, position)
+            self._is_block_reported = False
             return position + _BLOCK_HEADER
         if self._is_file_header(content, position):
+            self._check_block_before(run, position)
             return position + _FILE_HEADER
         if is_last and position < len(content) and _TEXT_ENDING.fullmatch(content, position):
             return len(content)
@@ -172,7 +177,19 @@ class _Framer:
             problem = f"the {end - start:,} bytes from byte {first_byte:,} are damaged"
         run.starts.append(start)
         run.damage[start] = problem
+        self._is_block_reported = True
         return end
+
+    def _check_block_before(self, run: Run, position: int) -> None:
+        """Note a header that comes before the present block should end, since whole records may be missing."""
+        byte = run.first_byte + position
+        if byte <= self._last_header:
+            return
+        self._last_header = byte
+        if self._block_end and self._block_end > byte and not self._is_block_reported:
+            run.starts.append(position)
+            run.damage[position] = f"a block stops at byte {byte:,}, but should end at byte {self._block_end:,}"
+            self._is_block_reported = True
 
     def _check_last_block(self, run: Run) -> None:
         """Note a cut that fell between two records of a block."""
@@ -183,9 +200,14 @@ class _Framer:
             run.damage[len(run.content)] = problem
 
 
+def _length_of_block(content: bytes, position: int) -> int:
+    """Return the length in a block's header. It is in the first two bytes or, if those are zero, in the last two."""
+    return int.from_bytes(content[position : position + 2]) or int.from_bytes(content[position + 2 : position + 4])
+
+
 def _opens_a_block(content: bytes, position: int) -> bool:
     """Return whether a block's length is here, with a record or only padding after it."""
     inside = position + _BLOCK_HEADER
-    length = int.from_bytes(content[position : position + 2])
+    length = _length_of_block(content, position)
     is_empty = content.startswith(b"\xaa\xaa", inside)
     return length >= _BLOCK_HEADER and (is_empty or bool(_length_of_record(content, inside)))

@@ -87,6 +87,9 @@ def decode(run: Run) -> pl.DataFrame:
     called = pl.coalesce(pl.when(requested.str.contains(_TOLL_FREE)).then(requested), "destination", requested)
     return records.with_row_index("row", offset=run.first_row).with_columns(
         parties=pl.format("{} to {}", pl.col("from").fill_null("unknown"), pl.col("to").fill_null("line")),
+        # A line to a customer's own switch may have a group too, and its number may be one of ours.
+        incoming_trunk=pl.when(pl.col("from") == "trunk").then("incoming_trunk"),
+        outgoing_trunk=pl.when(pl.col("to") == "trunk").then("outgoing_trunk"),
         incoming_seizure=_time(pl.coalesce("incoming_seizure", "outgoing_seizure")),
         outgoing_seizure=_time(pl.col("outgoing_seizure")),
         connect=_time(pl.col("connect")),

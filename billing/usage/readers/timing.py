@@ -21,6 +21,7 @@ _ZONE_STEP_MS = 15 * _MINUTE_MS  # Every zone is a whole number of these from UT
 _ZONES_MS = (-12 * _HOUR_MS, 14 * _HOUR_MS)
 # How far a start may be from its Unix time and still show the zone. A spreadsheet drops a time's seconds.
 _CLOCKS_AGREE_MS = (-_MINUTE_MS, _MINUTE_MS)
+_LATE_IN_UTC_MS = (0, 3 * _HOUR_MS)  # No clock in the United States is this little ahead of UTC.
 
 
 def with_timing(cells: pl.DataFrame, layout: Layout) -> pl.DataFrame:
@@ -118,6 +119,7 @@ def _with_zone_from_unix_time(calls: pl.DataFrame) -> pl.DataFrame:
 
     A call's later rows start after its Unix time, and so show nothing or too much. So all the rows of one hour take
     the commonest offset that the first rows of their calls show, and where none does, that of the rows around them.
+    If there are only later rows, they are in UTC when they all start soon after their Unix times.
     """
     unix_ms = pl.col("unix_time").str.extract(_UNIX_TIME).cast(pl.Int64) * 1000
     rows = calls.select("is_utc", unix_ms=unix_ms, ahead=pl.col("start").to_physical() - unix_ms)
@@ -129,9 +131,17 @@ def _with_zone_from_unix_time(calls: pl.DataFrame) -> pl.DataFrame:
     offsets = shown.group_by("hour").agg(pl.col("offset").mode().min())
 
     by_row = rows.select(hour).join(offsets, on="hour", how="left", maintain_order="left")["offset"]
+    if offsets.is_empty() and _are_late_in_utc(first_rows["ahead"]):
+        by_row = by_row.fill_null(0)
     offset = pl.when(~pl.col("is_utc")).then(by_row.forward_fill().backward_fill())
     return calls.with_columns(
         start=pl.col("start") - pl.duration(milliseconds=offset.fill_null(0), time_unit="ms"),
         is_utc=pl.col("is_utc") | offset.is_not_null(),
         clock_offset_ms=offset.fill_null(0),
     )
+
+
+def _are_late_in_utc(ahead: pl.Series) -> bool:
+    """Return whether starts that are this far ahead of their Unix times can only be in UTC."""
+    known = ahead.drop_nulls()
+    return not known.is_empty() and known.is_between(*_LATE_IN_UTC_MS).all()

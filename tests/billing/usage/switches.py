@@ -45,9 +45,9 @@ def _columns(separator, width, values):
     return separator.join(str(values.get(column, "")) for column in range(1, width + 1))
 
 
-def ribbon(kind="STOP", route="GSX1:T1", ingress="PBX", time="08:00:00.4", ringing=""):
-    values = {1: kind, 3: "0x01", 6: "01/05/2026", 7: time, 10: ringing, 14: 6055, 19: '"a,b"', 20: "4065550101"}
-    return _columns(",", 240, values | {21: "2125550150", 31: route, 34: ingress})
+def ribbon(kind="STOP", route="GSX1:T1", ingress="PBX", time="08:00:00.4", ringing="", cic=""):
+    values = {1: kind, 3: "0x01", 6: "01/05/2026", 7: time, 10: ringing, 14: 6055, 18: '"a,b"', 20: "4065550101"}
+    return _columns(",", 240, values | {19: cic, 21: "2125550150", 31: route, 34: ingress})
 
 
 def sansay(final="F", trunks=("T1", "900"), delay="", ringing=""):

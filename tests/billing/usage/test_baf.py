@@ -32,6 +32,7 @@ FRAMINGS = {
     "bare": b"".join,
     "header": lambda records: AMADNS_HEADER + b"".join(records),
     "blocks": baf_blocks,
+    "blocks with long lengths": lambda records: b"".join((len(each) + 4).to_bytes(4) + each for each in records),
     "padded": lambda records: baf_blocks(records, size=512),
     "header and blocks": lambda records: (
         AMADNS_HEADER + baf_blocks(records, size=400) + b"\x01\x90\0\0" + b"\xaa" * 396
@@ -215,3 +216,12 @@ def test_damage_anywhere_costs_only_the_records_that_it_touches(monkeypatch, fra
         missed = set(after) - set(found)
         assert not missed or len(found) + len(damage) > len(before), (at, lost)  # A false length hides them.
         assert len(missed) <= 1, (at, lost, patch[:5])
+
+
+@pytest.mark.parametrize("header", [b"", AMADNS_HEADER], ids=["blocks", "joined files"])
+def test_a_record_that_is_missing_from_a_block_is_noticed(switch, header):
+    records = [baf(time=f"080{minute}000") for minute in range(4)]
+    short_block = baf_blocks(records[:3])[:-83]
+    load(switch, short_block + header + baf_blocks(records[3:]))
+    assert "a block stops at byte 170, but should end at byte 253" in switch.stderr.getvalue()
+    assert switch.counts() == ["4 3 0 1 0"]

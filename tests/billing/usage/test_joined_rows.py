@@ -108,6 +108,51 @@ def test_standard_rows_with_one_id_and_start_lose_no_time(zayo):
     assert (zayo.counts(), usage()) == (["4 1 1 0 2", "4 0 4 0 0"], {ORIGINATING: 600_000})
 
 
+@pytest.mark.parametrize("lengths", [(0, 600, 5), (600, 5, 0), (5, 0, 600)])
+def test_standard_rows_with_one_id_and_start_lose_no_time_across_files(zayo, lengths):
+    for seconds in lengths:
+        zayo.import_calls(call(seconds=seconds, call_id="a", called=TOLL_FREE), name=f"{seconds}.csv")
+    zayo.import_calls(call(seconds=5, call_id="a", called=TOLL_FREE), name="copy.csv")
+    assert zayo.counts()[-1] == "1 0 1 0 0"
+    assert usage() == {ORIGINATING: 600_000}
+    zayo.run("withdraw_usage", "600.csv", "--reason=Mistyped")
+    assert usage() == {ORIGINATING: 5_000}
+    assert sum(total.queries for total in DailyTotal.objects.all()) == 1
+    zayo.run("verify")
+
+
+@pytest.mark.parametrize(("minutes", "hour"), [(15, 8), (60, 8), (2, 15), (30, 15)])
+@pytest.mark.parametrize("order", [1, -1])
+def test_a_later_row_alone_in_its_file_is_not_taken_for_another_zone(zayo, minutes, hour, order):
+    """The clock is Montana's or UTC. The call is passed on after some minutes, and goes on for ten more."""
+    later = f"{hour + minutes // 60:02}:{minutes % 60:02}:00"
+    rows = [
+        outgoing(f"{hour:02}:00:00", minutes * 60, 1, 2, dialed=TOLL_FREE),
+        outgoing(later, 600, 1, 3, dialed=TOLL_FREE),
+    ]
+    for row in rows[::order] * 2:
+        load(zayo, row)
+    assert usage() == {ORIGINATING: (minutes + 10) * 60_000}
+    assert sum(total.queries for total in DailyTotal.objects.all()) == 1
+
+
+@pytest.mark.parametrize(
+    ("day", "hour", "uniqueid"), [("2026-03-08", 8, "1772958600.1"), ("2026-11-01", 7, "1793518200.1")]
+)
+def test_a_call_is_whole_across_a_change_of_the_clocks(zayo, day, hour, uniqueid):
+    zayo.on(day)
+    first = outgoing(f"{day} {hour:02}:30:00", 3600, 1, 2, uniqueid=uniqueid)
+    load(zayo, first, outgoing(f"{day} {hour + 1:02}:30:00", 600, 1, 3, uniqueid=uniqueid))
+    assert (zayo.counts(), usage()) == (["2 1 0 0 1"], {f"{day} originating": 4_200_000})
+
+
+def test_an_id_whose_last_zero_a_spreadsheet_dropped_is_still_a_duplicate(zayo):
+    load(zayo, outgoing("08:00:00", 70, 60, 2, uniqueid="1767625200.120"))
+    load(zayo, outgoing("08:00:00", 70, 60, 2, uniqueid="1767625200.12"))
+    load(zayo, outgoing("08:00:00", 70, 60, 3, uniqueid="1767625200.1200"))  # Another call.
+    assert usage() == {ORIGINATING: 140_000}
+
+
 @pytest.mark.generated
 @pytest.mark.parametrize("seed", range(3))
 def test_a_call_lasts_for_the_seconds_that_its_rows_cover_however_they_are_filed(company, monkeypatch, seed):

@@ -58,6 +58,12 @@ def test_the_ways_of_saving_a_file_agree(zayo, monkeypatch, content):
     assert UsageFile.objects.first().parts == 2
 
 
+def test_a_lines_own_group_is_no_trunk_group(zayo):
+    from_a_line = metaswitch_call(incoming="T1").replace("NetworkTrunk", "BusinessLine", 1)
+    load(zayo, metaswitch(from_a_line))
+    assert usage() == {ORIGINATING: 68_500}
+
+
 def test_held_calls_show_their_line_and_are_freed_by_a_trunk_group(zayo):
     load(zayo, metaswitch(metaswitch_call(1, outgoing="T2"), metaswitch_call(2, error="yes")))
     lines = next(calls_to_check(UsageFile.objects.get()))["line"]

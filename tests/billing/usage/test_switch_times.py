@@ -64,6 +64,12 @@ def test_ringing_is_billed_as_the_direction_and_the_tariff_say(company, tariff, 
     assert usage().get(key, 0) == (zayo_ms if tariff == "zayo-mt" else onvoy_ms)
 
 
+def test_ribbons_cic_finds_the_account_on_a_shared_trunk_group(company):
+    company.open_account(cic="0288", trunk_group={"trunk_group": "T1", "account": ""})
+    load(company, ribbon(cic="0288"))
+    assert usage() == {"2026-01-05 originating": 60_550}
+
+
 def test_an_unreadable_time_before_answer_holds_its_call(zayo):
     load(zayo, sansay(), sansay(ringing="x"))
     load(zayo, broadworks(), broadworks(answer="soon"), broadworks(answer="20260106020111.000"))
