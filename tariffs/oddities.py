@@ -49,6 +49,8 @@ def oddities(rates: list[Rate], day: date) -> Iterator[tuple[Rate, str]]:
             a_minute = figure / 100 if rate.unit == Unit.HUNDRED_MINUTES else figure
             if minute_limit is not None and a_minute > minute_limit:
                 traffic = Traffic(facts.traffic).label.lower()
+                if facts.traffic == Traffic.TOLL:
+                    traffic = f"{facts.direction} {traffic}"
                 yield rate, f"Above the federal limit of {plain(minute_limit)} for {traffic} minutes"
 
 

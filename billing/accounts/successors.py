@@ -3,7 +3,7 @@
 from datetime import date
 from itertools import count
 
-from billing.accounts.models import Account, Service, ServiceElement
+from billing.accounts.models import Account, Factor, Service, ServiceElement
 from common.calendars import DAY
 from common.db.codes import spellings_of
 from common.db.edits import save_as
@@ -18,7 +18,7 @@ def start_successor(
     """Store and return a copy of the service, under its code with a number added.
 
     It has the prices and elements from its start on. With `keeps_term`, its term and its minimum count from when the
-    first one's did. Otherwise it has no term.
+    first one's did. Otherwise it has no term. It keeps its own PIUs, unless it goes to another account.
     """
     successor = Service.objects.get(pk=service.pk)
     successor.pk = None
@@ -41,6 +41,9 @@ def start_successor(
         copy = ServiceElement(service=successor, element=element.element, quantity=element.quantity)
         save_as(copy, by)
         copy.store_changes(element.timeline)
+    for factor in service.factors.filter(account=account):
+        facts = {"kind": factor.kind, "percent": factor.percent, "received": factor.received, "source": factor.source}
+        save_as(Factor(account=account, service=successor, **facts), by)
     return successor
 
 

@@ -18,12 +18,17 @@ def raise_charge(
     description: str,
     quantity: int = 1,
     amount: Decimal | None = None,
+    interstate_percent: Decimal | None = None,
 ) -> Charge | None:
-    """At the amount given, or else the tariff's rate. There is no charge if that is nothing, and never a second."""
+    """At the amount given, or else the tariff's rate. There is no charge if that is nothing, and never a second.
+
+    A charge for special access gives its circuit's `interstate_percent`, and is then not divided by a PIU.
+    """
     if not quantity or amount == 0 or (amount is None and element not in OneTimeRates(account).on(day)):
         return None
     details = {"account": account, "date": day, "element": element, "quantity": quantity, "rate": amount}
-    charge, _ = Charge.objects.get_or_create(reference=reference, defaults=details | {"description": description})
+    details |= {"description": description, "interstate_percent": interstate_percent}
+    charge, _ = Charge.objects.get_or_create(reference=reference, defaults=details)
     if (charge.account, charge.element) != (account, element):
         raise Refusal(f"Another charge already has the reference {reference}.")
     return charge

@@ -175,6 +175,7 @@ def _end_service(service: Service, action: Action, *, charges_rest_of_term: bool
             description=f"Rest of the term of {service}: {rest} ({action.notice.rule.citation})",
             quantity=1,
             amount=rest.amount,
+            interstate_percent=service.special_percent_on(action.day),
         )
 
 

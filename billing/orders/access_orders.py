@@ -270,6 +270,7 @@ def _charge_costs(order: Order, step: OrderStep, *, costs: Decimal, extra: Decim
         day=step.day,
         description=f"{order} cancelled: costs of {dollars(costs)}, up to {dollars(limit)}",
         amount=min(costs, limit),
+        interstate_percent=order.special_percent,
     )
     if charge:
         step.charges.add(charge)
@@ -336,6 +337,7 @@ def _record_step(
             day=day,
             description=element.replace("_", " ").capitalize(),
             quantity=quantity,
+            interstate_percent=order.special_percent,
         )
         if charge is None:
             continue

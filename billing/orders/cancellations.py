@@ -180,6 +180,7 @@ def raise_liability(cancellation: Cancellation) -> Charge | None:
         day=cancellation.last_day,
         description=f"Termination of {cancellation.service}. {working}",
         amount=cancellation.amount,
+        interstate_percent=cancellation.service.special_percent_on(cancellation.last_day),
     )
 
 

@@ -86,6 +86,7 @@ def charge(order: Order, *, cost: Decimal, today: date, by: Actor) -> Decimal:
                 day=today,
                 description=description,
                 amount=amount,
+                interstate_percent=order.special_percent,
             )
         if order.engineering_charge:
             step.charges.add(order.engineering_charge)

@@ -66,6 +66,11 @@ class Order(models.Model):
         return f"Order {self.reference}"
 
     @property
+    def special_percent(self) -> Decimal | None:
+        """Its percent of interstate traffic, or None if it is not for special access."""
+        return self.interstate_percent if self.is_special else None
+
+    @property
     def rule(self) -> Orders:
         """The tariff's terms for orders, as they stood on the day of the application."""
         return self.account.tariff.terms_on(self.applied).orders or NO_PROVISION

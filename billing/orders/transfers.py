@@ -194,6 +194,7 @@ def _charge(transfer: Transfer, element: str, *, name: str, quantity: int = 1, a
         description=f"{name}, on the transfer of {transfer.service}",
         quantity=quantity,
         amount=amount,
+        interstate_percent=transfer.service.special_percent_on(transfer.day),
     )
     if charge:
         transfer.charges.add(charge)

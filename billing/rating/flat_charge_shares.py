@@ -31,14 +31,16 @@ def apportion(line: Line, *, piu: Decimal, origin: str) -> Iterator[Line]:
             yield replace(line, jurisdiction=jurisdiction, quantity=quantity, amount=amount, working=working)
 
 
-def priced_apart(line: Line, *, interstate: Price, piu: Decimal, origin: str) -> Iterator[Line]:
-    """Yield the shares of a one-time charge whose interstate share has a rate of its own. Each is rounded alone."""
+def priced_apart(line: Line, *, interstate: Price | None, piu: Decimal, origin: str) -> Iterator[Line]:
+    """Yield the shares of a one-time charge, each rounded alone. The interstate one takes its own rate, if any."""
     interstate_units = Fraction(line.quantity) * share(piu)
     intrastate_units = Fraction(line.quantity) - interstate_units
     for each in apportion(line, piu=piu, origin=origin):
         each = replace(each, working=each.working | {PRICED_APART: True})
         if each.jurisdiction == Jurisdiction.INTRASTATE:
             yield replace(each, amount=round_half_up(intrastate_units * Fraction(line.rate)))
+        elif interstate is None:
+            yield replace(each, amount=round_half_up(interstate_units * Fraction(line.rate)))
         else:
             amount = round_half_up(interstate_units * Fraction(interstate.dollars))
             section = interstate.section or ("Contract" if interstate.is_contract else "")

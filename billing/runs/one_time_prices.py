@@ -8,7 +8,7 @@ from billing.ledger.models import Charge
 from billing.ledger.one_time_rates import OneTimeRates
 from billing.rating.flat_charge_shares import priced_apart
 from billing.rating.lines import Kind, Line
-from billing.runs.facility_pius import FacilityPius
+from billing.runs.facility_pius import FacilityPius, special_access_piu
 from common.money import round_half_up
 
 
@@ -24,7 +24,7 @@ class OneTimePricing:
         """Return what is due for the charge, or no line if it has no rate.
 
         Where the interstate tariff has a rate for its element, the interstate share takes that. Otherwise, and for a
-        typed rate, there is one line at one price, which the bill divides.
+        typed rate, there is one line at one price, which the bill divides. A charge for special access is never divided.
         """
         cycle = next(cycle for cycle in self.cycles if cycle.end >= charge.date)
         interstate_tariff = self.pius.facts.interstate_tariff_of(cycle.start)
@@ -47,7 +47,13 @@ class OneTimePricing:
             last_day=charge.date,
         )
         interstate = self.rates.in_tariff(interstate_tariff, charge.date).get(charge.element)
-        if interstate is None or charge.rate is not None:
+        if charge.rate is not None:
+            interstate = None
+        if charge.interstate_percent is not None:
+            rule = self.pius.account.tariff.terms_on(cycle.bill_date).special_access
+            piu = special_access_piu(charge.interstate_percent, rule)
+        elif interstate:
+            piu = self.pius.on_bill(cycle)
+        else:
             return [line]
-        piu = self.pius.on_bill(cycle)
         return list(priced_apart(line, interstate=interstate, piu=piu.percent, origin=piu.origin))

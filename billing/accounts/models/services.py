@@ -99,6 +99,11 @@ class Service(Dated, Coded):
         """Return the typed monthly charge in force on a day, or None if its elements price that day."""
         return self.timeline.span_on(day).values["monthly"]
 
+    def special_percent_on(self, day: date) -> Decimal | None:
+        """Return its percent of interstate traffic on a day, or None if it is not special access then."""
+        values = self.timeline.span_on(day).values
+        return values["interstate_percent"] if values["kind"] == self.Kind.SPECIAL else None
+
     @staticmethod
     def that_ever(condition: models.Q) -> models.QuerySet["Service"]:
         """Return the services that meet a condition on their dated fields in any entry."""

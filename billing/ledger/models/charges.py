@@ -2,7 +2,7 @@ from decimal import Decimal
 
 from django.conf import settings
 from django.core.exceptions import ValidationError
-from django.core.validators import MinValueValidator
+from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from simple_history.models import HistoricalRecords
 
@@ -24,8 +24,9 @@ class Charge(Coded):
     """A one-time charge. It goes on the first bill whose cut-off is on or after its date."""
 
     code_field = "reference"
-    PRICED_BY = ("account_id", "date", "element", "quantity", "rate", "is_cancelled")
-    CORRECTABLE = ("quantity", "rate", "is_cancelled")  # Once it is billed. The next bill trues it up.
+    PRICED_BY = ("account_id", "date", "element", "quantity", "rate", "is_cancelled", "interstate_percent")
+    # Once it is billed. The next bill trues it up.
+    CORRECTABLE = ("quantity", "rate", "is_cancelled", "interstate_percent")
 
     reference = models.CharField(max_length=60, unique=True)
     account = models.ForeignKey(Account, models.PROTECT, related_name="charges")
@@ -41,6 +42,12 @@ class Charge(Coded):
     )
     description = models.TextField(blank=True, max_length=1000, help_text="Printed on the bill. Show any working.")
     is_cancelled = models.BooleanField("cancelled", default=False)
+    interstate_percent = FixedPointField(
+        null=True,
+        blank=True,
+        validators=[MinValueValidator(0), MaxValueValidator(100)],
+        help_text="Only for special access: the circuit's own. It decides which tariff prices all of the charge.",
+    )
     history = HistoricalRecords()
 
     class Meta:
