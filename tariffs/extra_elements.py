@@ -38,6 +38,10 @@ def doubt_about(contract: Price, *, filed: Sequence[Price], interstate: Sequence
     nearest = _nearest(contract.element, elements)
     if nearest:
         return Doubt(f"{unknown}, so this {effect}. Did you mean {nearest}?", is_likely_a_slip=True)
+    namesake = next((price for price in filed if price.element == contract.element), None)
+    if namesake:
+        other_unit = f"{contract.tariff} gives {contract.element} the unit {namesake.unit}, and not {contract.unit}"
+        return Doubt(f"{other_unit}, so this {effect}.", is_likely_a_slip=False)
     return Doubt(f"{unknown}, so this {effect}.", is_likely_a_slip=False) if adds_to_others else None
 
 

@@ -19,7 +19,7 @@ from tariffs.rate_checks import first_fault
 from tariffs.rates import MIRROR, Conditions, Price, check_figure
 from tariffs.terms import Terms
 from tariffs.terms.changes import Carried, carry_over
-from tariffs.vocabulary import Direction, Jurisdiction, Party, Routing, Switching, Traffic, Unit
+from tariffs.vocabulary import MONTHLY_UNITS, Direction, Jurisdiction, Party, Routing, Switching, Traffic, Unit
 
 # The columns that say which calls a rate applies to.
 CONDITIONS = tuple(field.name for field in fields(Conditions))
@@ -284,7 +284,11 @@ class BaseRate(models.Model):
         price = self.as_price(tariff="")  # Its rivals are all in the same tariff, so the code does not matter.
         for rival in self.rivals():
             if price.ties_with(rival.as_price(tariff="")):
-                cause = f"ties with the rate {rival}: both could price one call. Give one of them more conditions."
+                priced = "circuit" if self.unit in MONTHLY_UNITS else "call"
+                remedy = "Give one of them more conditions."
+                if rival.unit != self.unit:  # More conditions would let one replace the other.
+                    remedy = "To charge both, give each its own element."
+                cause = f"ties with the rate {rival}: both could price one {priced}. {remedy}"
                 raise ValidationError({"element": cause})
 
 

@@ -314,4 +314,6 @@ def _fault_text(fault: ErrorDetails, *, file_name: str, where: str) -> str:
     cause = fault["msg"].removeprefix("Value error, ")
     if fault["type"] == "extra_forbidden":
         cause = "unknown setting"
+        if fault["loc"][-1] in ("rates", "rates_effective") and place != fault["loc"][-1]:
+            cause += ". Move it above the file's first [table], since all that follows a table belongs to it"
     return ": ".join(part for part in (file_name, place, cause) if part)

@@ -25,7 +25,17 @@ FROM_A_FILE = "Changed in a payments file"  # The reason that a payment's page s
 
 class ChargeFile(RecordFile):
     name = "charges"
-    columns = ("reference", "account", "date", "element", "quantity", "rate", "description", "cancelled", "interstate_percent")
+    columns = (
+        "reference",
+        "account",
+        "date",
+        "element",
+        "quantity",
+        "rate",
+        "description",
+        "cancelled",
+        "interstate_percent",
+    )
     key = ("reference",)
     attributes = {"cancelled": "is_cancelled"}
     read_element = staticmethod(str.lower)

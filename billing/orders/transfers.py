@@ -6,6 +6,7 @@ transfer, and starts a copy of it on the new account. Whatever the old account o
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 
@@ -15,11 +16,13 @@ from billing.accounts.letters import letter
 from billing.accounts.models import Account
 from billing.accounts.successors import remove_successor, start_successor
 from billing.ledger.installation_charges import InstallationCharge, installation_charges
+from billing.ledger.models import Charge
 from billing.ledger.one_time_charges import raise_charge
 from billing.ledger.receivables import standing_of
 from billing.notices.actions import restriction
 from billing.orders.early_endings import DECIDE, take_back_outdated
 from billing.orders.models import Transfer
+from billing.runs.one_time_prices import quoted_amount
 from common.blocks import Block, Note
 from common.calendars import DAY
 from common.db.edits import save_as
@@ -56,10 +59,15 @@ def owed_by(account: Account, today: date) -> Decimal:
 
 
 def tariff_charges(transfer: Transfer) -> list[InstallationCharge]:
-    """Return the installation charges that the new customer pays at the tariff's own rates."""
+    """Return the installation charges that the new customer pays at its tariffs' rates, as they will be billed."""
     if not _rule_of(transfer).installation:
         return []
-    return installation_charges(transfer.to_account, transfer.day, orders=1, ds1s=transfer.ds1s)
+    percent = transfer.service.special_percent_on(transfer.day)
+    facts = {"account": transfer.to_account, "date": transfer.day, "interstate_percent": percent}
+    return [
+        replace(each, amount=quoted_amount(Charge(element=each.element, quantity=Decimal(each.quantity), **facts)))
+        for each in installation_charges(transfer.to_account, transfer.day, orders=1, ds1s=transfer.ds1s)
+    ]
 
 
 def consent(transfer: Transfer, *, installation: Decimal = ZERO, today: date, by: Actor) -> None:

@@ -1,6 +1,7 @@
 """Pricing a one-time charge from the account's two tariffs."""
 
 from collections.abc import Sequence
+from decimal import Decimal
 from fractions import Fraction
 
 from billing.accounts.cycles import Cycle
@@ -8,8 +9,16 @@ from billing.ledger.models import Charge
 from billing.ledger.one_time_rates import OneTimeRates
 from billing.rating.flat_charge_shares import priced_apart
 from billing.rating.lines import Kind, Line
+from billing.runs.circuits import Circuits
 from billing.runs.facility_pius import FacilityPius, special_access_piu
-from common.money import round_half_up
+from common.money import round_half_up, total
+
+
+def quoted_amount(charge: Charge) -> Decimal:
+    """Return what a bill would make of the charge, which need not be stored, by the rates and PIUs now on file."""
+    circuits = Circuits.of(charge.account)
+    lines = OneTimePricing(circuits.pius, circuits.cycles).lines(charge, key="", description="")
+    return total(line.amount for line in lines)
 
 
 class OneTimePricing:
@@ -26,7 +35,7 @@ class OneTimePricing:
         Where the interstate tariff has a rate for its element, the interstate share takes that. Otherwise, and for a
         typed rate, there is one line at one price, which the bill divides. A charge for special access is never divided.
         """
-        cycle = next(cycle for cycle in self.cycles if cycle.end >= charge.date)
+        cycle = next((cycle for cycle in self.cycles if cycle.end >= charge.date), self.cycles[-1])
         interstate_tariff = self.pius.facts.interstate_tariff_of(cycle.start)
         price = self.rates.price_of(charge.element, charge.date, charge.rate, interstate_tariff=interstate_tariff)
         if price is None:

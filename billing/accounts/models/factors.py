@@ -163,6 +163,9 @@ class Factor(models.Model):
         if self.kind == FactorKind.PVU_A and self.received:
             for audit in PvuAudit.objects.filter(account=self.account).select_related("factor"):
                 audit.check_does_not_replace_finding(self)
+        if "service_id" in changed and self.service and self.service.is_always_special:
+            cause = f"{self.service} is special access, which no PIU divides. Set its interstate_percent instead"
+            raise ValidationError({"service": cause})
         has_moved = "account_id" in changed or "trunk_group_id" in changed
         if has_moved and self.trunk_group and self.trunk_group.account not in (None, self.account):
             raise ValidationError({"trunk_group": f"{self.trunk_group} belongs to {self.trunk_group.account}"})

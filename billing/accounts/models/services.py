@@ -95,6 +95,11 @@ class Service(Dated, Coded):
                 began = max(began, span.first_day)
         return began
 
+    @property
+    def is_always_special(self) -> bool:
+        """Whether it is special access on all its days."""
+        return all(span.values["kind"] == self.Kind.SPECIAL for span in self.timeline.spans)
+
     def monthly_on(self, day: date) -> Decimal | None:
         """Return the typed monthly charge in force on a day, or None if its elements price that day."""
         return self.timeline.span_on(day).values["monthly"]

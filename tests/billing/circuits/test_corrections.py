@@ -8,6 +8,7 @@ import pytest
 
 from billing.accounts.billed_periods import backdate
 from billing.accounts.models import Office
+from billing.ledger import adjustments
 from billing.ledger.models import InvoiceLine
 from billing.runs.circuit_proof import circuit_faults
 from billing.runs.earlier_books import link_earlier_books
@@ -149,3 +150,19 @@ def test_a_tax_on_one_side_follows_a_circuit_that_moves_to_the_other(rural):
     rural.load(services={"service": "C1", "interstate_percent": 50})
     rural.bill("2026-03-01")
     assert (in_all(rural, kind="recurring"), in_all(rural, kind="taxes")) == (160, 0)
+
+
+def test_a_corrected_piu_reduces_a_circuits_write_off_and_its_daily_late_charge(company, clerk, manager):
+    set_up(company, terms='late_charge = { daily_factor = 0.000407, section = "9" }')
+    add_circuit(company, end="2026-02-28")
+    company.bill(FEBRUARY)
+    company.bill("2026-04-01")
+    asked = {"kind": "write_off", "amount": Decimal(160), "reason": "Gone", "token": "1"}
+    write_off = adjustments.propose(company.account(), invoice=company.invoice(FEBRUARY), by=clerk, **asked)
+    adjustments.decide(write_off, approve=True, today=date(2026, 4, 2), by=manager)
+    company.bill("2026-05-01")
+    company.factor("piu_facility", 100)
+    company.bill("2026-06-01")
+    company.run("verify")
+    # All of the corrected $140 is written off. It was late for 30 days from March 3: 140 x (1.000407^30 - 1).
+    assert in_all(company) == in_all(company, kind="late") == Decimal("1.72")

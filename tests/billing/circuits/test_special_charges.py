@@ -6,9 +6,9 @@ import pytest
 
 from billing.accounts.models import Service
 from billing.accounts.successors import start_successor
-from billing.orders import access_orders
-from billing.orders.models import Order
-from tests.billing.circuits.rural import add_circuit, on_bill
+from billing.orders import access_orders, cancellations, transfers
+from billing.orders.models import Order, Transfer
+from tests.billing.circuits.rural import add_circuit, in_all, on_bill, set_up
 from tests.company import refused
 
 FEBRUARY = "2026-02-01"
@@ -61,3 +61,29 @@ def test_a_restored_circuit_keeps_its_own_piu(rural):
     start_successor(first, account=first.account, start=date(2026, 4, 1), end=None, keeps_term=True, by=None)
     rural.bill("2026-04-01")
     assert on_bill(rural, "2026-04-01") == {"interstate port": "80"}
+
+
+@pytest.mark.parametrize(("columns", "amount"), [({"kind": "special", "interstate_percent": 50}, 150), ({}, 75)])
+def test_a_transfer_is_quoted_as_it_is_billed(company, columns, amount):
+    set_up(company, terms='transfer = { debt = "stays", installation = true, section = "9" }')
+    add_circuit(company, **columns)
+    company.load(accounts="account,customer,tariff,interstate_tariff,bill_day,opened\nA2,Other,coop,fcc,1,2026-01-01")
+    company.factor("piu_facility", 25, account="A2")  # 25% of $150 and 75% of $50.
+    day = date(2026, 2, 11)
+    transfer = Transfer(service=Service.objects.get(), to_account=company.account("A2"), received=day, day=day)
+    transfers.request(transfer, today=day, by=None)
+    assert [each.amount for each in transfers.tariff_charges(transfer)] == [amount]
+    transfers.consent(transfer, today=day, by=None)
+    company.bill("2026-03-01")
+    assert in_all(company, kind="one_time") == amount
+
+
+def test_the_rest_of_an_interstate_circuits_term_is_interstate(company):
+    set_up(company, terms='cancellation = { liability = "remaining_term", section = "8" }')
+    add_circuit(company, elements=["port"], kind="special", interstate_percent=50, term_months=12)
+    day = date(2026, 2, 28)
+    cancellations.accept(
+        cancellations.quote(Service.objects.get(), received=day, today=day, by=None), today=day, by=None
+    )
+    company.bill("2026-03-01")
+    assert company.sums("amount", "jurisdiction", kind="one_time") == {"interstate": str(11 * 80)}

@@ -77,7 +77,9 @@ def test_a_tariffs_oddities_depend_on_the_day(db):
         ]
 
     assert found("zayo-or", "2015-01-01") == [("0.0012676", "Below the direct rate of 0.006117")]
-    assert found("fusion-md", "2022-08-01") == [("0.000024", "Above the federal limit of 0 for terminating toll minutes")]
+    assert found("fusion-md", "2022-08-01") == [
+        ("0.000024", "Above the federal limit of 0 for terminating toll minutes")
+    ]
     assert ("0.005094", "Above the federal limit of 0.001 for toll-free minutes") in found("fusion-md", "2023-07-01")
 
 
