@@ -33,7 +33,7 @@ class OneTimePricing:
         """Return what is due for the charge, or no line if it has no rate.
 
         Where the interstate tariff has a rate for its element, the interstate share takes that. Otherwise, and for a
-        typed rate, there is one line at one price, which the bill divides. A charge for special access is never divided.
+        typed rate, there is one line at one price, which the bill divides. One for special access is never divided.
         """
         cycle = next((cycle for cycle in self.cycles if cycle.end >= charge.date), self.cycles[-1])
         interstate_tariff = self.pius.facts.interstate_tariff_of(cycle.start)

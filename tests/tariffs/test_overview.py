@@ -76,13 +76,10 @@ def test_a_rate_that_could_never_be_billed_is_refused(company, rate, words):
 
 
 def test_a_rate_is_not_above_a_federal_limit_for_calls_that_another_takes(company):
-    assert "switching 0.02 Above the federal limit of 0 for terminating toll minutes" in checked(
-        company, state_tariff()
-    )
+    warning = "switching 0.02 Above the federal limit of 0 for terminating toll minutes"
+    assert warning in checked(company, state_tariff())
     free = '{ element = "switching", unit = "minute", rate = 0, direction = "terminating" }'
-    assert "0.02 Above the federal limit of 0 for terminating toll minutes" not in checked(
-        company, state_tariff(rates=free)
-    )
+    assert warning not in checked(company, state_tariff(rates=free))
 
 
 def test_a_revision_cannot_remove_what_the_file_never_stated(company):
