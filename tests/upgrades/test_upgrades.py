@@ -21,6 +21,8 @@ pytestmark = pytest.mark.slow
 FIXTURES = sorted(Path(__file__).with_name("fixtures").glob("*.tar.xz"))
 FIRST = Path(__file__).with_name("fixtures") / "2026-12-21-c019d1b.tar.xz"
 GROWING_EXPORTS = ("rates", "balances")  # A later version may ship another tariff, or keep another book.
+# Shipped values that were wrong, by table and code. The record's history keeps them.
+CORRECTED = {("usage_sourceprofile", "ribbon"): ("time_zone", "notes"), ("usage_sourceprofile", "sansay"): ("notes",)}
 # The factors on those orders were received on 2025-12-01, and an order's factor no longer reaches back.
 RESTATED = {"From the start": "Bills dated on or after 2025-12-02"}
 
@@ -37,7 +39,9 @@ def assert_nothing_is_lost(before, after):
     """There may be new tables, columns and rows."""
     for table, rows in before.items():
         for key, row in rows.items():
-            assert row.items() <= after[table][key].items(), table
+            corrected = CORRECTED.get((table, row.get("code")), ())
+            kept = {column: value for column, value in row.items() if column not in corrected}
+            assert kept.items() <= after[table][key].items(), table
 
 
 def assert_exports_agree_and_billing_goes_on(installation, exports):
