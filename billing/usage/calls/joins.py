@@ -25,7 +25,7 @@ SHARES: dict[str, type[pl.DataType]] = {
     "is_joined": pl.Boolean,
 }
 NO_SHARES = pl.DataFrame(schema=SHARES)
-_CLOCKS = ("local_start", "start", "is_utc", "clock_offset_ms")
+_CLOCKS = ("local_start", "is_repeated_hour", "start", "is_utc", "clock_offset_ms")
 _COLUMNS = ("row", "call_id", "other_leg", "trunk_group", "direction", *_CLOCKS, *VARIANT)
 _MINUTE_MS = 60_000
 _LEAST_FROM_UTC_MS = 4 * 60 * _MINUTE_MS  # Clocks in the United States are at least this far from UTC.

@@ -174,3 +174,10 @@ def test_a_call_lasts_for_the_seconds_that_its_rows_cover_however_they_are_filed
     load(company, *rows[:35])
     load(company, *rows[25:])
     assert usage() == {TERMINATING: len(covered) * 1000}
+
+
+def test_one_id_in_each_pass_of_the_repeated_hour_is_two_calls_even_beside_joined_rows(zayo):
+    zayo.on("2026-11-02")
+    both_passes = [call(f"2026-11-01T01:30:00{offset}", 6000, call_id="a") for offset in ("-06:00", "-07:00")]
+    zayo.import_calls(*both_passes, call(seconds=5, call_id="b"), call(seconds=60, call_id="b"))
+    assert usage() == {"2026-11-01 originating": 12_000_000, ORIGINATING: 60_000}
