@@ -22,6 +22,7 @@ class Cover:
     low: Decimal
     high: Decimal
     seen: Decimal
+    is_spare: bool = False  # The concession's bill did not charge these. They stand in for dollars that went unserved.
 
 
 @dataclass(eq=False)
@@ -168,7 +169,25 @@ def covers_of(concession, pieces, bills):
             covers[piece] = Cover(after + below, before + below, seen)
         elif after > before and concession.lines:  # The line that it names bills the charge again, at a lower rate.
             covers[piece] = Cover(after, piece.amount, seen)
-    return covers
+    return _spare_covers(covers, pieces) | covers
+
+
+def _spare_covers(covers, pieces):
+    """Return what earlier bills carried of the same charges, as far as unserved days have taken the covered dollars.
+
+    Unserved days and a concession add up, and only the whole charge limits them (law 4).
+    """
+    spare = {}
+    for piece, cover in covers.items():
+        taken = cover.high - max(cover.low, piece.amount - piece.unserved) if piece.kind == "recurring" else ZERO
+        earlier = [each for each in pieces if each.subject == piece.subject and each.bill_date < piece.bill_date]
+        for each in sorted(earlier, key=lambda each: each.bill_date, reverse=True):
+            top = each.amount - each.unserved
+            amount = min(taken, top - each.corrected)
+            if amount > 0:
+                spare[each] = Cover(top - amount, top, top, is_spare=True)
+                taken -= amount
+    return spare
 
 
 def _tax_on_other_corrections(tax, pieces, covers, bills, *, since):
@@ -188,6 +207,7 @@ def _layers(demands, *, as_billed):
     layers = []
     for piece in dict.fromkeys(piece for demand in demands for piece in demand.covers):
         covers = {demand: demand.covers[piece] for demand in demands if piece in demand.covers}
+        covers = {demand: cover for demand, cover in covers.items() if not (as_billed and cover.is_spare)}
         corrected = ZERO if as_billed else piece.corrected
         top = piece.amount if as_billed else piece.amount - piece.unserved
         edges = {corrected, top, *(edge for each in covers.values() for edge in (each.low, each.high, each.seen))}
