@@ -16,6 +16,7 @@ MANAGERS_ONLY = {
 }
 
 
+@pytest.mark.slow
 def test_every_route_against_every_role(company, api, client, auditor, clerk, manager):
     fill_books(company, manager)
     for name, resource in RESOURCES.items():

@@ -35,6 +35,7 @@ def schema(company, manager, monkeypatch):
         signal.connect(close_old_connections)
 
 
+@pytest.mark.slow
 def test_no_request_gets_a_server_error_or_an_undescribed_reply(schema, manager):
     headers = {"Authorization": f"Token {Token.objects.create(user=manager).key}"}
     operations = [result.ok() for result in schema.get_all_operations()]

@@ -42,6 +42,7 @@ def health_of(address):
 
 
 @pytest.mark.parametrize("broker", ["none", "redis"])
+@pytest.mark.slow
 def test_the_schedule_catches_up_by_itself(installation, broker, smtp):
     if broker == "redis" and not REDIS:
         pytest.skip("TEST_REDIS_URL is not set")
@@ -92,6 +93,7 @@ def test_the_demo_bills_samples_under_every_tariff_and_can_be_repeated(installat
     installation.run("verify")
 
 
+@pytest.mark.slow
 def test_two_managers_deciding_at_once_make_one_decision(installation):
     installation.open_account()
     installation.charge(1000)

@@ -90,6 +90,7 @@ class Months(RuleBasedStateMachine):
 
 
 @pytest.mark.parametrize("tariff", ["zayo-mt", "onvoy-mt"])
+@pytest.mark.slow
 def test_the_books_hold_through_random_months(company, tariff):
     company.open_account(tariff=tariff, opened=OPENED)
     company.charge(1000)

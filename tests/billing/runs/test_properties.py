@@ -45,6 +45,7 @@ def usage_billed(company, arrivals):
 @pytest.mark.parametrize("tariff", ["zayo-mt", "crc-nh", "onvoy-mt"])
 @settings(max_examples=4)
 @given(data=st.data())
+@pytest.mark.slow
 def test_usage_billed_does_not_depend_on_how_or_when_files_arrive(company, tariff, data):
     company.open_account(tariff=tariff, opened="2026-01-02")
     second = {"trunk_group": "T2", "office": "OFFICE-A1", "account": "A1", "routing": "direct", "carries": "wireless"}
