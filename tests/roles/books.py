@@ -220,6 +220,7 @@ def _changes(company, books):
     )
     books.circuit = Service.objects.get(code="C20")
     books.changed_element = books.circuit.elements.get()
+    company.account("A20").rule_differences.create(key="tax|Old|2026-01-01", description="Old tax", amount=-1)
     books.changed_account = company.account("A20")
     books.changed_trunk_group = TrunkGroup.objects.get(code="T20")
     books.changed_service = Service.objects.get(code="S20")
