@@ -118,10 +118,10 @@ def _reports_of_one_payment(books):
 
 def _money(company, books):
     receipt = payments.Receipt(books.account, "P1", date(2026, 4, 5), Decimal(7))
-    payments.receive_batch("B1", [receipt], day=receipt.day, control_total=receipt.amount, **NOW)
+    payments.receive_batch("B11", [receipt], day=receipt.day, control_total=receipt.amount, **NOW)
     company.pay(500, str(TODAY), "P2", account="A2")
     books.payment = Payment.objects.get(reference="P1")
-    records = ("16,165,500,Z,B1,,ZAYO-000001/", "16,165,700,Z,B2,,/", "16,555,700,Z,B3,,/", "16,165,900,Z,B4,,/")
+    records = ("16,165,500,Z,B11,,ZAYO-000001/", "16,165,700,Z,B12,,/", "16,555,700,Z,B3,,/", "16,165,900,Z,B4,,/")
     import_statement("bank.bai2", statement(*records, day="260406").encode())
     books.credit, books.known_credit, books.bank_return, books.dismissed = BankItem.objects.order_by("row")
     decisions.dismiss(books.dismissed, reason="Rent", by=None)
@@ -173,9 +173,9 @@ def _orders(company, books):
 
 
 def _endings(company, books):
-    company.open_account("B1", opened="2026-04-05", closed="2026-04-30")
-    company.load(services=[{"service": code, "account": "B1", "monthly": 30, "start": "2026-04-05"} for code in "XYZ"])
-    books.closed_service, *others = Service.objects.filter(account__ban="B1")
+    company.open_account("B11", opened="2026-04-05", closed="2026-04-30")
+    company.load(services=[{"service": code, "account": "B11", "monthly": 30, "start": "2026-04-05"} for code in "XYZ"])
+    books.closed_service, *others = Service.objects.filter(account__ban="B11")
     books.closing_quote = early_endings.quote(books.closed_service, received=TODAY, **NOW)
     asked = {"to_account": books.account, "received": TODAY, "day": TODAY}
     books.transfer, books.completed_transfer = (
@@ -191,9 +191,9 @@ def _requests(company, books):
     for adjustment in (books.approved_credit, accepted):
         adjustments.decide(adjustment, approve=True, **NOW)
     acceptances.record(accepted, day=TODAY, proof="Email", **NOW)
-    company.open_account("B2", "onvoy-mt", opened="2026-04-05")
+    company.open_account("B12", "onvoy-mt", opened="2026-04-05")
     ongoing = {"since": TODAY, "reason": "Stripped", "is_ongoing": True}
-    books.ongoing_rerating = altered_signaling.propose(company.account("B2"), **ongoing, **NOW)
+    books.ongoing_rerating = altered_signaling.propose(company.account("B12"), **ongoing, **NOW)
     altered_signaling.approve(books.ongoing_rerating, amount=Decimal(0), by=None)
 
 

@@ -302,7 +302,7 @@ def button_doors():
         for button, record in views.items():
             doors[_name(label, button)] = Door(_address(label, button, record), "Reading", body=VIEW_ANSWERS)
     add_an_element = ("accounts.service", "add_an_element")
-    doors[_name(*add_an_element)] = Door(_address(*add_an_element, "circuit"), "Accounts")
+    doors[_name(*add_an_element)] = Door(_address(*add_an_element, "circuit"))
     doors["admin:ledger_invoice_issue, with a credit"] = Door(
         _address("ledger.invoice", "issue", "draft_with_a_credit"),
         "Bills",
