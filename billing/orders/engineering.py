@@ -95,7 +95,8 @@ def charge(order: Order, *, cost: Decimal, today: date, by: Actor) -> Decimal:
 
 def estimate_pdf(order: Order, today: date) -> bytes:
     """Return the letter that gives the customer the estimate and its reasons."""
-    assert order.engineering_estimate is not None
+    if order.engineering_estimate is None:
+        raise Refusal(f"{order} has no estimate.")
     text = f"{order} needs additional engineering, which we estimate at {dollars(order.engineering_estimate)}."
     if order.engineering_limit is not None:
         text += f" If you agree, it will cost at most {dollars(order.engineering_limit)}."

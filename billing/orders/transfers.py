@@ -128,7 +128,8 @@ def undo(transfer: Transfer, *, reason: str, today: date, by: Actor) -> None:
 
 def answer_pdf(transfer: Transfer) -> bytes:
     """Return the letter that gives the old customer our consent, or says why there is none."""
-    assert transfer.decided
+    if transfer.decided is None:
+        raise Refusal(f"{transfer} has not been decided.")
     rule = _rule_of(transfer)
     what = f"your request of {transfer.received} to transfer {transfer.service} to {transfer.to_account.customer}"
     body: list[Block] = []
