@@ -92,7 +92,14 @@ def _changes_to_principal(bill: BillOnFile) -> dict[date, Decimal]:
         is_adjustment = link.source.startswith("adjustment|") and link.effect in (Effect.CONCEDED, Effect.EARLIER_RULE)
         if is_adjustment and link.kind != Kind.LATE:
             goodwill[link.bill] += link.amount
-    return {bill_date: change - min(goodwill[bill_date], ZERO) for bill_date, change in changes.items()}
+    return {bill_date: _without_goodwill(change, goodwill[bill_date]) for bill_date, change in changes.items()}
+
+
+def _without_goodwill(change: Decimal, goodwill: Decimal) -> Decimal:
+    """Return a change to a principal without its goodwill. A rise that only takes goodwill back undoes nothing."""
+    if goodwill <= 0:
+        return change - goodwill
+    return change - min(goodwill, max(change, ZERO))
 
 
 def _paid_in_vain(before: Allocation, bill_date: date, *, lowered_by: Decimal, credited_on: date) -> Iterator[Overpaid]:

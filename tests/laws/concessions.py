@@ -235,6 +235,7 @@ def _match(demands, layers, taken):
 def _place(demand, amount, layers, taken, *, tried):
     """Find room for some of the amount, moving other demands aside if need be. Return how much was placed."""
     its_layers = [layer for layer in layers if demand in layer.takers]
+    its_layers.sort(key=lambda layer: len(layer.takers))  # It leaves the others what it can.
     its_layers.sort(key=lambda layer: layer.piece.bill_date, reverse=True)  # Its own bill is the latest.
     for layer in its_layers:
         if layer.room > 0:

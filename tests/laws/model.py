@@ -206,9 +206,10 @@ class Model:
             before = bills[index - 1]
             lowered = {}
             for day, debt in before.debts.items():
-                highest_since = max(later.debts[day].principal for later in bills[index:])
-                goodwill = max(crediting.goodwill[day] - before.goodwill[day], ZERO)
-                lowest = max(highest_since, crediting.debts[day].principal + goodwill)
+                goodwill = {
+                    later.date: max(later.goodwill[day] - before.goodwill[day], ZERO) for later in bills[index:]
+                }
+                lowest = max(later.debts[day].principal + goodwill[later.date] for later in bills[index:])
                 if lowest < debt.principal:
                     lowered[day] = debt.principal - lowest
             if lowered:

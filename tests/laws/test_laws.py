@@ -23,7 +23,7 @@ FIRST_SEEDS = range(1, 201)
 MOST_PLAYED = 6
 
 
-@pytest.mark.parametrize("seed", [1, 2, 3])
+@pytest.mark.parametrize("seed", [1, 2, 3, 1935])  # In the last, goodwill that is taken back leaves interest alone.
 def test_the_laws_hold(seed):
     try:
         trials.try_story(stories.write(seed), seed)
