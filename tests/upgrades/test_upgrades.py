@@ -26,8 +26,6 @@ CORRECTED = {
     ("usage_sourceprofile", "ribbon"): ("time_zone", "notes", "cic"),
     ("usage_sourceprofile", "sansay"): ("notes",),
 }
-# The factors on those orders were received on 2025-12-01, and an order's factor no longer reaches back.
-RESTATED = {"From the start": "Bills dated on or after 2025-12-02"}
 
 
 def unpacked(fixture, folder):
@@ -49,8 +47,6 @@ def assert_nothing_is_lost(before, after):
 
 def assert_exports_agree_and_billing_goes_on(installation, exports):
     expected = {path.stem: rows_of(path.read_bytes().decode()) for path in sorted(exports.iterdir())}
-    for row in expected["factors"]:
-        row["takes_effect"] = RESTATED.get(row["takes_effect"], row["takes_effect"])
     today = date.fromisoformat(installation.env["MEETPOINT_TODAY"])
     next_month = (today.replace(day=1) + timedelta(days=31)).replace(day=1)
     calls = installation.write("next.csv", as_csv([call(today, call_id="next")], CALL_COLUMNS))

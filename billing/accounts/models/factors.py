@@ -111,6 +111,9 @@ class Factor(models.Model):
         tariff = self.account.tariff if self.account else self.tariff
         assert tariff is not None
         others = list(self.account.factors.all()) if self.account else []
+        is_before_any_bill = self.account is not None and self.received < self.account.opened
+        if self.source == self.Source.ORDER and is_before_any_bill:
+            return str(Start())
         start = self.start(tariff, others)
         is_late = self.source == self.Source.REPORT and self.timing(tariff).is_late(self.received)
         return f"{start} (reported late)" if is_late else str(start)
