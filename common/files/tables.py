@@ -8,7 +8,7 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, datetime
 from decimal import Decimal
-from itertools import chain, islice
+from itertools import chain, islice, pairwise
 from typing import Any, NamedTuple
 
 from common.errors import FileRefusal
@@ -24,6 +24,7 @@ FORMULA_MARKS = ("=", "+", "-", "@", "\t", "\r")
 # What a row of totals holds, after its label.
 FIGURE = re.compile(rf"[-$(). ,%0-9]+|{UNCALCULATED}")
 _NEGATIVE_NUMBER = re.compile(r"-[0-9.]+")
+_THOUSANDS_AND_CENTS = re.compile(r"-?\$?[0-9]{1,3},[0-9]{3}\.[0-9]{2}")
 _PASTED_MARKS = str.maketrans({"\xa0": " ", "\u202f": " ", "\u200b": None, "\ufeff": None})
 # How the files start that some programs pass off as .xls.
 _MARKUP = re.compile(rb"(\xef\xbb\xbf)?\s*<(\?xml|!doctype|html|table)", re.IGNORECASE)
@@ -75,7 +76,16 @@ class Table:
             ignored.append("one with no heading")
         if not ignored:
             return list(self.remarks)
-        return [*self.remarks, f"columns ignored: {', '.join(ignored)}"]
+        return [*self.remarks, f"columns ignored: {', '.join(ignored)}", *islice(self._split_amounts(known), 1)]
+
+    def _split_amounts(self, known: Collection[str]) -> Iterator[str]:
+        """Yield a warning for each amount, such as an unquoted 1,250.00, whose end seems to be in an ignored column."""
+        edges = [(left, right) for left, right in pairwise(self.columns) if left in known and right not in known]
+        for number, row in self.rows.items():
+            for left, right in edges:
+                amount = f"{row.get(left, '')},{row.get(right, '')}"
+                if _THOUSANDS_AND_CENTS.fullmatch(amount):
+                    yield f"row {number}: {left} is read as {row[left]}, but may be {amount} without its quotes"
 
 
 def read_table(
